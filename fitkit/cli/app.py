@@ -1,0 +1,52 @@
+"""The `fitkit` command: its subcommands and its exit statuses."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+import fitkit
+from fitkit.errors import FitError, InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fitkit {fitkit.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Knudsen diffusivity and adsorption from porous-silicon sensor transients.
+
+    \b
+    Start with:
+      fitkit demo
+      fitkit fit run.csv --thickness 5um --out report
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command. Exit status: 0 done, 1 the fit failed, 2 bad input or options."""
+    for stream in (sys.stdout, sys.stderr):
+        # Windows redirects in a legacy code page, which has no α or τ.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(args=arguments, prog_name="fitkit")
+    except (InputError, FitError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

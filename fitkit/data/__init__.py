@@ -1,0 +1,1 @@
+"""Measurements: transients, exposure schedules, readers and spectra."""

@@ -1,0 +1,28 @@
+"""Writing files so that a failure never leaves half of one."""
+
+import os
+import secrets
+from pathlib import Path
+
+from fitkit.errors import InputError
+
+
+def write_atomically(path: str | os.PathLike[str], text: str) -> None:
+    """Write UTF-8 `text` beside `path`, then move it into place."""
+    target = Path(path)
+    draft = target.parent / f".{secrets.token_hex(6)}.partial"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("w", encoding="utf-8", newline="\n") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {target}: {error.strerror}. Close any program that has it open, "
+            "or choose another place."
+        ) from error

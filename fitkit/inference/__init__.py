@@ -1,0 +1,1 @@
+"""Fitting, intervals, sampling and the result. Use the names that `fitkit` exports."""

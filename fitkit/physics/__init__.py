@@ -1,0 +1,1 @@
+"""Transfer functions, their inversion, and Knudsen theory. Arrays in, arrays out."""

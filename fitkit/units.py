@@ -1,0 +1,110 @@
+"""Quantities as people type them: `5um`, `2.5 min`, `25 degC`, `5.0+-0.2 µm`."""
+
+import math
+import re
+from functools import cache
+from typing import Any, NamedTuple
+
+from fitkit.errors import InputError
+
+Quantity = float | str
+
+_NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+_TYPED = re.compile(
+    rf"\(?\s*(?P<value>{_NUMBER})\s*(?P<first_unit>[^±()]*?)"
+    rf"(?:\s*±\s*(?P<error>{_NUMBER})\s*\)?\s*(?P<unit>.*))?"
+)
+_SPELLINGS = {
+    "K": {"C": "degC", "c": "degC", "°C": "degC", "ºC": "degC", "℃": "degC", "k": "K"},
+    "m": {"A": "angstrom", "Å": "angstrom", "microns": "um"},
+    "s": {"mins": "min", "secs": "s", "hrs": "h"},
+}
+_EXAMPLES = {
+    "m": "a length such as 5um or 12 nm",
+    "s": "a time such as 300 s or 2.5min",
+    "K": "a temperature such as 25 degC or 298 K",
+    "Pa": "a pressure such as 1 atm or 20 kPa",
+    "": "a plain number",
+}
+
+
+class Measured(NamedTuple):
+    """A value in SI with its standard uncertainty."""
+
+    value: float
+    error: float = 0.0
+
+
+def parse_measured(quantity: Quantity, unit: str, what: str) -> Measured:
+    """`quantity` in the SI `unit`. A bare number is already in it; `what` names it in errors."""
+    expected = _EXAMPLES.get(unit, f"a number in {unit}")
+    # Pint quantities print as text that the same rule reads.
+    text = str(quantity).strip().replace("−", "-").replace("+/-", "±").replace("+-", "±")
+    typed = _TYPED.fullmatch(text)
+    if not typed or not math.isfinite(value := _number(typed["value"], what)):
+        raise InputError(f"Cannot read {what} '{quantity}'. Give {expected}.")
+    error = _number(typed["error"] or "0", what)
+    if error < 0:
+        raise InputError(f"The uncertainty of {what} '{quantity}' is negative. Drop its sign.")
+    value_unit = typed["first_unit"].strip()
+    error_unit = (typed["unit"] or "").strip()
+    try:
+        si_value = _convert(value, value_unit or error_unit, unit)
+        if error_unit == "%":
+            return Measured(si_value, abs(si_value) * error / 100)
+        error_unit = error_unit or value_unit
+        return Measured(si_value, _convert(error, error_unit, unit) - _convert(0, error_unit, unit))
+    except Exception as cause:  # Pint's parser raises a dozen unrelated types.
+        raise InputError(f"The unit of {what} '{quantity}' is wrong. Give {expected}.") from cause
+
+
+def parse(quantity: Quantity, unit: str, what: str) -> float:
+    """Like `parse_measured`, for a quantity that cannot carry an uncertainty."""
+    measured = parse_measured(quantity, unit, what)
+    if measured.error:
+        raise InputError(f"{what} '{quantity}' cannot carry an uncertainty. Give the value alone.")
+    return measured.value
+
+
+def parse_range(
+    span: str | tuple[Quantity | None, Quantity | None], unit: str, what: str
+) -> tuple[float, float]:
+    """`LOW:HIGH` or a pair, in SI. An end left out is infinite; `1:5min` is minutes throughout."""
+    ends: list[Any] = span.split(":") if isinstance(span, str) else list(span)
+    if len(ends) != 2:
+        raise InputError(f"Cannot read {what} '{span}'. Give LOW:HIGH; either end may be empty.")
+    if isinstance(span, str) and re.fullmatch(_NUMBER, ends[0].strip()):
+        ends[0] += re.sub(_NUMBER, " ", ends[1], count=1)
+    low, high = (
+        open_end if end in (None, open_end) or not str(end).strip() else parse(end, unit, what)
+        for end, open_end in zip(ends, (-math.inf, math.inf), strict=True)
+    )
+    if low >= high:
+        raise InputError(f"{what} '{span}' is empty. Put the lower end first.")
+    return low, high
+
+
+def _number(text: str, what: str) -> float:
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(
+            f"'{text}' in {what} could be {text.replace(',', '')} or {text.replace(',', '.')}. "
+            "Write one of those."
+        )
+    return float(text.replace(",", "."))
+
+
+def _convert(value: float, typed_unit: str, unit: str) -> float:
+    if typed_unit in ("", unit):
+        return value
+    spelled = _SPELLINGS.get(unit, {}).get(typed_unit, typed_unit)
+    spelled = re.sub(r"^/", "1/", re.sub(r"(?<=m)2", "^2", spelled))
+    converted = _registry().Quantity(value, spelled).to(unit).magnitude
+    # Rounding turns 4.9999999999999996e-06 back into the 5 µm that was typed.
+    return float(f"{converted:.15g}")
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()

@@ -1,0 +1,36 @@
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+# One BLAS thread for each test process; this must precede the first import of NumPy.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+from fitkit.cli.app import main
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of real measurements and exact profiles, which is not part of the project."""
+    folder = os.environ.get("FITKIT_REFERENCE_DIR")
+    if not folder:
+        pytest.skip("set FITKIT_REFERENCE_DIR to the folder of reference data")
+    return Path(folder)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run `fitkit ARGUMENTS` in this process; gives .status, .out and .err."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=stop.value.code, out=out, err=err)
+
+    return run
