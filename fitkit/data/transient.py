@@ -1,19 +1,23 @@
 """A measured signal against time."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fitkit.arrays import FloatArray
+from fitkit.data.numeric import as_numbers, as_seconds
+from fitkit.data.transforms import transform_signal
 from fitkit.errors import InputError, Notice
 
 
 class Transient:
     """A signal against time in seconds, sorted, with incomplete rows dropped and counted.
 
-    `error` is the signal's standard uncertainty, and `input` a measured drive or valve state.
-    `description` says what was read, `source` and `sha256` from where.
+    `time` holds seconds, durations, or dates, which count from the earliest. `error` is the
+    signal's standard uncertainty, and `input` a measured drive or valve state. `description`
+    says what was read, `source` and `sha256` from where. Rows that share a time are all kept.
     """
 
     def __init__(
@@ -34,18 +38,97 @@ class Transient:
         self.name, self.unit, self.description = name, unit, description
         self.source, self.sha256, self.simulated = source, sha256, simulated
         self.warnings = list(warnings)
-        given = {"time": time, "signal": signal, "error": error, "input": input}
-        columns = {k: np.asarray(v, dtype=float) for k, v in given.items() if v is not None}
-        if any(v.ndim != 1 or v.shape != columns["time"].shape for v in columns.values()):
-            raise InputError(f"{', '.join(columns)} must be flat lists of one length.")
-        complete = np.all([np.isfinite(v) for v in columns.values()], axis=0)
-        if dropped := int(np.sum(~complete)):
-            self.warnings.append(Notice("dropped_rows", f"Dropped {dropped} incomplete rows."))
-        order = np.flatnonzero(complete)[np.argsort(columns["time"][complete], kind="stable")]
-        self.time: FloatArray = columns["time"][order]
-        self.signal: FloatArray = columns["signal"][order]
-        self.error: FloatArray | None = columns["error"][order] if error is not None else None
-        self.input: FloatArray | None = columns["input"][order] if input is not None else None
+
+        columns = {"time": as_seconds(time), "signal": as_numbers(signal, "signal")}
+        if error is not None:
+            one_for_all = np.isscalar(error)
+            errors = as_numbers([error] if one_for_all else error, "error")
+            columns["error"] = errors.repeat(len(columns["signal"])) if one_for_all else errors
+        if input is not None:
+            columns["input"] = as_numbers(input, "input")
+        rows = self._complete_rows(columns)
+        if "error" in columns:
+            self._check_errors(columns["error"][rows], columns["time"][rows])
+        rows = self._in_order_of_time(rows, columns["time"][rows])
+
+        self.time: FloatArray = columns["time"][rows]
+        self.signal: FloatArray = columns["signal"][rows]
+        self.error: FloatArray | None = columns["error"][rows] if error is not None else None
+        self.input: FloatArray | None = columns["input"][rows] if input is not None else None
+        self._report_repeats()
+
+    def transformed(self, kind: str) -> "Transient":
+        """A copy as `resistance`, `conductance`, `log-resistance`, `log-conductance` or `log`."""
+        new = copy.copy(self)
+        new.signal, slope, new.name, new.unit, notices = transform_signal(
+            self.signal, self.name, self.unit, kind
+        )
+        new.error = None if self.error is None else self.error * np.abs(slope)
+        new.warnings = self.warnings + notices
+        new.description = "; ".join(filter(None, [self.description, f"taken as {new.name}"]))
+        return new
 
     def __len__(self) -> int:
         return len(self.time)
+
+    def __repr__(self) -> str:
+        label = f"{self.name} ({self.unit})" if self.unit else self.name
+        return f"<Transient: {label}, {len(self)} points, {self.time[0]:g} to {self.time[-1]:g} s>"
+
+    @property
+    def _place(self) -> str:
+        return self.source or "The transient"
+
+    def _complete_rows(self, columns: dict[str, FloatArray]) -> np.ndarray:
+        if len({len(values) for values in columns.values()}) > 1:
+            lengths = ", ".join(f"{role} has {len(values)}" for role, values in columns.items())
+            raise InputError(f"The lengths differ: {lengths} values. Give one of each per row.")
+        present = {role: np.isfinite(values) for role, values in columns.items()}
+        complete = np.all(list(present.values()), axis=0)
+        lacking = " or ".join(role for role, finite in present.items() if not finite.all())
+        if not complete.any():
+            cause = f"every row lacks its {lacking}" if lacking else "it is empty"
+            raise InputError(f"{self._place} has no usable row: {cause}. Check the columns.")
+        if lacking:
+            self.warnings.append(
+                Notice(
+                    "dropped_rows",
+                    f"Dropped {np.sum(~complete)} of {len(complete)} rows that lack their "
+                    f"{lacking}; the first is data row {np.argmin(complete) + 1}.",
+                )
+            )
+        return np.flatnonzero(complete)
+
+    def _check_errors(self, error: FloatArray, time: FloatArray) -> None:
+        if (bad := np.flatnonzero(error <= 0)).size:
+            raise InputError(
+                f"{self._place} has an uncertainty of {error[bad[0]]:g} at {time[bad[0]]:g} s "
+                f"({bad.size} such rows). Uncertainties must be positive: correct them, or leave "
+                "out --error."
+            )
+
+    def _in_order_of_time(self, rows: np.ndarray, time: FloatArray) -> np.ndarray:
+        backwards = np.flatnonzero(np.diff(time) < 0)
+        if not backwards.size:
+            return rows
+        first = backwards[0]
+        self.warnings.append(
+            Notice(
+                "unsorted_time",
+                f"Time runs backwards at {backwards.size} of {len(time)} rows, first from "
+                f"{time[first]:g} s to {time[first + 1]:g} s; the rows were sorted. If the clock "
+                "restarted there, sorting mixes separate runs: split the file.",
+            )
+        )
+        return rows[np.argsort(time, kind="stable")]
+
+    def _report_repeats(self) -> None:
+        if (repeats := np.flatnonzero(np.diff(self.time) == 0)).size:
+            self.warnings.append(
+                Notice(
+                    "repeated_time",
+                    f"{repeats.size} of {len(self)} rows repeat an earlier time, first at "
+                    f"{self.time[repeats[0]]:g} s; all were kept. If the clock is coarser than "
+                    "the sampling, use a finer time column or --interval.",
+                )
+            )
