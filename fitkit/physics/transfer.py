@@ -59,7 +59,7 @@ def reversible(z: ComplexArray, sink: Any, desorption: Any, x: Any = None) -> Co
     return capacity * gas / (1 + sink / desorption)
 
 
-def spread(z: ComplexArray, width: Any, x: Any = None) -> ComplexArray:
+def spread(z: ComplexArray, width: Any, x: Any = None) -> Any:
     """Diffusion averaged over a log-normal τ, whose logarithm has the deviation `width`."""
     # The trapezoid rule must resolve both the Gaussian and the response's shape in log time.
     step = 0.5 / max(float(np.max(width)), 0.7)

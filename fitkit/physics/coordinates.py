@@ -1,0 +1,41 @@
+"""Dimensionless times and depths as users give them, checked."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fitkit.arrays import FloatArray
+from fitkit.errors import InputError
+
+
+def as_times(t: ArrayLike) -> FloatArray:
+    return _numbers(t, "t", "times divided by τ")
+
+
+def as_depths(x: ArrayLike) -> FloatArray:
+    depths = _numbers(x, "x", "depths divided by the pore's length")
+    if np.any((depths < 0) | (depths > 1)):
+        raise InputError("x lies outside the pore. Give depths from 0 (the mouth) to 1 (the tip).")
+    return depths
+
+
+def times_and_depths(t: ArrayLike, x: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    """Both, broadcast to one shape."""
+    times, depths = as_times(t), as_depths(x)
+    try:
+        times, depths = np.broadcast_arrays(times, depths)
+    except ValueError as cause:
+        raise InputError(
+            f"t has the shape {times.shape} and x {depths.shape}, which do not broadcast. "
+            "For every time at every depth, pass t[:, None]."
+        ) from cause
+    return times, depths
+
+
+def _numbers(values: ArrayLike, name: str, meaning: str) -> FloatArray:
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as cause:
+        raise InputError(f"{name} is not numeric. Give {meaning}, with no unit.") from cause
+    if np.isnan(array).any():
+        raise InputError(f"{name} holds a missing value (NaN). Drop it, and give {meaning}.")
+    return array
