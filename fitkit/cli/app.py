@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import fitkit
+from fitkit.cli.convert import convert
 from fitkit.errors import FitError, InputError
 
 app = typer.Typer(
@@ -37,6 +38,9 @@ def overview(
       fitkit demo
       fitkit fit run.csv --thickness 5um --out report
     """
+
+
+app.command()(convert)
 
 
 def main(arguments: list[str] | None = None) -> None:

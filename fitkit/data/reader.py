@@ -1,66 +1,219 @@
-"""From a file to a transient."""
+"""From a file, a folder of spectra or a table in memory to a transient."""
 
-import hashlib
-import re
-from pathlib import Path
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
+from fitkit.data.tables.finder import find_table, has_time
+from fitkit.data.tables.frames import frame_table, is_in_memory
+from fitkit.data.tables.labels import is_unit, unit_ratio
+from fitkit.data.tables.selection import (
+    Selector,
+    matching,
+    only_signal,
+    select,
+    selector_of,
+    separate_channels,
+    signal_columns,
+)
+from fitkit.data.tables.source import is_folder, load
+from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.time_column import time_columns, time_of
+from fitkit.data.tables.timing import Dialect, Times, interval_seconds, read_times
+from fitkit.data.tables.values import Values, mark_named, read_values
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice
-from fitkit.units import parse
+from fitkit.units import Quantity
+
+_SPECTRA_OPTIONS = ("times", "range", "measure", "eot_range", "dark", "reference")
 
 
 def read(
     source: Any,
-    time: str | int | None = None,
-    signal: str | int | None = None,
-    sheet: str | int | None = None,
+    time: Selector | None = None,
+    signal: Selector | None = None,
+    sheet: Selector | None = None,
     *,
-    error: str | int | None = None,
-    input: str | int | None = None,
+    error: Selector | None = None,
+    input: Selector | None = None,
     time_unit: str | None = None,
     transform: str | None = None,
+    interval: Quantity | None = None,
+    day_first: bool | None = None,
+    decimal: str | None = None,
+    **spectra: Any,
 ) -> Transient:
-    """Read a plain delimited table."""
-    path = Path(source)
-    table = _table(path)
+    """Read a measurement as the instrument saved it.
 
-    def column(selector: str | int) -> Any:
-        return table.iloc[:, int(selector) - 1] if str(selector).isdigit() else table[selector]
+    `source` is a text file or workbook, `-` for standard input, an open file, a DataFrame, a
+    Series, an array or a folder of spectra. `time`, `signal`, `error` (standard uncertainty) and
+    `input` (measured drive or valve state) are column names or numbers from 1; the first two are
+    found if the table leaves no doubt. `interval` replaces the time column by a fixed step.
+    `time_unit`, `day_first` and `decimal` ("point" or "comma") settle what a file leaves open.
+    `transform` is as in `Transient.transformed`. Any other keyword is one of `fitkit.eot`, and
+    makes a single file count as spectra.
 
-    def split(label: Any) -> tuple[str, str]:
-        match = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", str(label))
-        return (match[1], match[2]) if match else (str(label), "")
+    What was read is in the result's `description`, and what was assumed in its `warnings`.
+    """
+    signal = None if signal == "" else signal
+    if _is_spectra(source, spectra):
+        from fitkit.data.spectra import eot
 
-    times, values = column(time or 1), column(signal or 2)
-    stated = time_unit or split(times.name)[1]
-    name, unit = split(values.name)
-    transient = Transient(
-        times * parse(f"1 {stated}", "s", "the time unit"),
-        values,
-        error=column(error) if error else None,
-        input=column(input) if input else None,
-        name=name,
-        unit=unit,
-        source=path.name,
-        sha256=hashlib.sha256(path.read_bytes()).hexdigest(),
-        description=f"time '{times.name}', signal '{values.name}'",
-        simulated=path.read_bytes().lower().startswith(b"# simulated"),
-        warnings=[] if stated else [Notice("assumed_time_unit", "Time was taken as seconds.")],
-    )
+        for option, given in {"--time": time, "--error": error, "--input": input}.items():
+            if given is not None:
+                raise InputError(f"{option} selects a column of a table. Leave it out for spectra.")
+        transient = eot(
+            source,
+            signal=signal,
+            sheet=sheet,
+            interval=interval,
+            time_unit=time_unit,
+            day_first=day_first,
+            decimal=decimal,
+            **spectra,
+        )
+    elif isinstance(source, Transient):
+        transient = source
+    else:
+        dialect = Dialect(time_unit, day_first, mark_named(decimal))
+        table, sha256 = _open(source, sheet, dialect.decimal, signal)
+        selectors = {"time": time, "signal": signal, "error": error, "input": input}
+        transient = _from_table(table, _chosen(table, selectors), interval, dialect, sha256)
     return transient.transformed(transform) if transform else transient
 
 
 def channels(source: Any, **options: Any) -> list[str]:
-    """The `signal` selector of every signal column."""
-    return [str(n) for n in range(2, _table(Path(source)).shape[1] + 1)]
+    """A `signal` selector for each signal column; `options` are those of `read`.
+
+    Spectra have the one channel "".
+    """
+    if _is_spectra(source, {name: options.get(name) for name in _SPECTRA_OPTIONS}):
+        return [""]
+    table, _ = _open(source, options.get("sheet"), mark_named(options.get("decimal")), None)
+    chosen = _chosen(table, {role: options.get(role) for role in ("time", "error", "input")})
+    taken = list(chosen.values())
+    if "time" not in chosen and options.get("interval") is None:
+        taken += time_columns(table, None, [])
+    columns = signal_columns(table, taken) or [only_signal(table, taken)]
+    return [selector_of(table, column) for column in columns]
 
 
-def _table(path: Path) -> pd.DataFrame:
-    if not path.is_file():
-        raise InputError(f"There is no file {path}. Check the name.")
-    first = next(x for x in path.read_text("utf-8").splitlines() if not x.startswith("#"))
-    header = None if first[0].isdigit() else 0
-    return pd.read_csv(path, sep="\t" if "\t" in first else ",", comment="#", header=header)
+def _is_spectra(source: Any, options: dict[str, Any]) -> bool:
+    if unknown := options.keys() - set(_SPECTRA_OPTIONS):
+        raise TypeError(f"read() got an unexpected keyword argument '{min(unknown)}'")
+    return is_folder(source) or any(value is not None for value in options.values())
+
+
+def _open(
+    source: Any, sheet: Selector | None, decimal: str | None, signal: Selector | None
+) -> tuple[Table, str]:
+    def has_signal(table: Table) -> bool:
+        return isinstance(signal, str) and not signal.isdecimal() and bool(matching(table, signal))
+
+    if is_in_memory(source):
+        table, sha256 = frame_table(source), ""
+    else:
+        loaded = load(source)
+        table, sha256 = find_table(loaded, sheet, decimal, (has_time, has_signal)), loaded.sha256
+    separate_channels(table)
+    return table, sha256
+
+
+def _chosen(table: Table, selectors: dict[str, Selector | None]) -> dict[str, Column]:
+    chosen: dict[str, Column] = {}
+    for role, selector in selectors.items():
+        if selector is None:
+            continue
+        column = select(table, selector, f"--{role}")
+        for other in chosen:
+            if chosen[other] is column:
+                raise InputError(f"--{other} and --{role} are both {column.title}. Change one.")
+        chosen[role] = column
+    return chosen
+
+
+def _from_table(
+    table: Table,
+    chosen: dict[str, Column],
+    interval: Quantity | None,
+    dialect: Dialect,
+    sha256: str,
+) -> Transient:
+    notices = list(table.notices)
+    time = chosen.pop("time", None)
+    if time and interval is not None:
+        raise InputError("--time and --interval both give the times. Leave one out.")
+    times = [time] if time else []
+    if not time and interval is None:
+        named = chosen.get("signal")
+        times = time_columns(table, None if named and named.is_time else named, notices)
+    signal = chosen.pop("signal", None) or only_signal(table, [*times, *chosen.values()])
+    rows = np.ones(len(table), bool) if signal.rows is None else signal.rows
+    if interval is not None:
+        step = interval_seconds(interval, dialect.time_unit)
+        seconds, about_time = Times(step * (np.cumsum(rows) - 1.0), f"from a step of {step:g} s")
+    else:
+        time = time_of(table, times, signal)
+        if time is signal:
+            raise InputError(
+                f"{signal.title} is the time of {table.source}. Choose another --signal."
+            )
+        seconds, about_time = read_times(table, time, dialect, notices)
+        if len(time.filled) < len(table) and len(signal.filled) < len(table):
+            # Rows beyond the end of a short channel are not its missing readings.
+            rows = rows & np.isin(np.arange(len(table)), np.union1d(time.filled, signal.filled))
+
+    columns = {"signal": signal, **chosen}
+    values = {role: _numbers(table, c, role, dialect, notices) for role, c in columns.items()}
+    about = [f"sheet '{table.sheet}'"] if table.sheet else []
+    about += [f"time {about_time}"] + [_about(role, columns[role], values[role]) for role in values]
+    keep = slice(None) if rows.all() else rows
+    numbers = {role: value.numbers[keep] for role, value in values.items()}
+    if "error" in values:
+        numbers["error"] = numbers["error"] * _error_scale(values, numbers["signal"])
+    return Transient(
+        seconds[keep],
+        numbers["signal"],
+        error=numbers.get("error"),
+        input=numbers.get("input"),
+        name=signal.name
+        or signal.comment
+        or (f"column {signal.number}" if len(table.columns) > 2 else "signal"),
+        unit=values["signal"].unit,
+        source=table.source if sha256 else "",
+        sha256=sha256,
+        description="; ".join(about),
+        simulated=table.simulated,
+        warnings=notices,
+    )
+
+
+def _numbers(
+    table: Table, column: Column, role: str, dialect: Dialect, notices: list[Notice]
+) -> Values:
+    values = read_values(table, column, notices, dialect.decimal)
+    if np.isnan(values.numbers).all():
+        raise InputError(
+            f"{table.place} has no readings in {column.title}, only cells like "
+            f"'{column.sample[0]}'. Choose another --{role}."
+        )
+    return values
+
+
+def _error_scale(values: dict[str, Values], signal: np.ndarray) -> float | np.ndarray:
+    """What turns the uncertainty into the signal's unit."""
+    unit, target = values["error"].unit, values["signal"].unit
+    if unit == "%" and target != "%":
+        return np.abs(signal) / 100
+    if ratio := unit_ratio(unit, target):
+        return ratio
+    if is_unit(unit) and is_unit(target):
+        raise InputError(f"The uncertainty is in {unit}, the signal in {target}. Check --error.")
+    return 1.0
+
+
+def _about(role: str, column: Column, values: Values) -> str:
+    text = f"{role} {column.title}"
+    if column.label:
+        text += f" (column {column.number}{', ' + column.comment if column.comment else ''})"
+    return f"{text} in {values.unit}" if values.unit else text

@@ -1,0 +1,105 @@
+"""From a source to the one table in it that is meant."""
+
+import re
+from collections.abc import Callable
+
+from fitkit.data.tables.cells import TEXT
+from fitkit.data.tables.source import Source
+from fitkit.data.tables.table import Table
+from fitkit.data.tables.text import text_tables
+from fitkit.data.tables.workbook import is_workbook, workbook_tables
+from fitkit.errors import InputError, Notice
+
+# Beside a table ten times as long, one of at most this many rows is a list of settings.
+_SETTINGS_ROWS = 20
+
+
+def has_time(table: Table) -> bool:
+    return len(table) > 1 and any(column.is_time for column in table.columns)
+
+
+def find_table(
+    source: Source,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    preferences: tuple[Callable[[Table], bool], ...] = (has_time,),
+) -> Table:
+    """The table of `source`. Among several, each of `preferences` in turn narrows the choice.
+
+    `sheet` is a sheet, the number of a table in a text file, or both as `Sheet1:2`.
+    """
+    number = sheet
+    if is_workbook(source):
+        # Excel allows no colon in a sheet's name.
+        both = re.fullmatch(r"(.+):(\d+)", str(sheet))
+        sheet, number = both.groups() if both else (sheet, None)
+        tables = workbook_tables(source, sheet)
+    else:
+        tables = text_tables(source, decimal)
+    if not tables:
+        where = f"Sheet '{sheet}' of {source.name}" if sheet and not number else source.name
+        raise InputError(
+            f"{where} holds no rows of numbers. Check that it is the measurement, with a column "
+            "for the time and one for the signal."
+        )
+    by_sheet: dict[str, list[Table]] = {}
+    for table in tables:
+        by_sheet.setdefault(table.sheet, []).append(table)
+    by_sheet = {name: _without_settings(group) for name, group in by_sheet.items()}
+    selectors = {
+        table: ":".join(filter(None, [name, str(n) if len(group) > 1 or not name else ""]))
+        for name, group in by_sheet.items()
+        for n, table in enumerate(group, 1)
+    }
+    choices = list(selectors)
+    if number is not None:
+        if not str(number).isdecimal() or not 1 <= int(number) <= len(choices):
+            way_out = _listing(selectors) if len(choices) > 1 else "It has one: leave out --sheet."
+            raise InputError(f"{source.name} has no sheet or table '{number}'. {way_out}")
+        return choices[int(number) - 1]
+    for prefer in preferences:
+        choices = [table for table in choices if prefer(table)] or choices
+    if len(choices) > 1:
+        longest = max(map(len, choices))
+        choices = [t for t in choices if has_time(t) or len(t) > min(longest / 10, _SETTINGS_ROWS)]
+    if len(choices) > 1:
+        listing = _listing({table: selectors[table] for table in choices})
+        raise InputError(f"{source.name} has {len(choices)} tables of data. {listing}")
+    chosen = choices[0]
+    others = {t: s for t, s in selectors.items() if t is not chosen and len(t) > _SETTINGS_ROWS}
+    if others:
+        message = f"{source.name} has other tables, which were not read. {_listing(others)}"
+        chosen.notices.append(Notice("other_tables", message))
+    return chosen
+
+
+def _without_settings(tables: list[Table]) -> list[Table]:
+    def is_plain(table: Table) -> bool:
+        """Whether its rows start with a value, as those of settings do not."""
+        return next(c for c in table.columns if c.filled.size).kind != TEXT
+
+    tables = [table for table in tables if any(c.filled.size for c in table.columns)]
+    if len(tables) < 2:
+        return tables
+    main = max(tables, key=lambda t: len(t) * (1 if is_plain(t) else 0.2) * (1 + 4 * has_time(t)))
+    return [
+        table
+        for table in tables
+        if table is main
+        or len(table) > _SETTINGS_ROWS
+        or (has_time(table) and is_plain(table) and len(table) > len(main) / 10)
+    ]
+
+
+def _listing(selectors: dict[Table, str]) -> str:
+    def line(table: Table, selector: str) -> str:
+        names = ", ".join([column.label for column in table.columns if column.label][:4])
+        about = f"{len(table)} rows from row {table.first_line}" + (f": {names}" if names else "")
+        return f"\n  --sheet {quoted(selector)}  ({about})"
+
+    return "Choose one:" + "".join(line(*pair) for pair in selectors.items())
+
+
+def quoted(selector: str) -> str:
+    """`selector` as it must be typed in a shell."""
+    return selector if re.fullmatch(r"[\w.:/-]+", selector) else f'"{selector}"'

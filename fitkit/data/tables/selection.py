@@ -1,0 +1,173 @@
+"""Which column is meant: by what the user typed, or by what the table offers."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fitkit.data.tables.cells import NUMBER, TEXT
+from fitkit.data.tables.finder import quoted
+from fitkit.data.tables.labels import folded, words
+from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.values import glance
+from fitkit.errors import InputError
+
+Selector = str | int
+
+_COUNTER = re.compile(
+    r"|#|n|i|(index|idx|scan|sweep|pt|point|row|line|record|sample|reading|count|step|id|no|nr|num)"
+    r"(no|nr|number|index)?"
+)
+_BOOKKEEPING = re.compile(r"\balarm\b|fractional seconds|(range|disp) digits")
+_AUXILIARY = {"error", "err", "sigma", "std", "stdev", "sd", "uncertainty", "input", "valve"}
+_LISTED = 30
+
+
+def matching(table: Table, selector: Selector) -> list[Column]:
+    """The columns that `selector` could mean. A string is a name before it is a number."""
+    if isinstance(selector, str):
+        tests = (
+            lambda c: selector == c.label,
+            lambda c: folded(selector) == folded(c.label),
+            lambda c: folded(selector) in (folded(c.name), folded(f"{c.name}({c.unit})")),
+            lambda c: folded(selector) in (folded(c.comment), folded(c.label + c.comment)),
+        )
+        for test in tests:
+            if found := [column for column in table.columns if selector and test(column)]:
+                return [column for column in found if column.filled.size] or found
+    number = str(selector).strip().removeprefix("#")
+    return [c for c in table.columns if number.isdecimal() and c.number == int(number)]
+
+
+def select(table: Table, selector: Selector, option: str) -> Column:
+    found = matching(table, selector)
+    if len(found) > 1:
+        raise InputError(
+            f"{table.place} has {len(found)} columns named '{selector}'. "
+            f"Choose with {option} and a number: {listing(found)}."
+        )
+    if not found:
+        filled = [column for column in table.columns if column.filled.size]
+        raise InputError(
+            f"{table.place} has no column '{selector}'. "
+            f"Give {option} a name or a number: {listing(filled)}."
+        )
+    if not found[0].filled.size:
+        raise InputError(
+            f"{table.place} has no values in {found[0].title}. Choose another {option}."
+        )
+    return found[0]
+
+
+def selector_of(table: Table, column: Column) -> str:
+    """The most readable text that selects `column` and no other."""
+    wordy = [column.label, column.comment] if len(table.columns) < 200 else []
+    texts = (*wordy, str(column.number))
+    return next((t for t in texts if t and matching(table, t) == [column]), f"#{column.number}")
+
+
+def listing(columns: list[Column]) -> str:
+    names = [
+        " ".join(
+            filter(
+                None, [str(c.number), c.label and f"'{c.label}'", c.comment and f"({c.comment})"]
+            )
+        )
+        for c in columns[:_LISTED]
+    ]
+    return ", ".join(names) + (
+        f" and {len(columns) - _LISTED} more" if len(columns) > _LISTED else ""
+    )
+
+
+def is_counter(table: Table, column: Column) -> bool:
+    """Whether `column` only numbers the rows."""
+    if column.kind != NUMBER or not _COUNTER.fullmatch("".join(words(column.label))):
+        return False
+    # In a table without names, 0, 1, 2 may well be the time, and a name like "2" is a channel's.
+    if not words(column.label) and column.label != "#":
+        if column.label or column.number != 1 or not any(c.label for c in table.columns):
+            return False
+    numbers = glance(table, column)
+    return len(numbers) < 2 or np.mean(np.diff(numbers) == 1) > 0.8
+
+
+def signal_columns(table: Table, taken: list[Column]) -> list[Column]:
+    """The columns that could be a signal, apart from those `taken` for something else."""
+    usable = [
+        column
+        for column in table.columns
+        if column not in taken
+        and column.kind == NUMBER
+        and not column.is_time
+        # A few numbers beside the data are notes.
+        and column.filled.size >= min(3 if column.label else len(table) / 5, len(table) / 2)
+    ]
+    measured = [
+        column
+        for column in usable
+        if not is_counter(table, column) and not _BOOKKEEPING.search(column.label.lower())
+    ]
+    main = [c for c in measured if not _AUXILIARY.intersection(words(c.name)[-1:]) or _is_sensor(c)]
+    return main or measured or usable
+
+
+def only_signal(table: Table, taken: list[Column]) -> Column:
+    found = signal_columns(table, taken)
+    if not found:
+        raise InputError(
+            f"{table.place} has no column of numbers beside the time. Check the export; if its one "
+            "column is the signal, give the time between rows with --interval."
+        )
+    # A source meter lists its settings beside the one column that it calls the reading.
+    readings = [c for c in found if c.label.lower() == "reading" and c.cell_units is not None]
+    if len(found) > 1:
+        found = (
+            readings
+            or [c for c in found if len(set(c.sample)) > 1 or np.ptp(glance(table, c))]
+            or found
+        )
+    if len(found) > 1:
+        hint = " If it holds spectra, give --measure eot." if len(found) > _LISTED else ""
+        raise InputError(
+            f"{table.place} has {len(found)} signal columns: {listing(found)}. "
+            f"Choose one with --signal {quoted(selector_of(table, found[0]))}.{hint}"
+        )
+    return found[0]
+
+
+def separate_channels(table: Table) -> None:
+    """Where a `Channel` column says whose turn each row is, give each channel its own column."""
+    for tag in table.columns:
+        names = ("channel", "chan", "sensor id") + (("sensor", "ch") if tag.kind == TEXT else ())
+        if tag.label.lower().replace("_", " ") not in names or tag.filled.size < len(table):
+            continue
+        codes, channels = pd.factorize(tag.cells)
+        takes_turns = np.count_nonzero(np.diff(codes)) >= len(channels) or tag.kind == TEXT
+        shared = signal_columns(table, [tag])
+        if not (1 < len(channels) <= min(len(table) / 2, 100) and takes_turns and shared):
+            continue
+        table.columns = [c for c in table.columns if c is not tag and c not in shared]
+        number = max(column.number for column in [tag, *shared, *table.columns])
+        for column in shared:
+            for code, channel in enumerate(channels):
+                number += 1
+                rows = codes == code
+                name = f"{channel:g}" if isinstance(channel, float) else channel.strip()
+                table.columns.append(
+                    replace(
+                        column,
+                        number=number,
+                        cells=np.where(rows, column.cells, np.nan),
+                        label=f"{column.name} {name}",
+                        comment=name,
+                        rows=rows,
+                    )
+                )
+        return
+
+
+def _is_sensor(column: Column) -> bool:
+    """ "Analog input" is a signal; "input" alone is the drive."""
+    return words(column.name)[-1] == "input" and len(words(column.name)) > 1

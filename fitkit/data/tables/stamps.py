@@ -1,0 +1,111 @@
+"""The fields of dates and clocks, read a million at a time."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from fitkit.arrays import FloatArray
+
+_MONTH_NAMES = (
+    "jan ene gen|feb fev|mar mrz m?r|apr abr avr|may mai mag|jun giu|jul lug|aug ago|sep set"
+    "|oct okt out ott|nov|dec dez dic"
+)
+_MONTHS = {n: month for month, ns in enumerate(_MONTH_NAMES.split("|"), 1) for n in ns.split()}
+_NAME = rf"(?P<name>{'|'.join(map(re.escape, _MONTHS))})[a-z]*\.?"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
+_CLOCK = (
+    r"(?P<hour>\d{1,5}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
+    r"(?:(?:[.,]|:(?=\d{3}))(?P<fraction>\d+))? ?(?:(?P<half>[ap])\.? ?m\.?)?"
+)
+_ZONE = r" ?(?P<zone>[a-z]{1,5})? ?(?:(?P<sign>[-+])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?"
+_DATES = (
+    r"(?P<year>\d{4})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)",
+    r"(?P<first>\d\d?)(?P<mark>[-/.])(?P<middle>\d\d?)(?P=mark)(?P<last>\d{4}|\d\d)",
+    rf"(?P<day>\d\d?)[-./ ]*{_NAME}[-/, ]*(?P<year>\d{{4}}|\d\d)",
+    rf"{_NAME}[-/ ]+(?P<day>\d\d?)[-/, ]+(?P<year>\d{{4}})",
+    rf"(?P<year>\d{{4}})[-/ ]{_NAME}[-/ ](?P<day>\d\d?)",
+)
+_FORMS = [
+    re.compile(form, re.IGNORECASE)
+    for form in (
+        *(rf"{_WEEKDAY}{date}(?:[t_, -]+{_CLOCK}{_ZONE})?" for date in _DATES),
+        rf"(?:(?P<days>\d+)(?: days?,? |d |\.(?=\d\d:\d\d:)|:(?=(?:\d\d:){{3}})))?{_CLOCK}z?",
+        *(rf"{_CLOCK},? +{date}" for date in _DATES),
+        rf"{_WEEKDAY}{_NAME} +(?P<day>\d\d?) {_CLOCK}{_ZONE} (?P<year>\d{{4}})",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[t_-](?P<hour>\d\d)(?P<minute>\d\d)"
+        r"(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?z?",
+    )
+]
+# Spectrometer programs write the local zone by name, and it changes with summer time.
+_SUMMER_ZONE = re.compile(r"[a-z]{1,2}dt|[cewm]est|bst|mesz", re.IGNORECASE)
+_TO_SHAPE = bytes.maketrans(b"123456789", b"0" * 9)
+
+
+@lru_cache(maxsize=4096)
+def match_stamp(text: str) -> re.Match[str] | None:
+    if len(text) > 70:
+        return None
+    return next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+
+
+def stamp_fields(texts: Sequence[str] | np.ndarray) -> dict[str, FloatArray]:
+    """Each field that occurs (`year`, `hour`, ...), with NaN in the rows that lack it.
+
+    Texts that differ only in their digits have their fields at the same places, so one match
+    serves them all. `first`, `middle` and `last` are the parts of a date of unknown order, and
+    `offset` is the seconds by which the clock is ahead of UTC.
+    """
+    joined = "\n".join(texts).replace("\u202f", " ").replace("\xa0", " ")
+    content = joined.encode("ascii", "replace")
+    characters = np.frombuffer(content, np.uint8)
+    starts = np.r_[0, np.flatnonzero(characters == 10) + 1]
+    fields: dict[str, FloatArray] = {}
+    for shape, rows in _rows_by_shape(content.translate(_TO_SHAPE), len(starts)):
+        if not (match := match_stamp(shape.strip())):
+            continue
+        origin = starts[rows] + len(shape) - len(shape.lstrip())
+        for name, values in _read_fields(match, characters, origin).items():
+            if name not in fields:
+                fields[name] = np.full(len(starts), np.nan)
+            fields[name][rows] = values
+    return fields
+
+
+def _rows_by_shape(shapes: bytes, count: int) -> list[tuple[str, np.ndarray | slice]]:
+    first = shapes[: (shapes + b"\n").index(b"\n")]
+    if len(shapes) + 1 == (len(first) + 1) * count and shapes.count(first + b"\n") == count - 1:
+        if shapes.endswith(first):
+            return [(first.decode(), slice(None))]
+    codes, distinct = pd.factorize(np.array(shapes.split(b"\n"), dtype=object))
+    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    return [(shape.decode(), rows) for shape, rows in zip(distinct, groups, strict=True)]
+
+
+def _read_fields(
+    match: re.Match[str], characters: np.ndarray, origin: np.ndarray
+) -> dict[str, FloatArray | float]:
+    found = {name: text for name, text in match.groupdict().items() if text}
+    fields: dict[str, FloatArray | float] = {}
+    for name, text in found.items():
+        if text.isdigit():
+            digits = range(match.start(name), match.start(name) + min(len(text), 9))
+            number = np.zeros(len(origin), np.int32)
+            for place in digits:
+                number = number * 10 + (characters[place:][origin] - 48)
+            fields[name] = number / (10.0 ** len(digits) if name == "fraction" else 1.0)
+    if "name" in found:
+        fields["month"] = _MONTHS[found["name"].lower()]
+    if "half" in found:
+        fields["hour"] = fields["hour"] % 12 + 12 * (found["half"].lower() == "p")
+        fields.setdefault("second", 0.0)
+    if "sign" in found:
+        minutes = 60 * fields.pop("zone_hour") + fields.pop("zone_minute", 0.0)
+        fields["offset"] = minutes * (60 if found["sign"] == "+" else -60)
+    elif "zone" in found:
+        fields["offset"] = 3600.0 * bool(_SUMMER_ZONE.fullmatch(found["zone"]))
+    if found.get("mark") == ".":
+        fields["dotted"] = 1.0
+    return fields

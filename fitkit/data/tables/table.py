@@ -1,0 +1,98 @@
+"""A table as it was found: named columns whose cells are read when they are needed."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fitkit.data.tables.cells import NUMBER, QUANTITY, STAMP, TEXT, kind_of
+from fitkit.data.tables.labels import names_time, split_label
+from fitkit.errors import Notice
+
+
+@dataclass(eq=False)
+class Column:
+    """`cells` is an array of floats, or of strings and floats mixed; NaN is an empty cell."""
+
+    number: int
+    cells: np.ndarray
+    label: str = ""
+    unit: str = ""
+    comment: str = ""
+    # The unit of each cell, where another column holds it.
+    cell_units: np.ndarray | None = None
+    # The rows that belong to this column, where channels take turns.
+    rows: np.ndarray | None = None
+
+    def __post_init__(self) -> None:
+        self.name, stated = split_label(self.label)
+        if self.unit and stated != self.unit:
+            self.name = self.label
+        self.unit = self.unit or stated
+
+    @property
+    def title(self) -> str:
+        """How messages refer to the column."""
+        return f"'{self.label}'" if self.label else f"column {self.number}"
+
+    @cached_property
+    def filled(self) -> np.ndarray:
+        return np.flatnonzero(~pd.isna(self.cells))
+
+    @cached_property
+    def sample(self) -> np.ndarray:
+        """Up to 200 filled cells from all along the column."""
+        return self.cells[self.filled[:: len(self.filled) // 200 + 1]]
+
+    @cached_property
+    def kind(self) -> str:
+        """NUMBER, STAMP or TEXT, by most of the cells."""
+        if self.cells.dtype != object:
+            return NUMBER if self.filled.size else TEXT
+        counts = Counter(map(kind_of, self.sample))
+        votes = {TEXT: counts[TEXT] - 0.5, NUMBER: counts[NUMBER] + counts[QUANTITY]}
+        votes[STAMP] = counts[STAMP]
+        return max(votes, key=votes.__getitem__) if votes[NUMBER] or votes[STAMP] else TEXT
+
+    @cached_property
+    def is_time(self) -> bool:
+        if self.kind != NUMBER:
+            return self.kind == STAMP
+        return names_time(f"{self.name} ({self.unit})" if self.unit else self.name)
+
+    def text(self) -> np.ndarray:
+        """The cells as strings."""
+        cells = self.cells.astype(object)
+        if pd.api.types.infer_dtype(cells, skipna=False) == "string":
+            return cells
+        return np.array([cell_text(cell) for cell in cells], dtype=object)
+
+
+@dataclass(eq=False)
+class Table:
+    columns: list[Column]
+    source: str
+    sheet: str = ""
+    first_line: int = 0
+    # The rows above the data, for the settings that they hold.
+    preamble: list[list[str]] = field(default_factory=list)
+    # The decimal mark that the table's numbers prove, if they do.
+    decimal: str | None = None
+    comma_separated: bool = False
+    simulated: bool = False
+    notices: list[Notice] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.columns[0].cells)
+
+    @property
+    def place(self) -> str:
+        return f"{self.source}, sheet '{self.sheet}'," if self.sheet else self.source
+
+
+def cell_text(cell: object) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}" if cell == cell else ""
+    return " ".join(str(cell).split())

@@ -1,0 +1,122 @@
+"""The tables in a text file."""
+
+import io
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from fitkit.data.tables import limits
+from fitkit.data.tables.assembly import assemble, proven_mark
+from fitkit.data.tables.cells import NUMBER, STAMP
+from fitkit.data.tables.damage import balance_quotes, is_cut_short, set_aside_garbled
+from fitkit.data.tables.decoding import to_utf8
+from fitkit.data.tables.delimiters import WHITESPACE, choose_delimiter, split, split_names
+from fitkit.data.tables.header import take_headings
+from fitkit.data.tables.layout import Block, Row, find_blocks
+from fitkit.data.tables.lines import Lines
+from fitkit.data.tables.serial_log import ARROW, is_labelled_log, read_labelled_log
+from fitkit.data.tables.source import Source
+from fitkit.data.tables.table import Table
+from fitkit.errors import InputError, Notice
+
+# Below this size the parser that rounds correctly is used; above, one that may be off by 1e-15.
+_EXACT_BYTES = 2_000_000
+_MAX_LINE_BYTES = 40 * limits.MAX_COLUMNS
+
+
+def text_tables(source: Source, decimal: str | None = None) -> list[Table]:
+    content = to_utf8(source.content, source.name)
+    if len(content) > limits.MAX_ROWS:
+        limits.refuse_past(limits.MAX_ROWS, content.count(b"\n") - 1000, "rows", source.name)
+    if not content or content.isspace():
+        return []
+    lines = Lines(balance_quotes(content))
+    sample = lines.sample()
+    limits.refuse_past(
+        _MAX_LINE_BYTES, max(map(len, sample), default=0), "bytes a line", source.name
+    )
+    if is_labelled_log(sample):
+        return [read_labelled_log(lines, source.name)]
+    if sum(" ->" in line for line in sample) > len(sample) / 2:
+        delimiter = choose_delimiter([line.partition("->")[2] for line in sample], decimal)
+        lines = Lines(ARROW.sub(rb"\1" + delimiter.encode(), lines.content))
+    else:
+        delimiter = choose_delimiter(sample, decimal)
+
+    rows = []
+    for line, count in lines.representatives(delimiter):
+        cells = split(lines[line], delimiter)
+        limits.refuse_past(limits.MAX_COLUMNS, len(cells), "columns", source.name)
+        rows.append(Row(line, cells, count))
+    return [_table(block, lines, delimiter, decimal, source.name) for block in find_blocks(rows)]
+
+
+def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name: str) -> Table:
+    if delimiter == WHITESPACE:
+        block.above[-6:] = [_resplit(row, lines, block) for row in block.above[-6:]]
+    headings = take_headings(block)
+    last = block.data[-1]
+    cut = last.line == len(lines) - 1 and not lines.is_terminated and is_cut_short(block.data)
+    if cut:
+        block.data.pop()
+    set_aside_garbled(block, len(headings), positional=delimiter == WHITESPACE)
+    mark = decimal or proven_mark(block) or "."
+    cells = _parse(block, lines, delimiter, "." if mark == delimiter else mark, decimal, name)
+    table = assemble(block, headings, cells, name)
+    table.comma_separated = delimiter == ","
+    if cut:
+        table.notices.append(Notice("cut_last_line", f"Line {len(lines)} is cut short; left out."))
+    return table
+
+
+def _resplit(row: Row, lines: Lines, block: Block) -> Row:
+    """A row above spaced columns, as one cell unless it can be lined up with them."""
+    text = lines[row.line]
+    return Row(row.line, split_names(text, block.pattern.kinds) or [text])
+
+
+def _parse(
+    block: Block, lines: Lines, delimiter: str, mark: str, decimal: str | None, name: str
+) -> list[np.ndarray]:
+    spans: list[list[int]] = []
+    for row in block.data:
+        if spans and spans[-1][1] == row.line:
+            spans[-1][1] += row.count
+        else:
+            spans.append([row.line, row.line + row.count])
+    body = b"".join(lines.span(*span) for span in spans)
+    # The fast parser counts leading zeros among the 17 digits that it keeps.
+    exact = len(body) < _EXACT_BYTES or re.search(rb"0[.,]0000\d{14}", body[:50_000])
+    kinds = block.pattern.kinds
+    text_places = [p for p, kind in enumerate(kinds) if kind == STAMP]
+    if decimal == delimiter:
+        text_places += [p for p, kind in enumerate(kinds) if kind == NUMBER]
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            frame = pd.read_csv(
+                io.BytesIO(body),
+                sep=r"\s+" if delimiter == WHITESPACE else delimiter,
+                header=None,
+                names=range(max(len(row.cells) for row in block.data)),
+                dtype=dict.fromkeys(text_places, object) or None,
+                decimal=mark,
+                skipinitialspace=True,
+                float_precision="round_trip" if exact else None,
+            )
+    except (ValueError, OverflowError) as cause:
+        raise InputError(
+            f"{name} has rows from line {block.data[0].line + 1} on that do not split into "
+            f"columns ({str(cause).strip()}). Check its quotes, or save it again as CSV."
+        ) from cause
+    return [_cells(series) for _, series in frame.items()]
+
+
+def _cells(series: pd.Series) -> np.ndarray:
+    if series.dtype.kind in "iuf":
+        return series.to_numpy(dtype=float)
+    cells = series.to_numpy(dtype=object, na_value=np.nan)
+    # True and False are states, not a signal.
+    return np.where(cells, "true", "false").astype(object) if series.dtype == bool else cells

@@ -1,0 +1,101 @@
+"""Which column is the time of a given signal."""
+
+import re
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.data.tables.cells import NUMBER, STAMP
+from fitkit.data.tables.labels import is_time_unit, is_unit, stated_time_unit, words
+from fitkit.data.tables.selection import is_counter, listing, signal_columns
+from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.values import glance
+from fitkit.errors import InputError, Notice
+
+# These are durations of something, not the time of the row.
+_SECONDARY = re.compile(
+    r"step|cycle|integration|exposure|dwell|delay|response|interval|delta|fract"
+)
+
+
+def time_columns(table: Table, signal: Column | None, notices: list[Notice]) -> list[Column]:
+    """The equally good time columns: one, or one for each channel."""
+    named = [column for column in table.columns if column.is_time and column is not signal]
+    if not named:
+        return [_unnamed_time(table, signal, notices)]
+    if len(named) == 1:
+        return named
+    ranks = [_rank(table, column) for column in named]
+    return [column for column, rank in zip(named, ranks, strict=True) if rank == max(ranks)]
+
+
+def time_of(table: Table, times: list[Column], signal: Column) -> Column:
+    """The time that stands beside `signal`."""
+    if len(times) == 1:
+        return times[0]
+    signals = [column.number for column in signal_columns(table, times)] or [signal.number]
+    if min(signals) < times[0].number and max(signals) < times[-1].number:
+        return next((time for time in times if time.number > signal.number), times[-1])
+    # Of several times in a row, such as seconds and minutes, the first serves.
+    chosen = times[0]
+    for time in times:
+        if time.number < signal.number and any(chosen.number < n < time.number for n in signals):
+            chosen = time
+    return chosen
+
+
+def _rank(table: Table, column: Column) -> tuple[bool, bool, int]:
+    primary = not _SECONDARY.search(column.label.lower())
+    if column.kind == STAMP:
+        has_clock = any(":" in str(cell) for cell in column.sample)
+        return len(set(column.sample)) > 1 and has_clock, primary, 1
+    numbers = glance(table, column)
+    advances = len(numbers) > 1 and bool(np.ptp(numbers)) and _rising_share(numbers) > 0.5
+    return advances, primary, 2 if stated_time_unit(column.unit, column.label) else 0
+
+
+def _unnamed_time(table: Table, signal: Column | None, notices: list[Notice]) -> Column:
+    numeric = [c for c in table.columns if c.kind == NUMBER and c is not signal]
+    possible = [c for c in numeric if not is_unit(c.unit) or is_time_unit(c.unit)]
+    possible = [
+        c for c in possible if not is_counter(table, c) and "wavelength" not in words(c.label)
+    ]
+    if len(numeric) < 2 and signal is None:
+        raise InputError(
+            f"{table.place} has only one column of numbers. If that is the signal, give the time "
+            "between rows with --interval; else check the export."
+        )
+    numbers = {column: glance(table, column) for column in possible[:50]}
+    rising = [c for c, n in numbers.items() if len(n) < 2 or (np.ptp(n) and _rising_share(n) > 0.9)]
+    even = [column for column in rising if _is_even(numbers[column])]
+    lettered = [column for column in rising if column.name in ("T", "x", "X")]
+    leading = [column for column in possible[:1] if column is numeric[0]]
+    # Rows out of order leave the first column the time if its values are evenly spread.
+    shuffled = [column for column in leading if _is_even(np.unique(numbers[column]))]
+    in_front = [column for column in rising if column in leading]
+    chosen = (
+        lettered or [c for c in in_front if c in even] or shuffled or even or in_front or rising
+    )
+    if not chosen:
+        spectrum = any(c.unit == "nm" or "wavelength" in words(c.label) for c in numeric[:1])
+        raise InputError(
+            f"{table.place} has no column that looks like a time. Name one with --time "
+            f"({listing(numeric)}), or give the time between rows with --interval."
+            + (" For spectra, give --measure eot." if spectrum else "")
+        )
+    if not lettered and (chosen[0] not in leading or (len(rising) > 1 and chosen[0] not in even)):
+        message = f"No column is named as the time; {chosen[0].title} was used. Else give --time."
+        notices.append(Notice("assumed_time_column", message))
+    return chosen[0]
+
+
+def _rising_share(numbers: FloatArray) -> float:
+    return float(np.mean(np.diff(numbers) >= 0))
+
+
+def _is_even(numbers: FloatArray) -> bool:
+    steps = np.diff(numbers[:5000])
+    if len(steps) < 2:
+        return bool(len(steps))
+    usual = np.median(steps)
+    return bool(usual > 0 and np.mean(np.abs(steps - usual) < 0.1 * usual) > 0.8)

@@ -1,0 +1,137 @@
+"""A column's cells as numbers: decimal marks, units beside the digits, overloads."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fitkit.arrays import FloatArray
+from fitkit.data.tables.cells import OVERLOAD, decimal_mark, split_value, to_float
+from fitkit.data.tables.labels import is_unit, plain, unit_ratio
+from fitkit.data.tables.table import Column, Table
+from fitkit.errors import InputError, Notice
+
+# SCPI instruments write ±9.9E37 for an overload and 9.91E37 for no reading.
+_OVERLOAD = 9e37
+_PLACEHOLDERS = (-999.0, -999.9, -9999.0, -99999.0)
+_STATES = dict.fromkeys(("on", "open", "opened", "true", "yes", "high"), 1.0)
+_STATES |= dict.fromkeys(("off", "closed", "close", "shut", "false", "no", "low"), 0.0)
+
+
+class Values(NamedTuple):
+    numbers: FloatArray
+    unit: str
+
+
+def mark_named(decimal: str | None) -> str | None:
+    """The character that the `decimal` option stands for."""
+    marks = {None: None, ".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+    if decimal not in marks:
+        raise InputError(f"There is no decimal mark '{decimal}'. Give --decimal point or comma.")
+    return marks[decimal]
+
+
+def read_values(
+    table: Table, column: Column, notices: list[Notice], decimal: str | None = None
+) -> Values:
+    """The numbers of `column`, with NaN where there is none."""
+    overloads = 0
+    units = column.cell_units
+    if column.cells.dtype != object:
+        numbers = column.cells.astype(float)
+    else:
+        is_text = np.array([isinstance(cell, str) for cell in column.cells], dtype=bool)
+        numbers = np.where(is_text, np.nan, column.cells).astype(float)
+        codes, texts = pd.factorize(column.cells[is_text])
+        parts = [split_value(text) or ("", "") for text in texts]
+        mark = decimal or _choose_mark(table, column, [digits for digits, _ in parts], notices)
+        parsed = [
+            to_float(digits, mark) if digits else _STATES.get(text.strip().lower(), np.nan)
+            for text, (digits, _) in zip(texts, parts, strict=True)
+        ]
+        numbers[is_text] = np.array(parsed, dtype=float)[codes]
+        overloads = int(
+            np.sum(np.array([bool(OVERLOAD.fullmatch(t.strip())) for t in texts])[codes])
+        )
+        if any(unit for _, unit in parts):
+            units = np.full(len(numbers), "", dtype=object)
+            units[is_text] = np.array([unit for _, unit in parts], dtype=object)[codes]
+    if overloads := overloads + _blank_markers(numbers):
+        message = f"{column.title} has {overloads} overload or no-reading markers, left out."
+        notices.append(Notice("overload", message))
+    if units is None:
+        return Values(numbers, column.unit)
+    return _in_one_unit(numbers, units, column, notices)
+
+
+def glance(table: Table, column: Column) -> FloatArray:
+    """The finite numbers of `column`, good for judging its shape though maybe not its scale."""
+    if column.cells.dtype == object:
+        rows = column.filled[:2000]
+        mark = decimal_mark(c for c in column.sample if isinstance(c, str)) or table.decimal
+        numbers = read_values(table, Column(0, column.cells[rows]), [], mark or ".").numbers
+    else:
+        numbers = column.cells
+    return numbers if np.isfinite(numbers).all() else numbers[np.isfinite(numbers)]
+
+
+def _choose_mark(table: Table, column: Column, numbers: list[str], notices: list[Notice]) -> str:
+    if proven := decimal_mark(numbers):
+        return proven
+    doubtful = next((digits for digits in numbers if "," in digits or "." in digits), None)
+    if doubtful is None or ("." in doubtful and table.decimal != ","):
+        return "."
+    if table.decimal and table.decimal in doubtful:
+        return table.decimal
+    # Whole numbers among them speak for thousands, as in 998, 999, "1,000".
+    mixed = any(digits.lstrip("+-").isdigit() for digits in numbers)
+    options = (
+        f"--decimal point ({to_float(doubtful, '.'):g}) or comma ({to_float(doubtful, ','):g})"
+    )
+    if not table.decimal and (mixed or table.comma_separated):
+        raise InputError(
+            f"{table.place} has numbers like {doubtful} in {column.title}, where the comma could "
+            f"mark decimals or thousands. Choose with {options}."
+        )
+    mark = table.decimal or ","
+    message = (
+        f"{doubtful} in {column.title} was read as {to_float(doubtful, mark):g}. "
+        f"To choose, give {options}."
+    )
+    notices.append(Notice("assumed_decimal_mark", message))
+    return mark
+
+
+def _blank_markers(numbers: FloatArray) -> int:
+    if not numbers.size or (np.fmax.reduce(numbers) < _OVERLOAD and np.fmin.reduce(numbers) > -999):
+        return 0
+    markers = np.abs(numbers) >= _OVERLOAD
+    placeholders = np.isin(numbers, _PLACEHOLDERS)
+    others = numbers[~(markers | placeholders | np.isnan(numbers))]
+    # -999 is a reading like any other if the signal comes anywhere near it.
+    if others.size and others.min() > -500:
+        markers |= placeholders
+    numbers[markers] = np.nan
+    return int(markers.sum())
+
+
+def _in_one_unit(
+    numbers: FloatArray, units: np.ndarray, column: Column, notices: list[Notice]
+) -> Values:
+    """Scale the readings of an auto-ranging meter to one unit."""
+    counts = Counter(units[np.isfinite(numbers)])
+    if not counts:
+        return Values(numbers, column.unit)
+    target = max(counts, key=lambda unit: (bool(unit), counts[unit]))
+    if is_unit(column.unit) and unit_ratio(target, column.unit):
+        target = column.unit
+    elif plain(target) in ("k", "M", "G"):
+        target = ""
+    for unit, count in counts.items():
+        ratio = unit_ratio(unit, target) if unit else 1.0
+        numbers[units == unit] *= ratio or np.nan
+        if ratio is None:
+            message = f"{count} readings of {column.title} are in {unit}, not {target}; left out."
+            notices.append(Notice("mixed_units", message))
+    return Values(numbers, target or column.unit)
