@@ -1,0 +1,85 @@
+"""The columns of a schedule file, known by their headings."""
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.data.tables.finder import find_table
+from fitkit.data.tables.labels import seconds_in, words
+from fitkit.data.tables.source import load
+from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.values import Values, read_values
+from fitkit.errors import InputError
+
+_HEADINGS = {
+    "on": {"on", "start", "begin", "from"},
+    "off": {"off", "end", "stop", "until", "to"},
+    "duration": {"duration", "length"},
+    "concentration": {"concentration", "conc", "c", "level", "humidity", "rh", "pressure"},
+}
+_FILLERS = {"time", "t", "gas", "exposure", "exp", "of", "analyte"}
+_CONCENTRATION_UNITS = ("ppm", "ppb", "ppt", "%")
+_EXAMPLE = "Head the columns like this: on (min), off (min), concentration (ppm)."
+
+
+class ScheduleTable(NamedTuple):
+    """Times in s; NaN stands for an empty cell."""
+
+    source: str
+    on: FloatArray
+    off: FloatArray
+    concentration: FloatArray
+    unit: str
+
+
+def read_schedule_table(path: str | os.PathLike[str]) -> ScheduleTable:
+    table = find_table(load(path))
+    columns = _by_role(table)
+    if "on" not in columns or columns.keys().isdisjoint(("off", "duration")):
+        raise InputError(f"{table.place} needs an on column and an off or duration one. {_EXAMPLE}")
+    values = {role: _values(table, column) for role, column in columns.items()}
+    # A row skipped or a decimal mark guessed would shift a cycle with nothing to show for it.
+    if table.notices:
+        raise InputError(f"{table.place} is not a clean schedule. {table.notices[0].message}")
+    concentration, unit = values.pop("concentration", (np.full(len(table), np.nan), ""))
+    times = {}
+    for role, (numbers, stated) in values.items():
+        if not (seconds := seconds_in(stated)):
+            raise InputError(
+                f"{table.place} has no time unit for {columns[role].title}. {_EXAMPLE}"
+            )
+        times[role] = numbers * seconds
+    on = times["on"]
+    off = times["off"] if "off" in times else on + times["duration"]
+    if "duration" in times and np.any(np.abs(off - on - times["duration"]) > 0.01 * (off - on)):
+        raise InputError(f"{table.place} has off times that contradict its durations. Keep one.")
+    return ScheduleTable(table.place, on, off, concentration, unit)
+
+
+def _by_role(table: Table) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    for column in table.columns:
+        name = set(words(column.name)) - _FILLERS
+        role = next((role for role, known in _HEADINGS.items() if name and name <= known), None)
+        if name & {"conc", "concentration"} or column.unit.startswith(_CONCENTRATION_UNITS):
+            role = "concentration"
+        if role in columns:
+            raise InputError(
+                f"{table.place} has two columns for the {role}: {columns[role].title} and "
+                f"{column.title}. Remove one."
+            )
+        if role:
+            columns[role] = column
+    return columns
+
+
+def _values(table: Table, column: Column) -> Values:
+    values = read_values(table, column, table.notices)
+    for row in column.filled[np.isnan(values.numbers[column.filled])]:
+        raise InputError(
+            f"{table.place} has '{column.cells[row]}' in {column.title}, for exposure {row + 1}. "
+            "Give a plain number."
+        )
+    return values
