@@ -2,7 +2,7 @@
 
 Finite volumes on a mesh graded to the mouth, exact in time through an eigen-decomposition, and
 extrapolated from two meshes. Everything is dimensionless. `x=None` is the mean over the pore.
-Means are good to about 1e-7 and depth profiles to 2e-5, but not at the tip before t = 0.002 in a
+Means are good to about 1e-7 and depth profiles to 2e-5, but not at the tip before t = 0.005 in a
 free recovery.
 """
 

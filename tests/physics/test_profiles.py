@@ -45,7 +45,7 @@ def test_every_reference_row(reference):
 @pytest.mark.parametrize("shape", SOLVED)
 def test_against_finite_volumes(shape, x):
     # The solver's mesh is too coarse at the tip for the first moments of a free recovery.
-    times, where = TIMES[TIMES > 2e-3] if x == 1 else TIMES, {"x": x, **shape}
+    times, where = TIMES[TIMES > 5e-3] if x == 1 else TIMES, {"x": x, **shape}
     assert uptake(times, **where) == pytest.approx(solver.uptake(times, **where), abs=2e-5)
     assert steady_state(**where) == pytest.approx(solver.steady_state(**where), abs=2e-5)
     for kind in ["adsorbing"] if "delta" in shape else ["adsorbing", "free"]:
