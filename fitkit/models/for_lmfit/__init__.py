@@ -1,0 +1,1 @@
+"""What makes the `lmfit.Model` classes start unaided, converge in SI and admit their doubts."""
