@@ -38,3 +38,18 @@ def random_problem(seed):
     y = amplitude * (10 ** rng.uniform(0, 6) + share(t, tau, alpha, **switches)) + noise
     truth = {"tau": tau, "alpha": alpha, "k": alpha**2 / tau, "amplitude": amplitude}
     return SimpleNamespace(model=model(), t=t, y=y, truth=truth, chisqr=noise @ noise)
+
+
+if __name__ == "__main__":
+    reached, scores = 0, {"tau": [], "alpha": [], "k": []}
+    for problem in map(random_problem, range(300)):
+        y, t = problem.y, problem.t
+        result = problem.model.fit(y, problem.model.guess(y, t=t), t=t)
+        reached += result.chisqr <= problem.chisqr
+        for name, found in scores.items():
+            if (error := result.params[name].stderr or np.inf) < np.inf:
+                found.append(abs(result.params[name].value - problem.truth[name]) / error)
+    print(f"{reached} of 300 fits are as good as the true parameters")
+    for name, found in scores.items():
+        covered = np.mean(np.less(found, 1.96))
+        print(f"{name}: {len(found)} finite errors, {covered:.0%} cover, worst {max(found):.1f}")

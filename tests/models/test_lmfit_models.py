@@ -29,7 +29,8 @@ def assert_recovers(result, **truth):
         assert abs(found.value - value) < 3.5 * found.stderr < abs(value), name
 
 
-@pytest.mark.parametrize("seed", range(3))
+# In the last, noise pulls the optimum from α = 5 down to 1.3, where χ² looks like a narrow well.
+@pytest.mark.parametrize("seed", [0, 1, 2, 99])
 def test_random_problems_at_si_magnitudes(seed):
     problem = random_problem(seed)
     result = fit(problem.model, problem.y, problem.t)
