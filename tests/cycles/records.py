@@ -56,3 +56,15 @@ def train(rng):
     clean = rng.uniform(0.4, 1, cycles) @ (steps[:, 0] - steps[:, 1])
     signal = disturb(rng, time, clean / np.ptp(clean), 10 ** rng.uniform(-3, -1.7))
     return time, signal, np.c_[ons, ons + duration]
+
+
+if __name__ == "__main__":
+    from fitkit.data.detection import find_exposures
+
+    rng = np.random.default_rng(100)
+    for kind in ("noise", "uptake", "recovery", "cycle"):
+        several = sum(len(find_exposures(*single(rng, kind))) > 1 for _ in range(5000))
+        print(f"{kind}: {several} of 5000 records gave more than one exposure")
+    trains = (train(rng) for _ in range(2000))
+    right = sum(len(find_exposures(time, signal)) == len(true) for time, signal, true in trains)
+    print(f"trains: {right} of 2000 records gave the right number")
