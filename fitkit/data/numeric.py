@@ -58,7 +58,8 @@ def _flat(values: Any, what: str) -> pd.Series:
     except ValueError as cause:
         raise InputError(f"The {what} has rows of unequal length. {advice}") from cause
     if np.ma.is_masked(values):
-        array = np.where(values.mask, None, array)
+        array = array.astype(object)
+        array[values.mask] = None
     if array.ndim == 2 and 1 in array.shape:
         array = array.ravel()
     if array.ndim != 1:

@@ -140,6 +140,9 @@ def _from_table(
     sha256: str,
 ) -> Transient:
     notices = list(table.notices)
+    if len(table.columns) == 2 and any(">>>>>" in "".join(row) for row in table.preamble):
+        message = f"{table.source} looks like one spectrum, not a transient. Give its folder."
+        notices.append(Notice("looks_like_spectrum", message))
     time = chosen.pop("time", None)
     if time and interval is not None:
         raise InputError("--time and --interval both give the times. Leave one out.")
@@ -214,6 +217,8 @@ def _error_scale(values: dict[str, Values], signal: np.ndarray) -> float | np.nd
 
 def _about(role: str, column: Column, values: Values) -> str:
     text = f"{role} {column.title}"
+    if column.comment and not column.label:
+        text += f" ({column.comment})"
     if column.label:
         text += f" (column {column.number}{', ' + column.comment if column.comment else ''})"
     return f"{text} in {values.unit}" if values.unit else text

@@ -76,7 +76,7 @@ def _unwrapped(clock: FloatArray, period: float) -> FloatArray:
     if rows.size < 2 or clock[rows].max() > period:
         return clock
     steps = np.diff(clock[rows])
-    direction = -1 if np.sum(steps < 0) > max(np.sum(steps > 0), 1) else 1
+    direction = -1 if np.sum(steps < 0) > max(int(np.sum(steps > 0)), 1) else 1
     turns = direction * (direction * steps < -period / 2) * 1.0
     if period == _DAY and direction > 0:
         # A 12-hour clock without AM and PM goes from 12:59 to 1:00.
@@ -93,7 +93,8 @@ def _with_dates(
     def dated(year: str, month: str, day: str) -> FloatArray:
         days = _days(fields[year], fields[month], fields[day])
         if year != "year" and "year" in fields:
-            days = np.where(np.isnan(days), _days(*map(fields.get, ("year", "month", "day"))), days)
+            unambiguous = _days(fields["year"], fields["month"], fields["day"])
+            days = np.where(np.isnan(days), unambiguous, days)
         return days * _DAY + clock
 
     if "last" not in fields:

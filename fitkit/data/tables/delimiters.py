@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections import Counter
+from collections import defaultdict
 
 from fitkit.data.tables.cells import MISSING, NUMBER, QUANTITY, STAMP, TEXT, kind_of
 
@@ -54,7 +54,7 @@ def split_names(line: str, kinds: str) -> list[str] | None:
 
 
 def _score(sample: list[str], delimiter: str) -> float:
-    by_length: dict[int, float] = Counter()
+    by_length: dict[int, float] = defaultdict(float)
     for line in sample:
         cells = split(line[:2000], delimiter)[:40]
         kinds = [kind_of(cell) for cell in cells]

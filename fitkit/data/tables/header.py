@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from fitkit.data.tables.cells import EMPTY, NUMBER, STAMP, TEXT
-from fitkit.data.tables.labels import bare_unit, is_time_unit, is_unit, names_time
+from fitkit.data.tables.labels import bare_unit, is_time_unit, is_unit
 from fitkit.data.tables.layout import Block, Pattern, Row
 from fitkit.data.tables.table import cell_text
 
@@ -60,8 +60,7 @@ def _names_position(near: list[Row], pattern: Pattern) -> int | None:
     for position, row in rows.items():
         if _is_units(row, pattern) or (_is_setting(row) and position != last):
             continue
-        texts = (c for c, kind in zip(row.cells, row.kinds, strict=False) if kind == TEXT)
-        if any(len(text) < 60 and names_time(text) for text in texts):
+        if row.names_time():
             # Under a row of names, a second row of words is remarks; under a title, it is names.
             rivals = [p for p in worded if p > position and not _is_units(near[p], pattern)]
             if not rivals or (position in full and near[rivals[0]].line - row.line <= 2):

@@ -1,5 +1,6 @@
-"""Which rows are data. Titles, settings, messages and footers are whatever does not look like it."""
+"""Which rows are data. Titles, settings, messages and footers are what does not look like it."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +10,9 @@ from fitkit.data.tables.labels import names_time
 
 _VALUES = NUMBER + QUANTITY + STAMP
 _MAX_BLOCKS = 50
+_SUMMARY = re.compile(
+    r"(totals?|sum|summe|mean|average|avg|mittelwert|median|min|max|std|stdev|count):?", re.I
+)
 
 
 class Row:
@@ -22,6 +26,12 @@ class Row:
         if self.kinds[:1] == TEXT and cells[0].lstrip().startswith("#") and len(self.kinds) > 1:
             # A comment may hold numbers, but never data.
             self.kinds = self.kinds.replace(NUMBER, TEXT).replace(STAMP, TEXT)
+
+    def texts(self) -> list[str]:
+        return [c.strip() for c, kind in zip(self.cells, self.kinds, strict=False) if kind == TEXT]
+
+    def names_time(self) -> bool:
+        return any(len(text) < 60 and names_time(text) for text in self.texts())
 
 
 class Pattern:
@@ -54,18 +64,11 @@ class Pattern:
             return values > 0 or MISSING in row.kinds
         lead = self.places[0]
         leads = _agrees(self.kinds[lead], row.kinds[lead])
-        return leads and values >= others and not self.names_time(row)
+        return leads and values >= others and not row.names_time()
 
     def is_wordy(self, row: Row) -> bool:
         values, others = self.tally(row)
         return others >= min(2, len(self.places)) and others > values
-
-    def names_time(self, row: Row) -> bool:
-        return any(
-            row.kinds[p] == TEXT and len(row.cells[p]) < 60 and names_time(row.cells[p])
-            for p in self.places
-            if p < len(row.kinds)
-        )
 
 
 @dataclass
@@ -157,7 +160,7 @@ def _first_row(rows: list[Row], pattern: Pattern, start: int) -> int:
         wordy = [p for p in gap if pattern.is_wordy(rows[p])]
         if wordy and first_seen[_words(rows[wordy[0]])] > position:
             before = rows[position - 1] if position else None
-            continues = before and (pattern.is_clean(before) or pattern.names_time(before))
+            continues = before and (pattern.is_clean(before) or before.names_time())
             if not continues or any(_heads(pattern, rows[p]) for p in wordy[:3]):
                 break
         if gap and len(row.kinds) < len(pattern.kinds.rstrip(TEXT + EMPTY + MISSING)):
@@ -180,8 +183,10 @@ def _last_row(rows: list[Row], pattern: Pattern, start: int, end: int) -> int:
         if new and (reshaped or any(_heads(pattern, r) for r in new)):
             break
         end, gap = position, []
-    return end
+    # Statistics under the data can have its very form.
+    tail = range(end, max(end - 8, start) - 1, -1)
+    return next((p for p in tail if not any(map(_SUMMARY.fullmatch, rows[p].texts()))), end)
 
 
 def _heads(pattern: Pattern, row: Row) -> bool:
-    return pattern.tally(row)[1] >= len(pattern.places) - 1 and pattern.names_time(row)
+    return pattern.tally(row)[1] >= len(pattern.places) - 1 and row.names_time()

@@ -86,9 +86,9 @@ def is_counter(table: Table, column: Column) -> bool:
     if column.kind != NUMBER or not _COUNTER.fullmatch("".join(words(column.label))):
         return False
     # In a table without names, 0, 1, 2 may well be the time, and a name like "2" is a channel's.
-    if not words(column.label) and column.label != "#":
-        if column.label or column.number != 1 or not any(c.label for c in table.columns):
-            return False
+    is_index = not column.label and column.number == 1 and any(c.label for c in table.columns)
+    if not (words(column.label) or column.label == "#" or is_index):
+        return False
     numbers = glance(table, column)
     return len(numbers) < 2 or np.mean(np.diff(numbers) == 1) > 0.8
 

@@ -76,9 +76,8 @@ def stamp_fields(texts: Sequence[str] | np.ndarray) -> dict[str, FloatArray]:
 
 def _rows_by_shape(shapes: bytes, count: int) -> list[tuple[str, np.ndarray | slice]]:
     first = shapes[: (shapes + b"\n").index(b"\n")]
-    if len(shapes) + 1 == (len(first) + 1) * count and shapes.count(first + b"\n") == count - 1:
-        if shapes.endswith(first):
-            return [(first.decode(), slice(None))]
+    if shapes == b"\n".join([first] * count):
+        return [(first.decode(), slice(None))]
     codes, distinct = pd.factorize(np.array(shapes.split(b"\n"), dtype=object))
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     return [(shape.decode(), rows) for shape, rows in zip(distinct, groups, strict=True)]

@@ -47,7 +47,7 @@ def read_times(table: Table, column: Column, dialect: Dialect, notices: list[Not
 def numeric_times(
     numbers: FloatArray, title: str, hints: tuple[str, ...], dialect: Dialect, notices: list[Notice]
 ) -> Times:
-    """`numbers` in seconds. `hints` are the texts that may state their unit, the likeliest first."""
+    """`numbers` in seconds. `hints` are texts that may state their unit, the likeliest first."""
     stated = stated_time_unit(*hints)
     if dialect.time_unit:
         size = unit_size(dialect.time_unit)

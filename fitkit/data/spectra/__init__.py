@@ -1,0 +1,5 @@
+"""Reflectance spectra as a transient. Use `fitkit.eot`."""
+
+from fitkit.data.spectra.reduction import eot
+
+__all__ = ["eot"]

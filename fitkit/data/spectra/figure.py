@@ -1,0 +1,111 @@
+"""A figure of what was measured: the spectra, their transforms, the chosen peak, the transient."""
+
+import io
+import os
+from pathlib import Path
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fitkit.data.spectra.fourier import transform
+from fitkit.data.spectra.measures import Measure, OpticalThickness, ValueAt
+from fitkit.data.spectra.spectrum import Spectrum
+from fitkit.data.transient import Transient
+from fitkit.errors import InputError
+
+_COLOURS = ("#0072B2", "#D55E00")
+_FORMATS = ("png", "svg", "pdf")
+
+
+def save_figure(
+    path: str | os.PathLike[str],
+    shown: list[tuple[Spectrum, float]],
+    measure: Measure,
+    transient: Transient,
+) -> None:
+    """`shown` holds the first and the last spectrum, each with its value."""
+    target = Path(path)
+    kind = target.suffix[1:].lower()
+    if kind not in _FORMATS:
+        raise InputError(f"Cannot save a figure as {target.name}. End it in .png, .svg or .pdf.")
+    picture = io.BytesIO()
+    # File names and headings are text, whatever dollar signs they hold.
+    with rc_context({"text.parse_math": False, "text.usetex": False, "font.size": 9}):
+        _draw(shown, measure, transient).savefig(picture, format=kind, dpi=150)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(picture.getvalue())
+    except OSError as cause:
+        raise InputError(
+            f"Cannot write {target}: {cause.strerror}. Choose another place."
+        ) from cause
+
+
+def _draw(shown: list[tuple[Spectrum, float]], measure: Measure, transient: Transient) -> Figure:
+    count = 1 + isinstance(measure, OpticalThickness) + (len(transient) > 1)
+    figure = Figure(figsize=(7, 0.4 + 2.5 * count), layout="constrained")
+    panels = figure.subplots(count, 1, squeeze=False)[:, 0]
+    figure.suptitle(transient.source + (" (simulated)" if transient.simulated else ""))
+    _draw_spectra(panels[0], shown, measure)
+    if isinstance(measure, OpticalThickness):
+        _draw_transforms(panels[1], shown, measure)
+    if len(transient) > 1:
+        panels[-1].plot(transient.time, transient.signal, ".", color="0.2", markersize=4)
+        panels[-1].set(xlabel="Time (s)", ylabel=_label(transient.name, transient.unit))
+        panels[-1].ticklabel_format(useOffset=False)
+    return figure
+
+
+def _draw_spectra(axes: Axes, shown: list[tuple[Spectrum, float]], measure: Measure) -> None:
+    lines = []
+    for (spectrum, value), colour in zip(shown, _COLOURS, strict=False):
+        lines += axes.plot(spectrum.wavelength, spectrum.values, color=colour, linewidth=0.8)
+        if not isinstance(measure, OpticalThickness):
+            mark = measure.wavelength if isinstance(measure, ValueAt) else value
+            axes.axvline(mark, color=colour, linestyle="--", linewidth=0.8)
+    first = shown[0][0]
+    span = measure.span or first.quiet_span()
+    if measure.span:
+        axes.axvspan(*span, color="0.93", zorder=0)
+    # Noise outside the range must not set the scale.
+    inside = np.concatenate([spectrum.within(*span).values for spectrum, _ in shown])
+    margin = 0.15 * (np.ptp(inside) or 1)
+    axes.set_ylim(inside.min() - margin, inside.max() + margin)
+    axes.set_xlabel(
+        "Wavelength (nm); the range used is shaded" if measure.span else "Wavelength (nm)"
+    )
+    axes.set_ylabel(_label(first.quantity or "Spectrum", first.unit))
+    names = [
+        f"{when}: {s.name[-45:]}" for when, (s, _) in zip(("first", "last"), shown, strict=False)
+    ]
+    axes.legend(
+        lines,
+        names,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=2,
+        frameon=False,
+        fontsize=8,
+    )
+
+
+def _draw_transforms(
+    axes: Axes, shown: list[tuple[Spectrum, float]], measure: OpticalThickness
+) -> None:
+    assert measure.span
+    for (spectrum, value), colour in zip(shown, _COLOURS, strict=False):
+        found = transform(spectrum.within(*measure.span), measure.sought)
+        near = found.thickness < 3 * max(peak for _, peak in shown)
+        axes.plot(found.thickness[near], found.amplitude[near], color=colour, linewidth=1)
+        height = np.interp(value, found.thickness, found.amplitude)
+        axes.plot(value, height, "v", color=colour, label=f"chosen peak: {value:.1f} nm")
+    axes.set(xlabel="Optical thickness 2nL (nm)", ylabel="Fringe amplitude")
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0)
+    axes.legend(frameon=False)
+
+
+def _label(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name

@@ -1,0 +1,124 @@
+"""From a series of spectra to a transient."""
+
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fitkit.data.spectra.files import read_one_spectrum
+from fitkit.data.spectra.measures import Measure, choose_measure
+from fitkit.data.spectra.series import Choices, Series, open_series
+from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum, UnusableSpectrum
+from fitkit.data.tables.selection import Selector
+from fitkit.data.tables.timing import Dialect
+from fitkit.data.tables.values import mark_named
+from fitkit.data.transient import Transient
+from fitkit.errors import InputError, Notice
+from fitkit.units import Quantity
+
+FilePath = str | os.PathLike[str]
+Range = str | tuple[Quantity | None, Quantity | None]
+
+
+def eot(
+    source: FilePath,
+    *,
+    times: Any = None,
+    interval: Quantity | None = None,
+    range: Range | None = None,
+    measure: Quantity | None = None,
+    eot_range: Range | None = None,
+    dark: FilePath | None = None,
+    reference: FilePath | None = None,
+    signal: Selector | None = None,
+    sheet: Selector | None = None,
+    time_unit: str | None = None,
+    day_first: bool | None = None,
+    decimal: str | None = None,
+    figure: FilePath | None = None,
+) -> Transient:
+    """Effective optical thickness (2nL, in nm) against time, from reflectance spectra.
+
+    `source` is a folder with a spectrum in each file, or a file with one in each row or column.
+    `times` is a table of names and times, a list of times, or "header", "name" or "modified";
+    `interval` is a fixed step instead. `range` limits the wavelengths and `eot_range` the optical
+    thicknesses, both as "LOW:HIGH" or a pair, in nm unless they carry a unit. `measure` is "eot",
+    "peak" or "dip" for the position of a fringe or resonance, or a wavelength for the reflectance
+    there. `dark` and `reference` are files of one spectrum. `figure` is a PNG, SVG or PDF file in
+    which to show what was measured. The rest is as in `fitkit.read`.
+    """
+    method = choose_measure(measure, range, eot_range)
+    notices: list[Notice] = []
+    choices = Choices(
+        times, interval, signal, sheet, Dialect(time_unit, day_first, mark_named(decimal))
+    )
+    series = open_series(source, choices, [dark, reference, figure], notices)
+    floor, lamp = (
+        None if path is None else _usable(read_one_spectrum(series.read_file(path, signal)))
+        for path in (dark, reference)
+    )
+
+    # Following a peak needs the order of time; only two spectra are kept, for the figure.
+    order = np.argsort(series.seconds, kind="stable")
+    values = np.full(len(order), np.nan)
+    shown: list[tuple[Spectrum, float]] = []
+    failures: list[UnusableSpectrum] = []
+    for place in order.tolist():
+        try:
+            spectrum = _usable(_usable(series.spectrum(place)).corrected(floor, lamp))
+            values[place] = method(spectrum)
+            shown[1:] = [(spectrum, values[place])]
+        except UnusableSpectrum as failure:
+            # A bare copy, since the traceback would hold on to the file's content.
+            failures.append(UnusableSpectrum(failure.code, str(failure)))
+    if not shown:
+        raise InputError(str(failures[0]))
+
+    measured = np.isfinite(values)
+    transient = Transient(
+        series.seconds[measured],
+        values[measured],
+        name=method.name,
+        unit=method.unit,
+        source=series.name,
+        sha256=series.sha256,
+        description=_description(method, series, int(measured.sum()), floor, lamp),
+        simulated=series.simulated,
+        warnings=[*notices, *_summaries(failures, method, len(values))],
+    )
+    if figure is not None:
+        from fitkit.data.spectra.figure import save_figure
+
+        save_figure(figure, shown, method, transient)
+    return transient
+
+
+def _usable(spectrum: Spectrum) -> Spectrum:
+    spectrum = spectrum.tidied()
+    if len(spectrum.values) < MIN_POINTS:
+        raise UnusableSpectrum(
+            "incomplete_spectrum",
+            f"{spectrum.name} has only {len(spectrum.values)} usable points. Check the file, and "
+            "that any --dark and --reference cover its wavelengths and are not swapped.",
+        )
+    return spectrum
+
+
+def _description(
+    method: Measure, series: Series, count: int, dark: Spectrum | None, lamp: Spectrum | None
+) -> str:
+    parts = [f"{count} {'spectra' if count > 1 else 'spectrum'}", method.description]
+    parts += [f"{role} {s.name}" for role, s in (("dark", dark), ("reference", lamp)) if s]
+    return "; ".join([*parts, f"time {series.about_times}"])
+
+
+def _summaries(failures: list[UnusableSpectrum], method: Measure, total: int) -> Iterator[Notice]:
+    """One notice for each kind of trouble, with its count and its first case."""
+    for code in dict.fromkeys(failure.code for failure in failures):
+        cases = [failure for failure in failures if failure.code == code]
+        yield Notice(code, f"Left out {len(cases)} of {total} spectra. {cases[0]}")
+    for code in dict.fromkeys(doubt[0] for doubt in method.doubts):
+        (_, name, advice), *others = [doubt for doubt in method.doubts if doubt[0] == code]
+        more = f" The same holds for {len(others)} more." if others else ""
+        yield Notice(code, f"{name} {advice}{more}")

@@ -1,0 +1,65 @@
+"""One spectrum, and what is done to it before it is measured."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from fitkit.arrays import FloatArray
+from fitkit.errors import InputError
+
+MIN_POINTS = 8
+
+
+class UnusableSpectrum(InputError):
+    """One spectrum gives no value. In a series it is left out, under the notice `code`."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Values against ascending wavelength in nm. `stamp` is the date and clock in its header."""
+
+    wavelength: FloatArray
+    values: FloatArray
+    name: str
+    quantity: str = ""
+    unit: str = ""
+    stamp: str = ""
+    # False for an axis, such as a Raman shift, that cannot be turned into wavelengths.
+    is_wavelength: bool = True
+
+    def tidied(self) -> "Spectrum":
+        """Sorted, without missing values, and with one value for each wavelength."""
+        present = np.isfinite(self.wavelength) & np.isfinite(self.values)
+        wavelength, first = np.unique(self.wavelength[present], return_index=True)
+        return replace(self, wavelength=wavelength, values=self.values[present][first])
+
+    def within(self, low: float, high: float) -> "Spectrum":
+        inside = (self.wavelength >= low) & (self.wavelength <= high)
+        return replace(self, wavelength=self.wavelength[inside], values=self.values[inside])
+
+    def corrected(self, dark: "Spectrum | None", reference: "Spectrum | None") -> "Spectrum":
+        """(sample − dark) / (reference − dark), where both are known and the lamp is lit."""
+        if dark is None and reference is None:
+            return self
+        floor = 0.0 if dark is None else dark._at(self.wavelength)
+        if reference is None:
+            return replace(self, values=self.values - floor).tidied()
+        lamp = reference._at(self.wavelength) - floor
+        ratio = (self.values - floor) / np.where(lamp > 0, lamp, np.nan)
+        return replace(self, values=ratio, quantity="Reflectance", unit="").tidied()
+
+    def quiet_span(self) -> tuple[float, float]:
+        """The wavelengths left after cutting off noisy ends, where the lamp is dim."""
+        noise = median_filter(np.abs(np.diff(self.values, 4)), max(len(self.values) // 25, 9))
+        # A resonance is rough too, so noise counts only if it is large beside the signal.
+        signal = np.subtract(*np.percentile(self.values, [90, 10]))
+        quiet = np.flatnonzero(noise <= max(5 * np.median(noise), 0.1 * signal))
+        return float(self.wavelength[quiet[0]]), float(self.wavelength[quiet[-1] + 4])
+
+    def _at(self, wavelength: FloatArray) -> FloatArray:
+        return np.interp(wavelength, self.wavelength, self.values, left=np.nan, right=np.nan)

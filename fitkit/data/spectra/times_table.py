@@ -1,0 +1,92 @@
+"""A table that gives each spectrum its time."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.data.spectra.folder import some
+from fitkit.data.tables.cells import NUMBER, TEXT
+from fitkit.data.tables.finder import find_table
+from fitkit.data.tables.frames import frame_table, is_in_memory
+from fitkit.data.tables.labels import plain
+from fitkit.data.tables.source import load
+from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.time_column import time_columns
+from fitkit.data.tables.timing import Dialect, read_times
+from fitkit.errors import InputError, Notice
+
+
+class Listed(NamedTuple):
+    """The places of the listed spectra among all, and their times."""
+
+    places: list[int]
+    seconds: FloatArray
+    description: str
+
+
+def listed_times(source: Any, names: list[str], dialect: Dialect, notices: list[Notice]) -> Listed:
+    """Match the rows of the table `source` to `names`; a table of times alone goes by order."""
+    table = (
+        frame_table(source)
+        if is_in_memory(source)
+        else find_table(load(source), None, dialect.decimal)
+    )
+    known = {_key(name.rpartition(".")[0] or name): place for place, name in enumerate(names)}
+    known |= {_key(name): place for place, name in enumerate(names)}
+    filled = [column for column in table.columns if column.filled.size]
+    hits = {c: sum(_key(text) in known for text in c.text()) for c in filled if not c.is_time}
+    listing = max(hits, key=hits.__getitem__) if any(hits.values()) and len(filled) > 1 else None
+    time = _time_column(table, [column for column in filled if column is not listing], notices)
+    seconds, about = read_times(table, time, dialect, notices)
+    about = f"{about} from {table.source}"
+    if listing is None:
+        if wordy := [column for column in filled if column.kind == TEXT]:
+            raise InputError(
+                f"{table.source} lists names like '{wordy[0].sample[0]}', but the spectra are "
+                f"{some(names)}. Correct the names, or check that it is the table of this run."
+            )
+        if len(seconds) != len(names):
+            raise InputError(
+                f"{table.source} has {len(seconds)} times for {len(names)} spectra. Add a column "
+                "with the name of each spectrum."
+            )
+        return Listed(list(range(len(names))), seconds, about)
+
+    rows: dict[int, int] = {}
+    absent = []
+    for row, text in enumerate(listing.text()):
+        if (place := known.get(_key(text))) is None:
+            absent += [text] if text.strip() else []
+        elif rows.setdefault(place, row) != row:
+            raise InputError(f"{table.source} lists {names[place]} twice. Remove one of the rows.")
+    rows = {place: row for place, row in rows.items() if np.isfinite(seconds[row])}
+    if not rows:
+        raise InputError(f"{table.source} has no time beside any name. Check {time.title}.")
+    if absent:
+        message = f"{len(absent)} spectra in {table.source} were not found: {some(absent)}."
+        notices.append(Notice("missing_spectra", message))
+    if unlisted := [name for place, name in enumerate(names) if place not in rows]:
+        message = (
+            f"Left out {len(unlisted)} of {len(names)} spectra, for which {table.source} has no "
+            f"time: {some(unlisted)}."
+        )
+        notices.append(Notice("unlisted_spectra", message))
+    return Listed(list(rows), seconds[list(rows.values())], about)
+
+
+def _time_column(table: Table, columns: list[Column], notices: list[Notice]) -> Column:
+    if any(column.is_time for column in columns):
+        return time_columns(table, None, notices)[0]
+    numeric = [column for column in columns if column.kind == NUMBER]
+    if len(numeric) != 1:
+        raise InputError(
+            f"{table.source} has no clear column of times. Give it the headings File and Time (s)."
+        )
+    return numeric[0]
+
+
+def _key(name: str) -> str:
+    """A name without its folder, letter case or leading zeros, which a spreadsheet drops."""
+    return plain(re.split(r"[\\/]", name)[-1]).casefold().lstrip("0") or name.strip()[:1]
