@@ -8,6 +8,8 @@ import typer
 
 import fitkit
 from fitkit.cli.convert import convert
+from fitkit.cli.eot import eot
+from fitkit.cli.film import film
 from fitkit.errors import FitError, InputError
 
 app = typer.Typer(
@@ -41,6 +43,8 @@ def overview(
 
 
 app.command()(convert)
+app.command()(eot)
+app.command()(film)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,0 +1,65 @@
+"""The refractive index of a porous film (Bruggeman), and its thickness and porosity from fringes.
+
+Wavelengths are in nm. A material is a function from wavelengths to its real refractive index.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from fitkit.arrays import FloatArray
+
+Material = Callable[[FloatArray], FloatArray]
+
+SILICON_RANGE = (430.0, 5000.0)
+_D_LINE, _F_LINE, _C_LINE = 589.3, 486.1, 656.3
+
+
+def silicon(wavelength: FloatArray) -> FloatArray:
+    """A fit, within 0.004 from 430 to 1450 nm, to Green, Sol. Energ. Mat. Sol. Cells 92, 1305."""
+    resonance = 6.0767 / (1 - (346.34 / wavelength) ** 2)
+    return np.sqrt(5.5521 + resonance + 1.2229 * (500 / wavelength) ** 2)
+
+
+def transparent(index: float, abbe: float = np.inf) -> Material:
+    """Cauchy's law from the index at 589 nm and the Abbe number; constant without the latter."""
+    slope = (index - 1) / abbe / (_F_LINE**-2 - _C_LINE**-2)
+    return lambda wavelength: index + slope * (wavelength**-2 - _D_LINE**-2)
+
+
+def bruggeman(porosity: Any, skeleton: Any, filling: Any) -> Any:
+    """The index of a mixture in which `filling` takes the share `porosity` of the volume."""
+    b = (3 * porosity - 1) * filling**2 + (2 - 3 * porosity) * skeleton**2
+    return np.sqrt((b + np.sqrt(b**2 + 8 * (filling * skeleton) ** 2)) / 4)
+
+
+def fringe_index(
+    porosity: float, skeleton: Material, filling: Material, span: tuple[float, float]
+) -> float:
+    """The n in EOT = 2nL, as a Hann-windowed Fourier transform over `span` finds it.
+
+    Fringe spacing measures the slope of the phase against wavenumber, which is the group index.
+    In silicon that is a quarter more than the index itself.
+    """
+    wavenumber = np.linspace(1 / span[1], 1 / span[0], 65)
+    index = bruggeman(porosity, skeleton(1 / wavenumber), filling(1 / wavenumber))
+    taper = np.sqrt(np.hanning(len(wavenumber)))
+    return float(np.polyfit(wavenumber, index * wavenumber, 1, w=taper)[0])
+
+
+def thickness_and_porosity(
+    dry: float, wet: float, skeleton: Material, liquid: Material, span: tuple[float, float]
+) -> tuple[float, float]:
+    """From the optical thickness in air and in `liquid`; NaN if no porosity gives their ratio."""
+    air = transparent(1.0)
+
+    def mismatch(porosity: float) -> float:
+        in_liquid, in_air = (fringe_index(porosity, skeleton, f, span) for f in (liquid, air))
+        return in_liquid / in_air - wet / dry
+
+    if not mismatch(0) < 0 < mismatch(1):
+        return np.nan, np.nan
+    porosity = brentq(mismatch, 0, 1, xtol=1e-13)
+    return dry / (2 * fringe_index(porosity, skeleton, air, span)), porosity
