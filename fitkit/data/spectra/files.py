@@ -183,7 +183,7 @@ def _header_stamp(table: Table) -> str:
     """The date and clock of acquisition: the first that the header gives."""
     found = []
     for row in table.preamble:
-        pieces = re.findall(r"\S+", " ".join(row[:20]).replace("=", " "))[:20]
+        pieces = re.sub(r"[=;]|(?<=[^\W\d])[,:]", " ", " ".join(row[:20])).split()[:20]
         tails = (" ".join(pieces[start:]) for start in range(len(pieces)))
         if stamp := next(filter(match_stamp, tails), None):
             found.append(stamp)

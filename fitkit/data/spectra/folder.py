@@ -70,7 +70,7 @@ def some(names: Iterable[str]) -> str:
 
 
 def _form(path: Path) -> str:
-    return re.sub(r"\d+(?:[.,]\d+)?", "#", path.stem.casefold())
+    return re.sub(r"\d+(?:[.,]\d+)?(?:(?:ms|s|min|h)(?![a-z]))?", "#", path.stem.casefold())
 
 
 def _is_stray(path: Path, forms: Counter[str]) -> bool:

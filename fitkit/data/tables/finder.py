@@ -82,12 +82,15 @@ def _without_settings(tables: list[Table]) -> list[Table]:
     if len(tables) < 2:
         return tables
     main = max(tables, key=lambda t: len(t) * (1 if is_plain(t) else 0.2) * (1 + 4 * has_time(t)))
+    # A list of channels can be longer than a short run, but its names show that it has no time.
+    timeless = not has_time(main) and any(column.label for column in main.columns)
+    shortest = 0 if timeless else len(main) / 10
     return [
         table
         for table in tables
         if table is main
         or len(table) > _SETTINGS_ROWS
-        or (has_time(table) and is_plain(table) and len(table) > len(main) / 10)
+        or (has_time(table) and is_plain(table) and len(table) > shortest)
     ]
 
 

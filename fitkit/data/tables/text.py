@@ -56,6 +56,10 @@ def text_tables(source: Source, decimal: str | None = None) -> list[Table]:
 def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name: str) -> Table:
     if delimiter == WHITESPACE:
         block.above[-6:] = [_resplit(row, lines, block) for row in block.above[-6:]]
+        first = block.data[0]
+        # Spaces cannot show the empty corner before a long row of wavelengths or times.
+        if len(first.cells) == len(block.pattern.kinds) - 1 > 6:
+            block.data[0] = Row(first.line, ["", *first.cells])
     headings = take_headings(block)
     last = block.data[-1]
     cut = last.line == len(lines) - 1 and not lines.is_terminated and is_cut_short(block.data)
