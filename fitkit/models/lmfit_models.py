@@ -41,10 +41,11 @@ class _PoreModel(ScaledModel):
             type(self).__name__.removesuffix("Model").lower(), model, recovery, self._switches
         )
         super().__init__(curve, ["t"], prefix=prefix, nan_policy=nan_policy, name=name)
+        # lmfit strips the prefix from a hint's name, and would take the "a" of "alpha" for one.
         for root in ("amplitude", "baseline", "tau", *curve.shape_names, *curve.switches):
-            self.set_param_hint(root, **_HINTS[root])
+            self.set_param_hint(prefix + root, **_HINTS[root])
         if "alpha" in curve.shape_names:
-            self.set_param_hint("k", expr=f"{prefix}alpha**2 / max({prefix}tau, 1e-200)")
+            self.set_param_hint(f"{prefix}k", expr=f"{prefix}alpha**2 / max({prefix}tau, 1e-200)")
         if thickness is not None:
             if not 0 < (length := parse(thickness, "m", "the thickness")) < 0.1:
                 raise InputError(
@@ -52,7 +53,7 @@ class _PoreModel(ScaledModel):
                     "unit, such as '5 um'; a bare number is in metres."
                 )
             # lmfit cannot vary a number as small as D, so τ varies and D follows.
-            self.set_param_hint("D", expr=f"{length!r}**2 / max({prefix}tau, 1e-200)")
+            self.set_param_hint(f"{prefix}D", expr=f"{length!r}**2 / max({prefix}tau, 1e-200)")
 
     def guess(self, data: Any, t: Any = None, x: Any = None, **given: Quantity) -> lmfit.Parameters:
         """Starting values near the optimum. A time given as `on=` or `off=` is held fixed."""

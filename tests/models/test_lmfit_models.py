@@ -91,6 +91,13 @@ def test_the_known_optima_of_porous_silicon(reference, model, rms):
     assert model != "wall" or result.params["alpha"].stderr == np.inf
 
 
+def test_a_step_between_two_samples_gives_no_confident_number():
+    result = fit(UptakeModel(prefix="a"), share(T, 0.01, 1, on=10.4) + NOISE)
+    assert result.var_names == ["aamplitude", "abaseline", "atau", "aalpha", "aon"]
+    assert result.params["atau"].stderr == np.inf
+    assert abs(result.params["aon"].value - 10.4) < 3 * result.params["aon"].stderr
+
+
 def test_free_recoveries():
     y = share(T, 40, 3, on=5, off=40, kind="free") + NOISE
     assert_recovers(fit(CycleModel(recovery="free"), y), tau=40, alpha=3, off=40)

@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,10 +35,12 @@ class Curve:
 
     def courses(self, shape: dict[str, Any]) -> tuple[Course, Course]:
         """Uptake and recovery against t/τ, as shares of the steady state."""
-        steady = profiles.steady_state(model=self.model, **shape)
-        rise = partial(profiles.uptake, model=self.model, **shape)
-        fall = partial(profiles.recovery, model=self.model, kind=self.recovery, **shape)
-        return (lambda t: rise(t) / steady), (lambda t: fall(t) / steady)
+        pore = {"model": self.model, **shape}
+        steady = profiles.steady_state(**pore)
+        return (
+            lambda t: profiles.uptake(t, **pore) / steady,
+            lambda t: profiles.recovery(t, kind=self.recovery, **pore) / steady,
+        )
 
     def share(self, rise: Course, fall: Course, t: Any, tau: Any, times: Sequence[Any]) -> Any:
         """The response at `t` to switches at `times`; all arguments broadcast."""

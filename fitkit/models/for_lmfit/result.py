@@ -125,6 +125,14 @@ class ScaledResult(lmfit.model.ModelResult):
                 for column, other in enumerate(problem.names)
                 if column in sound and column != row
             }
+        times = np.unique(self.userkws["t"])
+        for name, role in zip(problem.names, problem.roles, strict=True):
+            if role in ("on", "off"):
+                # On a sample the slope of a √t onset is infinite, and its error spuriously small.
+                switch = result.params[name]
+                nearest, second = np.sort(np.abs(times - switch.value))[:2]
+                if nearest < 0.01 * second:
+                    switch.stderr = max(switch.stderr, second / 2)
         # lmfit would turn a covariance into confident errors for the derived parameters.
         if result.errorbars:
             result.covar = covariance
