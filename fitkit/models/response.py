@@ -1,0 +1,132 @@
+"""A model's response to steps of concentration, for a whole batch of parameter values at once."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from fitkit.arrays import ComplexArray, FloatArray
+from fitkit.models.definition import Definition
+from fitkit.physics.inversion import Contour
+from fitkit.physics.transfer import chamber_lag
+
+Values = Mapping[str, FloatArray]  # one entry per member of the batch, under each name
+Step = Callable[[FloatArray], FloatArray]  # delays, (m,) or (batch, m) → (batch, m)
+
+_TABLE_STEP = 1 / 16  # in ln t; cubic interpolation is then good to 4e-8
+_CACHED_DELAYS = 400
+_ORIGIN = 1e-18  # stands for z = 0, where a user's tanh(√z)/√z would be 0/0
+_RAY = np.exp(-1j * np.radians(70))
+
+
+class Response:
+    """Step responses of one model at delays up to `latest`, resolved down to `earliest`."""
+
+    def __init__(
+        self, model: Definition, earliest: float, latest: float, tolerance: float = 1e-10
+    ) -> None:
+        self.model = model
+        self.earliest, self.latest = earliest, latest
+        self.contour = Contour(earliest, latest * np.exp(2 * _TABLE_STEP), tolerance)
+        self._kernels: dict[bytes, FloatArray] = {}
+
+    def uptake(self, values: Values) -> Step:
+        """The rise from 0 to 1 after the concentration is switched on."""
+        closed_form = self.model.step
+        if closed_form is None or "lag" in values:
+            return self._inverted(self.transfer(values))
+        tau, shapes = self._arguments(values)
+        return lambda delays: closed_form(np.maximum(delays, 0) / tau, **shapes)
+
+    def free_release(self, values: Values) -> Step:
+        """The share lost, from 0 to 1, in a purge with no sink."""
+        assert self.model.free_recovery and self.model.transfer
+        tau, shapes = self._arguments(values)
+        z = self.contour.nodes * tau
+        steady = self.model.transfer(_ORIGIN, **shapes)
+        lost = 1 - z * self.model.free_recovery(z, **shapes) / steady
+        return self._inverted(lost * self.chamber(values))
+
+    def transfer(self, values: Values) -> ComplexArray:
+        """The transfer function at the contour's nodes, with the chamber lag."""
+        tau, shapes = self._arguments(values)
+        if self.model.transfer is None:
+            assert self.model.step
+            times, weights = self._laplace_rule
+            return self.model.step(times / tau, **shapes) @ weights * self.chamber(values)
+        z = np.empty((len(tau), len(self.contour.nodes) + 1), dtype=complex)
+        z[:, 0], z[:, 1:] = _ORIGIN, self.contour.nodes * tau
+        gain = self.model.transfer(z, **shapes)
+        return gain[:, 1:] * (self.chamber(values) / gain[:, :1].real)
+
+    def chamber(self, values: Values) -> ComplexArray:
+        if "lag" not in values:
+            return np.ones((1, 1), dtype=complex)
+        return chamber_lag(self.contour.nodes, values["lag"][:, None])
+
+    def _arguments(self, values: Values) -> tuple[FloatArray, dict[str, FloatArray]]:
+        return values["tau"][:, None], {name: values[name][:, None] for name in self.model.shapes}
+
+    def _inverted(self, transfer: ComplexArray) -> Step:
+        parts = np.ascontiguousarray(transfer).view(float)
+        table: list[FloatArray] = []
+
+        def step(delays: FloatArray) -> FloatArray:
+            if delays.ndim == 1 and len(delays) <= _CACHED_DELAYS:
+                return parts @ self._kernel(delays)
+            if not table:
+                table.append(parts @ self._table_kernel)
+            return self._interpolate(table[0], np.atleast_2d(delays))
+
+        return step
+
+    def _kernel(self, delays: FloatArray) -> FloatArray:
+        key = delays.tobytes()
+        if key not in self._kernels:
+            kernel = self.contour.kernel(np.maximum(delays, self.earliest)) / self.contour.nodes
+            self._kernels[key] = as_real(kernel) * self._below_earliest(delays)
+        return self._kernels[key]
+
+    @cached_property
+    def _table_kernel(self) -> FloatArray:
+        """Gives the response and its slope in turn, on an even grid of ln t."""
+        count = int(np.log(self.latest / self.earliest) / _TABLE_STEP) + 2
+        times = self.earliest * np.exp(_TABLE_STEP * np.arange(count))
+        kernel = self.contour.kernel(times)
+        both = np.stack([kernel / self.contour.nodes, kernel * times[:, None] * _TABLE_STEP], 1)
+        return as_real(both.reshape(2 * count, -1))
+
+    def _interpolate(self, table: FloatArray, delays: FloatArray) -> FloatArray:
+        place = np.log(np.clip(delays, self.earliest, self.latest) / self.earliest) / _TABLE_STEP
+        cell = place.astype(np.intp)
+        u = place - cell
+        index = 2 * cell + table.shape[1] * np.arange(len(table))[:, None]
+        flat = table.ravel()
+        left, left_slope, right, right_slope = (flat[k:].take(index) for k in range(4))
+        rise = right - left
+        bend = left_slope + right_slope - 2 * rise
+        cubic = left + u * (left_slope + u * (rise - left_slope - bend + u * bend))
+        return cubic * self._below_earliest(delays)
+
+    def _below_earliest(self, delays: FloatArray) -> FloatArray:
+        # Diffusion starts as √t; for other curves this only keeps a tiny value continuous.
+        return np.sqrt(np.clip(delays / self.earliest, 0, 1))
+
+    @cached_property
+    def _laplace_rule(self) -> tuple[ComplexArray, ComplexArray]:
+        """Times and weights that turn a closed-form step response into its transfer function.
+
+        The nodes lie up to 140° from the real axis, where the Laplace integral diverges. Along a
+        ray at −70° it converges for all of them.
+        """
+        sizes, spacing = np.abs(self.contour.nodes), 0.08
+        times = _RAY * np.exp(
+            np.arange(-np.log(sizes.max()) - 14, 6 - np.log(sizes.min()), spacing)
+        )
+        product = times[:, None] * self.contour.nodes
+        return times, spacing * product * np.exp(-product)
+
+
+def as_real(kernel: ComplexArray) -> FloatArray:
+    """The real matrix R for which image.view(float) @ R equals Re(image @ kernel.T)."""
+    return np.ascontiguousarray(np.ascontiguousarray(kernel.conj()).view(float).T)
