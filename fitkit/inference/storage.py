@@ -1,0 +1,86 @@
+"""Dataclasses to and from the plain JSON of the result file."""
+
+import dataclasses
+import json
+import math
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.errors import InputError
+
+FORMAT = 1
+T = TypeVar("T")
+
+
+def to_plain(item: Any) -> Any:
+    if dataclasses.is_dataclass(item):
+        stored = [f.name for f in dataclasses.fields(item) if f.metadata.get("stored", True)]
+        return {name: to_plain(getattr(item, name)) for name in stored}
+    if isinstance(item, dict):
+        return {key: to_plain(value) for key, value in item.items()}
+    if isinstance(item, list | tuple):
+        return [to_plain(value) for value in item]
+    return item.tolist() if isinstance(item, np.ndarray | np.generic) else item
+
+
+def from_plain(plain: dict[str, Any], kind: type[T], path: object) -> T:
+    import cattrs
+
+    try:
+        return _converter().structure(plain, kind)
+    except cattrs.BaseValidationError as error:
+        problem = cattrs.transform_error(error)[0].replace("@ $.", "at ")
+        raise InputError(
+            f"{path} is damaged: {problem}. Restore a copy, or run the fit again."
+        ) from error
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """The content of a result file of a format that this version reads."""
+    try:
+        plain = json.loads(path.read_bytes(), parse_constant=_finite)
+    except OSError as error:
+        raise InputError(
+            f"Cannot open {path}: {error.strerror}. Give the result.json that a fit wrote."
+        ) from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path} is damaged, or is not a result file: it is not plain JSON. Give the "
+            "result.json that a fit wrote, or run the fit again."
+        ) from error
+    version = plain.get("format") if isinstance(plain, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path} is not a fitkit result. Give the result.json that a fit wrote.")
+    if version > FORMAT:
+        raise InputError(
+            f"{path} has format {version}, from a newer fitkit; this one reads up to format "
+            f"{FORMAT}. Upgrade fitkit to open it."
+        )
+    return plain
+
+
+def _finite(value: Any, _: Any = None) -> float:
+    if not math.isfinite(number := float(value)):
+        raise ValueError("not a finite number")
+    return number
+
+
+def _array(values: Any, _: Any) -> FloatArray:
+    array = np.array(values, dtype=float)
+    if array.ndim == 0 or not np.isfinite(array).all():
+        raise ValueError("not a list of finite numbers")
+    return array
+
+
+@cache
+def _converter() -> Any:
+    import cattrs
+
+    converter = cattrs.Converter()
+    converter.register_structure_hook_func(lambda kind: kind == FloatArray, _array)
+    converter.register_structure_hook(float, _finite)
+    return converter
