@@ -1,0 +1,143 @@
+"""A record reduced to about a hundred numbers a phase, with the same sum of squares.
+
+Away from the switches every response is smooth. On a block of rows no longer than its distance
+from the last switch, a polynomial through eight nodes matches it to 1e-7. A QR factorisation then
+gives the block's sum of squares from the values at those nodes, however many rows it has.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import linalg, sparse
+
+from fitkit.arrays import FloatArray
+
+RAW_ROWS = 12  # blocks this short, and this many rows beside a switch, are kept as they are
+_NODES = chebyshev.chebpts2(8)
+_FROM_NODES = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
+_DENSE_NODES = 300
+
+
+class Compressed:
+    """Weighted data, with maps from a curve's values at `nodes` to equivalent residuals.
+
+    `switches` says of each switch time whether it may move; None keeps every row.
+    """
+
+    def __init__(
+        self,
+        time: FloatArray,
+        signal: FloatArray,
+        weight: FloatArray,
+        switches: Mapping[float, bool] | None,
+    ) -> None:
+        self._time, self._signal, self._weight = time, signal, weight
+        self._raw = switches is None
+        self._edges = [0, len(time)] if switches is None else _block_edges(time, switches)
+        self.nodes = np.concatenate([self._block_nodes(*rows) for rows in pairwise(self._edges)])
+        self._level = self._reduce(lambda rows: rows)
+
+    def whiten(self, columns: FloatArray, rho: Any = 0.0) -> tuple[FloatArray, FloatArray]:
+        """`columns` (batch, p, nodes) and the data, made white for AR(1) noise.
+
+        `rho` is one number, or one for each member of the batch. The sum of squared innovations
+        is (1−ρ)² Σr² + ρ Σ(Δr)² + ρ(1−ρ)(r₁² + rₙ²), and each sum is reduced once.
+        """
+        if not np.any(rho):
+            matrix, data = self._level
+            return _apply(matrix, columns), data[None]
+        matrix, data, term = self._correlated
+        rho = np.reshape(rho, (-1, 1))
+        weights = np.hstack([1 - rho, np.sqrt(rho), np.sqrt(rho * (1 - rho))])[:, term]
+        return _apply(matrix, columns) * weights[:, None], data * weights
+
+    @cached_property
+    def _correlated(self) -> tuple[Any, FloatArray, Any]:
+        slope = self._reduce(lambda rows: rows[1:] - rows[:-1])
+        borders = [self._border_rows(index) for index in range(len(self._edges) - 1)]
+        edge = sparse.block_diag([rows[:, :-1] for rows in borders], format="csr")
+        edge_data = np.concatenate([rows[:, -1] for rows in borders])
+        joins = (edge[2::2] - edge[1:-1:2], edge_data[2::2] - edge_data[1:-1:2])
+        ends = (edge[[0, -1]], edge_data[[0, -1]])
+        parts = [self._level, slope, joins, ends]
+        matrix = sparse.vstack([sparse.csr_matrix(part[0]) for part in parts], format="csr")
+        term = np.repeat([0, 1, 1, 2], [len(part[1]) for part in parts])
+        data = np.concatenate([part[1] for part in parts])
+        return matrix.toarray() if len(self.nodes) <= _DENSE_NODES else matrix, data, term
+
+    def _reduce(self, operation: Callable[[Any], Any]) -> tuple[Any, FloatArray]:
+        """The matrix and data that stand for `operation` on the residuals within each block."""
+        matrices, data, rest = [], [], 0.0
+        for start, stop in pairwise(self._edges):
+            weighted = operation(self._weight[start:stop] * self._signal[start:stop])
+            if self._raw:
+                return operation(sparse.diags(self._weight, format="csr")), weighted
+            matrix = operation(self._basis(start, stop, slice(start, stop)))
+            if not self._is_raw(start, stop):
+                triangle: Any = np.linalg.qr(np.column_stack([matrix, weighted]), mode="r")
+                matrix, weighted = triangle[:-1, :-1], triangle[:-1, -1]
+                rest += triangle[-1, -1] ** 2
+            matrices.append(matrix)
+            data.append(weighted)
+        # One more row holds the scatter that no smooth curve can remove.
+        matrices[-1] = np.vstack([matrices[-1], np.zeros(matrices[-1].shape[1])])
+        data.append(np.sqrt([rest]))
+        if len(self.nodes) <= _DENSE_NODES:
+            return linalg.block_diag(*matrices), np.concatenate(data)
+        return sparse.block_diag(matrices, format="csr"), np.concatenate(data)
+
+    def _border_rows(self, block: int) -> FloatArray:
+        start, stop = self._edges[block : block + 2]
+        rows = np.array([start, stop - 1])
+        return np.column_stack(
+            [self._basis(start, stop, rows), self._weight[rows] * self._signal[rows]]
+        )
+
+    def _basis(self, start: int, stop: int, rows: Any) -> FloatArray:
+        """The weighted map from a block's nodes to some of its rows."""
+        if self._is_raw(start, stop):
+            chosen = np.arange(start, stop) if isinstance(rows, slice) else rows
+            basis = (chosen[:, None] == np.arange(start, stop)).astype(float)
+        else:
+            first, last = self._time[start], self._time[stop - 1]
+            place = 2 * (self._time[rows] - first) / (last - first or 1.0) - 1
+            basis = chebyshev.chebvander(place, len(_NODES) - 1) @ _FROM_NODES
+        return basis * self._weight[rows, None]
+
+    def _block_nodes(self, start: int, stop: int) -> FloatArray:
+        if self._is_raw(start, stop):
+            return self._time[start:stop]
+        return self._time[start] + (self._time[stop - 1] - self._time[start]) * (1 + _NODES) / 2
+
+    def _is_raw(self, start: int, stop: int) -> bool:
+        return self._raw or stop - start <= RAW_ROWS
+
+
+def _apply(matrix: Any, columns: FloatArray) -> FloatArray:
+    flat = columns.reshape(-1, columns.shape[-1])
+    product = flat @ matrix.T if isinstance(matrix, np.ndarray) else (matrix @ flat.T).T
+    return np.reshape(product, (*columns.shape[:-1], -1))
+
+
+def _block_edges(time: FloatArray, switches: Mapping[float, bool]) -> list[int]:
+    edges = {0, len(time)}
+    ordered = sorted(switches)
+    rows = [0, *np.searchsorted(time, ordered, side="right").tolist(), len(time)]
+    for switch, before, row, after in zip(ordered, rows, rows[1:], rows[2:], strict=False):
+        edges.update(row + count for count in _doubling(time[row:after] - switch))
+        if switches[switch]:
+            edges.update(row - count for count in _doubling(switch - time[before:row][::-1]))
+    return sorted(edges)
+
+
+def _doubling(distances: FloatArray) -> Iterator[int]:
+    """Row counts at which the distance from a switch has doubled."""
+    count = 0
+    while count < len(distances):
+        yield count
+        doubled = int(np.searchsorted(distances, 2 * distances[count], side="right"))
+        count = max(doubled, count + RAW_ROWS)
