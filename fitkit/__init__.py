@@ -19,6 +19,7 @@ _HOMES = {
     "read": "data.reader",
     "eot": "data.spectra",
     "film": "data.film",
+    "define_model": "models.definition",
     "fit": "inference.fitting",
     "sample": "inference.sampling",
     "compare": "inference.comparison",
