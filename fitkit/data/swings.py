@@ -31,7 +31,7 @@ def find_swings(time: FloatArray, signal: FloatArray) -> list[Swing]:
     signal = signal / span
     smooth = _running_median(signal)
     turns, threshold = _significant_turns(signal, smooth)
-    swings = []
+    swings: list[Swing] = []
     for start, stop in pairwise(turns):
         sign = 1 if smooth[stop] > smooth[start] else -1
         part = slice(start, stop + 1)
