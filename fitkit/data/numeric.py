@@ -12,6 +12,8 @@ from fitkit.errors import InputError
 
 def as_numbers(values: Any, what: str) -> FloatArray:
     """`values` as float64, with NaN for the missing and the masked."""
+    if type(values) is np.ndarray and values.ndim == 1 and values.dtype == float:
+        return values
     column = _flat(getattr(values, "magnitude", values), what)
     if column.dtype.kind in "cmM":
         kind = "complex numbers" if column.dtype.kind == "c" else "dates or durations"
@@ -30,6 +32,8 @@ def as_seconds(times: Any) -> FloatArray:
         if not times.check("[time]"):
             raise InputError(f"The time is in {times.units}. Give it in a unit of time.")
         times = times.m_as("s")
+    if isinstance(times, np.ndarray) and times.dtype == float:
+        return as_numbers(times, "time")
     column = _flat(times, "time")
     if column.dtype == object and column.notna().any():
         first = column.dropna().iloc[0]

@@ -46,15 +46,15 @@ class Transient:
             columns["error"] = errors.repeat(len(columns["signal"])) if one_for_all else errors
         if input is not None:
             columns["input"] = as_numbers(input, "input")
-        rows = self._complete_rows(columns)
+        columns = self._complete_rows(columns)
         if "error" in columns:
-            self._check_errors(columns["error"][rows], columns["time"][rows])
-        rows = self._in_order_of_time(rows, columns["time"][rows])
+            self._check_errors(columns["error"], columns["time"])
+        columns = self._in_order_of_time(columns)
 
-        self.time: FloatArray = columns["time"][rows]
-        self.signal: FloatArray = columns["signal"][rows]
-        self.error: FloatArray | None = columns["error"][rows] if error is not None else None
-        self.input: FloatArray | None = columns["input"][rows] if input is not None else None
+        self.time: FloatArray = columns["time"]
+        self.signal: FloatArray = columns["signal"]
+        self.error: FloatArray | None = columns.get("error")
+        self.input: FloatArray | None = columns.get("input")
         self._report_repeats()
 
     def transformed(self, kind: str) -> "Transient":
@@ -79,7 +79,7 @@ class Transient:
     def _place(self) -> str:
         return self.source or "The transient"
 
-    def _complete_rows(self, columns: dict[str, FloatArray]) -> np.ndarray:
+    def _complete_rows(self, columns: dict[str, FloatArray]) -> dict[str, FloatArray]:
         if len({len(values) for values in columns.values()}) > 1:
             lengths = ", ".join(f"{role} has {len(values)}" for role, values in columns.items())
             raise InputError(f"The lengths differ: {lengths} values. Give one of each per row.")
@@ -97,7 +97,7 @@ class Transient:
                     f"{lacking}; the first is data row {np.argmin(complete) + 1}.",
                 )
             )
-        return np.flatnonzero(complete)
+        return {role: values[complete] for role, values in columns.items()}
 
     def _check_errors(self, error: FloatArray, time: FloatArray) -> None:
         if (bad := np.flatnonzero(error <= 0)).size:
@@ -107,10 +107,11 @@ class Transient:
                 "out --error."
             )
 
-    def _in_order_of_time(self, rows: np.ndarray, time: FloatArray) -> np.ndarray:
-        backwards = np.flatnonzero(np.diff(time) < 0)
+    def _in_order_of_time(self, columns: dict[str, FloatArray]) -> dict[str, FloatArray]:
+        time = columns["time"]
+        backwards = np.flatnonzero(time[1:] < time[:-1])
         if not backwards.size:
-            return rows
+            return columns
         first = backwards[0]
         self.warnings.append(
             Notice(
@@ -120,10 +121,11 @@ class Transient:
                 "restarted there, sorting mixes separate runs: split the file.",
             )
         )
-        return rows[np.argsort(time, kind="stable")]
+        order = np.argsort(time, kind="stable")
+        return {role: values[order] for role, values in columns.items()}
 
     def _report_repeats(self) -> None:
-        if (repeats := np.flatnonzero(np.diff(self.time) == 0)).size:
+        if (repeats := np.flatnonzero(self.time[1:] == self.time[:-1])).size:
             self.warnings.append(
                 Notice(
                     "repeated_time",

@@ -36,7 +36,7 @@ def workbook(path, **sheets):
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods", "text.xls"])
 def test_every_kind_of_workbook(tmp_path, kind):
     path = tmp_path / f"run.{kind}"
-    frame = pd.DataFrame(ROWS, dtype=object)
+    frame = pd.DataFrame([[*row, None, None, None][:3] for row in ROWS], dtype=object)
     if kind == "xls":
         book = xlwt.Workbook()
         sheet = book.add_sheet("Data")

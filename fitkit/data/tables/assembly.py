@@ -20,6 +20,7 @@ def assemble(
     block: Block,
     headings: dict[int, Heading],
     cells: list[np.ndarray],
+    decimal: str | None,
     source: str,
     sheet: str = "",
 ) -> Table:
@@ -28,7 +29,7 @@ def assemble(
         for place, column in enumerate(cells)
     ]
     preamble = [[cell_text(cell) for cell in row.cells] for row in block.above[:_PREAMBLE_ROWS]]
-    table = Table(columns, source, sheet, block.data[0].line + 1, preamble, proven_mark(block))
+    table = Table(columns, source, sheet, block.data[0].line + 1, preamble, decimal)
     table.simulated = any(re.match(r"#\s*simulated\b", " ".join(row), re.I) for row in preamble)
     if block.skipped:
         table.notices.append(skipped_notice(block.skipped))
@@ -38,10 +39,10 @@ def assemble(
 
 
 def proven_mark(block: Block) -> str | None:
-    """The decimal mark that the first rows of `block` prove."""
+    """The decimal mark that rows from all along `block` prove."""
     texts = (
         cell
-        for row in block.data[:200]
+        for row in block.data[:: len(block.data) // 80 + 1]
         for cell, kind in zip(row.cells[:40], row.kinds, strict=False)
         if kind in NUMBER + QUANTITY and isinstance(cell, str)
     )

@@ -26,18 +26,19 @@ def elapsed_seconds(
 
     `unit` tells `hh:mm` from `mm:ss`; `fraction` holds parts of a second from another column.
     """
+    texts = texts if isinstance(texts, np.ndarray) else np.array([text.encode() for text in texts])
     fields = stamp_fields(texts)
     if not fields:
         return np.full(len(texts), np.nan)
-    example = str(texts[int(np.argmax(np.isfinite(next(iter(fields.values())))))]).strip()
-    clock = sum(
-        size * np.nan_to_num(fields[name])
-        for name, size in {"days": _DAY, "hour": _HOUR, "minute": 60, "second": 1}.items()
-        if name in fields
-    ) + np.zeros(len(texts))
+    readable = np.isfinite(next(iter(fields.values())))
+    example = texts[np.argmax(readable)].decode(errors="ignore").strip()
+    clock = np.zeros(len(texts))
+    for name, size in {"days": _DAY, "hour": _HOUR, "minute": 60, "second": 1}.items():
+        if name in fields:
+            clock += size * np.fmax(fields[name], 0)
     for name in fields.keys() & {"minute", "second"}:
         clock[fields[name] > 60] = np.nan
-    parts = np.nan_to_num(fields.get("fraction", 0.0)) if fraction is None else fraction
+    parts = np.fmax(fields.get("fraction", 0.0), 0) if fraction is None else fraction
     if "year" in fields or "last" in fields:
         clock -= np.nan_to_num(fields.get("offset", 0.0))
         whole = _with_dates(fields, clock, day_first, f"{place} has dates like {example}", notices)
@@ -146,7 +147,7 @@ def _unbroken_reading(
 def _days(year: FloatArray, month: FloatArray, day: FloatArray) -> FloatArray:
     """Days since 1970, NaN for a date that does not exist."""
     # A record holds few dates, so each is worked out once.
-    key = np.nan_to_num((year * 100 + month) * 100 + day)
+    key = np.fmax((year * 100 + month) * 100 + day, 0)
     changes = np.flatnonzero(np.r_[True, key[1:] != key[:-1]])
     year, month, day = year[changes], month[changes], day[changes]
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)

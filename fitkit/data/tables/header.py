@@ -58,7 +58,9 @@ def _names_position(near: list[Row], pattern: Pattern) -> int | None:
     ]
     worded = [p for p in full if all(near[p].kinds[n : n + 1] == TEXT for n in pattern.places)]
     for position, row in rows.items():
-        if _is_units(row, pattern) or (_is_setting(row) and position != last):
+        # "Time, 101" over the data names a channel; "Time, 10:00:00" never does.
+        is_setting = _is_setting(row) and (position != last or STAMP in row.kinds)
+        if is_setting or _is_units(row, pattern):
             continue
         if row.names_time():
             # Under a row of names, a second row of words is remarks; under a title, it is names.

@@ -1,5 +1,7 @@
 """The lines of a text, indexed so that a million of them need not be looked at one by one."""
 
+import io
+
 import numpy as np
 
 _NUMERALS = b"0123456789.+-eE"
@@ -18,9 +20,14 @@ class Lines:
     def __getitem__(self, line: int) -> str:
         return self.content[self._start(line) : self._ends[line]].decode()
 
-    def span(self, first: int, stop: int) -> memoryview:
-        """The bytes of the lines from `first` up to `stop`, without a copy."""
-        return memoryview(self.content)[self._start(first) : self._ends[stop - 1] + 1]
+    def stream(self, spans: list[list[int]]) -> io.BytesIO:
+        """A stream that starts with the lines of each [first, stop) in `spans`."""
+        if len(spans) == 1:
+            stream = io.BytesIO(self.content)  # shares the bytes
+            stream.seek(self._start(spans[0][0]))
+            return stream
+        view = memoryview(self.content)
+        return io.BytesIO(b"".join(view[self._start(a) : self._ends[b - 1] + 1] for a, b in spans))
 
     def sample(self) -> list[str]:
         """Filled lines from the start, the middle and the end."""
@@ -44,20 +51,31 @@ class Lines:
         # A decimal comma comes and goes from row to row as a point does.
         ignored = _NUMERALS + {" ": b",", ",": b" "}.get(delimiter, b", ")
         forms = content.translate(None, ignored) + (b"" if self.is_terminated else b"\n")
-        ends = _line_ends(forms)
-        starts = np.r_[0, ends[:-1] + 1]
-        sums = np.add.reduceat(np.frombuffer(forms, np.uint8), starts, dtype=np.uint16)
-        # A row of bare delimiters has the form of data, but it is short.
-        lengths = ends - starts
-        bare = np.diff(self._ends, prepend=-1) - 1 <= lengths
-        differs = (sums[1:] != sums[:-1]) | (lengths[1:] != lengths[:-1]) | (bare[1:] != bare[:-1])
-        changes = np.flatnonzero(differs) + 1
+        changes = self._changes(forms)
         shown = np.zeros(len(self), bool)
         shown[:_HEAD] = shown[-_TAIL:] = True
         for offset in range(-_MARGIN, _MARGIN):
             shown[np.clip(changes + offset, 0, len(self) - 1)] = True
         lines = np.flatnonzero(shown)
         return list(zip(lines.tolist(), np.diff(lines, append=len(self)).tolist(), strict=True))
+
+    def _changes(self, forms: bytes) -> np.ndarray:
+        """The lines whose form differs from that of the line before."""
+        # Mostly all between the head and the tail is alike, which one comparison shows.
+        *head, rest = forms.split(b"\n", _HEAD - _MARGIN)
+        form = rest[: rest.find(b"\n") + 1]
+        count = len(self) - len(head) - _TAIL + _MARGIN
+        sizes = np.diff(self._ends, prepend=-1)
+        # A row of bare delimiters has the form of data, but nothing was taken out of it.
+        if count <= 0 or (
+            rest.startswith(form * count) and sizes[len(head) :][:count].min() > len(form)
+        ):
+            return np.zeros(0, int)
+        ends = _line_ends(forms)
+        lengths = np.diff(ends, prepend=-1)
+        sums = np.add.reduceat(np.frombuffer(forms, np.uint8), ends - lengths + 1, dtype=np.uint16)
+        traits = (sums, lengths, sizes <= lengths)
+        return np.flatnonzero(np.any([trait[1:] != trait[:-1] for trait in traits], axis=0)) + 1
 
     def _start(self, line: int) -> int:
         return int(self._ends[line - 1]) + 1 if line else 0

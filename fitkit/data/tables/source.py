@@ -33,9 +33,10 @@ def load(source: Any) -> Source:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give a file.")
-        limits.refuse_past(limits.MAX_BYTES, path.stat().st_size, "bytes", path.name)
+        size = path.stat().st_size
+        limits.refuse_past(limits.MAX_BYTES, size, "bytes", path.name)
         with path.open("rb") as file:
-            return _from_stream(file, path.name)
+            return _from_stream(file, path.name, size)
     except FileNotFoundError as cause:
         raise InputError(f"There is no file {path}. {_suggestion(path)}") from cause
     except OSError as cause:
@@ -61,9 +62,9 @@ def is_folder(source: Any) -> bool:
         return False
 
 
-def _from_stream(stream: Any, name: str) -> Source:
+def _from_stream(stream: Any, name: str, expected: int = 0) -> Source:
     pieces, size = [], 0
-    while piece := stream.read(1 << 25):
+    while piece := stream.read(max(expected - size, 1 << 16)):
         pieces.append(piece.encode("utf-8", "replace") if isinstance(piece, str) else piece)
         size += len(piece)
         limits.refuse_past(limits.MAX_BYTES, size, "bytes", name)

@@ -1,7 +1,6 @@
 """The fields of dates and clocks, read a million at a time."""
 
 import re
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 from fitkit.arrays import FloatArray
 
 _MONTH_NAMES = (
-    "jan ene gen|feb fev|mar mrz m?r|apr abr avr|may mai mag|jun giu|jul lug|aug ago|sep set"
+    "jan ene gen|feb fev|mar mrz mär m??r|apr abr avr|may mai mag|jun giu|jul lug|aug ago|sep set"
     "|oct okt out ott|nov|dec dez dic"
 )
 _MONTHS = {n: month for month, ns in enumerate(_MONTH_NAMES.split("|"), 1) for n in ns.split()}
@@ -18,7 +17,7 @@ _NAME = rf"(?P<name>{'|'.join(map(re.escape, _MONTHS))})[a-z]*\.?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
 _CLOCK = (
     r"(?P<hour>\d{1,5}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
-    r"(?:(?:[.,]|:(?=\d{3}))(?P<fraction>\d+))? ?(?:(?P<half>[ap])\.? ?m\.?)?"
+    r"(?:(?:[.,]|:(?=\d{3}))(?P<fraction>\d+))? *(?:(?P<half>[ap])\.? *m\.?)?"
 )
 _ZONE = r" ?(?P<zone>[a-z]{1,5})? ?(?:(?P<sign>[-+])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?"
 _DATES = (
@@ -51,49 +50,52 @@ def match_stamp(text: str) -> re.Match[str] | None:
     return next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
 
 
-def stamp_fields(texts: Sequence[str] | np.ndarray) -> dict[str, FloatArray]:
-    """Each field that occurs (`year`, `hour`, ...), with NaN in the rows that lack it.
+def stamp_fields(texts: np.ndarray) -> dict[str, FloatArray]:
+    """Each field (`year`, `hour`, ...) of an array of bytes, with NaN in the rows that lack it.
 
     Texts that differ only in their digits have their fields at the same places, so one match
     serves them all. `first`, `middle` and `last` are the parts of a date of unknown order, and
     `offset` is the seconds by which the clock is ahead of UTC.
     """
-    joined = "\n".join(texts).replace("\u202f", " ").replace("\xa0", " ")
-    content = joined.encode("ascii", "replace")
-    characters = np.frombuffer(content, np.uint8)
-    starts = np.r_[0, np.flatnonzero(characters == 10) + 1]
+    texts = np.ascontiguousarray(texts)
+    characters = texts.view(np.uint8).reshape(len(texts), -1)
+    shapes = np.frombuffer(texts.tobytes().translate(_TO_SHAPE), texts.dtype)
     fields: dict[str, FloatArray] = {}
-    for shape, rows in _rows_by_shape(content.translate(_TO_SHAPE), len(starts)):
-        if not (match := match_stamp(shape.strip())):
+    for shape, rows in _rows_by_shape(shapes):
+        # One character for each byte keeps the places; Windows puts a narrow space before PM.
+        spaced = shape.replace(b"\xe2\x80\xaf", b"   ").replace(b"\xc2\xa0", b"  ")
+        text = re.sub(rb"[\x80-\xff]+", lambda run: b"?" * len(run[0]), spaced).decode()
+        if not (match := match_stamp(text.strip())):
             continue
-        origin = starts[rows] + len(shape) - len(shape.lstrip())
-        for name, values in _read_fields(match, characters, origin).items():
+        indent = len(text) - len(text.lstrip())
+        for name, values in _read_fields(match, characters[rows, indent:]).items():
+            if isinstance(rows, slice):
+                fields[name] = np.broadcast_to(values, len(texts))
+                continue
             if name not in fields:
-                fields[name] = np.full(len(starts), np.nan)
+                fields[name] = np.full(len(texts), np.nan)
             fields[name][rows] = values
     return fields
 
 
-def _rows_by_shape(shapes: bytes, count: int) -> list[tuple[str, np.ndarray | slice]]:
-    first = shapes[: (shapes + b"\n").index(b"\n")]
-    if shapes == b"\n".join([first] * count):
-        return [(first.decode(), slice(None))]
-    codes, distinct = pd.factorize(np.array(shapes.split(b"\n"), dtype=object))
+def _rows_by_shape(shapes: np.ndarray) -> list[tuple[bytes, np.ndarray | slice]]:
+    if np.all(shapes == shapes[0]):
+        return [(shapes[0], slice(None))]
+    codes, distinct = pd.factorize(shapes.astype(object))
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    return [(shape.decode(), rows) for shape, rows in zip(distinct, groups, strict=True)]
+    return list(zip(distinct, groups, strict=True))
 
 
-def _read_fields(
-    match: re.Match[str], characters: np.ndarray, origin: np.ndarray
-) -> dict[str, FloatArray | float]:
+def _read_fields(match: re.Match[str], characters: np.ndarray) -> dict[str, FloatArray | float]:
     found = {name: text for name, text in match.groupdict().items() if text}
     fields: dict[str, FloatArray | float] = {}
     for name, text in found.items():
         if text.isdigit():
             digits = range(match.start(name), match.start(name) + min(len(text), 9))
-            number = np.zeros(len(origin), np.int32)
+            number = np.zeros(len(characters), np.int32)
             for place in digits:
-                number = number * 10 + (characters[place:][origin] - 48)
+                number *= 10
+                number += characters[:, place] - 48
             fields[name] = number / (10.0 ** len(digits) if name == "fraction" else 1.0)
     if "name" in found:
         fields["month"] = _MONTHS[found["name"].lower()]

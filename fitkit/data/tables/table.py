@@ -14,7 +14,7 @@ from fitkit.errors import Notice
 
 @dataclass(eq=False)
 class Column:
-    """`cells` is an array of floats, or of strings and floats mixed; NaN is an empty cell."""
+    """`cells` holds floats, strings and floats mixed (NaN is empty), or clocks as UTF-8 bytes."""
 
     number: int
     cells: np.ndarray
@@ -39,17 +39,18 @@ class Column:
 
     @cached_property
     def filled(self) -> np.ndarray:
-        return np.flatnonzero(~pd.isna(self.cells))
+        return np.flatnonzero(self.cells != b"" if self._is_bytes else ~pd.isna(self.cells))
 
     @cached_property
     def sample(self) -> np.ndarray:
         """Up to 200 filled cells from all along the column."""
-        return self.cells[self.filled[:: len(self.filled) // 200 + 1]]
+        cells = self.cells[self.filled[:: len(self.filled) // 200 + 1]]
+        return _decoded(cells) if self._is_bytes else cells
 
     @cached_property
     def kind(self) -> str:
         """NUMBER, STAMP or TEXT, by most of the cells."""
-        if self.cells.dtype != object:
+        if self.cells.dtype == float:
             return NUMBER if self.filled.size else TEXT
         counts = Counter(map(kind_of, self.sample))
         votes = {TEXT: counts[TEXT] - 0.5, NUMBER: counts[NUMBER] + counts[QUANTITY]}
@@ -64,10 +65,17 @@ class Column:
 
     def text(self) -> np.ndarray:
         """The cells as strings."""
-        cells = self.cells.astype(object)
-        if pd.api.types.infer_dtype(cells, skipna=False) == "string":
-            return cells
-        return np.array([cell_text(cell) for cell in cells], dtype=object)
+        if self._is_bytes:
+            return _decoded(self.cells)
+        return np.array([cell_text(cell) for cell in self.cells.tolist()], dtype=object)
+
+    def encoded(self) -> np.ndarray:
+        """The cells as bytes of one width."""
+        return self.cells if self._is_bytes else np.strings.encode(self.text().astype(str))
+
+    @property
+    def _is_bytes(self) -> bool:
+        return self.cells.dtype.kind == "S"
 
 
 @dataclass(eq=False)
@@ -90,6 +98,10 @@ class Table:
     @property
     def place(self) -> str:
         return f"{self.source}, sheet '{self.sheet}'," if self.sheet else self.source
+
+
+def _decoded(cells: np.ndarray) -> np.ndarray:
+    return np.array([cell.decode(errors="ignore") for cell in cells.tolist()], dtype=object)
 
 
 def cell_text(cell: object) -> str:

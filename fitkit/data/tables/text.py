@@ -1,8 +1,8 @@
 """The tables in a text file."""
 
-import io
 import re
 import warnings
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,18 +21,25 @@ from fitkit.data.tables.source import Source
 from fitkit.data.tables.table import Table
 from fitkit.errors import InputError, Notice
 
-# Below this size the parser that rounds correctly is used; above, one that may be off by 1e-15.
+# Before 3.1, pandas has a fast parser that may be off by 1e-15 and a slow one that is exact.
+_HAS_TWO_PARSERS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT_BYTES = 2_000_000
+# Lines above and below the data do not count as rows.
+_SPARE_LINES = 1000
 _MAX_LINE_BYTES = 40 * limits.MAX_COLUMNS
 
 
 def text_tables(source: Source, decimal: str | None = None) -> list[Table]:
     content = to_utf8(source.content, source.name)
-    if len(content) > limits.MAX_ROWS:
-        limits.refuse_past(limits.MAX_ROWS, content.count(b"\n") - 1000, "rows", source.name)
     if not content or content.isspace():
         return []
+    # Counting is quicker and smaller than indexing, and worth it only for a huge file.
+    if len(content) > 10 * limits.MAX_ROWS:
+        limits.refuse_past(
+            limits.MAX_ROWS, content.count(b"\n") - _SPARE_LINES, "rows", source.name
+        )
     lines = Lines(balance_quotes(content))
+    limits.refuse_past(limits.MAX_ROWS, len(lines) - _SPARE_LINES, "rows", source.name)
     sample = lines.sample()
     limits.refuse_past(
         _MAX_LINE_BYTES, max(map(len, sample), default=0), "bytes a line", source.name
@@ -66,9 +73,10 @@ def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name
     if cut:
         block.data.pop()
     set_aside_garbled(block, len(headings), positional=delimiter == WHITESPACE)
-    mark = decimal or proven_mark(block) or "."
+    proven = proven_mark(block)
+    mark = decimal or proven or "."
     cells = _parse(block, lines, delimiter, "." if mark == delimiter else mark, decimal, name)
-    table = assemble(block, headings, cells, name)
+    table = assemble(block, headings, cells, proven, name)
     table.comma_separated = delimiter == ","
     if cut:
         table.notices.append(Notice("cut_last_line", f"Line {len(lines)} is cut short; left out."))
@@ -90,25 +98,32 @@ def _parse(
             spans[-1][1] += row.count
         else:
             spans.append([row.line, row.line + row.count])
-    body = b"".join(lines.span(*span) for span in spans)
+    options = {}
     # The fast parser counts leading zeros among the 17 digits that it keeps.
-    exact = len(body) < _EXACT_BYTES or re.search(rb"0[.,]0000\d{14}", body[:50_000])
-    kinds = block.pattern.kinds
-    text_places = [p for p, kind in enumerate(kinds) if kind == STAMP]
-    if decimal == delimiter:
-        text_places += [p for p, kind in enumerate(kinds) if kind == NUMBER]
+    padded = re.search(r"0[.,]0000\d{14}", " ".join(lines[row.line] for row in block.data[:50]))
+    if _HAS_TWO_PARSERS and (len(lines.content) < _EXACT_BYTES or padded):
+        options["float_precision"] = "round_trip"
+    types: dict[int, Any] = {}
+    for place, kind in enumerate(block.pattern.kinds):
+        if kind == STAMP:
+            # As bytes, a million clocks need no million Python objects.
+            cells = (cell for row in block.data for cell in row.cells[place : place + 1])
+            types[place] = f"S{min(max(len(cell.encode()) for cell in cells) + 12, 80)}"
+        elif kind == NUMBER and decimal == delimiter:
+            types[place] = object
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             frame = pd.read_csv(
-                io.BytesIO(body),
+                lines.stream(spans),
+                nrows=len(block),
                 sep=r"\s+" if delimiter == WHITESPACE else delimiter,
                 header=None,
                 names=range(max(len(row.cells) for row in block.data)),
-                dtype=dict.fromkeys(text_places, object) or None,
+                dtype=types or None,
                 decimal=mark,
                 skipinitialspace=True,
-                float_precision="round_trip" if exact else None,
+                **options,
             )
     except (ValueError, OverflowError) as cause:
         raise InputError(
@@ -121,6 +136,8 @@ def _parse(
 def _cells(series: pd.Series) -> np.ndarray:
     if series.dtype.kind in "iuf":
         return series.to_numpy(dtype=float)
+    if series.dtype.kind == "S":
+        return series.to_numpy()
     cells = series.to_numpy(dtype=object, na_value=np.nan)
     # True and False are states, not a signal.
     return np.where(cells, "true", "false").astype(object) if series.dtype == bool else cells

@@ -94,6 +94,8 @@ def interval_seconds(interval: Quantity, time_unit: str | None = None) -> float:
 
 
 def _scaled(numbers: FloatArray, size: float) -> FloatArray:
+    if size == 1:
+        return numbers
     # Dividing by 1000 gives 0.009 for 9 ms, where multiplying by 0.001 does not.
     return numbers * size if size >= 1 else numbers / round(1 / size)
 
@@ -126,15 +128,15 @@ def _clock_times(table: Table, column: Column, dialect: Dialect, notices: list[N
         parts[:0] = [other for other in nearest if is_date(other)][:1]
     elif is_date(column):
         parts += [other for other in nearest if is_clock(other)][:1]
-    texts = parts[0].text()
+    texts = parts[0].encoded()
     if len(parts) == 2:
         # Some loggers write the date only when it changes.
-        dates = texts[np.maximum.accumulate(np.where(texts != "", np.arange(len(texts)), 0))]
-        clocks = parts[1].text()
-        texts = np.where(clocks == "", "", dates + " " + clocks)
+        dates = texts[np.maximum.accumulate(np.where(texts != b"", np.arange(len(texts)), 0))]
+        clocks = parts[1].encoded()
+        texts = np.where(clocks == b"", b"", np.strings.strip(dates) + b" " + clocks)
     after = [other for other in nearest if other.number == parts[-1].number + 1]
     if after and after[0].filled.size and set(map(str, after[0].sample)) <= {"AM", "PM"}:
-        texts = texts + " " + after[0].text()
+        texts = texts + b" " + after[0].encoded()
     fraction = None
     for other in nearest:
         if other.kind == NUMBER and other.label.lower().startswith("fractional sec"):

@@ -38,12 +38,13 @@ def read_values(
     """The numbers of `column`, with NaN where there is none."""
     overloads = 0
     units = column.cell_units
-    if column.cells.dtype != object:
-        numbers = column.cells.astype(float)
+    if column.cells.dtype == float:
+        numbers = column.cells.copy()
     else:
-        is_text = np.array([isinstance(cell, str) for cell in column.cells], dtype=bool)
-        numbers = np.where(is_text, np.nan, column.cells).astype(float)
-        codes, texts = pd.factorize(column.cells[is_text])
+        cells = column.cells if column.cells.dtype == object else column.text()
+        is_text = np.array([isinstance(cell, str) for cell in cells], dtype=bool)
+        numbers = np.where(is_text, np.nan, cells).astype(float)
+        codes, texts = pd.factorize(cells[is_text])
         parts = [split_value(text) or ("", "") for text in texts]
         mark = decimal or _choose_mark(table, column, [digits for digits, _ in parts], notices)
         parsed = [
@@ -67,7 +68,7 @@ def read_values(
 
 def glance(table: Table, column: Column) -> FloatArray:
     """The finite numbers of `column`, good for judging its shape though maybe not its scale."""
-    if column.cells.dtype == object:
+    if column.cells.dtype != float:
         rows = column.filled[:2000]
         mark = decimal_mark(c for c in column.sample if isinstance(c, str)) or table.decimal
         numbers = read_values(table, Column(0, column.cells[rows]), [], mark or ".").numbers

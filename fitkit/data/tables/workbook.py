@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fitkit.data.tables import limits
-from fitkit.data.tables.assembly import assemble
+from fitkit.data.tables.assembly import assemble, proven_mark
 from fitkit.data.tables.header import take_headings
 from fitkit.data.tables.labels import folded
 from fitkit.data.tables.layout import Row, find_blocks
@@ -99,7 +99,8 @@ def _tables(grid: list[list[Any]], source: str, sheet: str) -> list[Table]:
         width = max(len(row.kinds) for row in block.data)
         cells = np.array([row.cells[:width] for row in block.data], dtype=object)
         cells[cells == ""] = np.nan
-        tables.append(assemble(block, headings, [_column(c) for c in cells.T], source, sheet))
+        columns = [_column(column) for column in cells.T]
+        tables.append(assemble(block, headings, columns, proven_mark(block), source, sheet))
     return tables
 
 
