@@ -1,0 +1,1 @@
+"""Figures, tables and documents, made from a `Result` alone."""
