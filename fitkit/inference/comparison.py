@@ -10,6 +10,7 @@ from fitkit.arrays import FloatArray
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice
 from fitkit.inference.fitting import prepare, python_call
+from fitkit.inference.numerics import numerics
 from fitkit.inference.optimum import Optimum
 from fitkit.inference.outcome import by_importance, conclude
 from fitkit.inference.parts import add_parts
@@ -30,6 +31,7 @@ DEFAULT_MODELS = (
 TIE = 6.0
 
 
+@numerics()
 def compare(
     transient: Transient, models: Sequence[str | Definition] | None = None, **options: Any
 ) -> Result:

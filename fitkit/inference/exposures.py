@@ -87,7 +87,7 @@ def concentrations(
 
 
 def pair(ons: list[float], offs: list[float]) -> list[Exposure]:
-    begun = offs[0] <= ons[0] and len(ons) + len(offs) > 2
+    begun = bool(offs) and offs[0] <= ons[0] and len(ons) + len(offs) > 2
     starts: list[float | None] = [None, *ons] if begun else [*ons]
     if len(starts) - len(offs) not in (0, 1):
         raise InputError(

@@ -9,6 +9,7 @@ from typing import Any
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
 from fitkit.inference.exposures import Times
+from fitkit.inference.numerics import numerics
 from fitkit.inference.options import Range, make_settings
 from fitkit.inference.outcome import conclude
 from fitkit.inference.parts import add_parts
@@ -29,6 +30,7 @@ def _keywords(function: Any) -> list[str]:
 SETTING_OPTIONS, RECORD_OPTIONS = _keywords(make_settings), _keywords(plan)
 
 
+@numerics()
 def fit(
     transient: Transient,
     model: str | Definition = "wall",

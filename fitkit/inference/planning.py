@@ -20,6 +20,7 @@ from fitkit.inference.setup import Measurement, Settings
 from fitkit.inference.switches import guess_exposures
 from fitkit.units import Quantity, parse_range
 
+PHASES = ("auto", "uptake", "recovery", "cycle")
 _FEWEST_POINTS = 5
 _MOST_EXPOSURES = 100
 _MOST_DRIVEN_ROWS = 200_000
@@ -47,7 +48,7 @@ def plan(
         raise InputError(
             "A fit needs a Transient. Use fitkit.read(file) or fitkit.Transient(time, signal)."
         )
-    check_choice("phase", phase, ("auto", "uptake", "recovery", "cycle"))
+    check_choice("phase", phase, PHASES)
     film, assumed = make_film(settings, thickness=thickness, radius=radius, temperature=temperature)
     ends = parse_range((None, None) if window is None else window, "s", "the window")
     rows = (transient.time >= ends[0]) & (transient.time <= ends[1])

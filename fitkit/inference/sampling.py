@@ -13,6 +13,7 @@ from fitkit.inference.anchors import find_anchors, first_walkers
 from fitkit.inference.bands import posterior_band
 from fitkit.inference.chain import FEWEST_EFFECTIVE, LENGTH_IN_TIMES, Chain, Progress, run_chain
 from fitkit.inference.density import Density
+from fitkit.inference.numerics import numerics
 from fitkit.inference.options import unit_of
 from fitkit.inference.outcome import by_importance, fitted_signal, statistics
 from fitkit.inference.posterior import Posterior
@@ -30,6 +31,7 @@ from fitkit.progress import progress_bar
 _WALKERS, _KEPT_STEPS, _BAND_DRAWS = 96, 50, 400
 
 
+@numerics()
 def sample(
     result: Result,
     seed: int | None = None,

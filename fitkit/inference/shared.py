@@ -7,6 +7,7 @@ from typing import Any
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice
 from fitkit.inference.fitting import RECORD_OPTIONS, SETTING_OPTIONS, only, python_call
+from fitkit.inference.numerics import numerics
 from fitkit.inference.options import make_settings
 from fitkit.inference.outcome import conclude
 from fitkit.inference.planning import plan
@@ -17,6 +18,7 @@ from fitkit.models.catalogue import find_model
 from fitkit.models.definition import Definition
 
 
+@numerics()
 def fit_shared(
     records: Sequence[Transient | Mapping[str, Any]],
     model: str | Definition = "wall",
