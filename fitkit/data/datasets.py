@@ -1,0 +1,36 @@
+"""The small transients that ship with fitkit."""
+
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fitkit.data.reader import read
+from fitkit.data.transient import Transient
+from fitkit.errors import InputError
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """`options` suit `fitkit.fit`. `truth` holds the true parameters in SI, if it is simulated."""
+
+    transient: Transient
+    options: dict[str, Any]
+    truth: dict[str, float]
+    path: Path
+
+
+def load_dataset(name: str) -> Dataset:
+    """A dataset by name: optical-cycle, optical-uptake, electrical-cycles or psi-protein."""
+    package = Path(__file__).parents[1]
+    # A wheel carries the folder inside the package; a checkout has it beside.
+    folder = (
+        package / "_datasets" if (package / "_datasets").is_dir() else package.parent / "datasets"
+    )
+    index = tomllib.loads((folder / "index.toml").read_text(encoding="utf-8"))
+    if name not in index:
+        raise InputError(f"There is no dataset '{name}'. Choose from: {', '.join(index)}.")
+    path, entry = folder / f"{name}.csv", index[name]
+    transient = read(path)
+    transient.description = f"{entry['about']}; {transient.description}"
+    return Dataset(transient, entry["options"], entry.get("truth", {}), path)
