@@ -8,8 +8,11 @@ import typer
 
 import fitkit
 from fitkit.cli.convert import convert
+from fitkit.cli.demo import demo
 from fitkit.cli.eot import eot
 from fitkit.cli.film import film
+from fitkit.cli.fit import compare, fit, study
+from fitkit.cli.simulate import simulate
 from fitkit.errors import FitError, InputError
 
 app = typer.Typer(
@@ -42,6 +45,11 @@ def overview(
     """
 
 
+app.command()(fit)
+app.command()(compare)
+app.command()(study)
+app.command()(simulate)
+app.command()(demo)
 app.command()(convert)
 app.command()(eot)
 app.command()(film)
@@ -54,7 +62,9 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        app(args=arguments, prog_name="fitkit")
+        app(
+            args=arguments, prog_name="fitkit", obj=sys.argv[1:] if arguments is None else arguments
+        )
     except (InputError, FitError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

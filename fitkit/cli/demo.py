@@ -1,0 +1,36 @@
+"""`fitkit demo`: two complete analyses of data that ship with fitkit."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import fitkit
+from fitkit.cli.fit_options import flag, option
+
+
+def demo(
+    out: Annotated[Path, option("--out", "DIR", "Default: fitkit-demo.")] = Path("fitkit-demo"),
+    overwrite: Annotated[bool, flag("--overwrite", "Replace earlier reports in DIR.")] = False,
+) -> None:
+    """Write two reports: a simulated vapour cycle, and a measured porous-silicon curve.
+
+    \b
+    Example:
+      fitkit demo --out first-look
+    """
+    from fitkit.report.writer import check_destination
+
+    for name in ("simulated", "measured"):
+        check_destination(out / name, overwrite)
+
+    vapour = fitkit.load_dataset("optical-cycle")
+    sampled = fitkit.sample(fitkit.fit(vapour.transient, **vapour.options), seed=1)
+    protein = fitkit.load_dataset("psi-protein")
+    results = {
+        "simulated": replace(sampled, truth=vapour.truth),
+        "measured": fitkit.compare(protein.transient, drift=True, **protein.options),
+    }
+    for name, result in results.items():
+        print(result.summary(), flush=True)
+        page = replace(result, command="fitkit demo").report(out / name, overwrite=overwrite)
+        print(f"Report: {page}\n", flush=True)
