@@ -243,6 +243,7 @@ def restrict(
         end = end if coordinate.soft_high else min(end, coordinate.high)
         bottom = min(coordinate.low, end - reach) if coordinate.soft_low else coordinate.low
         coordinate = replace(coordinate, low=bottom, high=end, soft_high=False)
-    if coordinate.low >= coordinate.high:
+    impossible = high is not None and high <= 0 and quantity.scale != "linear"
+    if impossible or coordinate.low >= coordinate.high:
         raise InputError(f"The range given for {quantity.key} holds no possible value. Widen it.")
     return coordinate

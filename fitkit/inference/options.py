@@ -141,7 +141,4 @@ def _fixed_value(model: Definition, key: str, typed: Quantity) -> float:
 
 
 def _bounds(model: Definition, key: str, span: Range) -> tuple[float | None, float | None]:
-    low, high = parse_range(span, unit_of(model, key), f"the bounds of {key}")
-    if high <= 0 and key.partition("[")[0] not in _ANY_SIGN:
-        raise InputError(f"{key} is positive, but its bounds '{span}' are not. Raise them.")
-    return finite_or_none((low, high))
+    return finite_or_none(parse_range(span, unit_of(model, key), f"the bounds of {key}"))
