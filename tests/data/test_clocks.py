@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fitkit.errors import InputError
-from tests.data.test_text_tables import codes, lines, read
+from tests.data.texts import codes, lines, read
 
 FORMS = [
     "%Y-%m-%d %H:%M:%S.%f",
@@ -23,6 +23,8 @@ FORMS = [
     "%B %d, %Y %I:%M:%S %p",
     "%a %b %d %H:%M:%S %Y",
     "%Y%m%d_%H%M%S",
+    "%Y%m%d%H%M%S",
+    "%d.%m.%Y %H.%M.%S",
     "%H:%M:%S",
     "%I:%M:%S %p",
     "%d.%m.%Y;%H:%M:%S",
@@ -54,6 +56,8 @@ def test_any_clock_through_midnight(form, day, steps):
         (["12:07:15,250", "12:07:16,000"], [0, 0.75]),
         (["12:59:58", "01:00:03", "01:00:08"], [0, 5, 10]),
         (["23:00:00", "26:00:00", "49:00:00"], [0, 10800, 93600]),
+        (["10.00.50", "10.01.00", "10.01.10"], [0, 10, 20]),
+        (["10.01.25", "11.01.25"], [0, 86400]),
         (["59:58.5", "00:01.0"], [0, 2.5]),
         (["0 days 23:59:59", "1 days 00:00:01"], [0, 2]),
         (["2025-03-01", "2025-03-01 00:00:10"], [0, 10]),
@@ -90,6 +94,11 @@ def test_two_numbers_could_be_hours_or_minutes():
         read(stamped(["10:00", "10:30"]))
     assert read(stamped(["10:00", "10:30"]), time_unit="h").time[-1] == 1800
     assert read(stamped(["10:00", "10:30"], "Time (mm:ss)")).time[-1] == 30
+
+
+def test_a_clock_in_three_columns_or_without_colons():
+    assert read(stamped(["23;59;50", "0;0;10"], "hour;min;sec")).time.tolist() == [0, 20]
+    assert read(stamped([95950, 100010], "Time (hhmmss)")).time.tolist() == [0, 20]
 
 
 def test_summer_time():

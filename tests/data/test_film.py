@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 import fitkit
 from fitkit.errors import InputError
-from tests.data.test_spectra import airy, in_columns
+from tests.data.films import airy, in_columns
 
 # Green, Sol. Energ. Mat. Sol. Cells 92, 1305 (2008), and handbook values for water.
 SILICON = CubicSpline(range(500, 801, 50), [4.294, 4.077, 3.940, 3.844, 3.772, 3.717, 3.675])

@@ -7,7 +7,7 @@ import pytest
 
 import fitkit
 from fitkit.data.reader import channels
-from tests.data.test_text_tables import codes, lines, read
+from tests.data.texts import codes, lines, read
 
 
 def test_every_real_time_series(reference):

@@ -6,26 +6,14 @@ import re
 import numpy as np
 import pytest
 
-import fitkit
 from fitkit.data.reader import channels
 from fitkit.errors import InputError
+from tests.data.texts import codes, lines, read
 
 TIME, SIGNAL = [0, 0.5, 1, 1.5], [1234.5, 1250.25, 1300, 1400.125]
 ROWS = "0,1234.5\n0.5,1250.25\n1,1300\n1.5,1400.125\n"
 CLEAN = "Time (s),R (Ω)\n" + ROWS
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
-
-
-def read(text, **options):
-    return fitkit.read(io.BytesIO(text if isinstance(text, bytes) else text.encode()), **options)
-
-
-def codes(transient):
-    return [notice.code for notice in transient.warnings]
-
-
-def lines(*rows):
-    return "".join(f"{row}\n" for row in rows)
 
 
 SAME = {
@@ -50,6 +38,18 @@ SAME = {
     "aligned with tabs": "Time (s)\tR (Ω)\n" + ROWS.replace(",", "\t\t"),
     "numpy header": "# Time (s) R (Ω)\n" + ROWS.replace(",", " "),
     "comment header": "# logger 2, v1.5\n# Time (s), R (Ω)\n" + ROWS,
+    "comment header over commas": "# Time (s) R (Ω)\n" + ROWS,
+    "markdown": "| Time (s) | R (Ω) |\n|---|---|\n" + re.sub(r"(.+),(.+)", r"| \1 | \2 |", ROWS),
+    "whole lines in quotes": re.sub(r".+", r'"\g<0>"', CLEAN),
+    "heading with commas over tabs": "Time (s), R (Ω)\n" + ROWS.replace(",", "\t"),
+    "stray byte": b"\xff title\n" + CLEAN.encode(),
+    "unit in the settings": "Time unit: s\nTime,R (Ω)\n" + ROWS,
+    "coarse and fine time": lines(
+        *(
+            f"{round(n / 120, 2) if n else 'Time (min)'},{row}"
+            for n, row in enumerate(CLEAN.splitlines())
+        )
+    ),
     "units row": "Time,R\ns,Ω\n" + ROWS,
     "bracketed units row": "Time,R\n[s],[Ω]\n\n" + ROWS,
     "units and remarks": "Time,R\ns,Ω\nrun 1,sample A\n" + ROWS,
@@ -183,6 +183,21 @@ def test_a_comma_that_could_mark_thousands_is_not_guessed_silently():
     assert (likely.signal[0], codes(likely)) == (1.002, ["assumed_decimal_mark"])
 
 
+def test_negative_numbers_as_spreadsheets_write_them():
+    assert read(lines("t (s),I", "0,(2.5)", "1,1.5-", "2,−0.5")).signal.tolist() == [
+        -2.5,
+        -1.5,
+        -0.5,
+    ]
+
+
+def test_a_column_named_min_is_no_time_beside_one_that_is():
+    assert (
+        read(lines("Time,min,max", "0,5,7", "2,6,9"), signal="max", time_unit="100ms").time[-1]
+        == 0.2
+    )
+
+
 def test_several_signals_are_named_and_each_has_a_selector():
     text = lines("t (s),R1,R1,2,", "0,1,2,3,4", "1,5,6,7,8", "2,9,9,9,9")
     with pytest.raises(InputError, match=r"4 signal columns.*R1.*--signal"):
@@ -237,6 +252,7 @@ def test_an_interval_stands_in_for_a_time_column():
 
 def test_simulated_data_stay_labelled():
     assert read("# simulated: wall model, tau = 5 s\n" + CLEAN).simulated
+    assert read("# simulated data\n" + ROWS.replace(",", " ")).simulated
     assert not read("# not simulated\n" + CLEAN).simulated
 
 
@@ -250,6 +266,10 @@ def test_simulated_data_stay_labelled():
         ("R\n1\n3\n2\n", {}, "--interval"),
         ("Time (s)\n1\n2\n3\n", {}, "no column of numbers beside"),
         ("U (V),I (A)\n1,2\n2,3\n3,4\n", {}, "--time"),
+        ("Time (x100 ms),R\n" + ROWS, {}, "--time-unit 100ms"),
+        ("Time (s),R\n" + ROWS.replace(".", ","), {}, "both decimals and columns"),
+        ("Sample,R\n1,5\n2,6\n3,8\n", {}, "--interval"),
+        ("t (s);R\n0;998\n1;1.002\n2;1.050\n", {}, r"point \(1.002\) or comma \(1002\)"),
         ("Time (m),R\n" + ROWS, {}, "--time-unit min"),
         (CLEAN, {"signal": "Q"}, "no column 'Q'.*2 'R"),
         (CLEAN, {"signal": 3}, "no column '3'"),

@@ -10,7 +10,7 @@ import pytest
 import fitkit
 from fitkit import Transient
 from fitkit.errors import InputError
-from tests.data.test_text_tables import codes
+from tests.data.texts import codes
 
 SECONDS = [0, 2, 4]
 DATES = pd.date_range("2025-10-26 00:59:58", periods=3, freq="2s", tz="UTC").tz_convert("CET")

@@ -8,9 +8,9 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.data.spectra.axes import could_be_nanometres, in_nanometres, is_monotonic, names_axis
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum
-from fitkit.data.tables.cells import NUMBER, decimal_mark, split_value, to_float
+from fitkit.data.tables.cells import NUMBER, decimal_mark, kind_of, split_value, to_float
 from fitkit.data.tables.finder import find_table, quoted
-from fitkit.data.tables.labels import names_time, words
+from fitkit.data.tables.labels import is_time_unit, names_time, words
 from fitkit.data.tables.selection import Selector, listing, select, selector_of
 from fitkit.data.tables.source import Source
 from fitkit.data.tables.stamps import match_stamp
@@ -165,7 +165,11 @@ def _read_columns(
             Spectrum(wavelength, numbers[column], name, quantity, unit, stamp, is_wavelength)
         )
         top = f"{tops[column]:.15g}" if np.isfinite(tops[column]) else ""
-        file.headings.append(" ".join(filter(None, [column.label or top, column.comment])))
+        is_bare = kind_of(column.label) == NUMBER
+        unit_of_time = column.unit if is_bare and is_time_unit(column.unit) else ""
+        file.headings.append(
+            " ".join(filter(None, [column.label or top, unit_of_time, column.comment]))
+        )
 
 
 def _without_calibration(columns: list[Column]) -> list[Column]:

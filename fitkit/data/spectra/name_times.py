@@ -51,6 +51,8 @@ def _clock(name: str) -> str:
 
 def _durations(names: list[str]) -> FloatArray | None:
     """`30s`, `2min` or `1h30min`. A term that every name shares is a setting, such as 100ms."""
+    # In "30 S" alone, S can only be seconds.
+    names = [name.lower() if _DURATION.fullmatch(name) else name for name in names]
     terms = [[term for term in _DURATION.findall(name) if is_time_unit(term[1])] for name in names]
     if not all(terms):
         return None

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from fitkit.data.spectra.file_series import FileSeries
 from fitkit.data.spectra.files import read_one_spectrum
+from fitkit.data.spectra.folder_series import FolderSeries
 from fitkit.data.spectra.measures import Measure, choose_measure
-from fitkit.data.spectra.series import Choices, Series, open_series
+from fitkit.data.spectra.series import Choices, Series
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum, UnusableSpectrum
 from fitkit.data.tables.selection import Selector
+from fitkit.data.tables.source import as_path, is_folder
 from fitkit.data.tables.timing import Dialect
 from fitkit.data.tables.values import mark_named
 from fitkit.data.transient import Transient
@@ -53,7 +56,7 @@ def eot(
     choices = Choices(
         times, interval, signal, sheet, Dialect(time_unit, day_first, mark_named(decimal))
     )
-    series = open_series(source, choices, [dark, reference, figure], notices)
+    series = _open_series(source, choices, [dark, reference, figure], notices)
     floor, lamp = (
         None if path is None else _usable(read_one_spectrum(series.read_file(path, signal)))
         for path in (dark, reference)
@@ -92,6 +95,16 @@ def eot(
 
         save_figure(figure, shown, method, transient)
     return transient
+
+
+def _open_series(
+    source: Any, choices: Choices, companions: list[Any], notices: list[Notice]
+) -> Series:
+    """`companions` are files, such as the dark spectrum, that may lie among the spectra."""
+    if not is_folder(source):
+        return FileSeries(source, choices, notices)
+    paths = [as_path(p) for p in [*companions, choices.times] if isinstance(p, str | os.PathLike)]
+    return FolderSeries(as_path(source), paths, choices, notices)
 
 
 def _usable(spectrum: Spectrum) -> Spectrum:

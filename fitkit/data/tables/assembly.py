@@ -10,6 +10,7 @@ from fitkit.data.tables.header import Heading
 from fitkit.data.tables.labels import is_unit
 from fitkit.data.tables.labview import apply_labview_header
 from fitkit.data.tables.layout import Block, Row
+from fitkit.data.tables.odd_clocks import rewrite_odd_clocks
 from fitkit.data.tables.table import Column, Table, cell_text
 from fitkit.errors import Notice
 
@@ -30,12 +31,17 @@ def assemble(
     ]
     preamble = [[cell_text(cell) for cell in row.cells] for row in block.above[:_PREAMBLE_ROWS]]
     table = Table(columns, source, sheet, block.data[0].line + 1, preamble, decimal)
-    table.simulated = any(re.match(r"#\s*simulated\b", " ".join(row), re.I) for row in preamble)
+    table.simulated = any(says_simulated(" ".join(row)) for row in preamble)
     if block.skipped:
         table.notices.append(skipped_notice(block.skipped))
     attach_unit_columns(table)
     apply_labview_header(table)
+    rewrite_odd_clocks(table)
     return table
+
+
+def says_simulated(line: str) -> bool:
+    return bool(re.match(r"\s*#\s*simulated\b", line, re.IGNORECASE))
 
 
 def proven_mark(block: Block) -> str | None:

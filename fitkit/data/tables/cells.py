@@ -39,7 +39,11 @@ def split_value(text: str) -> tuple[str, str] | None:
     """The digits and the unit of `1.234,5 kΩ`, or None if that is not what `text` is."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
-    match = _VALUE.fullmatch(text.strip())
+    text = text.strip()
+    # A spreadsheet's accounting formats write -2.5 as (2.5) or 2.5-.
+    if text.endswith((")", "-")) and (negative := re.fullmatch(r"\(([\d.,]+)\)|([\d.,]+)-", text)):
+        text = "-" + (negative[1] or negative[2])
+    match = _VALUE.fullmatch(text)
     if not match or (match[2] and not is_unit(match[2])):
         return None
     return match[1], (match[2] or "").strip()
@@ -54,6 +58,13 @@ def decimal_mark(numbers: Iterable[str]) -> str | None:
             grouping = marks.count(marks[-1]) > 1
             votes[{".": ",", ",": "."}[marks[-1]] if grouping else marks[-1]] += 1
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+
+def may_be_thousands(numbers: list[str]) -> bool:
+    """Whether `numbers` are like 998, 1.002, 1.050, which no one format with decimals gives."""
+    grouped = any(_LOOKS_GROUPED.fullmatch(digits) for digits in numbers)
+    hundreds = any(re.fullmatch(r"-?\d{3}", digits) for digits in numbers)
+    return grouped and hundreds and not decimal_mark(numbers)
 
 
 def to_float(digits: str, mark: str) -> float:

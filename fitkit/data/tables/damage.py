@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from fitkit.data.tables.cells import NUMBER, decimal_mark, split_value, to_float
 from fitkit.data.tables.layout import Block, Row
+from fitkit.errors import InputError
 
 _MAX_CELL_LINES = 5
 
@@ -38,8 +39,10 @@ def set_aside_garbled(block: Block, named_width: int, positional: bool) -> None:
     Those are rows with a number too many, and, where cells are known only by counting
     (`positional`), rows with one too few.
     """
-    usual = next(row for row in block.data if row.kinds == block.pattern.kinds)
-    width = max(len(usual.cells), named_width)
+    usual = [len(row.cells) for row in block.data if row.kinds == block.pattern.kinds]
+    if not usual:
+        return
+    width = max(usual[0], named_width)
     last = block.pattern.places[-1]
 
     def is_garbled(row: Row) -> bool:
@@ -49,11 +52,26 @@ def set_aside_garbled(block: Block, named_width: int, positional: bool) -> None:
     block.data = [row for row in block.data if not is_garbled(row)]
 
 
-def is_cut_short(rows: list[Row]) -> bool:
-    """Whether the last of `rows`, which has no line end, stops before it should."""
+def refuse_commas_for_both(block: Block, names: int, name: str) -> None:
+    """Rows such as 0,5,12,25 under two names have commas as decimal marks and as delimiters."""
+    rows = block.data[:50]
+    width = max(len(row.kinds) for row in rows)
+    is_whole = all(re.fullmatch(r"-?\d+", cell) for row in rows for cell in row.cells)
+    if is_whole and 1 < names < width <= 2 * names and len(block.above[-1].cells) == names:
+        raise InputError(
+            f"{name} has {names} names over {width} whole numbers a row, as if commas marked both "
+            "decimals and columns. Export it with semicolons or tabs; if the numbers are whole, "
+            "give --decimal point."
+        )
+
+
+def is_cut_short(rows: list[Row], is_terminated: bool) -> bool:
+    """Whether the last of `rows`, which ends the file, stops before it should."""
     *before, last = rows[-60:]
     if len(before) < 2:
         return False
+    if is_terminated:
+        return len(last.cells) < min(len(row.kinds) for row in before[-5:])
     if len(last.kinds) < min(len(row.kinds) for row in before[-5:]):
         return True
     place = len(last.cells) - 1

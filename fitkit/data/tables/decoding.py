@@ -73,6 +73,10 @@ def _code_page(probe: bytes) -> str:
     ]
     if told:
         return max(told)[1]
+    # A stray byte from a bad connection does not make UTF-8 anything else.
+    text = foreign.decode(errors="replace")
+    if 2 * text.count("\ufffd") <= sum(not character.isascii() for character in text):
+        return "utf-8"
     if re.search(rb"[\x80-\xff]{4}", foreign):
         from charset_normalizer import from_bytes
 

@@ -60,7 +60,8 @@ def _names_position(near: list[Row], pattern: Pattern) -> int | None:
     for position, row in rows.items():
         # "Time, 101" over the data names a channel; "Time, 10:00:00" never does.
         is_setting = _is_setting(row) and (position != last or STAMP in row.kinds)
-        if is_setting or _is_units(row, pattern):
+        is_dated_title = row.kinds[0] == TEXT and STAMP in row.kinds and position != last
+        if is_setting or is_dated_title or _is_units(row, pattern):
             continue
         if row.names_time():
             # Under a row of names, a second row of words is remarks; under a title, it is names.
@@ -68,7 +69,7 @@ def _names_position(near: list[Row], pattern: Pattern) -> int | None:
             if not rivals or (position in full and near[rivals[0]].line - row.line <= 2):
                 return position
     nearest = next((p for p in full if p >= last - 2), None)
-    if nearest is not None and nearest - 1 in worded:
+    if nearest is not None and nearest - 1 in full and pattern.is_wordy(near[nearest - 1]):
         row, above = near[nearest], near[nearest - 1]
         is_remarks = nearest not in worded and len(above.kinds) == len(row.kinds)
         if _is_units(row, pattern) or is_remarks:

@@ -85,7 +85,7 @@ def split_label(label: str) -> tuple[str, str]:
     # In "10 ppm" the unit is that of the condition, not of the column.
     if re.fullmatch(r"[-+]?[\d.,]+ ?\S*", label):
         return label, ""
-    if is_unit(label) and (len(label) > 1 or label in "sVAΩ%"):
+    if is_unit(label) and (len(label) > 1 or label in "sVΩ%"):
         return label, label
     for cut in reversed(list(re.finditer(r"\s+in\s+|\s*[/_,]\s*|\s+", label))):
         name, unit = label[: cut.start()], label[cut.end() :]

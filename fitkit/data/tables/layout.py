@@ -23,6 +23,8 @@ class Row:
     def __init__(self, line: int, cells: list[Any], count: int = 1) -> None:
         self.line, self.cells, self.count = line, cells, count
         self.kinds = "".join(map(kind_of, cells)).rstrip(EMPTY)
+        if MISSING in self.kinds and not "".join(map(str, cells)).strip("-=:| "):
+            self.kinds = ""  # a rule under the names
         if self.kinds[:1] == TEXT and cells[0].lstrip().startswith("#") and len(self.kinds) > 1:
             # A comment may hold numbers, but never data.
             self.kinds = self.kinds.replace(NUMBER, TEXT).replace(STAMP, TEXT)

@@ -123,11 +123,7 @@ def only_signal(table: Table, taken: list[Column]) -> Column:
     # A source meter lists its settings beside the one column that it calls the reading.
     readings = [c for c in found if c.label.lower() == "reading" and c.cell_units is not None]
     if len(found) > 1:
-        found = (
-            readings
-            or [c for c in found if len(set(c.sample)) > 1 or np.ptp(glance(table, c))]
-            or found
-        )
+        found = readings or [column for column in found if _varies(table, column)] or found
     if len(found) > 1:
         hint = " If it holds spectra, give --measure eot." if len(found) > _LISTED else ""
         raise InputError(
@@ -166,6 +162,10 @@ def separate_channels(table: Table) -> None:
                     )
                 )
         return
+
+
+def _varies(table: Table, column: Column) -> bool:
+    return len(set(column.sample)) > 1 or len(np.unique(glance(table, column))) > 1
 
 
 def _is_sensor(column: Column) -> bool:

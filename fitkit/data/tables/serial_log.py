@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from fitkit.data.tables.assembly import skipped_notice
+from fitkit.data.tables.assembly import says_simulated, skipped_notice
 from fitkit.data.tables.labels import is_unit
 from fitkit.data.tables.layout import Row
 from fitkit.data.tables.lines import Lines
@@ -64,7 +64,7 @@ def read_labelled_log(lines: Lines, source: str) -> Table:
         cells = np.array([record.get(label, np.nan) for record in records], dtype=object)
         rows = None if label in commonest and len(commonest) == len(labels) else cells == cells
         columns.append(Column(len(columns) + 1, cells, label, rows=rows))
-    simulated = bool(re.match(r"#\s*simulated\b", lines[0], re.IGNORECASE))
+    simulated = any(says_simulated(lines[line]) for line in range(readings[0]))
     return Table(columns, source, "", readings[0] + 1, simulated=simulated, notices=notices)
 
 

@@ -19,6 +19,8 @@ _CLOCK = (
     r"(?P<hour>\d{1,5}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
     r"(?:(?:[.,]|:(?=\d{3}))(?P<fraction>\d+))? *(?:(?P<half>[ap])\.? *m\.?)?"
 )
+# After a date, points may stand for the colons.
+_DATED_CLOCK = _CLOCK.replace("):(", ")[:.](", 1).replace("(?::(?P<second>", "(?:[:.](?P<second>")
 _ZONE = r" ?(?P<zone>[a-z]{1,5})? ?(?:(?P<sign>[-+])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?"
 _DATES = (
     r"(?P<year>\d{4})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)",
@@ -30,7 +32,7 @@ _DATES = (
 _FORMS = [
     re.compile(form, re.IGNORECASE)
     for form in (
-        *(rf"{_WEEKDAY}{date}(?:[t_, -]+{_CLOCK}{_ZONE})?" for date in _DATES),
+        *(rf"{_WEEKDAY}{date}(?:[t_, -]+{_DATED_CLOCK}{_ZONE})?" for date in _DATES),
         rf"(?:(?P<days>\d+)(?: days?,? |d |\.(?=\d\d:\d\d:)|:(?=(?:\d\d:){{3}})))?{_CLOCK}z?",
         *(rf"{_CLOCK},? +{date}" for date in _DATES),
         rf"{_WEEKDAY}{_NAME} +(?P<day>\d\d?) {_CLOCK}{_ZONE} (?P<year>\d{{4}})",

@@ -88,7 +88,7 @@ class Table:
     preamble: list[list[str]] = field(default_factory=list)
     # The decimal mark that the table's numbers prove, if they do.
     decimal: str | None = None
-    comma_separated: bool = False
+    delimiter: str = ""
     simulated: bool = False
     notices: list[Notice] = field(default_factory=list)
 

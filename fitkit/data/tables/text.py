@@ -8,12 +8,18 @@ import numpy as np
 import pandas as pd
 
 from fitkit.data.tables import limits
-from fitkit.data.tables.assembly import assemble, proven_mark
-from fitkit.data.tables.cells import NUMBER, STAMP
-from fitkit.data.tables.damage import balance_quotes, is_cut_short, set_aside_garbled
+from fitkit.data.tables.assembly import assemble, proven_mark, says_simulated
+from fitkit.data.tables.cells import NUMBER, STAMP, may_be_thousands
+from fitkit.data.tables.damage import (
+    balance_quotes,
+    is_cut_short,
+    refuse_commas_for_both,
+    set_aside_garbled,
+)
 from fitkit.data.tables.decoding import to_utf8
 from fitkit.data.tables.delimiters import WHITESPACE, choose_delimiter, split, split_names
 from fitkit.data.tables.header import take_headings
+from fitkit.data.tables.labels import is_time_unit, split_label
 from fitkit.data.tables.layout import Block, Row, find_blocks
 from fitkit.data.tables.lines import Lines
 from fitkit.data.tables.serial_log import ARROW, is_labelled_log, read_labelled_log
@@ -44,6 +50,10 @@ def text_tables(source: Source, decimal: str | None = None) -> list[Table]:
     limits.refuse_past(
         _MAX_LINE_BYTES, max(map(len, sample), default=0), "bytes a line", source.name
     )
+    # A spreadsheet that took each line for one cell saves it in quotes.
+    if decimal != "," and all(re.fullmatch(r'"[^"]*[,;\t][^"]*"', line) for line in sample[-5:]):
+        lines = Lines(lines.content.replace(b'"', b""))
+        sample = lines.sample()
     if is_labelled_log(sample):
         return [read_labelled_log(lines, source.name)]
     if sum(" ->" in line for line in sample) > len(sample) / 2:
@@ -61,15 +71,16 @@ def text_tables(source: Source, decimal: str | None = None) -> list[Table]:
 
 
 def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name: str) -> Table:
+    block.above[-6:] = [_resplit(row, lines, block, delimiter) for row in block.above[-6:]]
     if delimiter == WHITESPACE:
-        block.above[-6:] = [_resplit(row, lines, block) for row in block.above[-6:]]
         first = block.data[0]
         # Spaces cannot show the empty corner before a long row of wavelengths or times.
         if len(first.cells) == len(block.pattern.kinds) - 1 > 6:
             block.data[0] = Row(first.line, ["", *first.cells])
     headings = take_headings(block)
-    last = block.data[-1]
-    cut = last.line == len(lines) - 1 and not lines.is_terminated and is_cut_short(block.data)
+    if delimiter == "," and not decimal:
+        refuse_commas_for_both(block, len(headings), name)
+    cut = block.data[-1].line == len(lines) - 1 and is_cut_short(block.data, lines.is_terminated)
     if cut:
         block.data.pop()
     set_aside_garbled(block, len(headings), positional=delimiter == WHITESPACE)
@@ -77,16 +88,24 @@ def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name
     mark = decimal or proven or "."
     cells = _parse(block, lines, delimiter, "." if mark == delimiter else mark, decimal, name)
     table = assemble(block, headings, cells, proven, name)
-    table.comma_separated = delimiter == ","
+    table.delimiter = delimiter
+    # The label may have been split like a row of names.
+    table.simulated |= any(says_simulated(lines[row.line]) for row in block.above[-6:])
     if cut:
         table.notices.append(Notice("cut_last_line", f"Line {len(lines)} is cut short; left out."))
     return table
 
 
-def _resplit(row: Row, lines: Lines, block: Block) -> Row:
-    """A row above spaced columns, as one cell unless it can be lined up with them."""
+def _resplit(row: Row, lines: Lines, block: Block, delimiter: str) -> Row:
+    """A row above the data, lined up with its columns if it is not delimited as they are."""
     text = lines[row.line]
-    return Row(row.line, split_names(text, block.pattern.kinds) or [text])
+    if delimiter == WHITESPACE:
+        return Row(row.line, split_names(text, block.pattern.kinds) or [text])
+    if len(row.cells) == 1 and row is block.above[-1]:
+        names = Row(row.line, split_names(text, block.pattern.kinds) or [text])
+        if any(is_time_unit(split_label(name)[1]) for name in names.cells):
+            return names
+    return row
 
 
 def _parse(
@@ -111,6 +130,12 @@ def _parse(
             types[place] = f"S{min(max(len(cell.encode()) for cell in cells) + 12, 80)}"
         elif kind == NUMBER and decimal == delimiter:
             types[place] = object
+        elif kind == NUMBER and delimiter == ";" and not decimal:
+            texts = [
+                cell.strip() for row in block.data[:300] for cell in row.cells[place : place + 1]
+            ]
+            if may_be_thousands(texts):
+                types[place] = object
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)

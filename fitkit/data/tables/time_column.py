@@ -1,12 +1,13 @@
 """Which column is the time of a given signal."""
 
+import math
 import re
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.tables.cells import NUMBER, STAMP
-from fitkit.data.tables.labels import is_time_unit, is_unit, stated_time_unit, words
+from fitkit.data.tables.labels import is_time_unit, is_unit, seconds_in, stated_time_unit, words
 from fitkit.data.tables.selection import is_counter, listing, signal_columns
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.values import glance
@@ -36,16 +37,22 @@ def time_of(table: Table, times: list[Column], signal: Column) -> Column:
     signals = [column.number for column in signal_columns(table, times)] or [signal.number]
     if min(signals) < times[0].number and max(signals) < times[-1].number:
         return next((time for time in times if time.number > signal.number), times[-1])
-    # Of several times in a row, such as seconds and minutes, the first serves.
     chosen = times[0]
     for time in times:
-        if time.number < signal.number and any(chosen.number < n < time.number for n in signals):
+        starts_channel = any(chosen.number < number < time.number for number in signals)
+        # Of several times in a row, such as minutes and seconds, the finest is least rounded.
+        if time.number < signal.number if starts_channel else _size(time) < _size(chosen):
             chosen = time
     return chosen
 
 
+def _size(time: Column) -> float:
+    return seconds_in(stated_time_unit(time.unit, time.label)) or math.inf
+
+
 def _rank(table: Table, column: Column) -> tuple[bool, bool, int]:
-    primary = not _SECONDARY.search(column.label.lower())
+    # Beside a column named Time, one named "min" is a minimum.
+    primary = not _SECONDARY.search(column.label.lower()) and column.label.lower() != "min"
     if column.kind == STAMP:
         has_clock = any(":" in str(cell) for cell in column.sample)
         return len(set(column.sample)) > 1 and has_clock, primary, 1
@@ -60,9 +67,9 @@ def _unnamed_time(table: Table, signal: Column | None, notices: list[Notice]) ->
     possible = [
         c for c in possible if not is_counter(table, c) and "wavelength" not in words(c.label)
     ]
-    if len(numeric) < 2 and signal is None:
+    if sum(not is_counter(table, column) for column in numeric[:3]) < 2 and signal is None:
         raise InputError(
-            f"{table.place} has only one column of numbers. If that is the signal, give the time "
+            f"{table.place} has only one column of readings. If that is the signal, give the time "
             "between rows with --interval; else check the export."
         )
     numbers = {column: glance(table, column) for column in possible[:50]}
@@ -73,9 +80,7 @@ def _unnamed_time(table: Table, signal: Column | None, notices: list[Notice]) ->
     # Rows out of order leave the first column the time if its values are evenly spread.
     shuffled = [column for column in leading if _is_even(np.unique(numbers[column]))]
     in_front = [column for column in rising if column in leading]
-    chosen = (
-        lettered or [c for c in in_front if c in even] or shuffled or even or in_front or rising
-    )
+    chosen = lettered or in_front or shuffled or even or rising
     if not chosen:
         spectrum = any(c.unit == "nm" or "wavelength" in words(c.label) for c in numeric[:1])
         raise InputError(

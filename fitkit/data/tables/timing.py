@@ -1,5 +1,6 @@
 """A time column in seconds, and how its unit was known."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +41,11 @@ def read_times(table: Table, column: Column, dialect: Dialect, notices: list[Not
         )
     numbers, unit = read_values(table, column, notices, dialect.decimal)
     return numeric_times(
-        numbers, column.title, (unit, column.label, column.comment), dialect, notices
+        numbers,
+        column.title,
+        (unit, column.label, column.comment, _unit_setting(table)),
+        dialect,
+        notices,
     )
 
 
@@ -57,10 +62,14 @@ def numeric_times(
             )
             notices.append(Notice("time_unit_overridden", message))
         return Times(_scaled(numbers, size), f"{title} in {dialect.time_unit}")
+    # "x100 ms" and "s^0.5" hold a unit without being one.
+    if hints[0] == "m" or (stated and re.search(r"\d *[^\W\d]+$|\^|√", hints[0])):
+        raise InputError(
+            f"The time {title} is in '{hints[0]}', which is not clear. Give what one count of it "
+            "is, such as --time-unit min or --time-unit 100ms."
+        )
     if stated:
         return Times(_scaled(numbers, seconds_in(stated) or 1.0), f"{title} in {stated}")
-    if hints[0] == "m":
-        raise InputError(f"The time {title} is in 'm'. Give --time-unit min or --time-unit ms.")
 
     low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
     unit, seconds = "s", numbers
@@ -80,7 +89,16 @@ def numeric_times(
 def unit_size(time_unit: str) -> float:
     if size := seconds_in(str(time_unit)):
         return size
+    count, unit = re.findall(r"^([\d.]*) *(.*)", str(time_unit).strip())[0]
+    if count.replace(".", "", 1).isdecimal() and float(count) and (size := seconds_in(unit)):
+        return float(count) * size
     raise InputError(f"There is no time unit '{time_unit}'. Give --time-unit ms, s, min, h or d.")
+
+
+def _unit_setting(table: Table) -> str:
+    """The unit in a line such as `Time unit: min` above the table."""
+    settings = (re.search(r"\btime[ _]?units?\W+(\w+)", " ".join(r), re.I) for r in table.preamble)
+    return next((setting[1] for setting in settings if setting), "")
 
 
 def interval_seconds(interval: Quantity, time_unit: str | None = None) -> float:
@@ -97,7 +115,8 @@ def _scaled(numbers: FloatArray, size: float) -> FloatArray:
     if size == 1:
         return numbers
     # Dividing by 1000 gives 0.009 for 9 ms, where multiplying by 0.001 does not.
-    return numbers * size if size >= 1 else numbers / round(1 / size)
+    parts = round(1 / size)
+    return numbers / parts if abs(parts * size - 1) < 1e-12 else numbers * size
 
 
 def _are_days(numbers: FloatArray, heading: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fitkit.arrays import FloatArray
-from fitkit.data.tables.cells import OVERLOAD, decimal_mark, split_value, to_float
+from fitkit.data.tables.cells import OVERLOAD, decimal_mark, may_be_thousands, split_value, to_float
 from fitkit.data.tables.labels import is_unit, plain, unit_ratio
 from fitkit.data.tables.table import Column, Table
 from fitkit.errors import InputError, Notice
@@ -44,6 +44,11 @@ def read_values(
         cells = column.cells if column.cells.dtype == object else column.text()
         is_text = np.array([isinstance(cell, str) for cell in cells], dtype=bool)
         numbers = np.where(is_text, np.nan, cells).astype(float)
+        if (decimal or table.decimal) == ".":
+            # One word in a long column makes text of its neighbours; most need no second look.
+            quick = pd.to_numeric(cells[is_text], errors="coerce").astype(float)
+            plain_rows = np.flatnonzero(is_text)[np.isfinite(quick)]
+            numbers[plain_rows], is_text[plain_rows] = quick[np.isfinite(quick)], False
         codes, texts = pd.factorize(cells[is_text])
         parts = [split_value(text) or ("", "") for text in texts]
         mark = decimal or _choose_mark(table, column, [digits for digits, _ in parts], notices)
@@ -81,7 +86,8 @@ def _choose_mark(table: Table, column: Column, numbers: list[str], notices: list
     if proven := decimal_mark(numbers):
         return proven
     doubtful = next((digits for digits in numbers if "," in digits or "." in digits), None)
-    if doubtful is None or ("." in doubtful and table.decimal != ","):
+    continental = table.decimal == "," or (table.delimiter == ";" and may_be_thousands(numbers))
+    if doubtful is None or ("." in doubtful and not continental):
         return "."
     if table.decimal and table.decimal in doubtful:
         return table.decimal
@@ -90,10 +96,10 @@ def _choose_mark(table: Table, column: Column, numbers: list[str], notices: list
     options = (
         f"--decimal point ({to_float(doubtful, '.'):g}) or comma ({to_float(doubtful, ','):g})"
     )
-    if not table.decimal and (mixed or table.comma_separated):
+    if not table.decimal and (mixed or table.delimiter == ","):
         raise InputError(
-            f"{table.place} has numbers like {doubtful} in {column.title}, where the comma could "
-            f"mark decimals or thousands. Choose with {options}."
+            f"{table.place} has numbers like {doubtful} in {column.title}, where the mark could "
+            f"separate decimals or thousands. Choose with {options}."
         )
     mark = table.decimal or ","
     message = (

@@ -1,0 +1,65 @@
+"""A series of spectra in one file."""
+
+from typing import Any
+
+import numpy as np
+
+from fitkit.data.spectra.name_times import times_in_names, varying_number
+from fitkit.data.spectra.series import OTHER_WAYS, Choices, Series, stepped
+from fitkit.data.spectra.spectrum import Spectrum
+from fitkit.data.spectra.times_table import listed_times
+from fitkit.data.tables.table import Table
+from fitkit.data.tables.time_column import time_columns
+from fitkit.data.tables.timing import Times, numeric_times, read_times
+from fitkit.errors import InputError, Notice
+
+
+class FileSeries(Series):
+    def __init__(self, source: Any, choices: Choices, notices: list[Notice]) -> None:
+        super().__init__(choices, notices)
+        self._file = file = self.read_file(source, choices.signal)
+        self.name, self._spectra = file.table.source, file.spectra
+        count = len(file.spectra)
+        if choices.has_table:
+            names = file.headings or [str(row + 1) for row in range(count)]
+            listed = listed_times(choices.times, names, choices.dialect, notices)
+            self._spectra = [file.spectra[place] for place in listed.places]
+            times = Times(listed.seconds, listed.description)
+        elif choices.interval is not None:
+            times = stepped(np.arange(count), choices)
+        elif count == 1:
+            times = Times(np.zeros(1), "0 for a single spectrum")
+        elif choices.word == "modified" or not (own := self._own_times()):
+            raise InputError(f"{self.name} gives no time for its {count} spectra. {OTHER_WAYS}.")
+        else:
+            times = own
+        self.seconds, self.about_times = times
+
+    def spectrum(self, place: int) -> Spectrum:
+        return self._spectra[place]
+
+    def _own_times(self) -> Times | None:
+        file, dialect = self._file, self.choices.dialect
+        if file.leading:
+            table = Table(file.leading, file.table.source, decimal=file.table.decimal)
+            if any(column.is_time for column in file.leading):
+                column = time_columns(table, None, self.notices)[0]
+            elif len(file.leading) == 1 and (dialect.time_unit or not file.leading[0].label):
+                column = file.leading[0]
+            else:
+                return None
+            seconds, about = read_times(table, column, dialect, self.notices)
+            return Times(seconds[-len(file.spectra) :], about)
+        if not file.headings:
+            return None
+        if (named := times_in_names(file.headings, dialect, self.notices)) is not None:
+            return Times(named, "from the headings")
+        # "Scan 1, Scan 2" counts the spectra; "0, 30, 60" or "t=0, t=30" times them.
+        bare = all(
+            not heading.lstrip("t=_ ").strip("-+.,eE0123456789") for heading in file.headings
+        )
+        numbers = varying_number([h.replace("e+00", "") for h in file.headings]) if bare else None
+        if numbers is None:
+            return None
+        corner = file.table.columns[0].label
+        return numeric_times(numbers, "the row of headings", ("", corner), dialect, self.notices)
