@@ -271,6 +271,13 @@ def test_one_fringe_is_followed_further_than_the_fringes_are_apart():
     assert codes(fitkit.eot(in_columns(map(airy, [12000, 12300])), measure="dip")) == ["peak_jump"]
 
 
+def test_smoothed_noise_and_a_clipped_detector_are_flagged():
+    noise = np.convolve(np.random.default_rng(0).normal(1, 0.01, 408), np.ones(9), "valid")
+    assert codes(fitkit.eot(in_columns([noise]), measure="peak")) == ["weak_fringes"]
+    assert codes(fitkit.eot(in_columns([np.minimum(airy(12000), 0.28)]))) == ["saturated"]
+    assert codes(fitkit.eot(in_columns([airy(12000).round(2)]))) == []
+
+
 def test_a_folder_streams(tmp_path):
     axis = np.linspace(450, 950, 4000)
 

@@ -14,6 +14,8 @@ class Feature(NamedTuple):
     position: float
     # The distance to the nearest other feature that could be taken for this one.
     clearance: float
+    # Many such features at irregular distances are noise, however smooth the spectrometer made it.
+    is_among_noise: bool
 
 
 def find_feature(spectrum: Spectrum, sign: int, previous: float | None) -> Feature | None:
@@ -41,7 +43,9 @@ def find_feature(spectrum: Spectrum, sign: int, previous: float | None) -> Featu
     left, right = np.interp(ends, np.arange(len(values)), wavelength)
     fine = np.linspace(left, right, 400)
     area = np.maximum(CubicSpline(wavelength, smooth)(fine) - shape["width_heights"][chosen], 0)
-    return Feature(float(np.average(fine, weights=area)), float(clearance))
+    gaps = np.log(np.diff(places[prominence > 0.3]))
+    is_among_noise = len(gaps) > 10 and bool(np.median(np.abs(np.diff(gaps))) > 0.2)
+    return Feature(float(np.average(fine, weights=area)), float(clearance), is_among_noise)
 
 
 def _noise(values: np.ndarray) -> float:

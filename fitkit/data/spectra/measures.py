@@ -44,9 +44,7 @@ class Measure(ABC):
                 f"{spectrum.name} does not cover {span[0]:.0f} to {span[1]:.0f} nm. Check the "
                 "file, or change --range.",
             )
-        if np.sum(part.values == part.values.max()) > max(0.02 * len(part.values), 4) and np.ptp(
-            part.values
-        ):
+        if part.is_clipped():
             self.doubts.append(
                 ("saturated", spectrum.name, "is flat at its top. Keep --range clear of that part.")
             )
@@ -141,6 +139,9 @@ class FeaturePosition(Measure):
                 f"{part.name} has no {self.kind} above its noise from {part.wavelength[0]:.0f} to "
                 f"{part.wavelength[-1]:.0f} nm. Change --range.",
             )
+        if found.is_among_noise:
+            advice = f"has many irregular {self.kind}s, which may be noise. Check it with --figure."
+            self.doubts.append(("weak_fringes", part.name, advice))
         room = min(found.clearance, before.clearance, np.ptp(part.wavelength)) if before else 0
         if before and abs(found.position - before.position) > room / 4:
             advice = (

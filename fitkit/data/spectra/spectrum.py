@@ -61,5 +61,10 @@ class Spectrum:
         quiet = np.flatnonzero(noise <= max(5 * np.median(noise), 0.1 * signal))
         return float(self.wavelength[quiet[0]]), float(self.wavelength[quiet[-1] + 4])
 
+    def is_clipped(self) -> bool:
+        """Whether many more points have the top value than rounding would put there."""
+        counts = np.unique(self.values, return_counts=True)[1]
+        return len(counts) > 1 and bool(counts[-1] > max(0.02 * len(self.values), 5 * counts[-2]))
+
     def _at(self, wavelength: FloatArray) -> FloatArray:
         return np.interp(wavelength, self.wavelength, self.values, left=np.nan, right=np.nan)
