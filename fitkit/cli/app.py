@@ -12,6 +12,7 @@ from fitkit.cli.demo import demo
 from fitkit.cli.eot import eot
 from fitkit.cli.film import film
 from fitkit.cli.fit import compare, fit, study
+from fitkit.cli.report import report
 from fitkit.cli.simulate import simulate
 from fitkit.errors import FitError, InputError
 
@@ -48,6 +49,7 @@ def overview(
 app.command()(fit)
 app.command()(compare)
 app.command()(study)
+app.command()(report)
 app.command()(simulate)
 app.command()(demo)
 app.command()(convert)

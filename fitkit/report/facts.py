@@ -2,7 +2,7 @@
 
 from fitkit.errors import Notice
 from fitkit.inference.result import Candidate, Parameter, RecordFit, Result
-from fitkit.report.markup import formula
+from fitkit.report.markup import formula, listing
 from fitkit.report.names import INCIDENTAL
 from fitkit.report.numbers import marked_unit, number, with_unit
 
@@ -83,5 +83,10 @@ def verdict(candidate: Candidate, ranking: list[Candidate]) -> str:
     return rank + ", does not fit" * candidate.misfit
 
 
-def interval_kind(result: Result) -> str:
-    return "credible" if result.posterior else "confidence"
+def ranking_text(ranking: list[Candidate]) -> str:
+    tied = [each for each in ranking if each.tied]
+    if len(tied) > 1:
+        text = f"The data cannot tell {listing([f'‘{each.model}’' for each in tied])} apart."
+    else:
+        text = f"Of the {len(ranking)} models, the data favour ‘{ranking[0].model}’."
+    return text + " Even the best leaves a systematic pattern." * all(c.misfit for c in tied)

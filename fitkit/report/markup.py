@@ -8,23 +8,26 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from fitkit.report.references import REFERENCES
+
 _OPEN = {
     "italic": "\ufdd0",
     "sub": "\ufdd1",
     "sup": "\ufdd2",
     "number": "\ufdd3",
     "unit": "\ufdd4",
+    "cite": "\ufdd6",
 }
 _CLOSE = "\ufdd5"
 _STYLES = {mark: style for style, mark in _OPEN.items()}
-_SPAN = re.compile(f"([{''.join(_STYLES)}])([^\ufdd0-\ufdd5]*){_CLOSE}")
-_NUMBER = re.compile(r"(-?[\d.]+)(?:\+-([\d.]+))?(?:e(-?\d+))?")
+_SPAN = re.compile(f"([{''.join(_STYLES)}])([^\ufdd0-\ufdd6]*){_CLOSE}")
+_NUMBER = re.compile(r"(-?[\d.]+(\+-[\d.]+)?)?(e-?\d+)?")
 _SUPERSCRIPTS = str.maketrans("-−0123456789", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _NOTATION = {"italic": r"\*(\w+?)\*", "sub": r"_\{(.+?)\}", "sup": r"\^\{(.+?)\}"}
 
 
 def styled(style: str, text: str) -> str:
-    """A `number` is written 1.25, 1.25e-4 or 1.25+-0.03e-4."""
+    """A `number` is written 1.25, 1.25e-4, 1.25+-0.03e-4 or, as a factor, e-4."""
     return f"{_OPEN[style]}{text}{_CLOSE}" if text else ""
 
 
@@ -60,6 +63,9 @@ def spans(text: str) -> Iterator[tuple[str, str]]:
 def typeset(text: str) -> Iterator[tuple[str, str]]:
     """`spans`, with numbers and units spelled out, so that only italic, sub and sup are left."""
     for style, content in spans(text):
+        if style == "cite":
+            yield "", _cited(content)
+            continue
         if style != "number":
             yield "" if style == "unit" else style, content
             continue
@@ -76,6 +82,8 @@ def plain(text: str) -> str:
         if style == "number":
             digits, exponent = _spelled(content)
             content = f"{digits}e{exponent}" if exponent else digits
+        elif style == "cite":
+            content = _cited(content)
         elif style == "sup":
             content = superscript(content) if content.lstrip("-−").isdigit() else f"^{content}"
         parts.append("_" * (style == "sub") + content)
@@ -97,6 +105,10 @@ def printable(text: str) -> str:
 
 def listing(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def _cited(key: str) -> str:
+    return f"[{list(REFERENCES).index(key) + 1}]" if key in REFERENCES else key
 
 
 def _spelled(number: str) -> tuple[str, str]:

@@ -74,7 +74,7 @@ def shown(parameter: Parameter) -> Shown:
         for each in vars(rounded(parameter)).values()
     )
     if value is not None:
-        interval = "" if low is None or high is None else f"{_text(low)} to {_text(high)}"
+        interval = "" if low is None or high is None else _range(low, high)
         return Shown(_text(value, stderr), _text(value), interval, unit)
     for sign, limit in ((">", low), ("<", high)):
         if limit is not None:
@@ -88,7 +88,7 @@ def statement(symbol: str, parameter: Parameter, *, interval: bool = False) -> s
     text = shown(parameter)
     equals = "= " * (parameter.status in ("determined", "fixed"))
     if text.interval and (interval or text.estimate == text.value):
-        bracket = f"(95\u00a0%: {text.interval})"
+        bracket = f"[95\u00a0%: {text.interval}]"
         return f"{symbol} {equals}{with_unit(text.value, text.unit)} {bracket}"
     return f"{symbol} {equals}{with_unit(text.estimate, text.unit)}"
 
@@ -97,7 +97,7 @@ def compact(parameter: Parameter) -> str:
     """For one cell of a table whose heading has the unit."""
     text = shown(parameter)
     lopsided = text.interval and text.estimate == text.value
-    return f"{text.value} ({text.interval})" if lopsided else text.estimate
+    return f"{text.value} [{text.interval}]" if lopsided else text.estimate
 
 
 def format_parameter(parameter: Parameter, *, unit: bool = True) -> str:
@@ -166,11 +166,23 @@ def _limit(limit: float, inside: float, rounding: str) -> Decimal:
     return _at(limit, place, rounding)
 
 
-def _text(value: Decimal, error: Decimal | None = None) -> str:
-    size = max(abs(value), error or 0)
+def _power(value: Decimal, other: Decimal | None) -> int:
+    """The power of ten to write after the digits; 0 where they are short enough without it."""
+    size = max(abs(value), abs(other or Decimal(0)))
     power = size.adjusted() if size else 0
-    last_place = int(value.as_tuple().exponent)
-    if -3 <= power < 5 or (0 < power < 10 and last_place <= 0):
-        power = 0
+    no_padding = int(value.as_tuple().exponent) <= 0
+    return 0 if -3 <= power < 5 or (0 < power < 10 and no_padding) else power
+
+
+def _range(low: Decimal, high: Decimal) -> str:
+    power = _power(low, high)
+    if not power or abs(low.adjusted() - high.adjusted()) > 1:
+        return f"{_text(low)} to {_text(high)}"
+    ends = (styled("number", f"{end.scaleb(-power, _WIDE):f}") for end in (low, high))
+    return f"({' to '.join(ends)}){styled('number', f'e{power}')}"
+
+
+def _text(value: Decimal, error: Decimal | None = None) -> str:
+    power = _power(value, error)
     digits = (f"{each.scaleb(-power, _WIDE):f}" for each in (value, error) if each is not None)
     return styled("number", "+-".join(digits) + f"e{power}" * bool(power))

@@ -133,7 +133,7 @@ def _cycles(result: Result) -> Iterator[str]:
         table = cycle_table(result, index, brief=True)
         if table and len(table.rows) == 1:
             pairs = zip(table.header[1:], table.rows[0][1:], strict=True)
-            if figures := [f"{name} {cell}" for name, cell in pairs if cell]:
+            if figures := [f"{name} = {cell}" for name, cell in pairs]:
                 owner = f" of {record.data.label}" * (len(result.records) > 1)
                 yield from _wrapped(f"Cycle{owner}: {', '.join(figures)}")
                 yield from table.notes

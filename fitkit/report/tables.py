@@ -44,6 +44,13 @@ class Table:
         object.__setattr__(self, "header", [self.header[i] for i in filled])
         object.__setattr__(self, "rows", [[row[i] for i in filled] for row in self.rows])
 
+    def prose_columns(self) -> list[bool]:
+        """True for each column whose cells are long enough to need wrapping."""
+        columns = zip(self.header, *self.rows, strict=True)
+        return [
+            name == "Meaning" or max(len(plain(c)) for c in cells) > 36 for name, *cells in columns
+        ]
+
 
 def all_tables(result: Result) -> list[Table]:
     tables = [

@@ -1,0 +1,41 @@
+"""`fitkit report`: pages, figures and tables from a result file, with no new fit."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fitkit.errors import InputError
+
+
+def report(
+    file: Annotated[Path, typer.Argument(help="The result.json that a fit wrote, or its folder.")],
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="DIR", help="Where to write. By default, beside FILE."),
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace an earlier report in that folder.")
+    ] = False,
+) -> None:
+    """Write the report, figures, tables and methods of a saved result.
+
+    \b
+    Examples:
+      fitkit report result.json
+      fitkit report run3/result.json --out paper/run3 --overwrite
+    """
+    from fitkit.report.integrity import damaged, load_intact
+    from fitkit.report.writer import write_report
+
+    path = file / "result.json" if file.is_dir() else file
+    result = load_intact(path)
+    try:
+        page = write_report(result, out or path.parent, overwrite=overwrite)
+    except InputError:
+        raise
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        # No check can foresee every edit that leaves a file well formed but senseless.
+        cause = f"no report can be made of its numbers ({type(error).__name__}: {error})"
+        raise damaged(path, cause) from error
+    print(f"Wrote {page}")

@@ -1,0 +1,139 @@
+"""Putting a report's files into a folder: all of them or none, and never over someone else's.
+
+A manifest beside the report holds the hash of each file that fitkit wrote. A file of a report's
+name that it does not vouch for was made or edited by the user, and is never touched.
+"""
+
+import contextlib
+import hashlib
+import json
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+
+from fitkit.errors import InputError
+
+MANIFEST = ".fitkit-report.json"
+RESULT = "result.json"
+_SUBFOLDERS = ("figures", "tables")
+_FIGURES = "fit|comparison|sqrt-time|repeatability|arrhenius|records|profiles|corner|trace|depth"
+_OF_A_RECORD = r"(cycles|calibration)(-\d+)?"
+_REPORT_NAME = re.compile(
+    r"result\.json|report\.(html|pdf)|methods\.(md|tex)|references\.bib"
+    rf"|figures/({_FIGURES}|{_OF_A_RECORD})(\.csv|-(single|double)\.(pdf|svg|png))"
+    rf"|tables/((parameters|comparison|parts|{_OF_A_RECORD})\.(csv|md|tex)|tables\.xlsx)"
+)
+
+
+def replaceable(folder: Path, overwrite: bool, kept: Collection[str] = ()) -> list[str]:
+    """The files of an earlier report; InputError if a new one may not go here.
+
+    `kept` names files that are there already as they should be.
+    """
+    try:
+        _check_folders(folder)
+        present, hashes = [name for name in _present(folder) if name not in kept], _manifest(folder)
+        for name in present:
+            path = folder / name
+            if path.is_symlink() or not path.is_file() or hashes.get(name) != _file_hash(path):
+                cause = (
+                    "has changed since fitkit wrote it"
+                    if name in hashes
+                    else "is no part of an earlier report"
+                )
+                raise InputError(
+                    f"{path} {cause}, and a report would replace it. Move or delete it, or choose "
+                    "another folder with --out."
+                )
+    except OSError as error:
+        raise cannot_write(folder, error) from error
+    if present and not overwrite:
+        raise InputError(
+            f"{folder} holds an earlier report. Choose another folder with --out, or replace it "
+            "with --overwrite (overwrite=True in Python)."
+        )
+    return present
+
+
+def install(
+    folder: Path, files: Mapping[str, bytes], overwrite: bool, kept: Collection[str] = ()
+) -> None:
+    """Write everything aside first, then swap it in; any failure puts the earlier state back."""
+    assert all(map(_REPORT_NAME.fullmatch, files)), "a file that no later run would recognise"
+    earlier = replaceable(folder, overwrite, kept)
+    hashes = {name: known for name, known in _manifest(folder).items() if name in kept}
+    hashes |= {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
+    files = {MANIFEST: json.dumps(hashes, indent=1).encode(), **files}
+    earlier += [MANIFEST] * os.path.lexists(folder / MANIFEST)
+    staging = folder / f".{secrets.token_hex(6)}.partial"
+    needed = [*reversed(folder.parents), folder, *(folder / name for name in _SUBFOLDERS)]
+    missing = [path for path in needed if not path.exists()]
+    moves = [(folder / name, staging / f"old-{i}") for i, name in enumerate(earlier)]
+    moves += [(staging / f"new-{i}", folder / name) for i, name in enumerate(files)]
+    done = []
+    try:
+        try:
+            for path in [*missing, staging]:
+                path.mkdir(exist_ok=True)
+            for index, data in enumerate(files.values()):
+                (staging / f"new-{index}").write_bytes(data)
+            for source, target in moves:
+                done.append((source, target))
+                source.replace(target)
+        except BaseException:
+            # If this fails too, the earlier files stay in the staging folder and are not lost.
+            for source, target in reversed(done):
+                if not source.exists():
+                    target.replace(source)
+            shutil.rmtree(staging, ignore_errors=True)
+            for path in reversed(missing):
+                with contextlib.suppress(OSError):
+                    path.rmdir()
+            raise
+    except OSError as error:
+        raise cannot_write(folder, error) from error
+    shutil.rmtree(staging, ignore_errors=True)
+
+
+def cannot_write(folder: Path, error: OSError) -> InputError:
+    return InputError(
+        f"Cannot write the report to {folder}: {error.strerror}. Close any program that has one of "
+        "its files open, or choose another folder with --out."
+    )
+
+
+def _check_folders(folder: Path) -> None:
+    for place in (folder, *(folder / name for name in _SUBFOLDERS)):
+        nearest = next(path for path in (place, *place.absolute().parents) if os.path.lexists(path))
+        if not nearest.is_dir():
+            raise InputError(
+                f"{nearest} is a file, where the report needs a folder. Choose another with --out."
+            )
+        if not os.access(nearest, os.W_OK):
+            raise InputError(f"You may not write to {nearest}. Choose another folder with --out.")
+
+
+def _present(folder: Path) -> Iterator[str]:
+    for prefix in ("", *(f"{name}/" for name in _SUBFOLDERS)):
+        place = folder / prefix
+        # On Windows and macOS, Report.PDF is in the way of report.pdf.
+        names = {prefix + path.name.lower() for path in place.iterdir()} if place.is_dir() else ()
+        for name in sorted(names):
+            if _REPORT_NAME.fullmatch(name) and os.path.lexists(folder / name):
+                yield name
+
+
+def _manifest(folder: Path) -> dict[str, str]:
+    try:
+        hashes = json.loads((folder / MANIFEST).read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return hashes if isinstance(hashes, dict) else {}
+
+
+def _file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

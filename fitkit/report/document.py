@@ -1,0 +1,95 @@
+"""The report's content in order, which the page, the PDF and the notebook each only typeset."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from fitkit.inference.result import Result
+from fitkit.report import answer, facts
+from fitkit.report.figures.chart import Chart
+from fitkit.report.markup import plain, typeset, with_indices
+from fitkit.report.methods import cited, methods
+from fitkit.report.provenance import provenance
+from fitkit.report.tables import Table
+
+Block = dict[str, Any]  # plain data with a "kind"; its texts are lists of (style, text)
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    simulated: bool
+    blocks: list[Block]
+
+
+def full_report(result: Result, tables: list[Table], charts: list[Chart]) -> Document:
+    blocks = [*_opening(result), _heading("Parameters"), _table(tables[0], 1)]
+    numbered = list(enumerate(tables, start=1))[1:]
+    for title, group in groupby(enumerate(charts, start=1), lambda pair: pair[1].title):
+        blocks += [_heading(title), *(_figure(chart, number) for number, chart in group)]
+        if title == "Fit":
+            blocks += [_table(table, number) for number, table in numbered]
+    paragraphs = methods(result)
+    entries = [(name, plain(text), code) for name, text, code in provenance(result)]
+    blocks += [
+        _heading("Methods"),
+        *({"kind": "paragraph", "text": _text(each)} for each in paragraphs),
+        {"kind": "references", "entries": list(map(_text, cited(paragraphs)))},
+        _heading("Provenance"),
+        {"kind": "pairs", "entries": entries},
+    ]
+    return _document(result, blocks)
+
+
+def short_report(result: Result, tables: list[Table], fit: Chart) -> Document:
+    blocks = [*_opening(result), _table(tables[0]), _figure(fit), *map(_table, tables[1:])]
+    return _document(result, blocks)
+
+
+def _document(result: Result, blocks: list[Block]) -> Document:
+    return Document(plain(answer.title(result)), facts.is_simulated(result), blocks)
+
+
+def _opening(result: Result) -> list[Block]:
+    blocks: list[Block] = [{"kind": "paragraph", "text": _text(answer.opening(result))}]
+    groups = {
+        "grave": [n.message for n in result.warnings if facts.is_grave(n)],
+        "findings": answer.findings(result),
+        "warnings": [n.message for n in result.warnings if not facts.is_grave(n)],
+        "notes": result.notes,
+    }
+    return blocks + [
+        {"kind": kind, "entries": [_text(with_indices(line)) for line in lines]}
+        for kind, lines in groups.items()
+        if lines
+    ]
+
+
+def _heading(title: str) -> Block:
+    return {"kind": "heading", "text": title}
+
+
+def _table(table: Table, number: int = 0) -> Block:
+    return {
+        "kind": "table",
+        "label": f"Table {number}." * bool(number),
+        "caption": _text(table.caption),
+        "header": list(map(_text, table.header)),
+        "rows": [list(map(_text, row)) for row in table.rows],
+        "prose": table.prose_columns(),
+        "notes": list(map(_text, table.notes)),
+    }
+
+
+def _figure(chart: Chart, number: int = 0) -> Block:
+    return {
+        "kind": "figure",
+        "label": f"Figure {number}." * bool(number),
+        "name": chart.name,
+        "title": chart.title,
+        "caption": _text(chart.caption),
+    }
+
+
+def _text(marked: str) -> list[tuple[str, str]]:
+    return list(typeset(marked))

@@ -1,0 +1,195 @@
+"""Figures of the signal against time."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.inference.result import Curve, RecordFit, Result
+from fitkit.report.figures.chart import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    Axis,
+    Panel,
+    Series,
+    heights,
+    line_style,
+    point_style,
+)
+from fitkit.report.figures.scales import time_axis, time_unit, value_axis
+from fitkit.report.numbers import heading
+
+MOST_POINTS, BINS = 1500, 400
+_MOST_CURVE_POINTS = 4000
+_ZERO = Series("level", "zero", [], [0], {"color": INK}, keyed=False)
+
+
+def fit_panel(record: RecordFit) -> Panel:
+    data, curve = record.data, _thinned(record.curve)
+    reading = [curve.predictive_low, curve.predictive_high]
+    series = [
+        *_exposures(record),
+        *_measured(record, data.signal),
+        Series("line", "fit", curve.time, curve.value, {"color": BLUE}),
+        Series("band", "95 % band of the fit", curve.time, [curve.low, curve.high], _band(0.4)),
+        Series("band", "of a new reading", curve.time, reading, _band(0.14)),
+    ]
+    return Panel(_time(record), value_axis(_signal_name(record), data.unit, data.signal), series)
+
+
+def residual_panel(record: RecordFit) -> Panel:
+    residuals = record.data.signal - record.fitted
+    series = [*_exposures(record), *_measured(record, residuals), _ZERO]
+    return Panel(_time(record), value_axis("Residual", record.data.unit, residuals), series)
+
+
+def shared_panels(result: Result) -> list[Panel]:
+    """All records over each other, each from its own start, and their residuals."""
+    curves, residuals = [], [_ZERO]
+    unit, sizes = _common_scale(result)
+    for index, (record, size) in enumerate(zip(result.records, sizes, strict=True)):
+        data, curve, used = record.data, _thinned(record.curve), record.data.used()
+        start, level = next(iter(data.switches().values()), data.time[0]), record.fitted[0]
+        time, times, style = data.time[used] - start, curve.time - start, line_style(index)
+        points = (data.label, time, (data.signal[used] - level) / size, point_style(index))
+        band = (np.array([curve.low, curve.high]) - level) / size
+        curves += [
+            *_points(*points),
+            Series("line", data.label, times, (curve.value - level) / size, style),
+            Series("band", f"{data.label}, 95 % band", times, band, _band(0.3, style), False),
+        ]
+        left = (data.signal - record.fitted)[used] / size
+        residuals += _points(data.label, time, left, point_style(index))
+    reach = np.concatenate([each.columns()[0] for each in curves])
+    x = time_axis(reach.min(), reach.max(), "Time from the first switch")
+    return [
+        Panel(x, value_axis("Change of signal", unit, heights(curves)), curves),
+        Panel(x, value_axis("Residual", unit, heights(residuals)), residuals),
+    ]
+
+
+def sqrt_time_panel(result: Result) -> Panel | None:
+    """The first uptake and recovery, or the first phase of each of several records."""
+    several = len(result.records) > 1
+    unit, sizes = _common_scale(result)
+    series: list[Series] = []
+    count = 0
+    for record, size in zip(result.records, sizes, strict=True):
+        data, curve = record.data, record.curve
+        for phase, start, stop in list(_phases(record))[: 1 if several else 2]:
+            rows = data.used() & (data.time >= start) & (data.time <= stop)
+            drawn = (curve.time >= start) & (curve.time <= stop)
+            if rows.sum() < 2 or drawn.sum() < 2:
+                continue
+            # For a switch before the record, this is the level at the first point.
+            level = np.interp(start, curve.time, curve.value)
+            scale = -size if phase == "recovery" else size
+            name = data.label if several else phase
+            name += ", sign reversed" * (phase == "recovery")
+            measured = np.sqrt(data.time[rows] - start), (data.signal[rows] - level) / scale
+            fitted = np.sqrt(curve.time[drawn] - start), (curve.value[drawn] - level) / scale
+            series += _points(name, *measured, point_style(count))
+            series.append(Series("line", name, *fitted, line_style(count)))
+            count += 1
+    if not series:
+        return None
+    time, size = time_unit(max(each.columns()[0].max() for each in series) ** 2)
+    x = Axis(heading("Square root of the time since the switch", f"√{time}"), size**0.5)
+    return Panel(x, value_axis("Change of signal", unit, heights(series)), series)
+
+
+def comparison_panels(result: Result) -> list[Panel]:
+    """Every model's curve, and below it their distance from the first one's."""
+    record, first = result.records[0], result.comparison[0].curve
+    data = record.data
+    # After sampling, the record's own curve is no longer the one that was ranked.
+    ranked = np.interp(data.time, first.time, first.value) if result.posterior else record.fitted
+    curves, gaps = _measured(record, data.signal), _measured(record, data.signal - ranked)
+    for index, candidate in enumerate(result.comparison):
+        curve, style = _thinned(candidate.curve), line_style(index) | {"zorder": 3 - index / 100}
+        gap = curve.value - np.interp(curve.time, first.time, first.value)
+        curves.append(Series("line", candidate.model, curve.time, curve.value, style))
+        gaps.append(Series("line", candidate.model, curve.time, gap, style))
+    return [
+        Panel(_time(record), value_axis(_signal_name(record), data.unit, data.signal), curves),
+        Panel(_time(record), value_axis("Less the first", data.unit, heights(gaps)), gaps),
+    ]
+
+
+def _measured(record: RecordFit, values: FloatArray) -> list[Series]:
+    data, used = record.data, record.data.used()
+    series = _points("data", data.time[used], values[used], {"color": GREY, "marker": "o"})
+    if rows := data.excluded[:: len(data.excluded) // MOST_POINTS + 1]:
+        style = {"color": RED, "marker": "x", "markersize": 4, "markeredgewidth": 0.7}
+        series.append(Series("points", "set aside", data.time[rows], values[rows], style))
+    return series
+
+
+def _points(name: str, x: FloatArray, y: FloatArray, style: dict[str, Any]) -> list[Series]:
+    """A long record becomes means and extremes, so that files stay small and spikes still show."""
+    if len(x) <= MOST_POINTS:
+        size = float(np.clip(14 / len(x) ** 0.3, 1.6, 3.2))
+        return [Series("points", name, x, y, {"markersize": size} | style)]
+    starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], BINS, endpoint=False)))
+    counts = np.diff(starts, append=len(x))
+    middle, mean = (np.add.reduceat(values, starts) / counts for values in (x, y))
+    extremes = [np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)]
+    return [
+        Series("points", name, middle, mean, {"markersize": 1.8} | style),
+        Series("band", f"{name}, extremes", middle, extremes, _band(0.25, style), keyed=False),
+    ]
+
+
+def _thinned(curve: Curve) -> Curve:
+    """Hundreds of cycles make a curve finer than any printer: keep its turning points."""
+    length = 2 * len(curve.time) // _MOST_CURVE_POINTS
+    if length < 3:
+        return curve
+    blocks = curve.value[: len(curve.time) // length * length].reshape(-1, length)
+    kept = np.arange(len(blocks)) * length + np.array([blocks.argmin(1), blocks.argmax(1)])
+    rows = np.unique(np.r_[0, kept.ravel(), len(curve.time) - 1])
+    return Curve(*(column[rows] for column in vars(curve).values()))
+
+
+def _exposures(record: RecordFit) -> list[Series]:
+    first, last = record.data.time[[0, -1]]
+    ends = [
+        (first if each.on is None else each.on, last if each.off is None else each.off)
+        for each in record.data.exposures
+    ]
+    if not ends or (ends[0][0] <= first and ends[0][1] >= last):
+        return []
+    style = {"color": ORANGE, "alpha": 0.12}
+    return [Series("spans", "exposure", np.clip(np.ravel(ends), first, last), [], style)]
+
+
+def _phases(record: RecordFit) -> Iterator[tuple[str, float, float]]:
+    switches = record.data.switches()
+    stops = [*switches.values(), np.inf][1:]
+    for (name, start), stop in zip(switches.items(), stops, strict=True):
+        yield "uptake" if name.startswith("on") else "recovery", start, stop
+
+
+def _common_scale(result: Result) -> tuple[str, list[float]]:
+    """Records in different units, or of very different sizes, are each divided by their range."""
+    ranges = [float(np.ptp(record.data.signal)) or 1.0 for record in result.records]
+    if len({record.data.unit for record in result.records}) == 1 and max(ranges) < 30 * min(ranges):
+        return result.records[0].data.unit, [1.0] * len(ranges)
+    return "share of range", ranges
+
+
+def _signal_name(record: RecordFit) -> str:
+    name = record.data.name
+    return "Signal" if name in ("", "signal", record.data.unit) else name
+
+
+def _time(record: RecordFit) -> Axis:
+    return time_axis(record.data.time[0], record.data.time[-1])
+
+
+def _band(opacity: float, like: dict[str, Any] | None = None) -> dict[str, Any]:
+    return {"color": like["color"] if like else BLUE, "alpha": opacity}

@@ -1,0 +1,149 @@
+"""Putting a panel on matplotlib axes. Nothing here reads or sets the global style."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from fitkit.arrays import FloatArray
+from fitkit.report.figures.chart import Axis, Panel
+from fitkit.report.markup import superscript, typeset
+
+Style = dict[str, Any]
+Key = dict[str, dict[str, Any]]  # by name, an artist of each kind that bears it
+
+
+def draw(panel: Panel, ax: Axes, most_ticks: int | None = None) -> Key:
+    key: Key = {}
+    for series in panel.series:
+        x, y = series.columns()
+        artist = KINDS[series.kind](ax, panel.x(x), panel.y(y), series.style)
+        if series.keyed:
+            key.setdefault(series.name, {}).setdefault(series.kind, artist)
+    _set_axis(ax, "x", panel.x, most_ticks)
+    _set_axis(ax, "y", panel.y, most_ticks)
+    if panel.title:
+        ax.set_title(mathtext(panel.title), loc="left")
+    return key
+
+
+def legend_entries(key: Key) -> tuple[list[Any], list[str]]:
+    """Points and a line of one name share an entry."""
+    # matplotlib leaves out a label that starts with an underscore.
+    labels = [" " * name.startswith("_") + mathtext(name) for name in key]
+    return [tuple(artists.values()) for artists in key.values()], labels
+
+
+def mathtext(text: str) -> str:
+    """Only fitkit's own symbols become mathematics; a user's dollar signs stay what they are."""
+    forms = {"italic": "$%s$", "sub": r"$_\mathrm{%s}$", "sup": "$^{%s}$"}
+    pieces = (
+        forms[style] % content
+        if style and content.replace("−", "").isalnum()
+        else content.replace("$", r"\$")
+        for style, content in typeset(text)
+    )
+    return "".join(pieces).replace("\u00a0", " ")
+
+
+def _points(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
+    plain: Style = {
+        "marker": "o",
+        "markersize": 2.4,
+        "markeredgewidth": 0,
+        "linestyle": "",
+        "zorder": 2,
+    }
+    return ax.plot(x, y[0], **plain | style)[0]
+
+
+def _line(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
+    plain: Style = {"linewidth": 1.1, "zorder": 3}
+    return ax.plot(x, y[0], **plain | style)[0]
+
+
+def _band(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
+    return ax.fill_between(x, y[0], y[1], linewidth=0, zorder=1, **style)
+
+
+def _intervals(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
+    ax.vlines(x, y[1], y[2], color=style["color"], linewidth=0.9)
+    return _points(ax, x, y, {"markersize": 3.6} | style)
+
+
+def _level(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
+    return ax.axhline(y[0, 0], **{"linewidth": 0.6, "zorder": 2.5} | style)
+
+
+def _marks(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
+    lines = [ax.axvline(place, **{"linewidth": 0.7} | style) for place in x]
+    return lines[0]
+
+
+def _spans(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
+    boxes = [[(a, 0), (a, 1), (b, 1), (b, 0)] for a, b in x.reshape(-1, 2)]
+    spans = PolyCollection(
+        boxes, linewidth=0, zorder=0, transform=ax.get_xaxis_transform(), **style
+    )
+    return ax.add_collection(spans, autolim=False)
+
+
+KINDS: dict[str, Callable[[Axes, FloatArray, FloatArray, Style], Any]] = {
+    "points": _points,
+    "line": _line,
+    "band": _band,
+    "intervals": _intervals,
+    "level": _level,
+    "marks": _marks,
+    "spans": _spans,
+}
+
+
+def _set_axis(ax: Axes, side: str, axis: Axis, most_ticks: int | None) -> None:
+    ticks = ax.xaxis if side == "x" else ax.yaxis
+    ticks.set_label_text(mathtext(axis.label))
+    if axis.log:
+        ax.set(**{f"{side}scale": "log"})
+    if axis.limits:
+        ax.set(**{f"{side}lim": tuple(axis(axis.limits))})
+    if axis.ticks is not None:
+        ticks.set_ticks(list(axis.ticks), list(axis.ticks.values()))
+    elif axis.log:
+        low, high = ax.get_xlim() if side == "x" else ax.get_ylim()
+        ticks.set_major_locator(ticker.FixedLocator(_log_ticks(low, high, most_ticks or 7)))
+        ticks.set_major_formatter(ticker.FuncFormatter(_log_label))
+        ticks.set_minor_locator(ticker.NullLocator())
+    else:
+        bins: Any = most_ticks or "auto"
+        steps = [1, 2, 5, 10]
+        ticks.set_major_locator(ticker.MaxNLocator(bins, steps=steps, integer=axis.whole_numbers))
+        ticks.set_major_formatter(ticker.ScalarFormatter(useOffset=False))
+
+
+def _log_ticks(low: float, high: float, most: int) -> list[float]:
+    """The finest round numbers of which no more than `most` lie in the range."""
+    decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for leads in (
+        np.arange(1, 10, 0.1),
+        np.arange(1, 10, 0.5),
+        range(1, 10),
+        (1, 2, 5),
+        (1, 3),
+        (1,),
+    ):
+        places = [place for place in np.outer(decades, leads).ravel() if low <= place <= high]
+        if len(places) <= most:
+            break
+    return places[:: math.ceil(len(places) / most) or 1]
+
+
+def _log_label(value: float, _: Any) -> str:
+    if 0.00099 < value < 9999:
+        return f"{value:.3g}" if value < 999 else f"{value:.0f}"
+    digits, _, power = f"{value:.1e}".partition("e")
+    factor = "" if digits == "1.0" else f"{float(digits):g}×"
+    return f"{factor}10{superscript(str(int(power)))}"

@@ -1,0 +1,204 @@
+"""Which figures a result gets, with captions that say what was done."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from fitkit.inference.result import Result
+from fitkit.report import facts
+from fitkit.report.figures import curves, depth, series, uncertainty
+from fitkit.report.figures.chart import Chart, Panel
+from fitkit.report.markup import formula, listing
+from fitkit.report.names import label, symbol
+from fitkit.report.tables import calibration_text
+
+_MOST_PANELS, _MOST_IN_CORNER, _MOST_DEPTHS = 6, 4, 3
+_LIMITS = "Bars are 95 % intervals. A hollow triangle is a limit and points to the values allowed."
+
+
+def all_charts(result: Result) -> list[Chart]:
+    charts = [
+        fit_chart(result),
+        *_comparison(result),
+        *_sqrt_time(result),
+        *_cycles(result),
+        *_records(result),
+        *_profiles(result),
+        *_posterior(result),
+        *_depth(result),
+    ]
+    prefix = "Simulated data. " * facts.is_simulated(result)
+    return [replace(chart, caption=prefix + chart.caption) for chart in charts if chart.panels]
+
+
+def fit_chart(result: Result) -> Chart:
+    record = result.records[0]
+    curve = "the most probable sample of" if result.posterior else "the fit of"
+    source = "posterior samples" if result.posterior else "the linearised covariance"
+    if len(result.records) > 1:
+        panels = curves.shared_panels(result)
+        caption = (
+            f"The records (points) and {curve} the model ‘{result.model}’ to all of them at once "
+            f"(lines), each counted from its fitted first point, with 95 % bands from {source}."
+        )
+    else:
+        panels = [curves.fit_panel(record), curves.residual_panel(record)]
+        caption = (
+            f"The signal of {record.data.label} (points) and {curve} the model ‘{result.model}’ "
+            f"(line). The darker band holds the curve and the lighter one a new reading, each with "
+            f"95 %, from {source}; either may be narrower than the line."
+        )
+    caption += f" Below: data minus curve, rms {facts.rms_text(result)}.{_binned(result)}"
+    caption += "".join(f" {headline}." for headline in facts.grave_headlines(result))
+    return Chart("fit", "Fit", caption, panels, "stack")
+
+
+def telling_keys(result: Result, available: Iterable[str]) -> list[str]:
+    """The main parameters, shared ones first, without τ where D says the same."""
+    main = facts.main_parameters(result.parameters)
+    has_diffusivity = any(parameter.name == "D" for parameter in main.values())
+    keys = [k for k in main if k in available and not (has_diffusivity and main[k].name == "tau")]
+    return sorted(keys, key=lambda key: bool(main[key].scope) and main[key].name != "E_a")
+
+
+def corner_keys(result: Result) -> list[str]:
+    samples = result.posterior.samples if result.posterior else {}
+    keys = telling_keys(result, samples)
+    keys += [key for key in ("amplitude", "sigma") if key in samples and len(keys) < 2]
+    return keys[:_MOST_IN_CORNER]
+
+
+def _comparison(result: Result) -> Iterator[Chart]:
+    if result.comparison:
+        caption = (
+            "The least-squares fit of each model, listed from best to worst. Below: the data and "
+            f"each curve, less the curve of ‘{result.comparison[0].model}’.{_binned(result)}"
+        )
+        yield Chart("comparison", "Models", caption, curves.comparison_panels(result), "stack")
+
+
+def _sqrt_time(result: Result) -> Iterator[Chart]:
+    caption = (
+        "Data (points) and fit (lines) against the square root of the time since the switch"
+        + ", for the first exposure" * any(len(r.data.exposures) > 1 for r in result.records)
+        + ". Diffusion from a sudden step starts as a straight line; a start that bends upward "
+        f"points to a slow chamber or to kinetics at the surface.{_binned(result)}"
+    )
+    yield Chart(
+        "sqrt-time", "Square root of time", caption, _some([curves.sqrt_time_panel(result)])
+    )
+
+
+def _cycles(result: Result) -> Iterator[Chart]:
+    for index, record in enumerate(result.records):
+        suffix, owner = "", ""
+        if len(result.records) > 1:
+            suffix, owner = f"-{index + 1}", f" of {record.data.label}"
+        if len(record.data.exposures) > 1:
+            panels = _some([series.amplitude_panel(result, index), series.times_panel(record)])
+            caption = (
+                f"Each cycle{owner}: the fitted amplitude, where the data bound it, and the times "
+                f"to 90 % as read off the data. {_LIMITS}"
+            )
+            yield Chart(f"cycles{suffix}", "Cycles", caption, panels)
+        if record.calibration:
+            caption = (
+                f"The response{owner} against the concentration, with a line through zero. "
+                + calibration_text(record)
+            )
+            panels = [series.calibration_panel(record)]
+            yield Chart(f"calibration{suffix}", "Cycles", caption, panels)
+    if result.parts:
+        keys = telling_keys(result, result.parameters)
+        caption = (
+            "The parameters of each part fitted alone, against the 95 % interval of the whole "
+            f"record where it has one. {_LIMITS} A part that sets no limit is left out."
+        )
+        panels = _some(series.parts_panel(result, key) for key in keys)
+        yield Chart("repeatability", "Cycles", caption, panels)
+
+
+def _records(result: Result) -> Iterator[Chart]:
+    if len(result.records) < 2:
+        return
+    laws = result.settings.arrhenius
+    caption = (
+        f"The Arrhenius law of {listing([symbol(result, name) for name in laws])}, fitted to all "
+        "the curves at once. The points are that law at each record's temperature, not separate "
+        f"measurements, so their lying on it is no test of it. {_LIMITS}"
+    )
+    panels = _some(series.arrhenius_panel(result, name) for name in laws)
+    yield Chart("arrhenius", "Records", caption, panels)
+    keys = telling_keys(result, result.parameters)
+    names = dict.fromkeys([*(result.parameters[key].name for key in keys), "amplitude"])
+    panels = _some(series.records_panel(result, name) for name in names if name not in laws)
+    numbered = "; ".join(f"{i}, {r.data.label}" for i, r in enumerate(result.records, start=1))
+    caption = f"What differs between the records ({numbered}) in the shared fit. {_LIMITS}"
+    yield Chart("records", "Records", caption, panels)
+
+
+def _profiles(result: Result) -> Iterator[Chart]:
+    keys = telling_keys(result, result.profiles)
+    caption = (
+        "Profile likelihoods of the least-squares fit: the rise in deviance when one parameter is "
+        "held and all others are fitted again, scaled for the noise as in the methods. Values "
+        "below the dashed line form the 95 % interval; where the curve never reaches that line, "
+        "the data set no limit. Dots were computed, and the curve is interpolated."
+    )
+    caption += " The tables give the posterior's intervals instead." * bool(result.posterior)
+    panels = [uncertainty.profile_panel(result, key) for key in keys[:_MOST_PANELS]]
+    yield Chart("profiles", "Profile likelihoods", caption, panels)
+
+
+def _posterior(result: Result) -> Iterator[Chart]:
+    keys, posterior = corner_keys(result), result.posterior
+    if not posterior or not keys:
+        return
+    caption = (
+        "The posterior: a histogram of each parameter, and for each pair some of the samples with "
+        "the smoothed regions that hold 68 % and 95 % of them."
+    )
+    loose = [result.parameters[k] for k in keys if result.parameters[k].status != "determined"]
+    if loose:
+        names = listing([label(result, parameter) for parameter in loose])
+        caption += f" The prior, not the data, closes the distribution of {names}: quote no peak."
+    unsound = " The sampling did not converge." * (not posterior.converged)
+    panels = uncertainty.corner_panels(result, keys)
+    yield Chart("corner", "Posterior", caption + unsound, panels, "corner")
+    caption = (
+        f"{uncertainty.SHOWN_WALKERS} of the {posterior.walkers} walkers after the warm-up, at "
+        f"intervals of {posterior.thin} step{'s' * (posterior.thin > 1)}, within the band that "
+        f"holds 95 % of all. In a converged chain the band is level and each walker crosses it "
+        f"often.{unsound}"
+    )
+    panels = [uncertainty.trace_panel(result, key) for key in keys]
+    yield Chart("trace", "Posterior", caption, panels, "rows")
+
+
+def _depth(result: Result) -> Iterator[Chart]:
+    if not depth.has_depth(result):
+        return
+    count = len(result.records)
+    shown = sorted({0, count // 2, count - 1})[:_MOST_DEPTHS]
+    caption = formula(
+        "The model's profile along the pore, from the mouth (*x* = 0) to the tip (*x* = *L*), at "
+        "stages of an uptake after an ideal step. It is calculated from the fit, not measured."
+    )
+    if cases := list(dict.fromkeys(c for i in shown for c in depth.open_shapes(result, i))):
+        caption += (
+            f" The data do not determine its shape ({'; '.join(cases)}), so it is drawn for the "
+            "limit case, and the true profile may differ widely."
+        )
+    caption += "".join(f" {headline}." for headline in facts.grave_headlines(result))
+    yield Chart("depth", "Depth profiles", caption, [depth.depth_panel(result, i) for i in shown])
+
+
+def _binned(result: Result) -> str:
+    long = any(len(r.data.time) - len(r.data.excluded) > curves.MOST_POINTS for r in result.records)
+    return long * (
+        f" More than {curves.MOST_POINTS} points are drawn as the means of {curves.BINS} equal "
+        "intervals, shaded out to their extremes."
+    )
+
+
+def _some(panels: Iterable[Panel | None]) -> list[Panel]:
+    return [panel for panel in panels if panel][:_MOST_PANELS]

@@ -1,0 +1,146 @@
+"""Figures of a quantity over cycles, records, concentrations or temperatures."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fitkit.inference.result import Parameter, RecordFit, Result
+from fitkit.report import facts
+from fitkit.report.figures.chart import BLUE, GREY, INK, Axis, Panel, Series, heights, point_style
+from fitkit.report.figures.scales import parameter_axis, time_unit, value_axis
+from fitkit.report.markup import formula
+from fitkit.report.names import label, symbol
+from fitkit.report.numbers import heading, statement
+
+Placed = Sequence[tuple[float, Parameter | None]]
+_CYCLE = Axis("Cycle", whole_numbers=True)
+
+
+def parts_panel(result: Result, key: str) -> Panel | None:
+    """One parameter in each part that was fitted alone, against the fit of the whole."""
+    whole, series = result.parameters[key], []
+    for phase, shift, style in (("cycle", 0, 0), ("uptake", -0.12, 0), ("recovery", 0.12, 1)):
+        parts = [part for part in result.parts if part.phase == phase]
+        placed = [(part.cycle + shift, part.result.parameters.get(key)) for part in parts]
+        series += _intervals(f"{phase} alone", placed, point_style(style))
+    if whole.status == "determined" and whole.low is not None and whole.high is not None:
+        ends = [0.5, max(part.cycle for part in result.parts) + 0.5]
+        band = [[whole.low] * 2, [whole.high] * 2]
+        series.append(Series("band", "whole record", ends, band, {"color": GREY, "alpha": 0.25}))
+    return _panel(result, whole, _CYCLE, series)
+
+
+def amplitude_panel(result: Result, record: int) -> Panel | None:
+    cycles = range(len(result.records[record].data.exposures))
+    placed = [(cycle + 1.0, facts.find(result, "amplitude", record, cycle)) for cycle in cycles]
+    if len(placed) < 2 or not placed[0][1]:
+        return None
+    return _panel(result, placed[0][1], _CYCLE, _intervals("amplitude", placed, point_style(3)))
+
+
+def times_panel(record: RecordFit) -> Panel | None:
+    numbered = list(enumerate(record.cycles, start=1))
+    groups = {
+        "response": [(n, each.response_time) for n, each in numbered],
+        "recovery": [
+            (n, each.recovery_time) for n, each in numbered if not each.recovery_cut_short
+        ],
+        "recovery cut short": [(n, c.recovery_time) for n, c in numbered if c.recovery_cut_short],
+    }
+    series, longest = [], 0.0
+    for (name, pairs), style in zip(groups.items(), (0, 1, 3), strict=True):
+        if known := [(cycle, time) for cycle, time in pairs if time is not None]:
+            cycles, times = np.transpose(known)
+            series.append(
+                Series("points", name, cycles, times, point_style(style) | {"markersize": 4})
+            )
+            longest = max(longest, times.max())
+    unit, size = time_unit(longest)
+    y = Axis(heading("Time to 90 %", unit), size, limits=(0, 1.1 * longest))
+    return Panel(_CYCLE, y, series) if longest else None
+
+
+def records_panel(result: Result, name: str) -> Panel | None:
+    """A parameter that each record of a shared fit has its own of."""
+    placed = [(i + 1.0, facts.find(result, name, i)) for i in range(len(result.records))]
+    own = [parameter for _, parameter in placed if parameter and parameter.scope]
+    if len(own) < 2 or len({parameter.unit for parameter in own}) > 1:
+        return None
+    x = Axis("Record", limits=(0.5, len(placed) + 0.5), whole_numbers=True)
+    return _panel(result, own[0], x, _intervals("estimate", placed, point_style(0)))
+
+
+def arrhenius_panel(result: Result, name: str) -> Panel | None:
+    placed = [
+        (1000 / record.data.film["temperature"].value, facts.find(result, name, index))
+        for index, record in enumerate(result.records)
+    ]
+    series = _intervals("at each record's temperature", placed, point_style(0))
+    energy = result.parameters.get(f"E_a[{name}]")
+    known = sorted((x, p.value) for x, p in placed if p and p.status == "determined")
+    if not series or not energy or not placed[0][1]:
+        return None
+    if energy.status in ("determined", "fixed") and len(known) > 1:
+        x, y = np.transpose(known)
+        series.append(Series("line", "Arrhenius law", x, y, {"color": INK, "linewidth": 0.8}))
+    up = parameter_axis(result, placed[0][1], heights(series), symbol(result, name), log=True)
+    across = Axis(formula("1000/*T* (K⁻¹)"))
+    return Panel(across, up, series, statement(label(result, energy), energy))
+
+
+def calibration_panel(record: RecordFit) -> Panel:
+    line, data = record.calibration, record.data
+    assert line
+    pairs = [(c.concentration, c.response if line.relative else c.change) for c in record.cycles]
+    x, y = np.array([pair for pair in pairs if None not in pair], dtype=float).T
+    used, top = np.isin(x, line.concentrations), max(line.concentrations)
+    series = [
+        Series("points", name, x[rows], y[rows], point_style(style) | {"markersize": 4})
+        for name, rows, style in (("used", used, 0), ("not on the line", ~used, 1))
+        if rows.any()
+    ]
+    series.append(
+        Series("line", "sensitivity", [0, top], [0, top * line.sensitivity], {"color": BLUE})
+    )
+    if line.detection_limit is not None:
+        style = {"color": INK, "linestyle": "--"}
+        series.append(Series("marks", "detection limit", [line.detection_limit], [], style))
+    up = Axis("Response (%)", 0.01) if line.relative else value_axis("Change", data.unit, y)
+    return Panel(value_axis("Concentration", data.concentration_unit, x), up, series)
+
+
+def _intervals(name: str, placed: Placed, style: dict[str, Any]) -> list[Series]:
+    """Points with their 95 % intervals; a limit is an arrowhead at the limit, never a point."""
+    series = []
+    closed = [
+        (x, p.value, p.low or p.value, p.high or p.value)
+        if p.status == "fixed"
+        else (x, p.value, p.low, p.high)
+        for x, p in placed
+        if p and p.status in ("determined", "fixed")
+    ]
+    if closed:
+        table = np.array(closed, dtype=float).T
+        series.append(Series("intervals", name, table[0], table[1:], style))
+    for status, marker in (("lower_limit", "^"), ("upper_limit", "v")):
+        limits = [
+            (x, p.high if p.low is None else p.low) for x, p in placed if p and p.status == status
+        ]
+        if limits:
+            x, y = np.array(limits, dtype=float).T
+            hollow = style | {
+                "marker": marker,
+                "markersize": 5,
+                "markerfacecolor": "white",
+                "markeredgewidth": 0.9,
+            }
+            series.append(Series("points", f"{name}, {status.replace('_', ' ')}", x, y, hollow))
+    return series
+
+
+def _panel(result: Result, like: Parameter, x: Axis, series: list[Series]) -> Panel | None:
+    if not series:
+        return None
+    y = parameter_axis(result, like, heights(series), symbol(result, like.name))
+    return Panel(x, y, series)

@@ -1,0 +1,161 @@
+"""The report's figures on your own axes, in your own style.
+
+Each function draws on `ax`, or on a new pyplot figure, and returns the axes. `record` counts from 0
+among the records of a shared fit.
+"""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from fitkit.errors import InputError
+from fitkit.inference.result import RecordFit, Result
+from fitkit.report import facts
+from fitkit.report.figures import curves, depth, series, uncertainty
+from fitkit.report.figures.chart import Panel
+from fitkit.report.figures.drawing import draw, legend_entries
+from fitkit.report.figures.export import corner_cells, tidy_corner
+from fitkit.report.figures.selection import corner_keys
+
+
+def plot_fit(result: Result, ax: Axes | None = None, *, record: int | None = None) -> Axes:
+    """Data, curve and 95 % bands. A shared fit shows all its records, unless one is chosen."""
+    if record is None and len(result.records) > 1:
+        return _show(result, curves.shared_panels(result)[0], ax)
+    return _show(result, curves.fit_panel(_record(result, record or 0)), ax)
+
+
+def plot_residuals(result: Result, ax: Axes | None = None, *, record: int | None = None) -> Axes:
+    """Data minus curve."""
+    if record is None and len(result.records) > 1:
+        return _show(result, curves.shared_panels(result)[1], ax)
+    return _show(result, curves.residual_panel(_record(result, record or 0)), ax, legend=False)
+
+
+def plot_sqrt_time(result: Result, ax: Axes | None = None) -> Axes:
+    """The first uptake and recovery against the square root of the time since the switch."""
+    lack = "This fit has no switch time with data after it. Use plot_fit."
+    return _show(result, curves.sqrt_time_panel(result), ax, lack)
+
+
+def plot_profile(result: Result, parameter: str, ax: Axes | None = None) -> Axes:
+    """The profile likelihood of one parameter, such as "alpha"."""
+    _check_key(parameter, result.profiles, "profile")
+    return _show(result, uncertainty.profile_panel(result, parameter), ax)
+
+
+def plot_trace(result: Result, parameter: str, ax: Axes | None = None) -> Axes:
+    """A few walkers' paths, within the spread of all."""
+    _check_key(parameter, _samples(result), "samples")
+    return _show(result, uncertainty.trace_panel(result, parameter), ax)
+
+
+def plot_corner(result: Result, parameters: Sequence[str] | None = None, axes: Any = None) -> Any:
+    """The posterior, pair by pair. `axes`, like what is returned, is a square array of axes."""
+    samples = _samples(result)
+    keys = [parameters] if isinstance(parameters, str) else list(parameters or corner_keys(result))
+    for key in keys:
+        _check_key(key, samples, "samples")
+    side = len(keys)
+    grid = np.atleast_2d(_new_axes(side) if axes is None else axes)
+    if grid.shape != (side, side):
+        raise InputError(f"A corner plot of {', '.join(keys)} needs {side} × {side} axes.")
+    panels = uncertainty.corner_panels(result, keys)
+    used = [grid[cell] for cell in corner_cells(len(panels))]
+    for panel, ax in zip(panels, used, strict=True):
+        draw(panel, ax, 4)
+    tidy_corner(used)
+    for ax in grid[np.triu_indices(side, 1)]:
+        ax.set_axis_off()
+    _mark_simulated(result, used[0])
+    return grid
+
+
+def plot_depth(result: Result, ax: Axes | None = None, *, record: int = 0) -> Axes:
+    """The concentration along the pore; for the limit case where the shape is not determined."""
+    _record(result, record)
+    panel = depth.depth_panel(result, record) if depth.has_depth(result) else None
+    lack = "Depth profiles need a pore model, such as 'wall', and a signal that responds."
+    return _show(result, panel, ax, lack)
+
+
+def plot_comparison(result: Result, ax: Axes | None = None) -> Axes:
+    """The curve of each model that was compared, best first."""
+    panel = curves.comparison_panels(result)[0] if result.comparison else None
+    return _show(result, panel, ax, "This result compares no models. Use fitkit.compare.")
+
+
+def plot_repeatability(result: Result, parameter: str, ax: Axes | None = None) -> Axes:
+    """A parameter from cycle to cycle, or from record to record of a shared fit."""
+    panel = None
+    if len(result.records) > 1:
+        panel = series.records_panel(result, parameter)
+    elif parameter == "amplitude":
+        panel = series.amplitude_panel(result, 0)
+    elif result.parts:
+        _check_key(parameter, result.parameters, "estimate")
+        panel = series.parts_panel(result, parameter)
+    lack = (
+        f"This result has no series of values of '{parameter}'. Fit with cycles='each', or leave "
+        "it unshared in fitkit.fit_shared."
+    )
+    return _show(result, panel, ax, lack)
+
+
+def plot_calibration(result: Result, ax: Axes | None = None, *, record: int = 0) -> Axes:
+    """The response against the concentration."""
+    fit = _record(result, record)
+    lack = "A calibration needs cycles at two concentrations or more. Fit with concentration=[...]."
+    return _show(result, series.calibration_panel(fit) if fit.calibration else None, ax, lack)
+
+
+def plot_arrhenius(result: Result, parameter: str, ax: Axes | None = None) -> Axes:
+    """A parameter of a temperature series against 1000/T."""
+    _check_key(parameter, result.settings.arrhenius, "Arrhenius law")
+    lack = f"The data set no limit on {parameter} at any temperature, so there is nothing to draw."
+    return _show(result, series.arrhenius_panel(result, parameter), ax, lack)
+
+
+def _show(
+    result: Result, panel: Panel | None, ax: Axes | None, lack: str = "", legend: bool = True
+) -> Axes:
+    if panel is None:
+        raise InputError(lack)
+    ax = _new_axes(1) if ax is None else ax
+    key = draw(panel, ax)
+    if legend and key:
+        ax.legend(*legend_entries(key), fontsize="small", frameon=False)
+    _mark_simulated(result, ax)
+    return ax
+
+
+def _mark_simulated(result: Result, ax: Axes) -> None:
+    if facts.is_simulated(result):
+        ax.set_title("Simulated data", loc="right", fontsize="small")
+
+
+def _new_axes(side: int) -> Any:
+    from matplotlib import pyplot
+
+    size = (1.7 * side + 1,) * 2 if side > 1 else None
+    return pyplot.subplots(side, side, figsize=size, layout="constrained")[1]
+
+
+def _record(result: Result, index: int) -> RecordFit:
+    if index not in range(len(result.records)):
+        raise InputError(f"There is no record {index!r}. Give 0 to {len(result.records) - 1}.")
+    return result.records[index]
+
+
+def _samples(result: Result) -> Collection[str]:
+    if not result.posterior or not result.posterior.samples:
+        raise InputError("This result has no posterior samples. Run fitkit.sample(result) first.")
+    return result.posterior.samples
+
+
+def _check_key(key: str, known: Collection[str], what: str) -> None:
+    if key not in known:
+        choices = f"Choose from: {', '.join(known)}." if known else "Nor has any other parameter."
+        raise InputError(f"This result has no {what} for '{key}'. {choices}")

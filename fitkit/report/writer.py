@@ -1,0 +1,37 @@
+"""Writing a whole report."""
+
+from pathlib import Path
+
+from fitkit.errors import InputError
+from fitkit.inference.result import Result, load
+from fitkit.report.destination import RESULT, cannot_write, install, replaceable
+
+
+def check_destination(folder: Path, overwrite: bool) -> None:
+    """Raise now what `write_report` would raise after a long fit."""
+    replaceable(Path(folder), overwrite)
+
+
+def write_report(result: Result, folder: Path, *, overwrite: bool = False) -> Path:
+    """Write every file of the report, or none; returns the path of report.html."""
+    from fitkit.report.contents import report_files
+
+    folder, text = Path(folder), result.to_json()
+    kept = [RESULT] if _holds(folder / RESULT, text) else []
+    replaceable(folder, overwrite, kept)
+    try:
+        files = report_files(result) | ({} if kept else {RESULT: text.encode()})
+    except OSError as error:
+        raise cannot_write(folder, error) from error
+    install(folder, files, overwrite, kept)
+    return folder / "report.html"
+
+
+def _holds(path: Path, text: str) -> bool:
+    """Whether this is the very result that is being reported, however it is laid out."""
+    try:
+        return path.is_file() and (
+            path.read_bytes() == text.encode() or load(path).to_json() == text
+        )
+    except (InputError, OSError):
+        return False
