@@ -25,6 +25,7 @@ _HOMES = {
     "compare": "inference.comparison",
     "fit_shared": "inference.shared",
     "fit_study": "inference.study",
+    "batch": "batches.running",
     "simulate": "inference.simulation",
     "Result": "inference.result",
     "load": "inference.result",

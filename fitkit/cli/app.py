@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import fitkit
+from fitkit.cli.batch import batch
 from fitkit.cli.convert import convert
 from fitkit.cli.demo import demo
 from fitkit.cli.eot import eot
@@ -49,6 +50,7 @@ def overview(
 app.command()(fit)
 app.command()(compare)
 app.command()(study)
+app.command()(batch)
 app.command()(report)
 app.command()(simulate)
 app.command()(demo)

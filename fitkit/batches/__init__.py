@@ -1,0 +1,1 @@
+"""Many curves fitted alike, into one table. Use `fitkit.batch`."""

@@ -1,0 +1,43 @@
+"""A batch as text for a terminal."""
+
+import textwrap
+from collections import Counter
+
+from fitkit.batches.headline import curves, main_columns, simulated_label, status_counts
+from fitkit.batches.outcomes import Row
+from fitkit.report.markup import plain
+
+_MOST_ROWS, _WIDTH = 20, 100
+
+
+def summarize(rows: list[Row], resumed: int, *, shorten: bool) -> str:
+    """With `shorten`, only the first rows and failures; the files have the rest."""
+    most = _MOST_ROWS if shorten else len(rows)
+    failures = [f"Failed: {_name(row)}: {row.failure.reason}" for row in rows if row.failure]
+    lines = [*_table(rows, most), *_more(len(rows) - most, "rows"), ""]
+    for failure in failures[:most]:
+        lines += textwrap.wrap(plain(failure), _WIDTH, subsequent_indent="  ")
+    lines += _more(len(failures) - most, "failures")
+    codes = Counter(code for row in rows for code in row.warning_codes)
+    if codes:
+        lines.append(f"Warnings: {', '.join(f'{code} ({n})' for code, n in codes.most_common())}.")
+    count = f"{curves(rows)}: {', '.join(status_counts(rows).values())}."
+    kept = f"{resumed} kept from an earlier run." * bool(resumed)
+    return "\n".join([*lines, " ".join(filter(None, [count, kept, simulated_label(rows)]))])
+
+
+def _table(rows: list[Row], most: int) -> list[str]:
+    columns = main_columns(rows)
+    grid = [["Curve", "Status", *(column.heading for column in columns)]]
+    grid += [[_name(row), row.status, *(c.text(row) for c in columns)] for row in rows[:most]]
+    grid = [[plain(cell).replace("\u00a0", " ") for cell in line] for line in grid]
+    widths = [max(map(len, cells)) for cells in zip(*grid, strict=True)]
+    return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in grid]
+
+
+def _name(row: Row) -> str:
+    return f"{row.file} [{row.signal}]" if row.channel else row.file
+
+
+def _more(count: int, what: str) -> list[str]:
+    return [f"... and {count} more {what} in the table."] * (count > 0)

@@ -1,0 +1,83 @@
+"""`fitkit batch`."""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fitkit.cli.fit_options import (
+    FitOptions,
+    ModelOption,
+    SamplingOptions,
+    Text,
+    Texts,
+    flag,
+    option,
+)
+from fitkit.cli.groups import with_option_groups
+from fitkit.cli.reading import ReadOptions
+
+_INTERRUPTED = 130  # the shell's status for Ctrl-C
+
+
+@dataclass(frozen=True)
+class _ReadChannels(ReadOptions):
+    signal: Annotated[  # type: ignore[assignment]
+        Texts, option("--signal", "COL", "A channel to fit; repeat it for more. Default: all.")
+    ] = None
+
+
+@with_option_groups
+def batch(
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILES...", help="Folders, files or patterns.")
+    ],
+    *,
+    model: ModelOption = "wall",
+    out: Annotated[
+        Path | None, option("--out", "DIR", "Write the table, an overview and the results here.")
+    ] = None,
+    overwrite: Annotated[bool, flag("--overwrite", "Fit all again, instead of resuming.")] = False,
+    workers: Annotated[
+        int | None, option("--workers", "N", "How many fits run at once. Default: one per core.")
+    ] = None,
+    scheduler: Annotated[Text, option("--scheduler", "ADDRESS", "Use this Dask cluster.")] = None,
+    fitting: FitOptions,
+    sampling: SamplingOptions,
+    reading: _ReadChannels,
+) -> None:
+    """Fit many files, or every channel of a file, into one table.
+
+    With --out, the same command resumes a batch that was stopped, and fits only what has changed.
+    The exit status is 1 if any curve failed.
+
+    \b
+    Examples:
+      fitkit batch data --thickness 5um --out fits
+      fitkit batch "data/**/*.csv" --on 60 --off 10min --out fits
+      fitkit batch array.xlsx --signal R1 --signal R2 --mcmc --out fits
+      fitkit batch runs --measure eot --interval 30s --out fits
+    """
+    try:
+        from fitkit.batches.folder import CSV, OVERVIEW
+        from fitkit.batches.recipe import make_recipe
+        from fitkit.batches.running import run_batch
+        from fitkit.batches.screen import summarize
+
+        options = fitting.with_valve(reading).keywords() | fitting.keywords()
+        recipe = make_recipe(model, options, sampling.keywords())
+        out = out and out.expanduser()
+        done = run_batch(files, recipe, out, workers, scheduler, overwrite, progress=None)
+    except KeyboardInterrupt:
+        saved = " The finished fits are saved: run the same command again to resume."
+        print("Stopped." + saved * bool(out), file=sys.stderr)
+        raise typer.Exit(_INTERRUPTED) from None
+    print(summarize(done.rows, done.resumed, shorten=bool(out)), flush=True)
+    for note in done.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    where = out and f"Table: {out / CSV}\nOverview: {out / OVERVIEW}"
+    print(where or "Nothing was saved. Add --out DIR for the full table.", file=sys.stderr)
+    if any(row.failure for row in done.rows):
+        raise typer.Exit(1)
