@@ -272,8 +272,9 @@ def test_one_fringe_is_followed_further_than_the_fringes_are_apart():
 
 
 def test_smoothed_noise_and_a_clipped_detector_are_flagged():
-    noise = np.convolve(np.random.default_rng(0).normal(1, 0.01, 408), np.ones(9), "valid")
-    assert codes(fitkit.eot(in_columns([noise]), measure="peak")) == ["weak_fringes"]
+    noise = np.convolve(np.random.default_rng(0).normal(1, 0.01, 2058), np.ones(11), "valid")
+    smoothed = in_columns([noise], np.linspace(400, 1000, 2048))
+    assert codes(fitkit.eot(smoothed, measure="peak")) == ["weak_fringes"]
     assert codes(fitkit.eot(in_columns([np.minimum(airy(12000), 0.28)]))) == ["saturated"]
     assert codes(fitkit.eot(in_columns([airy(12000).round(2)]))) == []
 

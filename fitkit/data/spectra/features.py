@@ -43,8 +43,9 @@ def find_feature(spectrum: Spectrum, sign: int, previous: float | None) -> Featu
     left, right = np.interp(ends, np.arange(len(values)), wavelength)
     fine = np.linspace(left, right, 400)
     area = np.maximum(CubicSpline(wavelength, smooth)(fine) - shape["width_heights"][chosen], 0)
-    gaps = np.log(np.diff(places[prominence > 0.3]))
-    is_among_noise = len(gaps) > 10 and bool(np.median(np.abs(np.diff(gaps))) > 0.2)
+    bumps = find_peaks(smooth, prominence=0.3 * shape["prominences"].max())[0]
+    gaps = np.log(np.diff(bumps))
+    is_among_noise = len(gaps) > 9 and bool(np.median(np.abs(np.diff(gaps))) > 0.2)
     return Feature(float(np.average(fine, weights=area)), float(clearance), is_among_noise)
 
 
