@@ -42,7 +42,7 @@ def opening(result: Result) -> str:
 def findings(result: Result) -> list[str]:
     """What is determined comes first. A shared fit's own values for each record are left out."""
     main = list(facts.main_parameters(result.parameters).values())
-    common = [p for p in main if not p.scope or p.name == "E_a"] or main
+    common = [p for p in main if facts.is_common(p)] or main
     common.sort(key=lambda parameter: parameter.status != "determined")
     lines = [_finding(result, parameter) for parameter in common[:_MOST_FINDINGS]]
     lines += [calibration_text(record) for record in result.records if record.calibration]

@@ -59,6 +59,15 @@ def main_parameters(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
     }
 
 
+def is_given(parameter: Parameter) -> bool:
+    return parameter.status == "fixed" and parameter.name != "D_theory"
+
+
+def is_common(parameter: Parameter) -> bool:
+    """Whether it belongs to all records. An activation energy's scope names a parameter."""
+    return not parameter.scope or parameter.name == "E_a"
+
+
 def rms_text(result: Result) -> str:
     units = {record.data.unit for record in result.records}
     if len(units) > 1:

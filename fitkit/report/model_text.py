@@ -151,7 +151,7 @@ def _constraints(result: Result) -> Iterator[str]:
     if given:
         values = listing([statement(label(result, p), p) for p in given])
         carried = ", with the stated uncertainties carried into what is derived from them"
-        yield f"Given values were {values}{carried * any(p.stderr for p in given)}."
+        yield f"The fit took {values} as given{carried * any(p.stderr for p in given)}."
     bounds = [
         " ≤ ".join(filter(None, [exact(low), symbol(result, key), exact(high)]))
         for key, (low, high) in result.settings.bounds.items()

@@ -1,14 +1,16 @@
 """The symbol and the meaning of each parameter."""
 
+import re
+
 from fitkit.inference.result import Parameter, Result
 from fitkit.models.catalogue import CATALOGUE
 from fitkit.physics.knudsen import DIFFUSIVITY_CONVENTIONS, RATE_CONVENTIONS
 from fitkit.physics.pore import SHAPE_PARAMETERS
-from fitkit.report.markup import formula, with_indices
+from fitkit.report.markup import formula
 
 _NAMES = {
     "tau": ("*τ*", "time constant"),
-    "alpha": ("*α*", "adsorption against diffusion, √(*k* *τ*)"),
+    "alpha": ("*α*", "adsorption against diffusion, √(*kτ*)"),
     "delta": ("*δ*", "desorption against diffusion, *k*_{d} *τ*"),
     "tip": ("*h*", "adsorption at the pore's tip"),
     "width": ("*w*", "standard deviation of ln *τ* among pores"),
@@ -95,12 +97,18 @@ def conventions(result: Result) -> list[str]:
         "kaN_paper": f"paper, {RATE_CONVENTIONS['paper']}",
         "kaN_balance": f"mass balance, {RATE_CONVENTIONS['mass-balance']}",
     }
-    return [with_indices(text) for name, text in used.items() if name in names]
+    return [_italicised(text) for name, text in used.items() if name in names]
 
 
 def reference_temperature(result: Result) -> float:
     """Where an Arrhenius law's own parameter holds: the harmonic mean of the series."""
     return len(result.records) / sum(1 / r.data.film["temperature"].value for r in result.records)
+
+
+def _italicised(text: str) -> str:
+    name, _, equation = text.partition(", ")
+    equation = re.sub(r"(?<![a-zA-Z_])([DRTMNLkα])(?![a-z])", r"*\1*", equation)
+    return f"{name}, " + formula(re.sub(r"_(\w+)", r"_{\1}", equation)).replace(" ", "\u00a0")
 
 
 def _is_known(result: Result, name: str) -> bool:

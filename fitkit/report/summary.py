@@ -75,7 +75,7 @@ def _parameters(result: Result) -> Iterator[str]:
         name = label(result, parameter)
         if id(parameter) in folded or parameter.name in ("sigma", "rho"):
             continue
-        if parameter.status == "fixed" and parameter.name != "D_theory":
+        if facts.is_given(parameter):
             given.append(statement(name, parameter))
         elif parameter.name in INCIDENTAL[1:] and key not in result.truth:
             others.append(statement(name, parameter))

@@ -65,7 +65,8 @@ def all_tables(result: Result) -> list[Table]:
 
 def parameter_table(result: Result) -> Table:
     rows = []
-    for key, parameter in facts.without_cycles(result).items():
+    listed = facts.without_cycles(result).items()
+    for key, parameter in sorted(listed, key=lambda item: facts.is_given(item[1])):
         text, names = shown(parameter), [label(result, parameter), meaning(result, parameter.name)]
         rows.append(
             [*names, text.estimate, interval_cell(parameter), text.unit, truth_cell(result, key)]
@@ -83,7 +84,7 @@ def parameter_table(result: Result) -> Table:
     )
     notes = []
     if any(p.status.endswith("limit") for p in result.parameters.values()):
-        notes.append("A limit is the one end of the 95 % interval that the data set.")
+        notes.append("A limit is one end of a 95 % interval whose other end the data leave open.")
     if used := conventions(result):
         notes.append(f"Conventions: {'; '.join(used)}.")
     return Table(

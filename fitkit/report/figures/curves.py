@@ -1,6 +1,7 @@
 """Figures of the signal against time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from fitkit.report.figures.chart import (
 from fitkit.report.figures.scales import time_axis, time_unit, value_axis
 from fitkit.report.numbers import heading
 
-MOST_POINTS, BINS = 1500, 400
+MOST_POINTS, BINS = 2000, 800
 _MOST_CURVE_POINTS = 4000
 _ZERO = Series("level", "zero", [], [0], {"color": INK}, keyed=False)
 
@@ -36,9 +37,14 @@ def fit_panel(record: RecordFit) -> Panel:
         *_measured(record, data.signal),
         Series("line", "fit", curve.time, curve.value, {"color": BLUE}),
         Series("band", "95 % band of the fit", curve.time, [curve.low, curve.high], _band(0.4)),
-        Series("band", "of a new reading", curve.time, reading, _band(0.14)),
+        Series("band", "95 % band of a reading", curve.time, reading, _band(0.14)),
     ]
-    return Panel(_time(record), value_axis(_signal_name(record), data.unit, data.signal), series)
+    y = value_axis(_signal_name(record), data.unit, data.signal)
+    # At an uncertain switch time the band has a spike, which must not set the scale.
+    shown = np.r_[
+        data.signal.min(), data.signal.max(), curve.value, *np.quantile(reading, [0.05, 0.95])
+    ]
+    return Panel(_time(record), replace(y, limits=_padded(shown)), series)
 
 
 def residual_panel(record: RecordFit) -> Panel:
@@ -55,7 +61,7 @@ def shared_panels(result: Result) -> list[Panel]:
         data, curve, used = record.data, _thinned(record.curve), record.data.used()
         start, level = next(iter(data.switches().values()), data.time[0]), record.fitted[0]
         time, times, style = data.time[used] - start, curve.time - start, line_style(index)
-        points = (data.label, time, (data.signal[used] - level) / size, point_style(index))
+        points = (data.label, time, (data.signal[used] - level) / size, _faint(index))
         band = (np.array([curve.low, curve.high]) - level) / size
         curves += [
             *_points(*points),
@@ -63,7 +69,7 @@ def shared_panels(result: Result) -> list[Panel]:
             Series("band", f"{data.label}, 95 % band", times, band, _band(0.3, style), False),
         ]
         left = (data.signal - record.fitted)[used] / size
-        residuals += _points(data.label, time, left, point_style(index))
+        residuals += _points(data.label, time, left, _faint(index))
     reach = np.concatenate([each.columns()[0] for each in curves])
     x = time_axis(reach.min(), reach.max(), "Time from the first switch")
     return [
@@ -92,7 +98,7 @@ def sqrt_time_panel(result: Result) -> Panel | None:
             name += ", sign reversed" * (phase == "recovery")
             measured = np.sqrt(data.time[rows] - start), (data.signal[rows] - level) / scale
             fitted = np.sqrt(curve.time[drawn] - start), (curve.value[drawn] - level) / scale
-            series += _points(name, *measured, point_style(count))
+            series += _points(name, *measured, _faint(count))
             series.append(Series("line", name, *fitted, line_style(count)))
             count += 1
     if not series:
@@ -109,20 +115,24 @@ def comparison_panels(result: Result) -> list[Panel]:
     # After sampling, the record's own curve is no longer the one that was ranked.
     ranked = np.interp(data.time, first.time, first.value) if result.posterior else record.fitted
     curves, gaps = _measured(record, data.signal), _measured(record, data.signal - ranked)
+    shown = [data.signal - ranked]
     for index, candidate in enumerate(result.comparison):
         curve, style = _thinned(candidate.curve), line_style(index) | {"zorder": 3 - index / 100}
         gap = curve.value - np.interp(curve.time, first.time, first.value)
         curves.append(Series("line", candidate.model, curve.time, curve.value, style))
         gaps.append(Series("line", candidate.model, curve.time, gap, style))
+        shown.append(np.quantile(np.interp(data.time, curve.time, gap), [0.02, 0.98]))
+    reach = np.concatenate(shown)
+    below = replace(value_axis("Difference", data.unit, reach), limits=_padded(reach))
     return [
         Panel(_time(record), value_axis(_signal_name(record), data.unit, data.signal), curves),
-        Panel(_time(record), value_axis("Less the first", data.unit, heights(gaps)), gaps),
+        Panel(_time(record), below, gaps),
     ]
 
 
 def _measured(record: RecordFit, values: FloatArray) -> list[Series]:
     data, used = record.data, record.data.used()
-    series = _points("data", data.time[used], values[used], {"color": GREY, "marker": "o"})
+    series = _points("data", data.time[used], values[used], {"color": GREY, "alpha": 0.75})
     if rows := data.excluded[:: len(data.excluded) // MOST_POINTS + 1]:
         style = {"color": RED, "marker": "x", "markersize": 4, "markeredgewidth": 0.7}
         series.append(Series("points", "set aside", data.time[rows], values[rows], style))
@@ -189,6 +199,16 @@ def _signal_name(record: RecordFit) -> str:
 
 def _time(record: RecordFit) -> Axis:
     return time_axis(record.data.time[0], record.data.time[-1])
+
+
+def _padded(values: FloatArray) -> tuple[float, float]:
+    margin = 0.06 * float(np.ptp(values)) or 1.0
+    return float(values.min()) - margin, float(values.max()) + margin
+
+
+def _faint(index: int) -> dict[str, Any]:
+    """Points that let a line of their own colour show."""
+    return point_style(index) | {"alpha": 0.45}
 
 
 def _band(opacity: float, like: dict[str, Any] | None = None) -> dict[str, Any]:

@@ -111,7 +111,7 @@ def _set_axis(ax: Axes, side: str, axis: Axis, most_ticks: int | None) -> None:
     if axis.limits:
         ax.set(**{f"{side}lim": tuple(axis(axis.limits))})
     if axis.ticks is not None:
-        ticks.set_ticks(list(axis.ticks), list(axis.ticks.values()))
+        ticks.set_ticks(list(axis.ticks), list(map(mathtext, axis.ticks.values())))
     elif axis.log:
         low, high = ax.get_xlim() if side == "x" else ax.get_ylim()
         ticks.set_major_locator(ticker.FixedLocator(_log_ticks(low, high, most_ticks or 7)))
@@ -125,20 +125,13 @@ def _set_axis(ax: Axes, side: str, axis: Axis, most_ticks: int | None) -> None:
 
 
 def _log_ticks(low: float, high: float, most: int) -> list[float]:
-    """The finest round numbers of which no more than `most` lie in the range."""
+    """The roundest numbers of which at least three lie in the range."""
     decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for leads in (
-        np.arange(1, 10, 0.1),
-        np.arange(1, 10, 0.5),
-        range(1, 10),
-        (1, 2, 5),
-        (1, 3),
-        (1,),
-    ):
+    for leads in ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7), np.arange(1, 10, 0.1)):
         places = [place for place in np.outer(decades, leads).ravel() if low <= place <= high]
-        if len(places) <= most:
+        if len(places) >= 3:
             break
-    return places[:: math.ceil(len(places) / most) or 1]
+    return places[:: math.ceil(len(places) / most) or 1] or [math.sqrt(low * high)]
 
 
 def _log_label(value: float, _: Any) -> str:

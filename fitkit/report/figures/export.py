@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import zip_longest
-from typing import Any
 
 import matplotlib.style
 import numpy as np
@@ -20,6 +19,7 @@ from fitkit.report.figures.chart import Chart, Panel
 from fitkit.report.figures.drawing import Key, draw, legend_entries
 from fitkit.report.markup import plain
 from fitkit.report.spreadsheets import csv_bytes
+from fitkit.report.typesetting import compile_pdf
 
 WIDTHS = {"single": 85 / 25.4, "double": 178 / 25.4}  # inches
 _DPI = 600
@@ -41,7 +41,6 @@ _STYLE = {
     **{f"{side}tick.labelsize": 7 for side in "xy"},
     **{f"{side}tick.major.size": 2.5 for side in "xy"},
     **{f"{side}tick.major.width": 0.6 for side in "xy"},
-    "pdf.fonttype": 42,  # Journals refuse Type 3 fonts.
     "svg.hashsalt": "fitkit",
 }
 # For names in scripts that matplotlib's own font lacks, where the system has one of these.
@@ -53,15 +52,15 @@ def chart_files(chart: Chart, simulated: bool) -> dict[str, bytes]:
     with _house_style():
         for width in WIDTHS:
             figure = compose(chart, width, simulated)
-            files[f"{chart.name}-{width}.svg"] = _vector(figure, "svg")
-            files[f"{chart.name}-{width}.pdf"] = _vector(figure, "pdf")
+            files[f"{chart.name}-{width}.svg"] = _svg(figure)
+            files[f"{chart.name}-{width}.pdf"] = _pdf(figure)
             files[f"{chart.name}-{width}.png"] = _png(figure)
     return files
 
 
 def chart_svg(chart: Chart, simulated: bool) -> bytes:
     with _house_style():
-        return _vector(compose(chart, "double", simulated), "svg")
+        return _svg(compose(chart, "double", simulated))
 
 
 def compose(chart: Chart, width: str, simulated: bool) -> Figure:
@@ -78,6 +77,9 @@ def compose(chart: Chart, width: str, simulated: bool) -> Figure:
     elif chart.layout != "grid":
         for ax in axes[:-1]:
             ax.set_xlabel("")
+    elif len({panel.y.label for panel in chart.panels}) == 1:
+        for ax in axes:
+            ax.yaxis.label.set_visible(ax.get_subplotspec().is_first_col())  # type: ignore[union-attr]
     figure.align_ylabels()
     height += _add_legend(figure, key, chart, wide, "Simulated data" * simulated)
     figure.set_size_inches(WIDTHS[width], height)
@@ -118,17 +120,18 @@ def _arrange(figure: Figure, chart: Chart, wide: bool) -> tuple[list[Axes], floa
         return [figure.add_subplot(grid[cell]) for cell in cells], height, 4 if wide else 3
     if chart.layout != "grid":
         stacked = chart.layout == "stack"
-        ratios = [2.3, 1] if stacked else [1] * count
+        ratios = [2, 1] if stacked else [1] * count
         column = figure.subplots(count, 1, sharex=True, squeeze=False, height_ratios=ratios)
-        return list(column[:, 0]), 3.1 if stacked else 0.5 + 0.95 * count, None if stacked else 5
+        return list(column[:, 0]), 3.2 if stacked else 0.5 + 1.05 * count, None if stacked else 5
     rows = math.ceil(count / (3 if wide else 2))
     columns = math.ceil(count / rows)
-    if not wide and any(len(plain(panel.title)) > 24 for panel in chart.panels):
+    title = max(len(plain(panel.title)) for panel in chart.panels)
+    if title > 32 or (not wide and (count < 4 or title > 16)):
         rows, columns = count, 1
     axes = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
     if count == 1:
         return axes, 2.5 if wide else 2.4, None
-    return axes, rows * (1.95 if wide else 1.6), 3 if columns > 1 and not wide else 5
+    return axes, rows * (1.95 if wide else 1.45), 5 if wide or columns == 1 else 4
 
 
 def _add_legend(figure: Figure, key: Key, chart: Chart, wide: bool, title: str) -> float:
@@ -159,11 +162,22 @@ def _house_style() -> Iterator[None]:
         yield
 
 
-def _vector(figure: Figure, kind: str) -> bytes:
+def _svg(figure: Figure, *, outlined: bool = True) -> bytes:
+    """Letters drawn as outlines look the same where the font is missing."""
     buffer = io.BytesIO()
-    undated: dict[str, Any] = {"Date" if kind == "svg" else "CreationDate": None}
-    figure.savefig(buffer, format=kind, metadata=undated)
+    with matplotlib.rc_context({"svg.fonttype": "path" if outlined else "none"}):
+        figure.savefig(buffer, format="svg", metadata={"Date": None})
     return buffer.getvalue()
+
+
+def _pdf(figure: Figure) -> bytes:
+    """Typst embeds the fonts ten times faster than matplotlib does, and never as Type 3."""
+    width, height = figure.get_size_inches()
+    source = (
+        f"#set document(date: none)\n#set page(width: {width}in, height: {height}in, margin: 0pt)\n"
+        '#image("figure.svg", width: 100%, height: 100%)'
+    )
+    return compile_pdf(source, {"figure.svg": _svg(figure, outlined=False)})
 
 
 def _png(figure: Figure) -> bytes:

@@ -44,8 +44,8 @@ def fit_chart(result: Result) -> Chart:
         panels = [curves.fit_panel(record), curves.residual_panel(record)]
         caption = (
             f"The signal of {record.data.label} (points) and {curve} the model ‘{result.model}’ "
-            f"(line). The darker band holds the curve and the lighter one a new reading, each with "
-            f"95 %, from {source}; either may be narrower than the line."
+            f"(line). The 95 % bands, from {source}, are for the curve (darker) and for a new "
+            "reading (lighter); either may be narrower than the line."
         )
     caption += f" Below: data minus curve, rms {facts.rms_text(result)}.{_binned(result)}"
     caption += "".join(f" {headline}." for headline in facts.grave_headlines(result))
@@ -53,25 +53,29 @@ def fit_chart(result: Result) -> Chart:
 
 
 def telling_keys(result: Result, available: Iterable[str]) -> list[str]:
-    """The main parameters, shared ones first, without τ where D says the same."""
+    """The main parameters, without τ where D says the same."""
     main = facts.main_parameters(result.parameters)
     has_diffusivity = any(parameter.name == "D" for parameter in main.values())
-    keys = [k for k in main if k in available and not (has_diffusivity and main[k].name == "tau")]
-    return sorted(keys, key=lambda key: bool(main[key].scope) and main[key].name != "E_a")
+    return [k for k in main if k in available and not (has_diffusivity and main[k].name == "tau")]
 
 
 def corner_keys(result: Result) -> list[str]:
     samples = result.posterior.samples if result.posterior else {}
-    keys = telling_keys(result, samples)
+    keys = _common(result, telling_keys(result, samples))
     keys += [key for key in ("amplitude", "sigma") if key in samples and len(keys) < 2]
     return keys[:_MOST_IN_CORNER]
+
+
+def _common(result: Result, keys: list[str]) -> list[str]:
+    return [key for key in keys if facts.is_common(result.parameters[key])] or keys
 
 
 def _comparison(result: Result) -> Iterator[Chart]:
     if result.comparison:
         caption = (
             "The least-squares fit of each model, listed from best to worst. Below: the data and "
-            f"each curve, less the curve of ‘{result.comparison[0].model}’.{_binned(result)}"
+            f"each curve, less the curve of ‘{result.comparison[0].model}’; a curve may briefly "
+            f"leave that scale.{_binned(result)}"
         )
         yield Chart("comparison", "Models", caption, curves.comparison_panels(result), "stack")
 
@@ -137,7 +141,7 @@ def _records(result: Result) -> Iterator[Chart]:
 
 
 def _profiles(result: Result) -> Iterator[Chart]:
-    keys = telling_keys(result, result.profiles)
+    keys = _common(result, telling_keys(result, result.profiles))
     caption = (
         "Profile likelihoods of the least-squares fit: the rise in deviance when one parameter is "
         "held and all others are fitted again, scaled for the noise as in the methods. Values "

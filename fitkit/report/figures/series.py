@@ -1,6 +1,7 @@
 """Figures of a quantity over cycles, records, concentrations or temperatures."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,6 @@ from fitkit.report.names import label, symbol
 from fitkit.report.numbers import heading, statement
 
 Placed = Sequence[tuple[float, Parameter | None]]
-_CYCLE = Axis("Cycle", whole_numbers=True)
 
 
 def parts_panel(result: Result, key: str) -> Panel | None:
@@ -28,7 +28,7 @@ def parts_panel(result: Result, key: str) -> Panel | None:
         ends = [0.5, max(part.cycle for part in result.parts) + 0.5]
         band = [[whole.low] * 2, [whole.high] * 2]
         series.append(Series("band", "whole record", ends, band, {"color": GREY, "alpha": 0.25}))
-    return _panel(result, whole, _CYCLE, series)
+    return _panel(result, whole, _counting("Cycle", len(result.records[0].data.exposures)), series)
 
 
 def amplitude_panel(result: Result, record: int) -> Panel | None:
@@ -36,7 +36,12 @@ def amplitude_panel(result: Result, record: int) -> Panel | None:
     placed = [(cycle + 1.0, facts.find(result, "amplitude", record, cycle)) for cycle in cycles]
     if len(placed) < 2 or not placed[0][1]:
         return None
-    return _panel(result, placed[0][1], _CYCLE, _intervals("amplitude", placed, point_style(3)))
+    return _panel(
+        result,
+        placed[0][1],
+        _counting("Cycle", len(placed)),
+        _intervals("amplitude", placed, point_style(3)),
+    )
 
 
 def times_panel(record: RecordFit) -> Panel | None:
@@ -58,7 +63,7 @@ def times_panel(record: RecordFit) -> Panel | None:
             longest = max(longest, times.max())
     unit, size = time_unit(longest)
     y = Axis(heading("Time to 90 %", unit), size, limits=(0, 1.1 * longest))
-    return Panel(_CYCLE, y, series) if longest else None
+    return Panel(_counting("Cycle", len(numbered)), y, series) if longest else None
 
 
 def records_panel(result: Result, name: str) -> Panel | None:
@@ -67,7 +72,9 @@ def records_panel(result: Result, name: str) -> Panel | None:
     own = [parameter for _, parameter in placed if parameter and parameter.scope]
     if len(own) < 2 or len({parameter.unit for parameter in own}) > 1:
         return None
-    x = Axis("Record", limits=(0.5, len(placed) + 0.5), whole_numbers=True)
+    x, labels = _counting("Record", len(placed)), [r.data.label for r in result.records]
+    if len(labels) * max(map(len, labels)) <= 28:
+        x = replace(x, ticks={float(place): text for place, text in enumerate(labels, start=1)})
     return _panel(result, own[0], x, _intervals("estimate", placed, point_style(0)))
 
 
@@ -142,5 +149,11 @@ def _intervals(name: str, placed: Placed, style: dict[str, Any]) -> list[Series]
 def _panel(result: Result, like: Parameter, x: Axis, series: list[Series]) -> Panel | None:
     if not series:
         return None
-    y = parameter_axis(result, like, heights(series), symbol(result, like.name))
-    return Panel(x, y, series)
+    name = symbol(result, like.name).replace("amplitude", "Amplitude")
+    # The estimates choose the scale, not the far end of one wide interval.
+    centres = np.concatenate([each.columns()[1][0] for each in series])
+    return Panel(x, parameter_axis(result, like, centres, name), series)
+
+
+def _counting(name: str, count: int) -> Axis:
+    return Axis(name, limits=(0.5, count + 0.5), whole_numbers=True)

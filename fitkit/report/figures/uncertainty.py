@@ -9,19 +9,20 @@ from scipy.ndimage import gaussian_filter
 
 from fitkit.arrays import FloatArray
 from fitkit.inference.branch import THRESHOLD
-from fitkit.inference.result import Profile, Result
+from fitkit.inference.result import Parameter, Profile, Result
 from fitkit.report.figures.chart import BLUE, GREY, INK, RED, Axis, Panel, Series, line_style
 from fitkit.report.figures.scales import parameter_axis
 from fitkit.report.names import label
 from fitkit.report.numbers import statement
 
-_TOP = 10.0
+_TOP = 8.0
 _DOTS, SHOWN_WALKERS = 400, 4
 _TRUE = {"color": RED, "linestyle": (0, (1, 1.2)), "linewidth": 1.2}
 
 
 def profile_panel(result: Result, key: str) -> Panel:
-    profile, parameter = result.profiles[key], result.parameters[key]
+    parameter = result.parameters[key]
+    profile = _within_search(result.profiles[key], parameter)
     values, deviance = smooth_profile(profile, parameter.name not in ("E_a", "T_exponent"))
     near = np.isin(profile.values, values) & (profile.deviance <= _TOP)
     series = [
@@ -32,8 +33,18 @@ def profile_panel(result: Result, key: str) -> Panel:
     ]
     # After sampling, the stated intervals are the posterior's and not these.
     title = "" if result.posterior else _stated(result, key)
-    y = Axis("Rise in deviance", limits=(-0.4, _TOP))
+    y = Axis("Δ deviance", limits=(-0.4, _TOP))
     return Panel(parameter_axis(result, parameter, values), y, series, title)
+
+
+def _within_search(profile: Profile, parameter: Parameter) -> Profile:
+    """An open side rises only where the search met the end of its range, which is no limit."""
+    kept = np.ones(len(profile.values), dtype=bool)
+    flat = np.flatnonzero(profile.deviance <= profile.deviance.min() + 0.1)
+    for end, side in ((parameter.low, slice(flat[0])), (parameter.high, slice(flat[-1] + 1, None))):
+        if end is None and np.any(profile.deviance[side] > 0.95 * THRESHOLD):
+            kept[side] = False
+    return Profile(profile.values[kept], profile.deviance[kept])
 
 
 def smooth_profile(profile: Profile, positive: bool) -> tuple[FloatArray, FloatArray]:

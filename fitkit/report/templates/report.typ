@@ -2,11 +2,12 @@
 #let content = json("content.json")
 #set document(title: content.title, date: none)
 #set text(font: ("Libertinus Serif", "STIXGeneral", "DejaVu Sans"), size: 10.5pt, hyphenate: false)
-#set page(paper: "a4", margin: (x: 18mm, y: 20mm), footer: context text(8.5pt)[
+#set page(paper: "a4", margin: (x: 16mm, y: 20mm), footer: context text(8.5pt)[
   #if content.simulated [Simulated data] #h(1fr) #counter(page).display("1 / 1", both: true)
 ])
 #show heading: set text(12.5pt)
 #show heading: set block(above: 1.5em, below: 0.8em)
+#show regex("--[a-z-]+"): box
 // A long file name has no space to break at.
 #show regex("[^ ]{70,}"): word => word.text.clusters().map(box).join()
 
