@@ -19,7 +19,7 @@ def digest(*items: Any) -> str:
     return hashlib.sha256(json.dumps(items, sort_keys=True, default=_plain).encode()).hexdigest()
 
 
-def of_source(path: Path, *, dates: bool = False) -> str | None:
+def of_source(path: Path, dates: bool = False) -> str | None:
     """By name and content, so that a copy of the folder resumes. None if it cannot be read."""
     try:
         files = list_files(path, []) if path.is_dir() else [path]

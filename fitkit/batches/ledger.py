@@ -38,7 +38,9 @@ class Ledger:
         self._rows: dict[Place, Row] = {}
         self._waiting: dict[Place, _Curve] = {}
         for index, source in enumerate(sources):
-            content = folder and fingerprints.of_source(source.path, dates=recipe.uses_file_dates)
+            content = (
+                fingerprints.of_source(source.path, recipe.uses_file_dates) if folder else None
+            )
             self._add(index, content, recipe.signals)
 
     @property

@@ -33,12 +33,15 @@ def find_sources(
     places: Place | Iterable[Place], recipe: Recipe, out: Path | None
 ) -> tuple[list[Source], list[str]]:
     """The measurements, and a note on anything that was passed over."""
-    single = isinstance(places, str | os.PathLike) or not isinstance(places, Iterable)
-    typed = [as_path(place) for place in ([places] if single else places)]  # type: ignore
+    if isinstance(places, str | os.PathLike) or not isinstance(places, Iterable):
+        places = [places]
+    typed = [as_path(place) for place in places]
     if not typed:
         raise InputError("The list of files is empty. Give a folder, files or a pattern.")
     search = _Search(recipe, out)
     found = {path.resolve(): path for place in typed for path in search.expand(place)}
+    if not found and search.in_output:
+        raise InputError(f"All the measurements lie in {out}. Choose another folder for --out.")
     if not found:
         raise InputError(
             f"There is no measurement in {some(map(str, typed))}. Give a folder of tables, or a "
@@ -50,15 +53,22 @@ def find_sources(
     labels = _labels(list(found.values()))
     sources = sorted(map(Source, found.values(), labels), key=_natural_order)
     used = {parent for path in found.values() for parent in path.parents}
-    passed = sorted({printable(path.name) for path in search.passed - used}, key=natural_key)
-    note = f"Passed over {len(passed)} subfolders or files of other kinds: {some(passed)}."
-    return sources, [note] * bool(passed)
+    left_out = {
+        "subfolders and files of other kinds": search.passed - used,
+        "files in the output folder": search.in_output - set(found.values()),
+    }
+    return sources, [
+        f"Left out {what}: {some(sorted({printable(p.name) for p in paths}, key=natural_key))}."
+        for what, paths in left_out.items()
+        if paths
+    ]
 
 
 class _Search:
     def __init__(self, recipe: Recipe, out: Path | None) -> None:
         self.recipe, self.out = recipe, out.resolve() if out else None
         self.passed: set[Path] = set()
+        self.in_output: set[Path] = set()
         self._companions = {path.resolve() for path in recipe.files.values()}
         self._listings: dict[Path, dict[Path, None]] = {}
 
@@ -78,11 +88,12 @@ class _Search:
 
     def _measurements(self, path: Path, barred: Path | None, enter: bool) -> Iterator[Path]:
         real = path.resolve()
-        if real in self._companions or (barred and real.is_relative_to(barred)):
+        if real in self._companions or is_batch_output(real):
             return
-        if is_batch_output(real):
-            return
-        if path in self._files(path.parent) or self._is_run_of_spectra(path):
+        if barred and real.is_relative_to(barred):
+            if path in self._files(path.parent):
+                self.in_output.add(path)
+        elif path in self._files(path.parent) or self._is_run_of_spectra(path):
             yield path
         elif enter and os.path.isdir(path):
             for child in _children(path):

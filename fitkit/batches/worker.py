@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from fitkit.batches.fingerprints import digest
 from fitkit.batches.outcomes import Channels, Failure, Fitted, Outcome, condense
@@ -62,7 +63,8 @@ def _analyse(transient: Transient, job: Job) -> Result:
 
     # From the data alone, so that neither the worker nor the rest of the batch has any say.
     seed = int(digest(recipe.sampling["seed"], transient.time, transient.signal)[:8], 16) // 2
-    result = sample(result, progress=False, **recipe.sampling | {"seed": seed})
+    options: dict[str, Any] = recipe.sampling | {"seed": seed}
+    result = sample(result, progress=False, **options)
     posteriors = [result.posterior, *(part.result.posterior for part in result.parts)]
     if any(posterior and posterior.interrupted for posterior in posteriors):
         raise KeyboardInterrupt  # `sample` swallowed it, and half a chain is no finished fit.

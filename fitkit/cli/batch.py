@@ -24,9 +24,9 @@ _INTERRUPTED = 130  # the shell's status for Ctrl-C
 
 @dataclass(frozen=True)
 class _ReadChannels(ReadOptions):
-    signal: Annotated[  # type: ignore[assignment]
+    signal: Annotated[
         Texts, option("--signal", "COL", "A channel to fit; repeat it for more. Default: all.")
-    ] = None
+    ] = None  # type: ignore[assignment]
 
 
 @with_option_groups
