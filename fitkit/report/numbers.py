@@ -47,7 +47,7 @@ def rounded(parameter: Parameter) -> Rounded:
     value, low, high = parameter.value, parameter.low, parameter.high
     if low is None or high is None:
         if parameter.status == "fixed":
-            return Rounded(_given(value, 10 if parameter.name in ("on", "off") else 7))
+            return Rounded(_given(value, 13 if parameter.name in ("on", "off") else 7))
         return Rounded(
             low=None if low is None else _limit(low, value, ROUND_FLOOR),
             high=None if high is None else _limit(high, value, ROUND_CEILING),
@@ -55,7 +55,8 @@ def rounded(parameter: Parameter) -> Rounded:
     near, far = sorted([abs(value - low), abs(high - value)])
     error = parameter.stderr if far <= _LOPSIDED * near else None
     # An optimum on a bound has one arm of no length, which says nothing about the precision.
-    place = _leading(error or (near if near > 1e-3 * min(far, abs(value)) else far)) - 1
+    size = min(far, abs(value) or far)
+    place = _leading(error or (near if near > 1e-3 * size else size)) - 1
     if not far or (value and place < _leading(value) - _MOST_DIGITS):
         place, error = _leading(value) - _MOST_DIGITS, None
 

@@ -275,8 +275,8 @@ def _cycle_datum(
     fitted = vars(rounded(amplitude)) if amplitude else {}
     return {
         "cycle": cycle + 1,
-        "on_s": _decimal(figures.on, 10),
-        "off_s": _decimal(figures.off, 10),
+        "on_s": _decimal(figures.on, 13),
+        "off_s": _decimal(figures.off, 13),
         "concentration": _decimal(figures.concentration, 7),
         "concentration_unit": record.data.concentration_unit,
         **{f"amplitude_{name}": value for name, value in fitted.items()},

@@ -177,7 +177,9 @@ def _pdf(figure: Figure) -> bytes:
         f"#set document(date: none)\n#set page(width: {width}in, height: {height}in, margin: 0pt)\n"
         '#image("figure.svg", width: 100%, height: 100%)'
     )
-    return compile_pdf(source, {"figure.svg": _svg(figure, outlined=False)})
+    # The blanks between a formula's letters name no font, and would bring in a second one.
+    svg = _svg(figure, outlined=False).replace(b"<svg ", b'<svg font-family="DejaVu Sans" ', 1)
+    return compile_pdf(source, {"figure.svg": svg})
 
 
 def _png(figure: Figure) -> bytes:
