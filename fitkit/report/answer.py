@@ -35,7 +35,7 @@ def opening(result: Result) -> str:
     )
     if headlines := facts.grave_headlines(result):
         causes = listing([line[0].lower() + line[1:] for line in headlines])
-        sentences.append(f"Do not quote the numbers below without saying that {causes}.")
+        sentences.append(f"The numbers below cannot be taken at face value: {causes}.")
     return " ".join(sentences)
 
 

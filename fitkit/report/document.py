@@ -24,11 +24,13 @@ class Document:
 
 def full_report(result: Result, tables: list[Table], charts: list[Chart]) -> Document:
     blocks = [*_opening(result), _heading("Parameters"), _table(tables[0], 1)]
-    numbered = list(enumerate(tables, start=1))[1:]
+    sections = {chart.title for chart in charts}
     for title, group in groupby(enumerate(charts, start=1), lambda pair: pair[1].title):
         blocks += [_heading(title), *(_figure(chart, number) for number, chart in group)]
-        if title == "Fit":
-            blocks += [_table(table, number) for number, table in numbered]
+        for table in tables[1:]:
+            home = "Models" if table.name == "comparison" else "Cycles"
+            if title == (home if home in sections else "Fit"):
+                blocks.append(_table(table, 1 + sum(b["kind"] == "table" for b in blocks)))
     paragraphs = methods(result)
     entries = [(name, plain(text), code) for name, text, code in provenance(result)]
     blocks += [

@@ -85,7 +85,8 @@ def latex_table(table: Table) -> str:
         lines += [
             r"\begin{table*}",
             rf"\caption{{{caption}}}" + rf"\label{{tab:{table.name}}}" * (not start),
-            r"\centering" + (r"\scriptsize\setlength{\tabcolsep}{3pt}" if dense else r"\small"),
+            r"\smallskip\centering"
+            + (r"\scriptsize\setlength{\tabcolsep}{3pt}" if dense else r"\small"),
             rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
             r"\toprule",
             " & ".join(_stacked(cell) if dense else latex(cell) for cell in header) + r" \\",

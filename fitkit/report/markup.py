@@ -33,6 +33,7 @@ def styled(style: str, text: str) -> str:
 
 def formula(source: str) -> str:
     """Mark up *italic*, _{subscript} and ^{superscript}. Never for a user's text."""
+    source = re.sub(r"(?<=[*}]) (?=\*)", "\u00a0", source)  # A product stays on one line.
     for style, pattern in _NOTATION.items():
         source = re.sub(pattern, styled(style, r"\1"), source)
     return source

@@ -1,5 +1,6 @@
 """The methods section: what was really done for this result, in words to paste into a paper."""
 
+import re
 from collections.abc import Iterator
 
 from fitkit.inference.comparison import TIE
@@ -162,7 +163,10 @@ def _posterior(result: Result) -> Iterator[str]:
         "Metropolis–Hastings jumps from a mixture of Student distributions that was learnt during "
         f"{posterior.warm_up} discarded warm-up steps (80 %)."
     )
-    priors = (f"{_prior_subject(result, key)}, {text}" for key, text in posterior.priors.items())
+    priors = (
+        f"{_prior_subject(result, key)}, {_prior_text(result, text)}"
+        for key, text in posterior.priors.items()
+    )
     yield f"The priors were: {'; '.join(priors)}."
     length = posterior.steps / posterior.autocorrelation_time
     yield (
@@ -179,6 +183,11 @@ def _posterior(result: Result) -> Iterator[str]:
         "The values reported are posterior medians with central 95 % credible intervals; an end "
         "that only the prior closes is left open."
     )
+
+
+def _prior_text(result: Result, text: str) -> str:
+    text = re.sub(r"-?\b\d[\d.]*(e[-+]\d\d?\b)?", lambda m: exact(float(m[0])), text)
+    return re.sub(r"(?<=\+ )\w+(?=\))", lambda match: symbol(result, match[0]), text)
 
 
 def _prior_subject(result: Result, key: str) -> str:

@@ -10,7 +10,7 @@ from fitkit.report.markup import formula
 
 _NAMES = {
     "tau": ("*τ*", "time constant"),
-    "alpha": ("*α*", "adsorption against diffusion, √(*kτ*)"),
+    "alpha": ("*α*", "adsorption against diffusion, √(*k* *τ*)"),
     "delta": ("*δ*", "desorption against diffusion, *k*_{d} *τ*"),
     "tip": ("*h*", "adsorption at the pore's tip"),
     "width": ("*w*", "standard deviation of ln *τ* among pores"),

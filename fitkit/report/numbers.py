@@ -53,7 +53,9 @@ def rounded(parameter: Parameter) -> Rounded:
             high=None if high is None else _limit(high, value, ROUND_CEILING),
         )
     near, far = sorted([abs(value - low), abs(high - value)])
-    error = parameter.stderr if far <= _LOPSIDED * near else None
+    # A ± is left out where it would not even roughly give the interval.
+    sound = far <= _LOPSIDED * near and (parameter.stderr or 0) <= near
+    error = parameter.stderr if sound else None
     # An optimum on a bound has one arm of no length, which says nothing about the precision.
     size = min(far, abs(value) or far)
     place = _leading(error or (near if near > 1e-3 * size else size)) - 1
@@ -87,11 +89,11 @@ def shown(parameter: Parameter) -> Shown:
 def statement(symbol: str, parameter: Parameter, *, interval: bool = False) -> str:
     """Such as "k = 0.0144 ± 0.0002 1/s", "α > 3.5" or "τ not determined"."""
     text = shown(parameter)
-    equals = "= " * (parameter.status in ("determined", "fixed"))
+    equals = "=\u00a0" * (parameter.status in ("determined", "fixed"))
     if text.interval and (interval or text.estimate == text.value):
-        bracket = f"[95\u00a0%: {text.interval}]"
-        return f"{symbol} {equals}{with_unit(text.value, text.unit)} {bracket}"
-    return f"{symbol} {equals}{with_unit(text.estimate, text.unit)}"
+        span = f"95\u00a0% interval {text.interval}"
+        return f"{symbol}\u00a0{equals}{with_unit(text.value, text.unit)}, {span}"
+    return f"{symbol}\u00a0{equals}{with_unit(text.estimate, text.unit)}"
 
 
 def compact(parameter: Parameter) -> str:
@@ -177,7 +179,7 @@ def _power(value: Decimal, other: Decimal | None) -> int:
 
 def _range(low: Decimal, high: Decimal) -> str:
     power = _power(low, high)
-    if not power or abs(low.adjusted() - high.adjusted()) > 1:
+    if not power or not _power(low, None) or abs(low.adjusted() - high.adjusted()) > 1:
         return f"{_text(low)} to {_text(high)}"
     ends = (styled("number", f"{end.scaleb(-power, _WIDE):f}") for end in (low, high))
     return f"({' to '.join(ends)}){styled('number', f'e{power}')}"

@@ -43,7 +43,8 @@ def plot_sqrt_time(result: Result, ax: Axes | None = None) -> Axes:
 def plot_profile(result: Result, parameter: str, ax: Axes | None = None) -> Axes:
     """The profile likelihood of one parameter, such as "alpha"."""
     _check_key(parameter, result.profiles, "profile")
-    return _show(result, uncertainty.profile_panel(result, parameter), ax)
+    lack = f"The profile of {parameter} has too few points to draw. See its status in the summary."
+    return _show(result, uncertainty.profile_panel(result, parameter), ax, lack)
 
 
 def plot_trace(result: Result, parameter: str, ax: Axes | None = None) -> Axes:

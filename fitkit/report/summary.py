@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from fitkit.errors import Notice
 from fitkit.inference.result import Parameter, Result
+from fitkit.inference.setup import Measurement
 from fitkit.report import facts
 from fitkit.report.markup import plain
 from fitkit.report.names import INCIDENTAL, label, symbol
@@ -47,10 +48,14 @@ def warning_lines(result: Result) -> str:
 
 
 def _heading(result: Result) -> Iterator[str]:
+    alike: dict[tuple[bool, str], list[Measurement]] = {}
     for record in result.records:
-        data = record.data
-        about = "; ".join(filter(None, [f"{len(data.time)} points", data.description]))
-        yield from _wrapped(f"{'SIMULATED data. ' * data.simulated}{data.label}: {about}")
+        alike.setdefault((record.data.simulated, record.data.description), []).append(record.data)
+    for (simulated, description), group in alike.items():
+        count = sum(len(data.time) for data in group)
+        about = "; ".join(filter(None, [f"{count} points", description]))
+        labels = ", ".join(data.label for data in group)
+        yield from _wrapped(f"{'SIMULATED data. ' * simulated}{labels}: {about}")
     yield from _wrapped(f"Model {result.model}: {result.description}")
 
 
@@ -70,6 +75,8 @@ def _parameters(result: Result) -> Iterator[str]:
     listed = facts.without_cycles(result)
     by_record = _by_record(result)
     folded = {id(each) for column in by_record.values() for each in column}
+    # One screen has no room for each record's baseline and noise.
+    by_record = {name: own for name, own in by_record.items() if name not in INCIDENTAL[1:]}
     rows, given, others = [], [], []
     for key, parameter in listed.items():
         name = label(result, parameter)
@@ -90,11 +97,16 @@ def _parameters(result: Result) -> Iterator[str]:
             unbroken = (item.replace(" ", "\u00a0") for item in items)
             yield from _wrapped(f"{title}: {', '.join(unbroken)}")
     if by_record:
-        rows = [
-            [heading(symbol(result, name), display_unit(column[0])[0]), *map(compact, column)]
-            for name, column in by_record.items()
-        ]
-        yield from _aligned(["", *(record.data.label for record in result.records)], rows)
+        yield from _record_table(result, by_record)
+
+
+def _record_table(result: Result, columns: dict[str, list[Parameter]]) -> list[str]:
+    header = [heading(symbol(result, n), display_unit(c[0])[0]) for n, c in columns.items()]
+    rows = [
+        [record.data.label, *map(compact, own)]
+        for record, *own in zip(result.records, *columns.values(), strict=True)
+    ]
+    return ["", *_aligned(["", *header], rows)]
 
 
 def _by_record(result: Result) -> dict[str, list[Parameter]]:

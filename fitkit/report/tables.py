@@ -134,8 +134,9 @@ def comparison_table(result: Result) -> Table:
         }
         data += [about | _datum(result, key, p) for key, p in each.parameters.items()]
     rms = heading("rms", marked_unit(result.records[0].data.unit))
+    allowance = ", allowing for correlated residuals" * (result.settings.noise != "white")
     caption = (
-        "The models ranked by Akaike's criterion, allowing for correlated residuals. Those within "
+        f"The models ranked by Akaike's criterion{allowance}. Those within "
         f"{TIE:g} of the first are tied. Estimates are by least squares, ± one standard error."
     )
     header = ["Model", "ΔAIC", rms, "Free", "Verdict", "Estimates"]
@@ -211,7 +212,8 @@ def _sensitivity(record: RecordFit) -> Parameter:
     value, error = scale * line.sensitivity, scale * (line.sensitivity_stderr or 0)
     if not error:
         return Parameter(float(significant(value)), None, None, None, unit, "fixed", "sensitivity")
-    return Parameter(value, error, value - error, value + error, unit, "determined", "sensitivity")
+    low, high = value - 1.96 * error, value + 1.96 * error
+    return Parameter(value, error, low, high, unit, "determined", "sensitivity")
 
 
 def _calibration_table(result: Result) -> Table | None:

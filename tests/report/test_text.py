@@ -12,6 +12,7 @@ from fitkit.report.contents import table_files
 from fitkit.report.document import full_report
 from fitkit.report.figures.export import _csv
 from fitkit.report.figures.selection import all_charts
+from fitkit.report.integrity import load_intact
 from fitkit.report.markup import plain
 from fitkit.report.methods import methods
 from fitkit.report.page import html
@@ -66,7 +67,7 @@ def test_no_output_depends_on_the_value_of_a_limit(kind):
 @pytest.mark.parametrize("kind", results.KINDS)
 def test_the_file_alone_gives_the_same_report(kind, tmp_path):
     kind().save(tmp_path / "result.json")
-    assert everything(fitkit.load(tmp_path / "result.json")) == everything(kind())
+    assert everything(load_intact(tmp_path / "result.json")) == everything(kind())
 
 
 @pytest.mark.parametrize("kind", results.KINDS)
@@ -74,7 +75,7 @@ def test_the_summary_fits_a_screen_and_says_simulated(kind):
     lines = summarize(kind()).splitlines()
     assert "SIMULATED" in lines[0]
     assert max(map(len, lines)) <= 100
-    assert len(lines) <= 30 or len(kind().records) > 1
+    assert len(lines) <= 30
 
 
 def test_the_summary_shows_limits_truth_ranking_and_calibration():

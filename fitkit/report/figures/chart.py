@@ -21,7 +21,7 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY = (
 INK, GREY, PALE = "#1A1A1A", "#6E6E6E", "#C8C8C8"
 _COLOURS = (BLUE, RED, GREEN, INK, PINK, ORANGE, SKY)
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (2.2, 2.2), (8, 2), (4, 1, 1, 1, 1, 1), (1, 3))
-_MARKERS = "osD^vP<X>"
+_MARKERS = "osDPXh*dp"  # Triangles stand for limits.
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ from fitkit.report.figures.chart import (
     line_style,
     point_style,
 )
-from fitkit.report.figures.scales import time_axis, time_unit, value_axis
+from fitkit.report.figures.scales import shortened, time_axis, time_unit, value_axis
 from fitkit.report.numbers import heading
 
 MOST_POINTS, BINS = 2000, 800
@@ -50,7 +50,9 @@ def fit_panel(record: RecordFit) -> Panel:
 def residual_panel(record: RecordFit) -> Panel:
     residuals = record.data.signal - record.fitted
     series = [*_exposures(record), *_measured(record, residuals), _ZERO]
-    return Panel(_time(record), value_axis("Residual", record.data.unit, residuals), series)
+    used = np.r_[0, residuals[record.data.used()]]
+    y = replace(value_axis("Residual", record.data.unit, used), limits=_padded(used))
+    return Panel(_time(record), y, series)
 
 
 def shared_panels(result: Result) -> list[Panel]:
@@ -61,15 +63,16 @@ def shared_panels(result: Result) -> list[Panel]:
         data, curve, used = record.data, _thinned(record.curve), record.data.used()
         start, level = next(iter(data.switches().values()), data.time[0]), record.fitted[0]
         time, times, style = data.time[used] - start, curve.time - start, line_style(index)
-        points = (data.label, time, (data.signal[used] - level) / size, _faint(index))
+        name = _record_name(result, index)
+        points = (name, time, (data.signal[used] - level) / size, _faint(index))
         band = (np.array([curve.low, curve.high]) - level) / size
         curves += [
             *_points(*points),
-            Series("line", data.label, times, (curve.value - level) / size, style),
-            Series("band", f"{data.label}, 95 % band", times, band, _band(0.3, style), False),
+            Series("line", name, times, (curve.value - level) / size, style),
+            Series("band", f"{name}, 95 % band", times, band, _band(0.3, style), False),
         ]
         left = (data.signal - record.fitted)[used] / size
-        residuals += _points(data.label, time, left, _faint(index))
+        residuals += _points(name, time, left, _faint(index))
     reach = np.concatenate([each.columns()[0] for each in curves])
     x = time_axis(reach.min(), reach.max(), "Time from the first switch")
     return [
@@ -84,7 +87,7 @@ def sqrt_time_panel(result: Result) -> Panel | None:
     unit, sizes = _common_scale(result)
     series: list[Series] = []
     count = 0
-    for record, size in zip(result.records, sizes, strict=True):
+    for index, (record, size) in enumerate(zip(result.records, sizes, strict=True)):
         data, curve = record.data, record.curve
         for phase, start, stop in list(_phases(record))[: 1 if several else 2]:
             rows = data.used() & (data.time >= start) & (data.time <= stop)
@@ -94,7 +97,7 @@ def sqrt_time_panel(result: Result) -> Panel | None:
             # For a switch before the record, this is the level at the first point.
             level = np.interp(start, curve.time, curve.value)
             scale = -size if phase == "recovery" else size
-            name = data.label if several else phase
+            name = _record_name(result, index) if several else phase
             name += ", sign reversed" * (phase == "recovery")
             measured = np.sqrt(data.time[rows] - start), (data.signal[rows] - level) / scale
             fitted = np.sqrt(curve.time[drawn] - start), (curve.value[drawn] - level) / scale
@@ -192,9 +195,15 @@ def _common_scale(result: Result) -> tuple[str, list[float]]:
     return "share of range", ranges
 
 
+def _record_name(result: Result, index: int) -> str:
+    """Records of one name would share an entry in the legend."""
+    names = [shortened(record.data.label, 40) for record in result.records]
+    return names[index] if len(set(names)) == len(names) else f"{index + 1}: {names[index]}"
+
+
 def _signal_name(record: RecordFit) -> str:
     name = record.data.name
-    return "Signal" if name in ("", "signal", record.data.unit) else name
+    return "Signal" if name in ("", "signal", record.data.unit) else shortened(name, 26)
 
 
 def _time(record: RecordFit) -> Axis:

@@ -7,6 +7,7 @@ from fitkit.physics.pore import SHAPE_PARAMETERS
 from fitkit.physics.profiles import steady_state, uptake
 from fitkit.report import facts
 from fitkit.report.figures.chart import INK, Axis, Panel, Series, line_style
+from fitkit.report.figures.scales import shortened
 from fitkit.report.markup import formula
 from fitkit.report.names import is_pore_model, symbol
 from fitkit.report.numbers import exact, statement
@@ -35,8 +36,8 @@ def depth_panel(result: Result, record: int) -> Panel:
     final = steady_state(alpha, model, depths, **values)
     series.append(Series("line", "steady state", depths, final, {"color": INK, "linewidth": 1.8}))
     name = "Gas and adsorbate, relative" if model == "reversible" else "Concentration, *c*/*c*_{0}"
-    cases = open_shapes(result, record)
-    title = [result.records[record].data.label] * (len(result.records) > 1)
+    cases = open_shapes(result, record, with_choice=False)
+    title = [shortened(result.records[record].data.label, 20)] * (len(result.records) > 1)
     title += [f"Limit case: {', '.join(cases)}"] * bool(cases)
     return Panel(
         Axis(formula("Depth, *x*/*L*"), limits=(0, 1)),
@@ -46,11 +47,12 @@ def depth_panel(result: Result, record: int) -> Panel:
     )
 
 
-def open_shapes(result: Result, record: int) -> list[str]:
+def open_shapes(result: Result, record: int, with_choice: bool = True) -> list[str]:
     """What is known of each shape parameter that the drawing had to choose a value for."""
     return [
         statement(symbol(result, name), parameter)
-        + f", drawn at {exact(_case(parameter))}" * (parameter.status == "undetermined")
+        + f", drawn at {exact(_case(parameter))}"
+        * (with_choice and parameter.status == "undetermined")
         for name, parameter in _shapes(result, record).items()
         if parameter.status not in ("determined", "fixed")
     ]

@@ -125,11 +125,11 @@ def _set_axis(ax: Axes, side: str, axis: Axis, most_ticks: int | None) -> None:
 
 
 def _log_ticks(low: float, high: float, most: int) -> list[float]:
-    """The roundest numbers of which at least three lie in the range."""
+    """The roundest numbers of which enough lie in the range."""
     decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     for leads in ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7), np.arange(1, 10, 0.1)):
         places = [place for place in np.outer(decades, leads).ravel() if low <= place <= high]
-        if len(places) >= 3:
+        if len(places) >= (3 if most > 4 else 2):
             break
     return places[:: math.ceil(len(places) / most) or 1] or [math.sqrt(low * high)]
 

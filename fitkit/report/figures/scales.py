@@ -60,6 +60,11 @@ def parameter_axis(
     return Axis(heading(name, _times_ten(power, unit)), 10.0 ** (power + shift))
 
 
+def shortened(name: str, length: int = 30) -> str:
+    """A user's name, without its middle if it would not fit; both ends tell files apart."""
+    return name if len(name) <= length else f"{name[: length // 2]}…{name[1 - length // 2 :]}"
+
+
 def _power(values: ArrayLike) -> int:
     largest = float(np.max(np.abs(values), initial=0))
     return math.floor(math.log10(largest)) if largest else 0

@@ -12,7 +12,6 @@ from fitkit.report.names import label, symbol
 from fitkit.report.tables import calibration_text
 
 _MOST_PANELS, _MOST_IN_CORNER, _MOST_DEPTHS = 6, 4, 3
-_LIMITS = "Bars are 95 % intervals. A hollow triangle is a limit and points to the values allowed."
 
 
 def all_charts(result: Result) -> list[Chart]:
@@ -27,7 +26,7 @@ def all_charts(result: Result) -> list[Chart]:
         *_depth(result),
     ]
     prefix = "Simulated data. " * facts.is_simulated(result)
-    return [replace(chart, caption=prefix + chart.caption) for chart in charts if chart.panels]
+    return [replace(c, caption=prefix + c.caption + _signs(c)) for c in charts if c.panels]
 
 
 def fit_chart(result: Result) -> Chart:
@@ -43,7 +42,7 @@ def fit_chart(result: Result) -> Chart:
     else:
         panels = [curves.fit_panel(record), curves.residual_panel(record)]
         caption = (
-            f"The signal of {record.data.label} (points) and {curve} the model ‘{result.model}’ "
+            f"The data (points) and {curve} the model ‘{result.model}’ "
             f"(line). The 95 % bands, from {source}, are for the curve (darker) and for a new "
             "reading (lighter); either may be narrower than the line."
         )
@@ -101,7 +100,7 @@ def _cycles(result: Result) -> Iterator[Chart]:
             panels = _some([series.amplitude_panel(result, index), series.times_panel(record)])
             caption = (
                 f"Each cycle{owner}: the fitted amplitude, where the data bound it, and the times "
-                f"to 90 % as read off the data. {_LIMITS}"
+                "to 90 % as read off the data."
             )
             yield Chart(f"cycles{suffix}", "Cycles", caption, panels)
         if record.calibration:
@@ -115,7 +114,7 @@ def _cycles(result: Result) -> Iterator[Chart]:
         keys = telling_keys(result, result.parameters)
         caption = (
             "The parameters of each part fitted alone, against the 95 % interval of the whole "
-            f"record where it has one. {_LIMITS} A part that sets no limit is left out."
+            "record where it has one. A part that sets no limit is left out."
         )
         panels = _some(series.parts_panel(result, key) for key in keys)
         yield Chart("repeatability", "Cycles", caption, panels)
@@ -128,7 +127,7 @@ def _records(result: Result) -> Iterator[Chart]:
     caption = (
         f"The Arrhenius law of {listing([symbol(result, name) for name in laws])}, fitted to all "
         "the curves at once. The points are that law at each record's temperature, not separate "
-        f"measurements, so their lying on it is no test of it. {_LIMITS}"
+        f"measurements, so their lying on it is no test of it."
     )
     panels = _some(series.arrhenius_panel(result, name) for name in laws)
     yield Chart("arrhenius", "Records", caption, panels)
@@ -136,7 +135,7 @@ def _records(result: Result) -> Iterator[Chart]:
     names = dict.fromkeys([*(result.parameters[key].name for key in keys), "amplitude"])
     panels = _some(series.records_panel(result, name) for name in names if name not in laws)
     numbered = "; ".join(f"{i}, {r.data.label}" for i, r in enumerate(result.records, start=1))
-    caption = f"What differs between the records ({numbered}) in the shared fit. {_LIMITS}"
+    caption = f"What differs between the records ({numbered}) in the shared fit."
     yield Chart("records", "Records", caption, panels)
 
 
@@ -149,7 +148,7 @@ def _profiles(result: Result) -> Iterator[Chart]:
         "the data set no limit. Dots were computed, and the curve is interpolated."
     )
     caption += " The tables give the posterior's intervals instead." * bool(result.posterior)
-    panels = [uncertainty.profile_panel(result, key) for key in keys[:_MOST_PANELS]]
+    panels = _some(uncertainty.profile_panel(result, key) for key in keys)
     yield Chart("profiles", "Profile likelihoods", caption, panels)
 
 
@@ -194,6 +193,15 @@ def _depth(result: Result) -> Iterator[Chart]:
         )
     caption += "".join(f" {headline}." for headline in facts.grave_headlines(result))
     yield Chart("depth", "Depth profiles", caption, [depth.depth_panel(result, i) for i in shown])
+
+
+def _signs(chart: Chart) -> str:
+    drawn = [each for panel in chart.panels for each in panel.series]
+    bars = any(each.kind == "intervals" for each in drawn)
+    limits = any(each.style.get("marker") in ("^", "v") for each in drawn)
+    return " Bars are 95 % intervals." * bars + limits * (
+        " A hollow triangle is a limit, and points to the values allowed."
+    )
 
 
 def _binned(result: Result) -> str:

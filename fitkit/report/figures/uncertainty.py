@@ -20,9 +20,14 @@ _DOTS, SHOWN_WALKERS = 400, 4
 _TRUE = {"color": RED, "linestyle": (0, (1, 1.2)), "linewidth": 1.2}
 
 
-def profile_panel(result: Result, key: str) -> Panel:
+def profile_panel(result: Result, key: str) -> Panel | None:
     parameter = result.parameters[key]
-    profile = _within_search(result.profiles[key], parameter)
+    profile = result.profiles[key]
+    # The statuses of a chain that did not converge say nothing about the profile's sides.
+    if not result.posterior or result.posterior.converged:
+        profile = _within_search(profile, parameter)
+    if len(profile.values) < 3:
+        return None
     values, deviance = smooth_profile(profile, parameter.name not in ("E_a", "T_exponent"))
     near = np.isin(profile.values, values) & (profile.deviance <= _TOP)
     series = [
@@ -40,7 +45,7 @@ def profile_panel(result: Result, key: str) -> Panel:
 def _within_search(profile: Profile, parameter: Parameter) -> Profile:
     """An open side rises only where the search met the end of its range, which is no limit."""
     kept = np.ones(len(profile.values), dtype=bool)
-    flat = np.flatnonzero(profile.deviance <= profile.deviance.min() + 0.1)
+    flat = np.flatnonzero(profile.deviance <= profile.deviance.min() + 1)
     for end, side in ((parameter.low, slice(flat[0])), (parameter.high, slice(flat[-1] + 1, None))):
         if end is None and np.any(profile.deviance[side] > 0.95 * THRESHOLD):
             kept[side] = False
@@ -87,7 +92,7 @@ def corner_panels(result: Result, keys: list[str]) -> list[Panel]:
         parameter = result.parameters[key]
         if ends := [end for end in (parameter.low, parameter.high) if end is not None]:
             style = {"color": INK, "linestyle": "--"}
-            series.append(Series("marks", "95 % interval or limit", ends, [], style))
+            series.append(Series("marks", "95 % bounds", ends, [], style))
         y = Axis("Share of samples", limits=(0, 1.1 * share.max()), ticks={})
         panels.append(Panel(axes[key], y, series + _truth(result, key)))
     return panels
