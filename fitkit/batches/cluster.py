@@ -1,5 +1,6 @@
 """Running jobs on a Dask cluster, whose workers need not see this computer's files."""
 
+import logging
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
@@ -19,20 +20,37 @@ PATIENCE = 10.0  # s for the scheduler to answer, and again for its first worker
 def cluster(address: str) -> Iterator[Runner]:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError as error:
         raise InputError(
             '--scheduler needs Dask. Install it with: pip install "dask[distributed]"'
         ) from error
+    with _without_dask_log():
+        try:
+            # A client that is given a malformed address hangs when it is cleared away.
+            get_address_host_port(address)
+            client = Client(address, timeout=PATIENCE, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at '{address}'. Give the address that `dask scheduler` "
+                "prints, such as tcp://127.0.0.1:8786, or leave out --scheduler to use this "
+                "computer."
+            ) from error
+        with client:
+            _check_workers(client, address)
+            yield partial(_run, client, address)
+
+
+@contextmanager
+def _without_dask_log() -> Iterator[None]:
+    """Dask logs pages of traceback for a lost connection, which fitkit explains in a sentence."""
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
     try:
-        client = Client(address, timeout=PATIENCE, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at '{address}'. Give the address that `dask scheduler` "
-            "prints, such as tcp://127.0.0.1:8786, or leave out --scheduler to use this computer."
-        ) from error
-    with client:
-        _check_workers(client, address)
-        yield partial(_run, client, address)
+        yield
+    finally:
+        log.setLevel(level)
 
 
 def _check_workers(client: Any, address: str) -> None:

@@ -10,15 +10,13 @@ from pathlib import Path
 
 from fitkit.batches.folder import is_batch_output
 from fitkit.batches.recipe import Recipe
-from fitkit.data.spectra.files import read_spectra
+from fitkit.batches.spectra_folders import are_spectra
 from fitkit.data.spectra.folder import list_files, natural_key, some
 from fitkit.data.tables.source import as_path, load
-from fitkit.data.tables.values import mark_named
 from fitkit.errors import InputError
 from fitkit.report.markup import printable
 
 Place = str | os.PathLike[str]
-_FEWEST_SPECTRA = 3
 
 
 @dataclass(frozen=True)
@@ -45,8 +43,7 @@ def find_sources(
     if not found:
         raise InputError(
             f"There is no measurement in {some(map(str, typed))}. Give a folder of tables, or a "
-            'pattern such as "data/**/*.csv" for subfolders. For folders of spectra add '
-            "--measure eot."
+            'pattern such as "data/**/*.csv" for subfolders.'
         )
     if out and out.resolve() in found:
         raise InputError(f"{out} holds the spectra of a run. Choose another folder for --out.")
@@ -110,20 +107,8 @@ class _Search:
         return self._listings[folder]
 
     def _is_run_of_spectra(self, path: Path) -> bool:
-        """A folder with one spectrum in each file, rather than a whole run in each."""
-        if not self.recipe.is_spectra or not os.path.isdir(path):
-            return False
-        files = [file for file in self._files(path) if file.resolve() not in self._companions]
-        if len(files) < _FEWEST_SPECTRA:
-            return False
-        given = self.recipe.reading.get
-        for file in files[len(files) // 2 :] + files[: len(files) // 2]:
-            with suppress(InputError):
-                content = read_spectra(
-                    load(file), self.recipe.signals[0], given("sheet"), mark_named(given("decimal"))
-                )
-                return len(content.spectra) == 1
-        return not any(map(os.path.isdir, _children(path)))
+        files = self._files(path) if os.path.isdir(path) else {}
+        return are_spectra([f for f in files if f.resolve() not in self._companions], self.recipe)
 
 
 def _matches(pattern: str) -> list[Path]:

@@ -20,7 +20,7 @@ def data_frame(rows: list[Row], model: str) -> pd.DataFrame:
     frame = pd.DataFrame(_records(rows, model, _unrounded, lambda number: number))
     numbers = [key + suffix for key in parameter_keys(rows) for suffix in _NUMBERS.values()]
     kinds = dict.fromkeys([*numbers, "rms", "ess"], "float64") | {"n": "Int64", "seed": "Int64"}
-    frame["simulated"] = frame["simulated"] == "yes"
+    frame["simulated"] = frame["simulated"].map({"yes": True, "no": False}).astype("boolean")
     return frame.astype({name: kind for name, kind in kinds.items() if name in frame})
 
 

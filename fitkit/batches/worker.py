@@ -1,10 +1,10 @@
 """The work on one curve. It writes nothing, so a worker that outlives its batch does no harm."""
 
+import hashlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from fitkit.batches.fingerprints import digest
 from fitkit.batches.outcomes import Channels, Failure, Fitted, Outcome, condense
 from fitkit.batches.recipe import Recipe
 from fitkit.data.reader import channels, read
@@ -37,8 +37,8 @@ def work(job: Job) -> Outcome:
         return Failure(str(error), bad_input=isinstance(error, InputError))
     except Exception as error:  # Whatever one curve provokes must not stop the others.
         return Failure(
-            f"The fit stopped unexpectedly ({type(error).__name__}: {error}). Run `fitkit fit` on "
-            "this curve alone to see where."
+            f"The fit stopped unexpectedly ({type(error).__name__}: {error}). Check the file and "
+            "any model of your own; if they are sound, please report this."
         )
 
 
@@ -61,14 +61,18 @@ def _analyse(transient: Transient, job: Job) -> Result:
         return result
     from fitkit.inference.sampling import sample
 
-    # From the data alone, so that neither the worker nor the rest of the batch has any say.
-    seed = int(digest(recipe.sampling["seed"], transient.time, transient.signal)[:8], 16) // 2
-    options: dict[str, Any] = recipe.sampling | {"seed": seed}
+    options: dict[str, Any] = recipe.sampling | {"seed": _seed(recipe.sampling["seed"], transient)}
     result = sample(result, progress=False, **options)
     posteriors = [result.posterior, *(part.result.posterior for part in result.parts)]
     if any(posterior and posterior.interrupted for posterior in posteriors):
         raise KeyboardInterrupt  # `sample` swallowed it, and half a chain is no finished fit.
     return result
+
+
+def _seed(batch_seed: int, transient: Transient) -> int:
+    """From the data alone, so that neither the worker nor the rest of the batch has any say."""
+    content = b"%d " % batch_seed + transient.time.tobytes() + transient.signal.tobytes()
+    return int.from_bytes(hashlib.sha256(content).digest()[:4]) // 2
 
 
 def _command(job: Job, model: str) -> str:

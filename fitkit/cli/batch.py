@@ -58,7 +58,7 @@ def batch(
       fitkit batch data --thickness 5um --out fits
       fitkit batch "data/**/*.csv" --on 60 --off 10min --out fits
       fitkit batch array.xlsx --signal R1 --signal R2 --mcmc --out fits
-      fitkit batch runs --measure eot --interval 30s --out fits
+      fitkit batch spectra --interval 30s --out fits
     """
     try:
         from fitkit.batches.folder import CSV, OVERVIEW

@@ -8,7 +8,7 @@ import pytest
 
 import fitkit
 from fitkit.batches.naming import Names
-from tests.batch.files import quick, rise, write_dark, write_run, write_spectra, write_table
+from tests.batch.files import TIME, quick, rise, write_dark, write_run, write_spectra, write_table
 
 RUNS = ["run1.csv", "run2.csv", "run10.csv"]
 
@@ -82,6 +82,15 @@ def test_folders_of_spectra_are_one_curve_each(fitted):
     write_dark("runs/dark.txt", 0.002)
     quick("runs", **options)
     assert fitted == ["a", "b", "b", "a", "b"]
+
+
+def test_spectra_are_told_from_tables_without_headings():
+    write_spectra("runs/a", 20)
+    assert list(quick("runs/a", on=30, interval=10).file) == ["a"]
+    Path("bare").mkdir()
+    for number in range(5):
+        np.savetxt(f"bare/{number}.txt", np.c_[TIME + 40, rise(20, number)])
+    assert list(quick("bare", on=40).tau) == pytest.approx([20] * 5, rel=0.02)
 
 
 def test_names_are_legal_and_distinct_on_windows():

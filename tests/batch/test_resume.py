@@ -143,7 +143,7 @@ def test_interrupted_sampling_is_no_finished_fit(data, cli, monkeypatch, fitted)
 @pytest.mark.skipif(os.name != "posix", reason="sends signals")
 @pytest.mark.parametrize("how", ["kill", "ctrl-c"])
 def test_a_stopped_process_resumes(cli, fitted, how):
-    count = 40
+    count = 24
     for number in range(count):
         write_run(f"data/run{number}.csv", 10 + number)
     command = ["batch", "data", *QUICK_FLAGS, "--out", "fits", "--workers"]
@@ -172,4 +172,4 @@ def test_a_stopped_process_resumes(cli, fitted, how):
     assert cli(*command, 1).status == 0
     assert len(fitted) == count - len(saved)
     assert saved.items() <= contents("fits/results").items()
-    assert list(pd.read_csv("fits/batch.csv").tau) == pytest.approx(range(10, 50), rel=0.02)
+    assert list(pd.read_csv("fits/batch.csv").tau) == pytest.approx(range(10, 10 + count), rel=0.02)

@@ -69,6 +69,12 @@ def test_a_model_that_does_not_fit_is_marked_unreliable():
     assert Page("fits/batch.html").all("tr")[1]["class"] == "unreliable"
 
 
+def test_a_result_file_makes_a_report(data, cli):
+    table = quick("data/run1.csv", out="fits")
+    run = cli("report", Path("fits", table.result_file[0]), "--out", "report")
+    assert run.status == 0 and "run1.csv" in Page("report/report.html").text
+
+
 def test_the_users_text_stays_text():
     write_table("data/=1+1 & #2 %41.csv", {"=A1 (Ω)": rise(10), "<script>x</script>": rise(20)})
     Path("data/@note.txt").write_text("<img src=x>")

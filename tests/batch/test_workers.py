@@ -143,6 +143,12 @@ def test_a_scheduler_that_does_not_answer(data, cli, monkeypatch):
     assert not Path("fits").exists()
 
 
+def test_a_malformed_address(data, cli):
+    pytest.importorskip("distributed")
+    run = cli("batch", "data", "--scheduler", "tcp://127.0.0.1:port")
+    assert run.status == 2 and "such as tcp://" in run.err
+
+
 def test_without_dask_the_message_says_what_to_install(data, cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     run = cli("batch", "data", "--scheduler", "tcp://127.0.0.1:1")
