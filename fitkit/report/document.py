@@ -36,7 +36,7 @@ def full_report(result: Result, tables: list[Table], charts: list[Chart]) -> Doc
     blocks += [
         _heading("Methods"),
         *({"kind": "paragraph", "text": _text(each)} for each in paragraphs),
-        {"kind": "references", "entries": list(map(_text, cited(paragraphs)))},
+        {"kind": "small", "entries": list(map(_text, cited(paragraphs)))},
         _heading("Provenance"),
         {"kind": "pairs", "entries": entries},
     ]
@@ -54,6 +54,10 @@ def _document(result: Result, blocks: list[Block]) -> Document:
 
 def _opening(result: Result) -> list[Block]:
     blocks: list[Block] = [{"kind": "paragraph", "text": _text(answer.opening(result))}]
+    # A public data set's credit is in its description, and belongs on the first page.
+    described = dict.fromkeys(r.data.description for r in result.records if r.data.description)
+    if len(described) == 1:
+        blocks.append({"kind": "small", "entries": [_text(f"Data: {next(iter(described))}")]})
     groups = {
         "grave": [n.message for n in result.warnings if facts.is_grave(n)],
         "findings": answer.findings(result),

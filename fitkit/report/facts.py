@@ -65,7 +65,7 @@ def is_given(parameter: Parameter) -> bool:
 
 def is_common(parameter: Parameter) -> bool:
     """Whether it belongs to all records. An activation energy's scope names a parameter."""
-    return not parameter.scope or parameter.name == "E_a"
+    return not parameter.scope or parameter.name in ("E_a", "T_exponent")
 
 
 def rms_text(result: Result) -> str:

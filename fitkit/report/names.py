@@ -26,7 +26,7 @@ _NAMES = {
     "kaN_balance": ("*k*_{a}*N* (mass balance)", "adsorption velocity, *k* *R*/2"),
     "ka_paper": ("*k*_{a} (paper)", "adsorption coefficient, *α* *D*/(*L* *N*)"),
     "ka_balance": ("*k*_{a} (mass balance)", "adsorption coefficient, *k* *R*/(2*N*)"),
-    "D_theory": ("*D*_{Kn} (kinetic theory)", "Knudsen diffusivity of a straight pore"),
+    "D_theory": ("*D*_{Kn} (kinetic theory)", "for a straight pore"),
     "D_ratio": ("*D*_{Kn} / kinetic theory", "fitted over theoretical diffusivity"),
     "E_a": ("*E*_{a}", "activation energy"),
     "T_exponent": ("power of *T*", "the same trend as a power law"),

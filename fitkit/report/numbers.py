@@ -116,7 +116,7 @@ def number(value: float | None, digits: int = 3) -> str:
 
 def exact(value: float | None, digits: int = 7) -> str:
     """A number that was given, with no trailing zeros."""
-    return "" if value is None else _text(significant(value, digits).normalize())
+    return "" if value is None else _text(_unpadded(value, digits))
 
 
 def significant(value: float, digits: int = 3) -> Decimal:
@@ -154,9 +154,15 @@ def _at(value: float, place: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
     return result if result else result.copy_abs()
 
 
+def _unpadded(value: float, digits: int) -> Decimal:
+    """No zeros after the point; a time such as 101700 s keeps those before it."""
+    short = significant(value, digits).normalize()
+    return Decimal(f"{short:f}") if short.adjusted() < 7 else short
+
+
 def _given(value: float, most_digits: int) -> Decimal:
     """As it was typed; one that was computed from typed numbers gets four digits."""
-    typed = significant(value, most_digits).normalize()
+    typed = _unpadded(value, most_digits)
     as_typed = most_digits > 7 or abs(float(typed) - value) <= 1e-11 * abs(value)
     return typed if as_typed else significant(value, 4)
 

@@ -66,7 +66,7 @@ def all_tables(result: Result) -> list[Table]:
 def parameter_table(result: Result) -> Table:
     rows = []
     listed = facts.without_cycles(result).items()
-    for key, parameter in sorted(listed, key=lambda item: facts.is_given(item[1])):
+    for key, parameter in sorted(listed, key=lambda item: _rank(item[1])):
         text, names = shown(parameter), [label(result, parameter), meaning(result, parameter.name)]
         rows.append(
             [*names, text.estimate, interval_cell(parameter), text.unit, truth_cell(result, key)]
@@ -95,6 +95,11 @@ def parameter_table(result: Result) -> Table:
         data,
         _cautions(result) + notes,
     )
+
+
+def _rank(parameter: Parameter) -> tuple[bool, bool]:
+    """What all records share comes first, and what was given last."""
+    return facts.is_given(parameter), not facts.is_common(parameter)
 
 
 def interval_cell(parameter: Parameter) -> str:

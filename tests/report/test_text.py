@@ -153,3 +153,8 @@ def test_the_notebook_gets_a_fragment_with_the_fit():
     fragment = results.ridge()._repr_html_()
     assert "<html" not in fragment and "data:image/svg+xml" in fragment
     assert "lower limit only" in fragment
+
+
+def test_the_description_with_its_credit_comes_before_the_findings():
+    page = everything(results.cycle())[1]
+    assert page.index("simulated cycle") < page.index("Findings")

@@ -59,7 +59,7 @@
       block(sticky: true, below: 0.7em, strong(titles.at(item.kind)))
       list(..item.entries.map(rich))
     })
-  } else if item.kind == "references" {
+  } else if item.kind == "small" {
     for entry in item.entries { block(above: 0.7em, text(9pt, rich(entry))) }
   } else if item.kind == "figure" {
     block(breakable: false, below: 1.4em, {
