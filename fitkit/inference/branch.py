@@ -8,6 +8,7 @@ from fitkit.arrays import FloatArray
 
 THRESHOLD = 3.841458820694124  # the 95 % point of χ² with one degree of freedom
 _ROOT = THRESHOLD**0.5
+_FLAT = 0.1
 _CLOSE = 0.015  # in units of the standard error
 
 
@@ -18,6 +19,7 @@ class Point:
     state: FloatArray
     deviance: float
     noise: float
+    cramped: bool = False  # some coordinate is at the end of its range
 
 
 @dataclass(eq=False)
@@ -56,6 +58,16 @@ class Branch:
             )
         share = self._miss(inside) / (self._miss(inside) - self._miss(outside))
         return near + share * (self.distance(outside) - near)
+
+    def drawable(self) -> list[Point]:
+        """On an open side, not the points that only the end of the search range has pushed up."""
+        if not self.open:
+            return self.points + self.scenery
+        return [
+            point
+            for point in self.points
+            if point.deviance <= (_FLAT if point.cramped else THRESHOLD)
+        ]
 
     def next_distance(self) -> float | None:
         """Where to evaluate the profile next, or None when the end is known."""

@@ -15,7 +15,7 @@ from fitkit.inference.optimum import Optimum
 from fitkit.inference.outcome import by_importance, conclude
 from fitkit.inference.parts import add_parts
 from fitkit.inference.result import Candidate, Result
-from fitkit.inference.solving import solve
+from fitkit.inference.solving import solve, solve_as_placed
 from fitkit.models.catalogue import find_model
 from fitkit.models.definition import Definition
 
@@ -84,7 +84,7 @@ def _fit_each(
         record = optimum.problem.records[0]
         if record.data.excluded != excluded:
             data = replace(record.data, excluded=excluded)
-            optima[index] = solve([[data]], record.model, replace(record.settings, loss="linear"))
+            optima[index] = solve_as_placed([data], record.model, record.settings)
     return optima, [
         Notice("model_skipped", f"'{name}' was left out. {e}") for name, e in errors.items()
     ]

@@ -120,7 +120,7 @@ class Compressed:
 def _apply(matrix: Any, columns: FloatArray) -> FloatArray:
     flat = columns.reshape(-1, columns.shape[-1])
     product = flat @ matrix.T if isinstance(matrix, np.ndarray) else (matrix @ flat.T).T
-    return np.reshape(product, (*columns.shape[:-1], -1))
+    return np.reshape(product, (*columns.shape[:-1], matrix.shape[0]))
 
 
 def _block_edges(time: FloatArray, switches: Mapping[float, bool]) -> list[int]:

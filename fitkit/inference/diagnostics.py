@@ -20,7 +20,11 @@ def diagnose(optimum: Optimum, index: int, data: Measurement) -> list[Notice]:
             "the signal column and the switch times, or use a higher concentration."
         )
         return [Notice("no_response", message)]
-    return [*_residuals(optimum, index), *_timing(optimum, index, data)]
+    return [
+        *_residuals(optimum, index),
+        *_cancellation(optimum, index),
+        *_timing(optimum, index, data),
+    ]
 
 
 def _no_response(optimum: Optimum, index: int) -> bool:
@@ -48,7 +52,7 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
         remedies = ["--drift"] * (not record.settings.drift) + ["--lag fit", "fitkit compare"]
         yield Notice(
             "misfit",
-            f"The model '{record.model.name}' does not fit: it leaves a systematic pattern (rms "
+            f"The model '{record.model.name}' does not fit: least squares leaves a pattern (rms "
             f"{100 * share:.2g} % of the range). Its parameters describe the curve only roughly, "
             f"and the intervals do not cover that error. Try {', '.join(remedies)}.",
         )
@@ -71,9 +75,7 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
             f"The robust loss set aside {len(data.excluded)} of {len(data.time)} points, first at "
             f"{data.time[data.excluded[0]]:g} s. Say so where you publish the fit.",
         )
-    elif record.settings.loss != "robust" and (
-        rows := find_outliers(residuals, record.noise_floor)
-    ):
+    elif record.settings.loss != "robust" and (rows := _outliers(optimum, index)):
         yield Notice(
             "outliers",
             f"Outliers: {len(rows)} of {len(residuals)} points, first at {data.time[rows[0]]:g} s. "
@@ -84,6 +86,30 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
             "error_scale",
             f"The scatter is {noise.sigma:.2g} times what the error column states. The column "
             "weighs the points, and the scatter sets the intervals.",
+        )
+
+
+def _outliers(optimum: Optimum, index: int) -> list[int]:
+    record = optimum.problem.records[index]
+    rows = find_outliers(optimum.residuals[index], record.noise_floor)
+    if not optimum.misfits[index] or not record.switches:
+        return rows
+    # A wrong model errs sharply at a switch; setting those points aside would only hide that.
+    switches = np.searchsorted(record.time, list(record.switches.values()))
+    return [row for row in rows if np.min(np.abs(switches - row)) > 3]
+
+
+def _cancellation(optimum: Optimum, index: int) -> Iterator[Notice]:
+    record = optimum.problem.records[index]
+    if not record.settings.drift:
+        return
+    drift = optimum.problem.curve_inputs(optimum.state[None], index)["drift"][0]
+    if (times := abs(drift) * record.span / np.ptp(record.signal)) > 2:
+        yield Notice(
+            "drift_cancels",
+            f"The fitted drift is {times:.1f} times the signal's whole range, and the response "
+            "cancels it. The curve fits, but its amplitude and rates are unlikely to be physical. "
+            "Record a baseline before the exposure, or bound the drift.",
         )
 
 

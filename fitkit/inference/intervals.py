@@ -138,7 +138,7 @@ def _profile(quantity: Quantity, centre: float, factor: float, down: Branch, up:
     points = {
         centre + sign * factor * branch.distance(point): max(point.deviance, 0)
         for sign, branch in ((-1, down), (1, up))
-        for point in branch.points + ([] if branch.open else branch.scenery)
+        for point in branch.drawable()
         if branch.distance(point) >= 0 and point.deviance < 1e6
     }
     places = np.array(sorted(points))

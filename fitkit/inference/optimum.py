@@ -58,13 +58,15 @@ class Optimum:
     def linearise(self, index: int, times: FloatArray) -> tuple[FloatArray, FloatArray]:
         """A record's curve at `times`, and its derivative by each entry of the state."""
         problem, record = self.problem, self.problem.records[index]
-        steps = np.full(len(self.state), DIFFERENCE)
-        # The curve is linear in the solved parameters, so a large step loses nothing.
-        steps[problem.size :] = np.ptp(record.signal)
-        curves = problem.curve(np.vstack([self.state, self.state + np.diag(steps)]), index, times)
-        curves[1:] -= curves[0]
-        curves[1:] /= steps[:, None]
-        return curves[0].copy(), curves[1:]
+        nudges = DIFFERENCE * np.eye(problem.size + 1, len(self.state), -1)
+        values = problem.curve_inputs(self.state + nudges, index)
+        solved = [record.linear_names.index(name) for name in problem.solved_names(index)]
+        curve, jacobian = np.empty(len(times)), np.zeros((len(self.state), len(times)))
+        for rows, columns, curves in record.in_pieces(values, times):
+            curve[rows] = curves[0]
+            jacobian[: problem.size, rows] = (curves[1:] - curves[0]) / DIFFERENCE
+            jacobian[problem.solved_slice(index), rows] = columns[0, solved]
+        return curve, jacobian
 
     @cached_property
     def student(self) -> float:

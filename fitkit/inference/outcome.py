@@ -23,7 +23,14 @@ from fitkit.inference.result import Parameter, RecordFit, Result
 from fitkit.inference.setup import Measurement
 from fitkit.inference.solving import placed
 
-_FIRST = ("no_model_fits", "misfit", "no_response", "not_converged", "not_determined")
+_FIRST = (
+    "no_model_fits",
+    "misfit",
+    "no_response",
+    "drift_cancels",
+    "not_converged",
+    "not_determined",
+)
 
 
 def conclude(optimum: Optimum) -> Result:

@@ -57,9 +57,7 @@ class Profiler:
                 near = branch.distance(start)
                 # A pull that moves nothing has run into the end of the range.
                 stalled = branch.distance(point) - near < 0.3 * (distance - near)
-                x = point.state[: self.problem.size]
-                at_end = np.any((x < self.problem.low + 1e-3) | (x > self.problem.high - 1e-3))
-                branch.open = bool(stalled and at_end) and point.deviance <= THRESHOLD
+                branch.open = stalled and point.cramped and point.deviance <= THRESHOLD
 
     def _adopt(self, points: Sequence[Point]) -> bool:
         """Give each branch any point that is inside its interval yet beyond its end."""
@@ -185,7 +183,9 @@ class Profiler:
         data, film = costs - self._lowest[:, None]
         noises = self.optimum.noise_toward(states)
         deviances = np.nan_to_num(data / noises**2 + film, nan=1e150)
-        return list(map(Point, states, deviances.tolist(), noises.tolist()))
+        x = states[:, : self.problem.size]
+        cramped = np.any((x < self.problem.low + 1e-3) | (x > self.problem.high - 1e-3), axis=1)
+        return list(map(Point, states, deviances.tolist(), noises.tolist(), cramped.tolist()))
 
     def _costs(self, x: FloatArray) -> FloatArray:
         data = np.sum(self.problem.evaluate(x).residuals ** 2, axis=1)

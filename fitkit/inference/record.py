@@ -1,11 +1,13 @@
 """One measurement and one model: curves, and residuals with the linear parameters solved for."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.errors import InputError
 from fitkit.inference.compression import Compressed
 from fitkit.inference.setup import Measurement, Settings
 from fitkit.models.definition import Definition
@@ -13,7 +15,7 @@ from fitkit.models.drives import MeasuredInput, Steps, Switch
 from fitkit.models.response import Response, Values
 
 LEAD = 0.25  # how far before the first row an exposure may begin, as a share of the record
-_CHUNK = 100_000  # values per call, which keeps the work in the cache
+_CHUNK = 30_000  # values per call, which keeps the work in the cache
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Record:
     def __init__(self, data: Measurement, model: Definition, settings: Settings) -> None:
         self.data, self.model, self.settings = data, model, settings
         used = data.used()
+        if not used.any() or np.ptp(data.time[used]) == 0 or np.ptp(data.signal[used]) == 0:
+            raise InputError(
+                f"The points that are left of {data.label} do not vary, so there is nothing to "
+                "fit. Check the switch times, or drop --loss robust."
+            )
         self.origin, self.centre = float(data.time[0]), float(np.median(data.signal[used]))
         self.time, self.signal = data.time[used] - self.origin, data.signal[used] - self.centre
         self.weight = np.ones(len(self.time)) if data.error is None else 1 / data.error[used]
@@ -67,11 +74,18 @@ class Record:
 
     def curve(self, values: Values, times: FloatArray) -> FloatArray:
         """The signal less `centre`, (batch, times); `values` has the linear parameters too."""
+        return np.hstack([curves for _, _, curves in self.in_pieces(values, times)])
+
+    def in_pieces(
+        self, values: Values, times: FloatArray
+    ) -> Iterator[tuple[slice, FloatArray, FloatArray]]:
+        """Rows, columns and curves, a stretch of `times` at once."""
         linear = np.column_stack([values[name] for name in self.linear_names])[:, None]
-        pieces = min(1 + len(times) * linear.size // _CHUNK, 1 + len(times) // 1000)
-        return np.hstack(
-            [(linear @ self.columns(values, part))[:, 0] for part in np.array_split(times, pieces)]
-        )
+        length = max(_CHUNK // linear.size, 1000)
+        for start in range(0, len(times), length):
+            rows = slice(start, start + length)
+            columns = self.columns(values, times[rows])
+            yield rows, columns, (linear @ columns)[:, 0]
 
     def solve(self, values: Values, rho: Any = 0.0) -> Solution:
         """Solve for the linear parameters that `values` does not hold."""

@@ -7,28 +7,24 @@ from dataclasses import replace
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.errors import InputError, Notice
-from fitkit.inference import advice
+from fitkit.errors import InputError
 from fitkit.inference.anchors import find_anchors, first_walkers
-from fitkit.inference.bands import posterior_band
-from fitkit.inference.chain import FEWEST_EFFECTIVE, LENGTH_IN_TIMES, Chain, Progress, run_chain
+from fitkit.inference.chain import Progress, run_chain
 from fitkit.inference.density import Density
 from fitkit.inference.numerics import numerics
 from fitkit.inference.options import unit_of
-from fitkit.inference.outcome import by_importance, fitted_signal, statistics
-from fitkit.inference.posterior import Posterior
-from fitkit.inference.posterior_status import disagreement, summarise
-from fitkit.inference.prior_text import describe_priors
+from fitkit.inference.outcome import conclude
+from fitkit.inference.posterior_result import posterior_result
 from fitkit.inference.priors import Prior, parse_prior
 from fitkit.inference.problem import Problem
-from fitkit.inference.quantities import key_of
 from fitkit.inference.record import Record
-from fitkit.inference.result import Parameter, Result
+from fitkit.inference.result import Result
+from fitkit.inference.solving import solve_as_placed
 from fitkit.models.catalogue import CATALOGUE
 from fitkit.models.definition import Definition
 from fitkit.progress import progress_bar
 
-_WALKERS, _KEPT_STEPS, _BAND_DRAWS = 96, 50, 400
+_OF_A_POSTERIOR = ("prior_limited", "posterior_differs", "not_converged")
 
 
 @numerics()
@@ -51,8 +47,6 @@ def sample(
     """
     if not isinstance(result, Result):
         raise InputError("sample needs the Result of a fit. Call fitkit.fit first.")
-    if result.posterior:
-        raise InputError("This result has been sampled already. Sample the fit that it came from.")
     definition = model or result.definition or CATALOGUE.get(result.model)
     if definition is None or definition.name != result.model:
         raise InputError(f"This result is of your own model '{result.model}'. Pass it as model=.")
@@ -63,6 +57,8 @@ def sample(
     if clash := sorted(chosen.keys() & result.settings.fix.keys()):
         raise InputError(f"{clash[0]} is fixed, so it cannot have a prior. Drop one of the two.")
 
+    if result.posterior:
+        result = _unsampled(result, definition)
     with progress_bar(progress) as show:
         sampled = _sample(result, definition, chosen, int(seed), max_steps, show)
         parts, last = list(result.parts), sampled.posterior
@@ -77,6 +73,21 @@ def sample(
             parts[index] = replace(part, result=replace(alone, posterior=replace(last, samples={})))
     options = f"seed={seed}" + (f", priors={dict(priors)!r}" if priors else "")
     return replace(sampled, parts=parts, command=f"fitkit.sample({result.command}, {options})")
+
+
+def _unsampled(result: Result, model: Definition) -> Result:
+    """The least-squares fit from which a posterior came."""
+    again = conclude(solve_as_placed([r.data for r in result.records], model, result.settings))
+    return replace(
+        result,
+        parameters=again.parameters,
+        profiles=again.profiles,
+        records=again.records,
+        warnings=[notice for notice in result.warnings if notice.code not in _OF_A_POSTERIOR],
+        notes=again.notes,
+        parts=[replace(part, result=_unsampled(part.result, model)) for part in result.parts],
+        posterior=None,
+    )
 
 
 def _sample(
@@ -97,79 +108,16 @@ def _sample(
         raise InputError("Every shape parameter is fixed, so there is nothing to sample.")
     rng = np.random.default_rng(seed)
     anchors = find_anchors(result, density)
-    walkers = first_walkers(anchors, density, max(_WALKERS, 6 * density.size), rng)
+    walkers = first_walkers(anchors, density, _walker_count(density), rng)
     chain = run_chain(density, walkers, anchors, _watched(density), rng, most_steps, show)
 
-    thin = max(1, min(len(chain.points) // _KEPT_STEPS, int(chain.autocorrelation_time / 2) + 1))
-    kept = chain.points[::-thin][::-1].transpose(1, 0, 2)
-    points = kept.reshape(-1, density.size)
-    states, sigmas = density.complete(points, rng)
-    draws = {
-        key: values
-        for key, values in problem.values(states).items()
-        if key in result.parameters and problem.quantities[key].form.terms
-    }
-    parameters, warnings = summarise(result.parameters, result.profiles, draws, density, points)
+    return posterior_result(result, density, chain, rng, seed)
 
-    peak = chain.points.reshape(-1, density.size)[np.argmax(chain.log_density)]
-    best = density.complete(peak[None], None)[0]
-    shown = rng.permutation(len(states))[:_BAND_DRAWS]
-    records = []
-    for index, record in enumerate(result.records):
-        scope = record.data.label if len(result.records) > 1 else ""
-        noise = {"sigma": sigmas[:, index]}
-        if index in correlated:
-            noise["rho"] = points[:, problem.size + correlated.index(index)]
-        for name, values in noise.items():
-            unit = record.data.unit if name == "sigma" and record.data.error is None else ""
-            draws[key_of(name, scope)] = values
-            parameters[key_of(name, scope)] = _nuisance(name, scope, unit, values)
-        fitted, rms = fitted_signal(problem, best[0], index)
-        records.append(
-            replace(
-                record,
-                fitted=fitted,
-                rms=rms,
-                curve=posterior_band(problem, index, best, states[shown], sigmas[shown, index]),
-                noise="ar1" if index in correlated else "white",
-                sigma=float(np.median(noise["sigma"])),
-                rho=float(np.median(noise.get("rho", 0))),
-            )
-        )
 
-    posterior = Posterior(
-        ess=chain.ess,
-        autocorrelation_time=chain.autocorrelation_time,
-        converged=chain.converged,
-        interrupted=chain.interrupted,
-        steps=len(chain.points),
-        warm_up=chain.warm_up,
-        thin=thin,
-        walkers=len(walkers),
-        acceptance=chain.acceptance,
-        seed=seed,
-        priors=describe_priors(density),
-        samples={key: values.reshape(kept.shape[:2]) for key, values in draws.items()},
-    )
-    earlier = [notice for notice in result.warnings if notice.code != "not_determined"]
-    codes = {notice.code for notice in earlier}
-    # With the user's own priors, only the fit can say what the data alone determine.
-    judged = result.parameters if priors else parameters
-    warnings += advice.limit_notices(judged, model, codes, len(records) > 1)
-    warnings += disagreement(result.parameters, parameters)
-    measurements = [record.data for record in records]
-    stale = advice.notes(result.parameters, model, result.settings, measurements)
-    return replace(
-        result,
-        parameters=parameters,
-        statistics=statistics(records, result.statistics["free_parameters"]),
-        warnings=by_importance(earlier + warnings + _convergence(chain)),
-        notes=advice.notes(parameters, model, result.settings, measurements)
-        + [note for note in result.notes if note not in stale],
-        records=records,
-        posterior=posterior,
-        definition=model,
-    )
+def _walker_count(density: Density) -> int:
+    """Many walkers cost little while the overhead of a call outweighs its arithmetic."""
+    entries = sum(len(r.compressed.nodes) * len(r.linear_names) for r in density.problem.records)
+    return max(96 if entries < 3000 else 36, 6 * density.size)
 
 
 def _watched(density: Density) -> FloatArray:
@@ -181,21 +129,3 @@ def _watched(density: Density) -> FloatArray:
     mixed = np.zeros((len(forms), density.size))
     mixed[:, : problem.size] = problem.compile(forms)[0][:, : problem.size]
     return np.vstack([np.eye(density.size), np.unique(mixed, axis=0)])
-
-
-def _nuisance(name: str, scope: str, unit: str, values: FloatArray) -> Parameter:
-    low, middle, high = np.quantile(values, [0.025, 0.5, 0.975]).tolist()
-    return Parameter(middle, float(np.std(values)), low, high, unit, "determined", name, scope)
-
-
-def _convergence(chain: Chain) -> list[Notice]:
-    if chain.converged:
-        return []
-    cause = "Sampling was interrupted" if chain.interrupted else "The chain did not converge"
-    message = (
-        f"{cause}: it is {len(chain.points) / chain.autocorrelation_time:.0f} autocorrelation "
-        f"times long with about {chain.ess:.0f} effective samples, where {LENGTH_IN_TIMES} and "
-        f"{FEWEST_EFFECTIVE} are needed. Do not quote its intervals. Run it for longer "
-        "(--max-steps), or use the profile intervals of the fit."
-    )
-    return [Notice("not_converged", message)]

@@ -29,9 +29,20 @@ def solve(plans: Sequence[Sequence[Measurement]], model: Definition, settings: S
         problem, minima = _search(chosen, model, settings)
     if settings.loss == "robust":
         problem, minima = _without_outliers(problem, minima)
+    return _finish(problem, minima)
+
+
+def _finish(problem: Problem, minima: FloatArray) -> Optimum:
     if any(len(record.data.found) > MOST_FREE_SWITCHES for record in problem.records):
         problem, minima = _rebuilt(problem, minima, _placed(problem, minima), tie_switches=True)
     return settle(problem, minima)
+
+
+def solve_as_placed(
+    measurements: Sequence[Measurement], model: Definition, settings: Settings
+) -> Optimum:
+    """Like `solve`, with the exposures already chosen and the outliers already set aside."""
+    return _finish(*_search(measurements, model, settings))
 
 
 def placed(problem: Problem, x: FloatArray, index: int) -> Measurement:

@@ -33,6 +33,7 @@ def test_known_optima(protein, model, drift, rms, shape):
     assert result.rms == pytest.approx(rms, abs=6e-5)
     assert {name: result.parameters[name].value for name in shape} == pytest.approx(shape, rel=2e-3)
     assert ("misfit" in codes(result)) == (rms > 0.4)
+    assert ("drift_cancels" in codes(result)) == (model == "reversible" and drift)
 
 
 @pytest.mark.parametrize("noise", ["white", "auto", "ar1"])

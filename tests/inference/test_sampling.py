@@ -85,6 +85,12 @@ def test_a_seed_repeats_even_from_the_file(fitted, sampled, tmp_path):
     assert fitkit.sample(fitted, seed=2).parameters["D"] != sampled.parameters["D"]
 
 
+def test_a_posterior_can_be_sampled_again_with_other_priors(sampled):
+    again = fitkit.sample(sampled, seed=1, priors={"tau": "uniform(1, 1000)"})
+    assert again.posterior.priors["tau"].startswith("uniform")
+    assert again.parameters["tau"].low == pytest.approx(sampled.parameters["tau"].low, rel=0.02)
+
+
 def test_a_short_chain_is_not_called_converged(fitted):
     short = fitkit.sample(fitted, seed=1, max_steps=20)
     assert not short.posterior.converged

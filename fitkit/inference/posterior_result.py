@@ -1,0 +1,129 @@
+"""Putting a `Result` together from a chain."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.errors import Notice
+from fitkit.inference import advice
+from fitkit.inference.bands import posterior_band
+from fitkit.inference.chain import FEWEST_EFFECTIVE, LENGTH_IN_TIMES, Chain
+from fitkit.inference.density import Density
+from fitkit.inference.outcome import by_importance, fitted_signal, statistics
+from fitkit.inference.posterior import Posterior
+from fitkit.inference.posterior_status import disagreement, summarise
+from fitkit.inference.prior_text import describe_priors
+from fitkit.inference.quantities import key_of
+from fitkit.inference.result import Parameter, Result
+
+_KEPT_STEPS, _BAND_DRAWS = 50, 400
+
+
+def posterior_result(
+    result: Result, density: Density, chain: Chain, rng: np.random.Generator, seed: int
+) -> Result:
+    """`result`, a least-squares fit, with its estimates replaced by those of the chain."""
+    problem, correlated, model = (
+        density.problem,
+        density.correlated,
+        density.problem.records[0].model,
+    )
+    thin = max(1, min(len(chain.points) // _KEPT_STEPS, int(chain.autocorrelation_time / 2) + 1))
+    kept = chain.points[::-thin][::-1].transpose(1, 0, 2)
+    points = kept.reshape(-1, density.size)
+    states, sigmas = density.complete(points, rng)
+    draws = {
+        key: values
+        for key, values in problem.values(states).items()
+        if key in result.parameters and problem.quantities[key].form.terms
+    }
+    parameters, warnings = summarise(result.parameters, result.profiles, draws, density, points)
+
+    peak = chain.points.reshape(-1, density.size)[np.argmax(chain.log_density)]
+    best = density.complete(peak[None], None)[0]
+    shown = rng.permutation(len(states))[:_BAND_DRAWS]
+    records = []
+    for index, record in enumerate(result.records):
+        scope = record.data.label if len(result.records) > 1 else ""
+        noise = {"sigma": sigmas[:, index]}
+        if index in correlated:
+            noise["rho"] = points[:, problem.size + correlated.index(index)]
+        for name, values in noise.items():
+            unit = record.data.unit if name == "sigma" and record.data.error is None else ""
+            draws[key_of(name, scope)] = values
+            parameters[key_of(name, scope)] = _nuisance(name, scope, unit, values)
+        fitted, rms = fitted_signal(problem, best[0], index)
+        records.append(
+            replace(
+                record,
+                fitted=fitted,
+                rms=rms,
+                curve=posterior_band(problem, index, best, states[shown], sigmas[shown, index]),
+                noise="ar1" if index in correlated else "white",
+                sigma=float(np.median(noise["sigma"])),
+                rho=float(np.median(noise.get("rho", 0))),
+            )
+        )
+
+    posterior = Posterior(
+        ess=chain.ess,
+        autocorrelation_time=chain.autocorrelation_time,
+        converged=chain.converged,
+        interrupted=chain.interrupted,
+        steps=len(chain.points),
+        warm_up=chain.warm_up,
+        thin=thin,
+        walkers=kept.shape[0],
+        acceptance=chain.acceptance,
+        seed=seed,
+        priors=describe_priors(density),
+        samples={key: values.reshape(kept.shape[:2]) for key, values in draws.items()},
+    )
+    outdated = ["not_determined"] + ["correlated_noise"] * bool(correlated)
+    earlier = [notice for notice in result.warnings if notice.code not in outdated]
+    if correlated and result.settings.noise == "auto":
+        message = (
+            "Neighbouring residuals are correlated, so the posterior infers AR(1) noise, which "
+            "widens its intervals. Its curve follows the data's changes more than their level."
+        )
+        warnings.append(Notice("correlated_noise", message))
+    codes = {notice.code for notice in earlier}
+    # With the user's own priors, only the fit can say what the data alone determine.
+    judged = parameters
+    if density.priors:
+        both = ((key, before, parameters[key]) for key, before in result.parameters.items())
+        judged = {key: a for key, a, b in both if a.status != "determined" or b.status == a.status}
+    warnings += advice.limit_notices(judged, model, codes, len(records) > 1)
+    warnings += disagreement(result.parameters, parameters)
+    measurements = [record.data for record in records]
+    stale = advice.notes(result.parameters, model, result.settings, measurements)
+    return replace(
+        result,
+        parameters=parameters,
+        statistics=statistics(records, result.statistics["free_parameters"]),
+        warnings=by_importance(earlier + warnings + _convergence(chain)),
+        notes=advice.notes(parameters, model, result.settings, measurements)
+        + [note for note in result.notes if note not in stale],
+        records=records,
+        posterior=posterior,
+        definition=model,
+    )
+
+
+def _nuisance(name: str, scope: str, unit: str, values: FloatArray) -> Parameter:
+    low, middle, high = np.quantile(values, [0.025, 0.5, 0.975]).tolist()
+    return Parameter(middle, float(np.std(values)), low, high, unit, "determined", name, scope)
+
+
+def _convergence(chain: Chain) -> list[Notice]:
+    if chain.converged:
+        return []
+    cause = "Sampling was interrupted" if chain.interrupted else "The chain did not converge"
+    message = (
+        f"{cause}: it is {len(chain.points) / chain.autocorrelation_time:.0f} autocorrelation "
+        f"times long with about {chain.ess:.0f} effective samples, where {LENGTH_IN_TIMES} and "
+        f"{FEWEST_EFFECTIVE} are needed. Do not quote its intervals. Run it for longer "
+        "(--max-steps), or use the profile intervals of the fit."
+    )
+    return [Notice("not_converged", message)]
