@@ -11,6 +11,7 @@ _GRAVE = {
     "no_model_fits": "No model fits",
     "misfit": "The model does not fit",
     "no_response": "There is no response above the noise",
+    "drift_cancels": "The drift and the response cancel each other",
     "not_converged": "The sampling did not converge",
 }
 
