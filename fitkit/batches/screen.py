@@ -16,11 +16,12 @@ def summarize(rows: list[Row], resumed: int, *, shorten: bool) -> str:
     failures = [f"Failed: {_name(row)}: {row.failure.reason}" for row in rows if row.failure]
     lines = [*_table(rows, most), *_more(len(rows) - most, "rows"), ""]
     for failure in failures[:most]:
-        lines += textwrap.wrap(plain(failure), _WIDTH, subsequent_indent="  ")
+        lines += _wrapped(failure)
     lines += _more(len(failures) - most, "failures")
     codes = Counter(code for row in rows for code in row.warning_codes)
     if codes:
-        lines.append(f"Warnings: {', '.join(f'{code} ({n})' for code, n in codes.most_common())}.")
+        listed = ", ".join(f"{code} ({count})" for code, count in codes.most_common())
+        lines += _wrapped(f"Warnings: {listed}.")
     count = f"{curves(rows)}: {', '.join(status_counts(rows).values())}."
     kept = f"{resumed} kept from an earlier run." * bool(resumed)
     return "\n".join([*lines, " ".join(filter(None, [count, kept, simulated_label(rows)]))])
@@ -41,3 +42,7 @@ def _name(row: Row) -> str:
 
 def _more(count: int, what: str) -> list[str]:
     return [f"... and {count} more {what} in the table."] * (count > 0)
+
+
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(plain(text), _WIDTH, subsequent_indent="  ")
