@@ -8,6 +8,7 @@ from fitkit.arrays import FloatArray
 from fitkit.errors import Notice
 from fitkit.inference.layout import MOST_FREE_SWITCHES
 from fitkit.inference.optimum import Optimum
+from fitkit.inference.record import Record
 from fitkit.inference.residual_tests import find_outliers
 from fitkit.inference.setup import Measurement
 
@@ -49,12 +50,11 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
     data, residuals = record.data, optimum.residuals[index]
     if optimum.misfits[index]:
         share = np.sqrt(np.mean((residuals / record.weight) ** 2)) / np.ptp(record.signal)
-        remedies = ["--drift"] * (not record.settings.drift) + ["--lag fit", "fitkit compare"]
         yield Notice(
             "misfit",
             f"The model '{record.model.name}' does not fit: least squares leaves a pattern (rms "
             f"{100 * share:.2g} % of the range). Its parameters describe the curve only roughly, "
-            f"and the intervals do not cover that error. Try {', '.join(remedies)}.",
+            f"and the intervals do not cover that error. Try {', '.join(_untried(record))}.",
         )
     if noise.kind == "widened":
         yield Notice(
@@ -87,6 +87,19 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
             f"The scatter is {noise.sigma:.2g} times what the error column states. The column "
             "weighs the points, and the scatter sets the intervals.",
         )
+
+
+def _untried(record: Record) -> list[str]:
+    """The options that most often cure a misfit, of those not yet in use."""
+    settings = record.settings
+    recovers = record.model.free_recovery and any(e.off is not None for e in record.data.exposures)
+    worth_trying = {
+        "--recovery free": recovers and settings.recovery != "free",
+        "--drift": not settings.drift,
+        "--lag fit": not (settings.fit_lag or settings.lag),
+        "fitkit compare": True,
+    }
+    return [option for option, untried in worth_trying.items() if untried]
 
 
 def _outliers(optimum: Optimum, index: int) -> list[int]:

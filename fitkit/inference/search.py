@@ -39,11 +39,6 @@ def refine(problem: Problem, minima: FloatArray) -> FloatArray:
             and max(change if len(problem.records) > 1 else 1, rescale(problem, minima[:1])) < 1.1
         ):
             break
-    if not np.isfinite(problem.residuals(minima[:1])).all():
-        raise FitError(
-            f"The model '{problem.records[0].model.name}' gives no finite curve for these data. "
-            "Check any fixed values and bounds, or choose another model."
-        )
     return minima
 
 
@@ -88,6 +83,11 @@ def rescale(problem: Problem, points: FloatArray) -> float:
     for index, record in enumerate(problem.records):
         solution = record.solve(problem.inputs(points, index), problem.rho[index])
         scatter = np.sqrt(np.min(_squares(solution.residuals)) / len(record.time))
+        if not np.isfinite(scatter):
+            raise FitError(
+                f"The model '{record.model.name}' gives no finite curve for these data. Check "
+                "any fixed values and bounds, or choose another model."
+            )
         problem.noise[index] = max(scatter, record.noise_floor)
     return float(np.exp(np.max(np.abs(np.log(problem.noise / before)))))
 
@@ -212,4 +212,4 @@ def _costs(problem: Problem, points: FloatArray) -> FloatArray:
 
 
 def _squares(residuals: FloatArray) -> FloatArray:
-    return np.nan_to_num(np.sum(residuals**2, axis=1), nan=np.inf)
+    return np.nan_to_num(np.sum(residuals**2, axis=1), nan=np.inf, posinf=np.inf)

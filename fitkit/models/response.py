@@ -56,8 +56,10 @@ class Response:
             return self.model.step(times / tau, **shapes) @ weights * self.chamber(values)
         z = np.empty((len(tau), len(self.contour.nodes) + 1), dtype=complex)
         z[:, 0], z[:, 1:] = _ORIGIN, self.contour.nodes * tau
-        gain = self.model.transfer(z, **shapes)
-        return gain[:, 1:] * (self.chamber(values) / gain[:, :1].real)
+        # A user's function may fail in corners of its range; the search then steers clear of them.
+        with np.errstate(all="ignore"):
+            gain = self.model.transfer(z, **shapes)
+            return gain[:, 1:] * (self.chamber(values) / gain[:, :1].real)
 
     def chamber(self, values: Values) -> ComplexArray:
         if "lag" not in values:
