@@ -7,17 +7,20 @@ from pathlib import Path
 from fitkit.errors import InputError
 
 
-def write_atomically(path: str | os.PathLike[str], text: str) -> None:
-    """Write UTF-8 `text` beside `path`, then move it into place."""
+def write_atomically(
+    path: str | os.PathLike[str], content: str | bytes, *, sync: bool = True
+) -> None:
+    """Write beside `path`, text as UTF-8, then move it into place. `sync` waits for the disk."""
     target = Path(path)
     draft = target.parent / f".{secrets.token_hex(6)}.partial"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with draft.open("w", encoding="utf-8", newline="\n") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
+            with draft.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                if sync:
+                    file.flush()
+                    os.fsync(file.fileno())
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

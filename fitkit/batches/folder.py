@@ -11,6 +11,7 @@ from fitkit.batches.fingerprints import of_file
 from fitkit.batches.journal import Entry, Journal
 from fitkit.batches.outcomes import Fitted, condense
 from fitkit.errors import InputError
+from fitkit.files import write_atomically
 from fitkit.inference.result import load
 
 CSV, WORKBOOK, OVERVIEW = TABLES = ("batch.csv", "batch.xlsx", "batch.html")
@@ -105,17 +106,9 @@ class Folder:
         if not unchanged:
             self._set_aside_if_edited(entry.name)
         self._journal.add(entry)
-        if unchanged:
-            return
-        path, draft = self.path / entry.name, self.path / f".{os.getpid()}.partial"
-        try:
-            path.parent.mkdir(exist_ok=True)
-            draft.write_bytes(content)
-            draft.replace(path)
-        except OSError as error:
-            raise _locked(path, error) from error
-        finally:
-            draft.unlink(missing_ok=True)
+        if not unchanged:
+            # A file that a power cut spoils fails its hash, and is fitted again.
+            write_atomically(self.path / entry.name, content, sync=False)
 
     def _remove(self, name: str) -> None:
         self._set_aside_if_edited(name)
