@@ -29,8 +29,8 @@ class Anchors:
 def find_anchors(result: Result, density: Density) -> Anchors:
     problem = density.problem
     for index, record in enumerate(result.records):
-        problem.rho[index] = record.rho
-        problem.noise[index] = record.sigma * np.sqrt(1 - record.rho**2)
+        problem.rho[index] = record.rho * (index in density.correlated)
+        problem.noise[index] = record.misfit_sigma or record.sigma * np.sqrt(1 - record.rho**2)
     x = _valley_points(result, density)
 
     nudged = x[:, None] + DIFFERENCE * np.eye(problem.size + 1, problem.size, -1)

@@ -60,9 +60,19 @@ class Branch:
         return near + share * (self.distance(outside) - near)
 
     def drawable(self) -> list[Point]:
-        """On an open side, not the points that only the end of the search range has pushed up."""
+        """The points that show the profile, and not the search or the end of its range."""
         if not self.open:
-            return self.points + self.scenery
+            # A point that lies above a farther one had not quite reached its minimum.
+            points = self.points + self.scenery
+            return [
+                point
+                for point in points
+                if not any(
+                    self.distance(other) > self.distance(point) > 0
+                    and other.deviance < point.deviance
+                    for other in points
+                )
+            ]
         return [
             point
             for point in self.points

@@ -11,6 +11,7 @@ from fitkit.inference.priors import Prior
 from fitkit.inference.problem import Problem
 from fitkit.inference.quantities import from_scale, to_scale
 from fitkit.inference.record import Solution, inverse_gram
+from fitkit.inference.result import RecordFit
 
 HIGHEST_RHO = 0.9999
 
@@ -21,10 +22,17 @@ class Density:
     The noise level has a log-uniform prior. The linear parameters have Jeffreys' prior, uniform
     over the curves that they can make. One uniform in the amplitude itself would favour every
     shape that needs a huge amplitude, such as a response far slower than the record.
+
+    A misfit is not AR(1) noise: that likelihood would follow the data's slopes, leave their level,
+    and be sure of it. Such a record keeps white noise, `held` at a level that allows for it.
     """
 
-    def __init__(self, problem: Problem, correlated: Sequence[int], priors: Mapping[str, Prior]):
-        self.problem, self.correlated = problem, list(correlated)
+    def __init__(self, problem: Problem, fits: Sequence[RecordFit], priors: Mapping[str, Prior]):
+        self.problem = problem
+        self.held = {i: fit.misfit_sigma for i, fit in enumerate(fits) if fit.misfit_sigma}
+        self.correlated = [
+            i for i, fit in enumerate(fits) if fit.noise != "white" and i not in self.held
+        ]
         self.priors: dict[int, Prior] = {}
         coordinates = list(problem.coordinates)
         for axis, coordinate in enumerate(coordinates):
@@ -34,7 +42,9 @@ class Density:
                 coordinates[axis] = restrict(coordinate, quantity, *prior.support())
         self.coordinates = coordinates
         ends = [(np.array([c.low, c.high]) - c.origin) / c.size for c in coordinates]
-        self.low, self.high = np.reshape(ends + [[0, HIGHEST_RHO]] * len(correlated), (-1, 2)).T
+        self.low, self.high = np.reshape(
+            ends + [[0, HIGHEST_RHO]] * len(self.correlated), (-1, 2)
+        ).T
         self.size = len(self.low)
 
         shapes = shape_ranges(problem.records[0])
@@ -85,10 +95,8 @@ class Density:
                 variance = squares / (rng.chisquare(degrees, len(batch)) if rng else degrees)
                 linear.append(solution.linear)
                 if rng and solution.linear.size:
-                    linear[-1] = (
-                        linear[-1]
-                        + _normal(solution.inverse_gram, rng) * np.sqrt(variance)[:, None]
-                    )
+                    level = self.held.get(index, np.sqrt(variance)[:, None])
+                    linear[-1] = linear[-1] + level * _normal(solution.inverse_gram, rng)
                 levels.append(np.sqrt(variance / (1 - rho**2)))
             states.append(np.hstack([batch[:, : self.problem.size], *linear]))
             sigmas.append(np.column_stack(levels))
@@ -98,7 +106,10 @@ class Density:
         total = self._log_prior(points[:, : self.problem.size])
         for index, record in enumerate(self.problem.records):
             solution, squares, degrees, rho = self._solve(points, index)
-            total -= 0.5 * degrees * np.log(squares)
+            if index in self.held:
+                total -= 0.5 * squares / self.held[index] ** 2
+            else:
+                total -= 0.5 * degrees * np.log(squares)
             if index in self.correlated:
                 white = inverse_gram(record.compressed.whiten(solution.columns)[0])
                 volume = np.linalg.slogdet(solution.inverse_gram)[1] - np.linalg.slogdet(white)[1]

@@ -18,13 +18,17 @@ _MOST_PROFILED_LINEAR = 6
 
 @dataclass(frozen=True)
 class Intervals:
-    """`edges` are states on the rim of the confidence region; `bounded` keys touch a firm end."""
+    """`edges` are states on the rim of the confidence region; `bounded` keys touch a firm end.
+
+    `rim_noise` is the typical noise by which those states were judged, in the problem's units.
+    """
 
     optimum: Optimum
     parameters: dict[str, Parameter]
     profiles: dict[str, Profile]
     edges: FloatArray
     bounded: list[str]
+    rim_noise: float
 
 
 def profile_intervals(optimum: Optimum) -> Intervals:
@@ -71,7 +75,10 @@ def profile_intervals(optimum: Optimum) -> Intervals:
         else:
             reach = _linear_reach(optimum, row, linear_error, branches)
         parameters[quantity.key] = _fitted(quantity, centre, reach, linear_error, optimum.student)
-    return Intervals(optimum, parameters, profiles, edges, _at_firm_ends(optimum, edges))
+    noises = [branch.edge().noise for branch in branches if not branch.open]
+    rim_noise = float(np.mean(noises or optimum.student))
+    bounded = _at_firm_ends(optimum, edges)
+    return Intervals(optimum, parameters, profiles, edges, bounded, rim_noise)
 
 
 def _is_fitted(optimum: Optimum, row: FloatArray) -> bool:

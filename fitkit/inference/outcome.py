@@ -43,7 +43,7 @@ def conclude(optimum: Optimum) -> Result:
     records, warnings = [], []
     for index in range(len(problem.records)):
         data = placed(problem, optimum.state, index)
-        records.append(_record_fit(optimum, index, data))
+        records.append(_record_fit(optimum, index, data, intervals.rim_noise))
         for notice in [*diagnose(optimum, index, data), *data.notices]:
             labelled = replace(notice, message=f"{data.label}: {notice.message}")
             warnings.append(labelled if several else notice)
@@ -95,15 +95,25 @@ def fitted_signal(problem: Problem, state: FloatArray, index: int) -> tuple[Floa
     return curve + record.centre, float(rms)
 
 
-def _record_fit(optimum: Optimum, index: int, data: Measurement) -> RecordFit:
+def _record_fit(optimum: Optimum, index: int, data: Measurement, rim_noise: float) -> RecordFit:
     noise, used = optimum.noises[index], data.used()
     fitted, rms = fitted_signal(optimum.problem, optimum.state, index)
     cycles = []
     if any(each.on is not None and each.off is not None for each in data.exposures):
         cycles = cycle_figures(data.time[used], data.signal[used], data.exposures)
     curve = linear_band(optimum, index, data)
+    for_misfit = noise.kind == "widened" and optimum.misfits[index]
     return RecordFit(
-        data, fitted, curve, rms, noise.kind, noise.sigma, noise.rho, cycles, calibrate(cycles)
+        data=data,
+        fitted=fitted,
+        curve=curve,
+        rms=rms,
+        noise=noise.kind,
+        sigma=noise.sigma,
+        rho=noise.rho,
+        misfit_sigma=float(rim_noise * noise.long_run) if for_misfit else None,
+        cycles=cycles,
+        calibration=calibrate(cycles),
     )
 
 

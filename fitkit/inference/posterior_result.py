@@ -1,6 +1,7 @@
 """Putting a `Result` together from a chain."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -24,11 +25,7 @@ def posterior_result(
     result: Result, density: Density, chain: Chain, rng: np.random.Generator, seed: int
 ) -> Result:
     """`result`, a least-squares fit, with its estimates replaced by those of the chain."""
-    problem, correlated, model = (
-        density.problem,
-        density.correlated,
-        density.problem.records[0].model,
-    )
+    problem = density.problem
     thin = max(1, min(len(chain.points) // _KEPT_STEPS, int(chain.autocorrelation_time / 2) + 1))
     kept = chain.points[::-thin][::-1].transpose(1, 0, 2)
     points = kept.reshape(-1, density.size)
@@ -46,25 +43,18 @@ def posterior_result(
     records = []
     for index, record in enumerate(result.records):
         scope = record.data.label if len(result.records) > 1 else ""
-        noise = {"sigma": sigmas[:, index]}
-        if index in correlated:
-            noise["rho"] = points[:, problem.size + correlated.index(index)]
+        noise = {} if index in density.held else {"sigma": sigmas[:, index]}
+        if index in density.correlated:
+            noise["rho"] = points[:, problem.size + density.correlated.index(index)]
         for name, values in noise.items():
             unit = record.data.unit if name == "sigma" and record.data.error is None else ""
             draws[key_of(name, scope)] = values
             parameters[key_of(name, scope)] = _nuisance(name, scope, unit, values)
         fitted, rms = fitted_signal(problem, best[0], index)
-        records.append(
-            replace(
-                record,
-                fitted=fitted,
-                rms=rms,
-                curve=posterior_band(problem, index, best, states[shown], sigmas[shown, index]),
-                noise="ar1" if index in correlated else "white",
-                sigma=float(np.median(noise["sigma"])),
-                rho=float(np.median(noise.get("rho", 0))),
-            )
-        )
+        curve = posterior_band(problem, index, best, states[shown], sigmas[shown, index])
+        medians: dict[str, Any] = {name: float(np.median(v)) for name, v in noise.items()}
+        kind = "ar1" if "rho" in noise else record.noise
+        records.append(replace(record, fitted=fitted, rms=rms, curve=curve, noise=kind, **medians))
 
     posterior = Posterior(
         ess=chain.ess,
@@ -80,35 +70,34 @@ def posterior_result(
         priors=describe_priors(density),
         samples={key: values.reshape(kept.shape[:2]) for key, values in draws.items()},
     )
-    outdated = ["not_determined"] + ["correlated_noise"] * bool(correlated)
-    earlier = [notice for notice in result.warnings if notice.code not in outdated]
-    if correlated and result.settings.noise == "auto":
-        message = (
-            "Neighbouring residuals are correlated, so the posterior infers AR(1) noise, which "
-            "widens its intervals. Its curve follows the data's changes more than their level."
-        )
-        warnings.append(Notice("correlated_noise", message))
-    codes = {notice.code for notice in earlier}
-    # With the user's own priors, only the fit can say what the data alone determine.
-    judged = parameters
-    if density.priors:
-        both = ((key, before, parameters[key]) for key, before in result.parameters.items())
-        judged = {key: a for key, a, b in both if a.status != "determined" or b.status == a.status}
-    warnings += advice.limit_notices(judged, model, codes, len(records) > 1)
-    warnings += disagreement(result.parameters, parameters)
+    warnings += _warnings(result, parameters, density)
+    model = problem.records[0].model
     measurements = [record.data for record in records]
     stale = advice.notes(result.parameters, model, result.settings, measurements)
     return replace(
         result,
         parameters=parameters,
         statistics=statistics(records, result.statistics["free_parameters"]),
-        warnings=by_importance(earlier + warnings + _convergence(chain)),
+        warnings=by_importance(warnings + _convergence(chain)),
         notes=advice.notes(parameters, model, result.settings, measurements)
         + [note for note in result.notes if note not in stale],
         records=records,
         posterior=posterior,
         definition=model,
     )
+
+
+def _warnings(fit: Result, sampled: dict[str, Parameter], density: Density) -> list[Notice]:
+    """The fit's warnings, brought up to date."""
+    warnings = [notice for notice in fit.warnings if notice.code != "not_determined"]
+    # With the user's own priors, only the fit can say what the data alone determine.
+    judged = sampled
+    if density.priors:
+        both = ((key, before, sampled[key]) for key, before in fit.parameters.items())
+        judged = {key: a for key, a, b in both if a.status != "determined" or b.status == a.status}
+    model, codes = density.problem.records[0].model, {notice.code for notice in warnings}
+    warnings += advice.limit_notices(judged, model, codes, len(fit.records) > 1)
+    return warnings + disagreement(fit.parameters, sampled)
 
 
 def _nuisance(name: str, scope: str, unit: str, values: FloatArray) -> Parameter:

@@ -31,5 +31,6 @@ def describe_priors(density: Density) -> dict[str, str]:
         texts[", ".join(names)] = (
             "Jeffreys' prior (uniform over the curves they make), integrated out"
         )
-    texts["sigma"] = "log-uniform, integrated out"
+    if len(density.held) < len(problem.records):
+        texts["sigma"] = "log-uniform, integrated out"
     return texts | ({"rho": "uniform from 0 to 1"} if density.correlated else {})

@@ -76,7 +76,8 @@ class RecordFit:
 
     `noise` is `white`, `widened` (least squares, with intervals widened for the lag-one
     correlation `rho`) or `ar1` (that correlation is in the likelihood). `sigma` is the noise's
-    standard deviation, in units of the error column if there is one.
+    standard deviation, in units of the error column if there is one. If the intervals were
+    widened for a misfit, `misfit_sigma` is the white noise that would make them as wide.
     """
 
     data: Measurement
@@ -86,6 +87,7 @@ class RecordFit:
     noise: str
     sigma: float
     rho: float
+    misfit_sigma: float | None
     cycles: list[CycleFigures] = field(default_factory=list)
     calibration: Calibration | None = None
 

@@ -99,8 +99,7 @@ def _sample(
     show: Progress,
 ) -> Result:
     problem = Problem([Record(r.data, model, result.settings) for r in result.records], priors)
-    correlated = [i for i, record in enumerate(result.records) if record.noise != "white"]
-    density = Density(problem, correlated, priors)
+    density = Density(problem, result.records, priors)
     for key in priors:
         if not any(key in (c.key, problem.quantities[c.key].name) for c in problem.coordinates):
             raise InputError(f"{key} was given, not fitted, so it cannot have a prior. Drop one.")

@@ -151,7 +151,7 @@ def _comparison(result: Result) -> Iterator[str]:
 def _posterior(result: Result) -> Iterator[str]:
     if not (posterior := result.posterior):
         return
-    correlated = [record for record in result.records if record.noise != "white"]
+    correlated = [record for record in result.records if record.noise == "ar1"]
     noise = formula("AR(1) Gaussian noise whose *ρ* was sampled too") if correlated else ""
     if not correlated:
         noise = "independent Gaussian noise"
@@ -163,6 +163,12 @@ def _posterior(result: Result) -> Iterator[str]:
         "Metropolis–Hastings jumps from a mixture of Student distributions that was learnt during "
         f"{posterior.warm_up} discarded warm-up steps (80 %)."
     )
+    if held := [record for record in result.records if record.misfit_sigma]:
+        owners = f" {listing([r.data.label for r in held])}" * (len(result.records) > 1)
+        yield (
+            f"Because the model does not fit{owners}, the noise level was not inferred but held "
+            "at the raised level that gives intervals as wide as the widened least-squares ones."
+        )
     priors = (
         f"{_prior_subject(result, key)}, {_prior_text(result, text)}"
         for key, text in posterior.priors.items()

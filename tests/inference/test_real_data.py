@@ -48,7 +48,11 @@ def test_the_ridge_gives_limits(protein, noise, sampled):
     assert (alpha.status, alpha.high, alpha.stderr) == ("lower_limit", None, None)
     assert (diffusivity.status, diffusivity.low) == ("upper_limit", None)
     assert rate.status == "determined"
-    assert 0.5 < rate.low / rate.high < 1
+    # Only the posterior that allows for the misfit reaches toward the end of the ridge.
+    assert rate.low / rate.high > (0.4 if sampled and noise == "auto" else 0.5)
+    if noise != "ar1":
+        assert rate.value == pytest.approx(2.4e-4, rel=0.05)
+        assert result.rms < 0.9
     if noise == "white" and not sampled:
         assert alpha.low == pytest.approx(3.5, abs=0.05)
 

@@ -71,6 +71,11 @@ def test_it_runs_until_converged(fitted, sampled):
         )
 
 
+def test_auto_noise_infers_a_correlation_that_the_fit_found():
+    result = fitkit.sample(fitkit.fit(uptake_record(3, rho=0.8), on=0), seed=1)
+    assert result.parameters["rho"].low < 0.8 < result.parameters["rho"].high < 0.95
+
+
 def test_the_predictive_band_holds_most_points(sampled):
     data, curve = sampled.records[0].data, sampled.records[0].curve
     low, high = (
