@@ -155,14 +155,15 @@ def _parse(
             f"{name} has rows from line {block.data[0].line + 1} on that do not split into "
             f"columns ({str(cause).strip()}). Check its quotes, or save it again as CSV."
         ) from cause
-    return [_cells(series) for _, series in frame.items()]
+    return [_cells(series, types.get(place)) for place, series in frame.items()]
 
 
-def _cells(series: pd.Series) -> np.ndarray:
+def _cells(series: pd.Series, asked: Any) -> np.ndarray:
     if series.dtype.kind in "iuf":
         return series.to_numpy(dtype=float)
-    if series.dtype.kind == "S":
-        return series.to_numpy()
+    if isinstance(asked, str):
+        # pandas 2 hands bytes back as objects.
+        return series.to_numpy().astype(asked, copy=False)
     cells = series.to_numpy(dtype=object, na_value=np.nan)
     # True and False are states, not a signal.
     return np.where(cells, "true", "false").astype(object) if series.dtype == bool else cells
