@@ -59,12 +59,12 @@ class Compressed:
     def _correlated(self) -> tuple[Any, FloatArray, Any]:
         slope = self._reduce(lambda rows: rows[1:] - rows[:-1])
         borders = [self._border_rows(index) for index in range(len(self._edges) - 1)]
-        edge = sparse.block_diag([rows[:, :-1] for rows in borders], format="csr")
+        edge = _diagonal([rows[:, :-1] for rows in borders])
         edge_data = np.concatenate([rows[:, -1] for rows in borders])
         joins = (edge[2::2] - edge[1:-1:2], edge_data[2::2] - edge_data[1:-1:2])
         ends = (edge[[0, -1]], edge_data[[0, -1]])
         parts = [self._level, slope, joins, ends]
-        matrix = sparse.vstack([sparse.csr_matrix(part[0]) for part in parts], format="csr")
+        matrix = sparse.vstack([sparse.csr_array(part[0]) for part in parts], format="csr")
         term = np.repeat([0, 1, 1, 2], [len(part[1]) for part in parts])
         data = np.concatenate([part[1] for part in parts])
         return matrix.toarray() if len(self.nodes) <= _DENSE_NODES else matrix, data, term
@@ -75,7 +75,7 @@ class Compressed:
         for start, stop in pairwise(self._edges):
             weighted = operation(self._weight[start:stop] * self._signal[start:stop])
             if self._raw:
-                return operation(sparse.diags(self._weight, format="csr")), weighted
+                return operation(sparse.diags_array(self._weight, format="csr")), weighted
             matrix = operation(self._basis(start, stop, slice(start, stop)))
             if not self._is_raw(start, stop):
                 triangle: Any = np.linalg.qr(np.column_stack([matrix, weighted]), mode="r")
@@ -88,7 +88,7 @@ class Compressed:
         data.append(np.sqrt([rest]))
         if len(self.nodes) <= _DENSE_NODES:
             return linalg.block_diag(*matrices), np.concatenate(data)
-        return sparse.block_diag(matrices, format="csr"), np.concatenate(data)
+        return _diagonal(matrices), np.concatenate(data)
 
     def _border_rows(self, block: int) -> FloatArray:
         start, stop = self._edges[block : block + 2]
@@ -115,6 +115,10 @@ class Compressed:
 
     def _is_raw(self, start: int, stop: int) -> bool:
         return self._raw or stop - start <= RAW_ROWS
+
+
+def _diagonal(blocks: list[FloatArray]) -> Any:
+    return sparse.block_diag([sparse.coo_array(block) for block in blocks], format="csr")
 
 
 def _apply(matrix: Any, columns: FloatArray) -> FloatArray:

@@ -103,9 +103,9 @@ def _noise(result: Result) -> Iterator[str]:
 
 def _was_tested(record: RecordFit) -> bool:
     """Too short or too exact a record is taken as white with no test."""
-    return len(record.data.time) >= 30 + 3 * len(record.data.exposures) and record.rms > 1e-5 * (
-        record.data.signal.max() - record.data.signal.min()
-    )
+    data = record.data
+    swing = float(data.signal.max() - data.signal.min())
+    return len(data.time) >= 30 + 3 * len(data.exposures) and record.rms > 1e-5 * swing
 
 
 def _intervals(result: Result) -> Iterator[str]:

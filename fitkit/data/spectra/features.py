@@ -31,7 +31,7 @@ def find_feature(spectrum: Spectrum, sign: int, previous: float | None) -> Featu
     prominence = shape["prominences"] / shape["prominences"].max()
     if previous is None:
         # Of equal fringes, the middle one has the most room to move.
-        wanted, strong = wavelength[[0, -1]].mean(), prominence > 0.9
+        wanted, strong = float(wavelength[[0, -1]].mean()), prominence > 0.9
     else:
         wanted, strong = previous, prominence > 0.3
     chosen = int(np.argmin(np.where(strong, np.abs(wavelength[places] - wanted), np.inf)))

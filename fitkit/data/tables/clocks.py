@@ -152,7 +152,8 @@ def _days(year: FloatArray, month: FloatArray, day: FloatArray) -> FloatArray:
     year, month, day = year[changes], month[changes], day[changes]
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     months = np.nan_to_num((year - 1970) * 12 + month - 1).astype(int).astype("datetime64[M]")
-    start, end = ((months + n).astype("datetime64[D]").astype(float) for n in (0, 1))
+    following = months + np.timedelta64(1, "M")
+    start, end = (first.astype("datetime64[D]").astype(float) for first in (months, following))
     exists = (month >= 1) & (month <= 12) & (day >= 1) & (day <= end - start) & (year > 0)
     return np.repeat(np.where(exists, start + day - 1, np.nan), np.diff(changes, append=len(key)))
 
