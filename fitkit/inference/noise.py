@@ -93,7 +93,7 @@ def estimate_noise(
 
 def widen_for_misfit(noise: Noise, residuals: FloatArray, degrees: float) -> Noise:
     """Allow for a slow pattern that hides under white scatter, where lag one does not show it."""
-    length = max(len(residuals) // 20, 1)
+    length = max(len(residuals) // 10, 1)
     means = residuals[: len(residuals) // length * length].reshape(-1, length).mean(axis=1)
     inflation = length * np.mean(means**2) / noise.sigma**2
     rho = float((inflation - 1) / (inflation + 1))
