@@ -1,7 +1,7 @@
 """The studies of docs/validation.md: python -m benchmarks.validation [STUDY ...]
 
-The studies are optimum, coverage, ranks, warnings and comparison; all run by default. Records come
-from the independent solver, are seeded, and are fitted with the default settings.
+The studies are optimum, coverage, designs, ranks, warnings and comparison; all run by default.
+Records come from the independent solver, and are seeded.
 """
 
 import sys
@@ -12,7 +12,8 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import fitkit
-from tests.coverage import NAMES, coverage
+from benchmarks.designs import DESIGNS
+from tests.coverage import NAMES, coverage, holds
 from tests.ranks import ranks, uniformity
 from tests.records import noise, random_problem, response, uptake_record
 
@@ -60,6 +61,19 @@ def coverage_study(records=1000):
     for case, found in zip(cases, each(coverage, jobs), strict=True):
         shares = [100 * np.mean(found[name], axis=0) for name in NAMES]
         row(*case, *(f"{a:.1f} | {b:.0f} | {c:.0f}" for a, b, c in shares))
+
+
+def covered(design, seed):
+    result, truth = DESIGNS[design](np.random.default_rng(seed))
+    return {name: holds(result.parameters[name], value) for name, value in truth.items()}
+
+
+def designs_study(records=400):
+    heading("Design", "Coverage (%)")
+    for index, design in enumerate(DESIGNS):
+        found = list(each(covered, ((design, (index, seed)) for seed in range(records))))
+        shares = (f"`{n}` {100 * np.mean([one[n] for one in found]):.1f}" for n in found[0])
+        row(design, ", ".join(shares))
 
 
 def ranks_study(records=200):
@@ -113,6 +127,7 @@ def comparison_study(records=50):
 STUDIES = {
     "optimum": optimum_study,
     "coverage": coverage_study,
+    "designs": designs_study,
     "ranks": ranks_study,
     "warnings": warnings_study,
     "comparison": comparison_study,
