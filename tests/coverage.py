@@ -32,6 +32,8 @@ def coverage(seeds, alpha, rho, onset_known):
 def covariance_errors(result, onset_known):
     """The textbook errors, σ²(JᵀJ)⁻¹, at the same optimum; NaN where that matrix fails."""
     time = result.records[0].data.time
+    if "on" not in result.parameters:  # taken for several cycles, which counts against it
+        return dict.fromkeys(NAMES, np.nan)
     names = ["tau", "alpha", "on"][: 3 - onset_known]
     best = {name: parameter.value for name, parameter in result.parameters.items()}
 

@@ -92,6 +92,10 @@ def plan(
         else guess_exposures(data.time[used], data.signal[used], ons, offs, phase, settings)
     )
     stated = set([*ons, *offs] if given is None else _times(given))
+    if np.size(np.array(concentration, dtype=object)) > 1 or any(
+        "[" in key for key in (*settings.fix, *settings.bounds)
+    ):
+        options = options[-1:]  # the user speaks of several exposures
     plans = []
     for exposures in options:
         if concentration is not None:

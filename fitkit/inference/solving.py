@@ -80,15 +80,27 @@ def _choose(
         if len(data.time) < 15:
             break
         rival = _search([data], model, settings)
-        ratio = (best[0].noise[0] / rival[0].noise[0]) ** 2
-        if ratio > 1 and len(data.switches()) > len(best[0].records[0].switches):
-            squares = rival[0].noise[0] ** 2 * len(data.time)
-            optimum = Optimum(*rival)
-            deviance = (ratio - 1) * squares / (optimum.noises[0].long_run * optimum.student) ** 2
-            best = rival if ratio > 3 or deviance > _WORTH_A_SWITCH else best
-        elif ratio > 1 + 3 / len(data.time):
-            best = rival
+        best = rival if _is_better(rival, best) else best
     return best
+
+
+def _is_better(rival: tuple[Problem, FloatArray], best: tuple[Problem, FloatArray]) -> bool:
+    before, after = (
+        float(np.sum((problem.residuals(minima[:1]) * problem.noise[0]) ** 2))
+        for problem, minima in (best, rival)
+    )
+    record = rival[0].records[0]
+    extra = len(record.switches) - len(best[0].records[0].switches)
+    if extra <= 0:
+        return before > after * (1 + 3 / len(record.time))
+    if before > 3 * after + len(record.time) * record.noise_floor**2:
+        return True
+    optimum = Optimum(*rival)
+    deviance = (before - after) / (optimum.noises[0].long_run * optimum.student) ** 2
+    if deviance > _WORTH_A_SWITCH * (1 + extra) / 2:
+        return True
+    # Cycles that show in the data stand, unless one exposure explains the record.
+    return len(record.data.exposures) > 1 and Optimum(*best).misfits[0]
 
 
 def _search(

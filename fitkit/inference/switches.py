@@ -44,10 +44,23 @@ def guess_exposures(
         return [[Exposure(on, None)]]
     if phase == "recovery" and off is not None:
         return [[Exposure(None, off)]]
-    if phase in ("auto", "cycle") and len(several := find_exposures(time, signal)) > 1:
-        return [_with_given(several, on, off)]
+    several = find_exposures(time, signal) if phase in ("auto", "cycle") else []
+    if len(several) < 2:
+        return _one_exposure(
+            sketch(time, signal, on, off, settings.drift), on, off, phase, settings
+        )
+    options = []
+    # Correlated noise can pass for a small extra cycle or two, so the fits must decide.
+    if len(several) <= 3 and phase == "auto":
+        options = _one_exposure(
+            sketch(time, signal, on, off, settings.drift), on, off, phase, settings
+        )
+    return [*options, _with_given(several, on, off)]
 
-    found = sketch(time, signal, on, off, settings.drift)
+
+def _one_exposure(
+    found: Sketch, on: float | None, off: float | None, phase: str, settings: Settings
+) -> list[list[Exposure]]:
     uptake = [Exposure(found.step if on is None else on, None)]
     recovery = [Exposure(None, found.step if off is None else off)]
     if phase in ("uptake", "recovery"):

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import fitkit
+from fitkit.data.detection import find_exposures
 from tests.inference.test_fit import assert_recovers
 from tests.inference.test_real_data import codes
-from tests.records import noise, response
+from tests.records import noise, response, uptake_record
 
 TIME = np.arange(0, 1700, 2.0)
 ONS = 100 + 400 * np.arange(4)
@@ -42,6 +43,19 @@ def test_every_way_to_give_the_exposures(options):
     assert_recovers(result, tau=500, alpha=1, **{f"amplitude[{size}]": size for size in SIZES})
     assert [each.off for each in result.records[0].data.exposures] == pytest.approx(OFFS, abs=0.5)
     assert codes(result) <= {"switches_found"}
+
+
+def test_a_swing_of_correlated_noise_is_not_kept_as_a_cycle():
+    transient = uptake_record(3732, alpha=0, rho=0.8)
+    assert len(find_exposures(transient.time, transient.signal)) > 1
+    assert len(fitkit.fit(transient).records[0].data.exposures) == 1
+
+
+@pytest.mark.parametrize("options", [{}, {"concentration": [1, 2]}, {"fix": {"amplitude[2]": 0.1}}])
+def test_a_small_second_cycle_is_kept(options):
+    clean = response(TIME, 100, 1, on=100, off=400) + 0.1 * response(TIME, 100, 1, on=900, off=1200)
+    transient = fitkit.Transient(TIME, clean + 0.004 * noise(np.random.default_rng(1), len(TIME)))
+    assert_recovers(fitkit.fit(transient, **options), tau=100, **{"on[2]": 900})
 
 
 def test_a_schedule_file_gives_a_calibration(tmp_path):
