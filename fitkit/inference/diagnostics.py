@@ -166,5 +166,6 @@ def _timing(optimum: Optimum, index: int, data: Measurement) -> Iterator[Notice]
         yield Notice(
             "switches_found",
             f"{len(data.found)} switch times were fitted. The intervals let them shift together, "
-            "not one by one. If you know them, give --schedule or --period.",
+            "not one by one, and can be a quarter too narrow. If you know the times, give "
+            "--schedule or --period.",
         )
