@@ -13,7 +13,7 @@ from fitkit.inference.quantities import ZERO, Quantity, from_scale
 from fitkit.inference.result import Parameter, Profile, status_of
 
 _Z = THRESHOLD**0.5
-_MOST_PROFILED_LINEAR = 6
+MOST_PROFILED_LINEAR = 6
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def profile_intervals(optimum: Optimum) -> Intervals:
     problem = optimum.problem
     quantities = [q for q in problem.quantities.values() if q.role != "hidden"]
     rows, offsets = problem.compile([quantity.form for quantity in quantities])
-    few_linear = len(problem.layout.solved) <= _MOST_PROFILED_LINEAR
+    few_linear = len(problem.layout.solved) <= MOST_PROFILED_LINEAR
 
     # Quantities that are powers of each other, such as τ and D, share one profile.
     directions: dict[bytes, FloatArray] = {}

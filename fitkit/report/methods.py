@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from fitkit.inference.comparison import TIE
+from fitkit.inference.intervals import MOST_PROFILED_LINEAR
 from fitkit.inference.layout import MOST_FREE_SWITCHES
 from fitkit.inference.result import RecordFit, Result
 from fitkit.report import facts
@@ -14,7 +15,6 @@ from fitkit.report.numbers import exact, number
 from fitkit.report.references import REFERENCES
 
 _LINEAR = ("amplitude", "baseline", "drift", "step")
-_MOST_PROFILED_LINEAR = 6
 
 
 def methods(result: Result) -> list[str]:
@@ -121,7 +121,7 @@ def _intervals(result: Result) -> Iterator[str]:
         for key, parameter in result.parameters.items()
         if parameter.name in _LINEAR and not {key, parameter.name} & constrained
     ]
-    if len(solved) > _MOST_PROFILED_LINEAR:
+    if len(solved) > MOST_PROFILED_LINEAR:
         yield (
             "Those of the amplitudes and the other linear parameters come from the covariance, "
             "extended to hold their values along the profiles."
