@@ -72,9 +72,8 @@ def _choose(
     options: Sequence[Measurement], model: Definition, settings: Settings
 ) -> tuple[Problem, FloatArray]:
     """Keep the simplest exposures unless others fit clearly better."""
-    if any(key.startswith(("on", "off")) for key in [*settings.fix, *settings.bounds]):
-        named = {key for key in [*settings.fix, *settings.bounds] if key in ("on", "off")}
-        options = [data for data in options if named <= set(data.switches())] or options
+    named = {*settings.fix, *settings.bounds} & {"on", "off"}
+    options = [data for data in options if named <= set(data.switches())] or options
     best = _search(options[:1], model, settings)
     for data in options[1:]:
         if len(data.time) < 15:
