@@ -34,3 +34,12 @@ def cli(capsys):
         return SimpleNamespace(status=stop.value.code, out=out, err=err)
 
     return run
+
+
+@pytest.fixture
+def without_pictures(monkeypatch):
+    """Rendering is slow, and tested elsewhere."""
+    from fitkit.report import contents
+
+    monkeypatch.setattr(contents, "chart_files", lambda c, _: {f"{c.name}-double.svg": b"svg"})
+    monkeypatch.setattr(contents, "pdf", lambda document, _: repr(document).encode())

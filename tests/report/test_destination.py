@@ -9,16 +9,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import fitkit
-from fitkit.report import contents
 from fitkit.report.writer import check_destination
 from tests.report import results
 
-
-@pytest.fixture(autouse=True)
-def without_pictures(monkeypatch):
-    """Rendering is slow, and tested elsewhere."""
-    monkeypatch.setattr(contents, "chart_files", lambda c, _: {f"{c.name}-double.svg": b"svg"})
-    monkeypatch.setattr(contents, "pdf", lambda document, _: repr(document).encode())
+pytestmark = pytest.mark.usefixtures("without_pictures")
 
 
 def state(folder):
