@@ -39,7 +39,7 @@ def cli(capsys):
 @pytest.fixture
 def without_pictures(monkeypatch):
     """Rendering is slow, and tested elsewhere."""
-    from fitkit.report import contents
+    from fitkit.report import files as contents
 
     monkeypatch.setattr(contents, "chart_files", lambda c, _: {f"{c.name}-double.svg": b"svg"})
     monkeypatch.setattr(contents, "pdf", lambda document, _: repr(document).encode())

@@ -9,7 +9,7 @@ import pytest
 
 import fitkit
 from fitkit.cli.fit_options import MODEL_NAMES
-from fitkit.models.catalogue import CATALOGUE
+from fitkit.models.registry import CATALOGUE
 
 UPTAKE = fitkit.load_dataset("optical-uptake").path
 CYCLES = fitkit.load_dataset("electrical-cycles").path

@@ -61,10 +61,10 @@ def batch(
       fitkit batch spectra --interval 30s --out fits
     """
     try:
-        from fitkit.batches.folder import CSV, OVERVIEW
-        from fitkit.batches.recipe import make_recipe
-        from fitkit.batches.running import run_batch
-        from fitkit.batches.screen import summarize
+        from fitkit.analyses.batches.output.folder import CSV, OVERVIEW
+        from fitkit.analyses.batches.output.screen import summarize
+        from fitkit.analyses.batches.recipe import make_recipe
+        from fitkit.analyses.batches.running import run_batch
 
         options = fitting.with_valve(reading).keywords() | fitting.keywords()
         recipe = make_recipe(model, options, sampling.keywords())

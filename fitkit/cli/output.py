@@ -13,7 +13,7 @@ import typer
 from fitkit.cli.fit_options import flag, option
 
 if TYPE_CHECKING:
-    from fitkit.inference.result import Result
+    from fitkit.results.findings import Result
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class OutputOptions:
             check_destination(self.out, self.overwrite)
 
     def deliver(self, result: "Result", context: typer.Context) -> None:
-        from fitkit.report.summary import summarize, warning_lines
+        from fitkit.report.content.summary import summarize, warning_lines
 
         result = replace(result, command=_command(context.obj, result))
         if self.json:

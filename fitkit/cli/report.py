@@ -25,8 +25,8 @@ def report(
       fitkit report result.json
       fitkit report run3/result.json --out paper/run3 --overwrite
     """
-    from fitkit.report.integrity import damaged, load_intact
     from fitkit.report.writer import write_report
+    from fitkit.results.integrity import damaged, load_intact
 
     path = file / "result.json" if file.is_dir() else file
     result = load_intact(path)

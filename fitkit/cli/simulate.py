@@ -51,7 +51,7 @@ def simulate(
     """
     import numpy as np
 
-    from fitkit.models.catalogue import find_model
+    from fitkit.models.registry import find_model
 
     check_target(out, overwrite)
     definition = find_model(model)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from fitkit.data.tables.finder import find_table, has_time
-from fitkit.data.tables.frames import frame_table, is_in_memory
 from fitkit.data.tables.labels import is_unit, unit_ratio
+from fitkit.data.tables.layouts.frames import frame_table, is_in_memory
 from fitkit.data.tables.selection import (
     Selector,
     matching,
@@ -18,8 +18,8 @@ from fitkit.data.tables.selection import (
 )
 from fitkit.data.tables.source import is_folder, load
 from fitkit.data.tables.table import Column, Table
-from fitkit.data.tables.time_column import time_columns, time_of
-from fitkit.data.tables.timing import Dialect, Times, interval_seconds, read_times
+from fitkit.data.tables.times.time_column import time_columns, time_of
+from fitkit.data.tables.times.timing import Dialect, Times, interval_seconds, read_times
 from fitkit.data.tables.values import Values, mark_named, read_values
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice

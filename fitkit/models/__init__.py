@@ -10,4 +10,4 @@ def __getattr__(name: str) -> Any:
     # lmfit is slow to import, and the catalogue does not need it.
     if name not in __all__:
         raise AttributeError(f"module 'fitkit.models' has no attribute {name!r}")
-    return getattr(import_module("fitkit.models.lmfit_models"), name)
+    return getattr(import_module("fitkit.analyses.lmfit_models.classes"), name)

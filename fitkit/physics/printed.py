@@ -14,7 +14,7 @@ from scipy.special import erfc
 
 from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
-from fitkit.physics import profiles
+from fitkit.models import profiles
 from fitkit.physics.coordinates import as_depths, times_and_depths
 from fitkit.physics.similarity import constant_flux
 

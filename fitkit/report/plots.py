@@ -11,13 +11,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fitkit.errors import InputError
-from fitkit.inference.result import RecordFit, Result
-from fitkit.report import facts
+from fitkit.report.content import facts
 from fitkit.report.figures import curves, depth, series, uncertainty
 from fitkit.report.figures.chart import Panel
 from fitkit.report.figures.drawing import draw, legend_entries
 from fitkit.report.figures.export import corner_cells, tidy_corner
 from fitkit.report.figures.selection import corner_keys
+from fitkit.results.findings import RecordFit, Result
 
 
 def plot_fit(result: Result, ax: Axes | None = None, *, record: int | None = None) -> Axes:

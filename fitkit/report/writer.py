@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from fitkit.errors import InputError
-from fitkit.inference.result import Result, load
 from fitkit.report.destination import RESULT, cannot_write, install, replaceable
+from fitkit.results.findings import Result, load
 
 
 def check_destination(folder: Path, overwrite: bool) -> None:
@@ -14,7 +14,7 @@ def check_destination(folder: Path, overwrite: bool) -> None:
 
 def write_report(result: Result, folder: Path, *, overwrite: bool = False) -> Path:
     """Write every file of the report, or none; returns the path of report.html."""
-    from fitkit.report.contents import report_files
+    from fitkit.report.files import report_files
 
     folder, text = Path(folder), result.to_json()
     kept = [RESULT] if _holds(folder / RESULT, text) else []

@@ -1,6 +1,6 @@
 import pytest
 
-from fitkit.batches import worker
+from fitkit.analyses.batches.workers import worker
 from tests.batch.files import write_run
 
 

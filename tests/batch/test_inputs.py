@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fitkit
-from fitkit.batches.naming import Names
+from fitkit.analyses.batches.output.naming import Names
 from tests.batch.files import TIME, quick, rise, write_dark, write_run, write_spectra, write_table
 
 RUNS = ["run1.csv", "run2.csv", "run10.csv"]

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import fitkit
-from fitkit.batches import worker
+from fitkit.analyses.batches.workers import worker
 from tests.batch.files import QUICK_FLAGS, contents, quick
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import fitkit
-from fitkit.inference import chain
+from fitkit.inference.mcmc import chain
 from tests.batch.files import MODEL_FILE, QUICK_FLAGS, contents, quick, rise, write_run, write_table
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import fitkit
-from fitkit.batches.sketch import sketch
+from fitkit.analyses.batches.sketch import sketch
 from tests.batch.files import QUICK, TIME, quick, rise, write_table
 from tests.records import uptake_record
 

@@ -11,9 +11,9 @@ from pathlib import Path
 import pytest
 
 import fitkit
-from fitkit.batches import cluster, parcel
-from fitkit.batches.recipe import make_recipe
-from fitkit.batches.worker import Job, work
+from fitkit.analyses.batches.recipe import make_recipe
+from fitkit.analyses.batches.workers import cluster, parcel
+from fitkit.analyses.batches.workers.worker import Job, work
 from tests.batch.files import (
     MODEL_FILE,
     QUICK,

@@ -59,7 +59,7 @@ def train(rng):
 
 
 if __name__ == "__main__":
-    from fitkit.data.detection import find_exposures
+    from fitkit.data.exposures.detection import find_exposures
 
     rng = np.random.default_rng(100)
     for kind in ("noise", "uptake", "recovery", "cycle"):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fitkit.data.cycle_figures import CycleFigures, calibrate, cycle_figures
-from fitkit.data.schedule import Exposure
+from fitkit.data.exposures.cycle_figures import CycleFigures, calibrate, cycle_figures
+from fitkit.data.exposures.schedule import Exposure
 from fitkit.errors import InputError
 
 TIME = np.arange(0, 1200.0, 0.5)

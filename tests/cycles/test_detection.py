@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fitkit.data.detection import find_exposures
-from fitkit.data.schedule import check_order
+from fitkit.data.exposures.detection import find_exposures
+from fitkit.data.exposures.schedule import check_order
 from tests import solver
 from tests.cycles import records
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fitkit.data.schedule import Exposure, from_valve, periodic, read_schedule
+from fitkit.data.exposures.schedule import Exposure, from_valve, periodic, read_schedule
 from fitkit.errors import InputError
 
 TWO = [Exposure(60, 90, 2.5), Exposure(180, 210, 10)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fitkit
-from fitkit.data.detection import find_exposures
+from fitkit.data.exposures.detection import find_exposures
 from tests.inference.test_fit import assert_recovers
 from tests.inference.test_real_data import codes
 from tests.records import noise, response, uptake_record

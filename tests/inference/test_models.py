@@ -6,7 +6,7 @@ from scipy import signal as systems
 from scipy.special import roots_hermitenorm
 
 import fitkit
-from fitkit.models.catalogue import CATALOGUE
+from fitkit.models.registry import CATALOGUE
 from tests import solver
 from tests.inference.test_fit import TIME, assert_recovers, record
 from tests.records import response

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fitkit
-from fitkit.inference.density import Density
+from fitkit.inference.mcmc.density import Density
 from tests.inference.test_real_data import codes
 from tests.ranks import ranks, uniformity
 from tests.records import response, uptake_record

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import fitkit
-from fitkit.inference.result import Parameter
+from fitkit.results.findings import Parameter
 from tests import records
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "format-1.json"

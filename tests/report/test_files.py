@@ -17,11 +17,11 @@ from markdown_it import MarkdownIt
 from PIL import Image
 
 import fitkit
-from fitkit.report.latex import latex, latex_table
-from fitkit.report.markdown import markdown
-from fitkit.report.markup import printable
-from fitkit.report.spreadsheets import csv_bytes
-from fitkit.report.tables import all_tables
+from fitkit.report.content.markup import printable
+from fitkit.report.content.tables import all_tables
+from fitkit.report.formats.latex import latex, latex_table
+from fitkit.report.formats.markdown import markdown
+from fitkit.report.formats.spreadsheets import csv_bytes
 from tests.report import results
 
 STORED = json.loads(results.FIXTURE.read_text(encoding="utf-8"))

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fitkit.report.numbers import format_parameter, rounded
+from fitkit.report.content.numbers import format_parameter, rounded
 from tests.report.results import parameter
 
 sizes = st.floats(-25, 15).map(lambda power: 10**power)

@@ -8,16 +8,16 @@ import pytest
 
 import fitkit
 from fitkit.errors import Notice
-from fitkit.report.contents import table_files
-from fitkit.report.document import full_report
+from fitkit.report.content.markup import plain
+from fitkit.report.content.methods import methods
+from fitkit.report.content.summary import summarize, warning_lines
+from fitkit.report.content.tables import all_tables
 from fitkit.report.figures.export import _csv
 from fitkit.report.figures.selection import all_charts
-from fitkit.report.integrity import load_intact
-from fitkit.report.markup import plain
-from fitkit.report.methods import methods
-from fitkit.report.page import html
-from fitkit.report.summary import summarize, warning_lines
-from fitkit.report.tables import all_tables
+from fitkit.report.files import table_files
+from fitkit.report.formats.document import full_report
+from fitkit.report.formats.page import html
+from fitkit.results.integrity import load_intact
 from tests import records
 from tests.report import results
 

@@ -9,8 +9,8 @@ from fitkit.data.spectra.series import OTHER_WAYS, Choices, Series, stepped
 from fitkit.data.spectra.spectrum import Spectrum
 from fitkit.data.spectra.times_table import listed_times
 from fitkit.data.tables.table import Table
-from fitkit.data.tables.time_column import time_columns
-from fitkit.data.tables.timing import Times, numeric_times, read_times
+from fitkit.data.tables.times.time_column import time_columns
+from fitkit.data.tables.times.timing import Times, numeric_times, read_times
 from fitkit.errors import InputError, Notice
 
 

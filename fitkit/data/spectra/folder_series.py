@@ -11,8 +11,8 @@ from fitkit.data.spectra.name_times import times_in_names, varying_number
 from fitkit.data.spectra.series import OTHER_WAYS, Choices, Series, stepped
 from fitkit.data.spectra.spectrum import Spectrum, UnusableSpectrum
 from fitkit.data.spectra.times_table import listed_times
-from fitkit.data.tables.clocks import elapsed_seconds
-from fitkit.data.tables.timing import Times, numeric_times
+from fitkit.data.tables.times.clocks import elapsed_seconds
+from fitkit.data.tables.times.timing import Times, numeric_times
 from fitkit.errors import InputError, Notice
 
 

@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.data.tables.clocks import elapsed_seconds
 from fitkit.data.tables.labels import is_time_unit, seconds_in
 from fitkit.data.tables.stamps import match_stamp
-from fitkit.data.tables.timing import Dialect
+from fitkit.data.tables.times.clocks import elapsed_seconds
+from fitkit.data.tables.times.timing import Dialect
 from fitkit.errors import Notice
 
 _CLOCK = r"([01]\d|2[0-3]){0}([0-5]\d){0}([0-5]\d)(?:[-._](\d{{3}}))?s?(?!\d)"

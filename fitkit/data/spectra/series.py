@@ -11,7 +11,7 @@ from fitkit.data.spectra.files import SpectraFile, read_spectra
 from fitkit.data.spectra.spectrum import Spectrum
 from fitkit.data.tables.selection import Selector
 from fitkit.data.tables.source import load
-from fitkit.data.tables.timing import Dialect, Times, interval_seconds
+from fitkit.data.tables.times.timing import Dialect, Times, interval_seconds
 from fitkit.errors import InputError, Notice
 from fitkit.units import Quantity
 

@@ -9,12 +9,12 @@ from fitkit.arrays import FloatArray
 from fitkit.data.spectra.folder import some
 from fitkit.data.tables.cells import NUMBER, TEXT
 from fitkit.data.tables.finder import find_table
-from fitkit.data.tables.frames import frame_table, is_in_memory
 from fitkit.data.tables.labels import plain
+from fitkit.data.tables.layouts.frames import frame_table, is_in_memory
 from fitkit.data.tables.source import load
 from fitkit.data.tables.table import Column, Table
-from fitkit.data.tables.time_column import time_columns
-from fitkit.data.tables.timing import Dialect, read_times
+from fitkit.data.tables.times.time_column import time_columns
+from fitkit.data.tables.times.timing import Dialect, read_times
 from fitkit.errors import InputError, Notice
 
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable
 
 from fitkit.data.tables.cells import TEXT
+from fitkit.data.tables.layouts.workbook import is_workbook, workbook_tables
 from fitkit.data.tables.source import Source
 from fitkit.data.tables.table import Table
-from fitkit.data.tables.text import text_tables
-from fitkit.data.tables.workbook import is_workbook, workbook_tables
+from fitkit.data.tables.text.text_tables import text_tables
 from fitkit.errors import InputError, Notice
 
 # Beside a table ten times as long, one of at most this many rows is a list of settings.

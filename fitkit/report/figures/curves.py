@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.inference.result import Curve, RecordFit, Result
+from fitkit.report.content.numbers import heading
 from fitkit.report.figures.chart import (
     BLUE,
     GREY,
@@ -22,7 +22,7 @@ from fitkit.report.figures.chart import (
     point_style,
 )
 from fitkit.report.figures.scales import shortened, time_axis, time_unit, value_axis
-from fitkit.report.numbers import heading
+from fitkit.results.findings import Curve, RecordFit, Result
 
 MOST_POINTS, BINS = 2000, 800
 _MOST_CURVE_POINTS = 4000

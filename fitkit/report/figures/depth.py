@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from fitkit.inference.result import Parameter, Result
+from fitkit.models.profiles import steady_state, uptake
 from fitkit.physics.pore import SHAPE_PARAMETERS
-from fitkit.physics.profiles import steady_state, uptake
-from fitkit.report import facts
+from fitkit.report.content import facts
+from fitkit.report.content.markup import formula
+from fitkit.report.content.names import is_pore_model, symbol
+from fitkit.report.content.numbers import exact, statement
 from fitkit.report.figures.chart import INK, Axis, Panel, Series, line_style
 from fitkit.report.figures.scales import shortened
-from fitkit.report.markup import formula
-from fitkit.report.names import is_pore_model, symbol
-from fitkit.report.numbers import exact, statement
+from fitkit.results.findings import Parameter, Result
 
 _STAGES = (0.1, 0.3, 0.6, 0.9)
 

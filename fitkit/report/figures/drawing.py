@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from fitkit.arrays import FloatArray
+from fitkit.report.content.markup import superscript, typeset
 from fitkit.report.figures.chart import Axis, Panel
-from fitkit.report.markup import superscript, typeset
 
 Style = dict[str, Any]
 Key = dict[str, dict[str, Any]]  # by name, an artist of each kind that bears it

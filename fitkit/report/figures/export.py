@@ -15,10 +15,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from fitkit.report.content.markup import plain
 from fitkit.report.figures.chart import Chart, Panel
 from fitkit.report.figures.drawing import Key, draw, legend_entries
-from fitkit.report.markup import plain
-from fitkit.report.spreadsheets import csv_bytes
+from fitkit.report.formats.spreadsheets import csv_bytes
 from fitkit.report.typesetting import compile_pdf
 
 WIDTHS = {"single": 85 / 25.4, "double": 178 / 25.4}  # inches

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitkit.inference.result import Parameter, Result
+from fitkit.report.content.markup import superscript
+from fitkit.report.content.names import label
+from fitkit.report.content.numbers import display_unit, exact, heading
 from fitkit.report.figures.chart import Axis
-from fitkit.report.markup import superscript
-from fitkit.report.names import label
-from fitkit.report.numbers import display_unit, exact, heading
+from fitkit.results.findings import Parameter, Result
 
 # Each unit of time serves spans from its threshold up.
 _TIME_UNITS = (

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from fitkit.inference.result import Result
-from fitkit.report import facts
+from fitkit.report.content import facts
+from fitkit.report.content.markup import formula, listing
+from fitkit.report.content.names import label, symbol
+from fitkit.report.content.tables import calibration_text
 from fitkit.report.figures import curves, depth, series, uncertainty
 from fitkit.report.figures.chart import Chart, Panel
-from fitkit.report.markup import formula, listing
-from fitkit.report.names import label, symbol
-from fitkit.report.tables import calibration_text
+from fitkit.results.findings import Result
 
 _MOST_PANELS, _MOST_IN_CORNER, _MOST_DEPTHS = 6, 4, 3
 

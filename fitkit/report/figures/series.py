@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.inference.result import Parameter, RecordFit, Result
-from fitkit.report import facts
+from fitkit.report.content import facts
+from fitkit.report.content.markup import formula
+from fitkit.report.content.names import label, symbol
+from fitkit.report.content.numbers import heading, statement
 from fitkit.report.figures.chart import BLUE, GREY, INK, Axis, Panel, Series, heights, point_style
 from fitkit.report.figures.scales import parameter_axis, time_unit, value_axis
-from fitkit.report.markup import formula
-from fitkit.report.names import label, symbol
-from fitkit.report.numbers import heading, statement
+from fitkit.results.findings import Parameter, RecordFit, Result
 
 Placed = Sequence[tuple[float, Parameter | None]]
 

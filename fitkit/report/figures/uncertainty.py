@@ -8,12 +8,12 @@ from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import gaussian_filter
 
 from fitkit.arrays import FloatArray
-from fitkit.inference.branch import THRESHOLD
-from fitkit.inference.result import Parameter, Profile, Result
+from fitkit.inference.profile.branch import THRESHOLD
+from fitkit.report.content.names import label
+from fitkit.report.content.numbers import statement
 from fitkit.report.figures.chart import BLUE, GREY, INK, RED, Axis, Panel, Series, line_style
 from fitkit.report.figures.scales import parameter_axis
-from fitkit.report.names import label
-from fitkit.report.numbers import statement
+from fitkit.results.findings import Parameter, Profile, Result
 
 _TOP = 8.0
 _DOTS, SHOWN_WALKERS = 400, 4

@@ -1,0 +1,103 @@
+"""The curves of a batch: which are finished, which are left, and what became of each."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+from fitkit.analyses.batches import fingerprints
+from fitkit.analyses.batches.outcomes import Channels, Failure, Fitted, Row
+from fitkit.analyses.batches.output.folder import RESULTS, Folder
+from fitkit.analyses.batches.output.naming import Names
+from fitkit.analyses.batches.recipe import Recipe
+from fitkit.analyses.batches.sources import Source
+from fitkit.analyses.batches.workers.cores import Runner
+from fitkit.analyses.batches.workers.worker import Job
+from fitkit.data.tables.selection import Selector
+
+Place = tuple[int, int]  # of the file in the batch, and of the channel in the file
+
+
+@dataclass(frozen=True)
+class _Curve:
+    """`content` is the source's fingerprint, and `name` that of the result file."""
+
+    source: Source
+    content: str | None
+    channel: Selector | None
+    name: str
+
+
+class Ledger:
+    def __init__(
+        self, sources: list[Source], recipe: Recipe, folder: Folder | None, overwrite: bool
+    ) -> None:
+        self.resumed = 0
+        self._sources, self._recipe, self._folder = sources, recipe, folder
+        self._overwrite, self._settings = overwrite, fingerprints.of_recipe(recipe)
+        self._names = Names((s.label for s in sources), folder.foreign_results() if folder else [])
+        self._rows: dict[Place, Row] = {}
+        self._waiting: dict[Place, _Curve] = {}
+        for index, source in enumerate(sources):
+            content = (
+                fingerprints.of_source(source.path, recipe.uses_file_dates) if folder else None
+            )
+            self._add(index, content, recipe.signals)
+
+    @property
+    def rows(self) -> list[Row]:
+        return [self._rows[place] for place in sorted(self._rows)]
+
+    def complete(self, run: Runner, show: Callable[[str, int, int], None]) -> None:
+        """Fit what is left: first each file, then the channels of those that have several."""
+        while self._waiting:
+            jobs = {
+                p: Job(c.source.path, c.channel, self._recipe) for p, c in self._waiting.items()
+            }
+            divided: dict[Place, Channels] = {}
+            self._show(show, divided)
+            with closing(run(jobs)) as outcomes:
+                for place, outcome in outcomes:
+                    if isinstance(outcome, Channels):
+                        divided[place] = outcome
+                    else:
+                        self._settle(place, outcome)
+                    self._show(show, divided)
+            # In order, so that names which collide do not depend on who finished first.
+            for place in sorted(divided):
+                self._add(place[0], self._waiting.pop(place).content, divided[place].selectors)
+        self._show(show, {})
+
+    def _show(self, show: Callable[[str, int, int], None], divided: dict[Place, Channels]) -> None:
+        coming = sum(len(each.selectors) - 1 for each in divided.values())
+        show("Fitting", len(self._rows) - len(self._waiting), len(self._rows) + coming)
+
+    def _add(self, index: int, content: str | None, channels: Sequence[Selector | None]) -> None:
+        source = self._sources[index]
+        for position, channel in enumerate(channels):
+            place = index, position
+            name = self._names.next(source.label, channel if len(channels) > 1 else None)
+            curve = self._waiting[place] = _Curve(source, content, channel, f"{RESULTS}/{name}")
+            self._rows[place] = Row(source.label, "" if channel is None else str(channel))
+            if self._folder and content and not self._overwrite:
+                earlier = self._folder.recall(self._job(curve), curve.name)
+                if earlier:
+                    self._settle(place, earlier)
+                    self.resumed += 1
+
+    def _settle(self, place: Place, outcome: Fitted | Failure) -> None:
+        curve, row, folder = self._waiting[place], self._rows[place], self._folder
+        if isinstance(outcome, Failure):
+            row = replace(row, failure=outcome)
+            if folder and curve.content:
+                folder.drop_outdated(curve.name, curve.content)
+        else:
+            row = replace(row, summary=outcome.summary)
+            if folder:
+                text = outcome.result_text
+                folder.save_result(curve.name, text, curve.content or "", self._job(curve))
+                row = replace(row, result_file=curve.name)
+        self._rows[place] = row
+        del self._waiting[place]
+
+    def _job(self, curve: _Curve) -> str:
+        return fingerprints.digest(self._settings, curve.content, curve.channel)

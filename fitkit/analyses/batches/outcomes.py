@@ -1,0 +1,98 @@
+"""What can become of a curve, and the row that it makes."""
+
+from dataclasses import dataclass
+
+from fitkit.analyses.batches.sketch import Sketch, sketch
+from fitkit.errors import Notice
+from fitkit.report.content import facts
+from fitkit.report.content.names import label
+from fitkit.results.findings import Parameter, Result
+
+STATUSES = ("ok", "warning", "unreliable", "failed", "pending")
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The little of a result that the table and the overview need, so that thousands fit."""
+
+    signal: str
+    unit: str
+    simulated: bool
+    parameters: dict[str, Parameter]
+    symbols: dict[str, str]
+    warnings: list[Notice]
+    n: int
+    rms: float
+    seed: int | None
+    ess: float | None
+    sketch: Sketch
+
+
+@dataclass(frozen=True)
+class Fitted:
+    summary: Summary
+    result_text: str
+
+
+@dataclass(frozen=True)
+class Failure:
+    reason: str
+    bad_input: bool = False
+
+
+@dataclass(frozen=True)
+class Channels:
+    selectors: list[str]
+
+
+Outcome = Fitted | Failure | Channels
+
+
+@dataclass(frozen=True)
+class Row:
+    """One curve. With neither a summary nor a failure, its turn has not come."""
+
+    file: str
+    channel: str
+    summary: Summary | None = None
+    failure: Failure | None = None
+    result_file: str = ""
+
+    @property
+    def signal(self) -> str:
+        """The channel as `--signal` takes it, or with its name if that is a number."""
+        if not self.summary:
+            return self.channel
+        name, number = self.summary.signal, self.channel.lstrip("#")
+        # Columns may share a name, and then only the number tells them apart.
+        numbered = number.isdecimal() and name not in (number, f"column {number}")
+        return f"{name} (column {number})" if numbered else self.channel or name
+
+    @property
+    def warning_codes(self) -> list[str]:
+        return list(dict.fromkeys(n.code for n in self.summary.warnings)) if self.summary else []
+
+    @property
+    def status(self) -> str:
+        if not self.summary:
+            return "failed" if self.failure else "pending"
+        if any(map(facts.is_grave, self.summary.warnings)):
+            return "unreliable"
+        return "warning" if self.summary.warnings else "ok"
+
+
+def condense(result: Result) -> Summary:
+    (record,), posterior = result.records, result.posterior
+    return Summary(
+        signal=record.data.name,
+        unit=record.data.unit,
+        simulated=record.data.simulated,
+        parameters=result.parameters,
+        symbols={key: label(result, parameter) for key, parameter in result.parameters.items()},
+        warnings=result.warnings,
+        n=result.statistics["n"],
+        rms=result.rms,
+        seed=posterior.seed if posterior else None,
+        ess=posterior.ess if posterior else None,
+        sketch=sketch(record),
+    )

@@ -1,0 +1,1 @@
+"""A batch's folder, tables, overview page and screen."""

@@ -1,0 +1,48 @@
+"""The overview page: every curve with a small plot, in one file that needs no network."""
+
+import base64
+import hashlib
+from importlib.resources import files
+
+import jinja2
+
+import fitkit
+from fitkit.analyses.batches.outcomes import STATUSES, Row
+from fitkit.analyses.batches.output import headline
+from fitkit.analyses.batches.output.folder import CSV, WORKBOOK
+from fitkit.analyses.batches.recipe import Recipe
+from fitkit.report.content.markup import printable, typeset
+from fitkit.report.content.numbers import exact, marked_unit, number, with_unit
+
+
+def overview_page(rows: list[Row], recipe: Recipe, notes: list[str]) -> str:
+    templates = files("fitkit.analyses.batches.output") / "templates"
+    script = (templates / "overview.js").read_text("utf-8")
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"typeset": typeset, "printable": printable, "exact": exact}
+    options = recipe.reading | recipe.fitting | (recipe.sampling or {})
+    return environment.from_string((templates / "overview.html").read_text("utf-8")).render(
+        rows=rows,
+        columns=headline.main_columns(rows, also=("amplitude",)),
+        title=f"{headline.curves(rows)}, model {recipe.definition.name}",
+        description=recipe.definition.description,
+        options=", ".join(f"{name} = {_typed(value)}" for name, value in options.items()),
+        sampled=recipe.sampling is not None,
+        simulated=headline.simulated_label(rows),
+        counts=headline.status_counts(rows),
+        rank=STATUSES.index,
+        rms=lambda fit: with_unit(number(fit.rms), marked_unit(fit.unit)),
+        notes=notes,
+        tables=(WORKBOOK, CSV),
+        version=fitkit.__version__,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _typed(value: object) -> str:
+    if isinstance(value, dict):
+        return " ".join(f"{name}: {item}" for name, item in value.items())
+    return " ".join(map(str, value)) if isinstance(value, list) else str(value)

@@ -1,0 +1,53 @@
+"""A batch as text for a terminal."""
+
+import textwrap
+from collections import Counter
+
+from fitkit.analyses.batches.outcomes import Row
+from fitkit.analyses.batches.output.headline import (
+    curves,
+    main_columns,
+    simulated_label,
+    status_counts,
+)
+from fitkit.report.content.markup import plain
+
+_MOST_ROWS, _WIDTH = 20, 100
+
+
+def summarize(rows: list[Row], resumed: int, *, shorten: bool) -> str:
+    """With `shorten`, only the first rows and failures; the files have the rest."""
+    most = _MOST_ROWS if shorten else len(rows)
+    failures = [f"Failed: {_name(row)}: {row.failure.reason}" for row in rows if row.failure]
+    lines = [*_table(rows, most), *_more(len(rows) - most, "rows"), ""]
+    for failure in failures[:most]:
+        lines += _wrapped(failure)
+    lines += _more(len(failures) - most, "failures")
+    codes = Counter(code for row in rows for code in row.warning_codes)
+    if codes:
+        listed = ", ".join(f"{code} ({count})" for code, count in codes.most_common())
+        lines += _wrapped(f"Warnings: {listed}.")
+    count = f"{curves(rows)}: {', '.join(status_counts(rows).values())}."
+    kept = f"{resumed} kept from an earlier run." * bool(resumed)
+    return "\n".join([*lines, " ".join(filter(None, [count, kept, simulated_label(rows)]))])
+
+
+def _table(rows: list[Row], most: int) -> list[str]:
+    columns = main_columns(rows)
+    grid = [["Curve", "Status", *(column.heading for column in columns)]]
+    grid += [[_name(row), row.status, *(c.text(row) for c in columns)] for row in rows[:most]]
+    grid = [[plain(cell).replace("\u00a0", " ") for cell in line] for line in grid]
+    widths = [max(map(len, cells)) for cells in zip(*grid, strict=True)]
+    return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in grid]
+
+
+def _name(row: Row) -> str:
+    return f"{row.file} [{row.signal}]" if row.channel else row.file
+
+
+def _more(count: int, what: str) -> list[str]:
+    return [f"... and {count} more {what} in the table."] * (count > 0)
+
+
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(plain(text), _WIDTH, subsequent_indent="  ")

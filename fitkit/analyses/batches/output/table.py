@@ -1,0 +1,81 @@
+"""The tidy table: a row for each curve, and a few columns for each parameter."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from fitkit.analyses.batches.outcomes import Row
+from fitkit.report.content.names import INCIDENTAL
+from fitkit.report.content.numbers import rounded, significant
+from fitkit.report.content.tables import Table
+from fitkit.report.formats.spreadsheets import csv_bytes, workbook
+from fitkit.results.findings import Parameter
+
+_NUMBERS = {"value": "", "stderr": "_stderr", "low": "_low", "high": "_high"}
+
+
+def data_frame(rows: list[Row], model: str) -> pd.DataFrame:
+    """Unrounded, with NaN wherever the files have an empty number."""
+    frame = pd.DataFrame(_records(rows, model, _unrounded, lambda number: number))
+    numbers = [key + suffix for key in parameter_keys(rows) for suffix in _NUMBERS.values()]
+    kinds = dict.fromkeys([*numbers, "rms", "ess"], "float64") | {"n": "Int64", "seed": "Int64"}
+    frame["simulated"] = frame["simulated"].map({"yes": True, "no": False}).astype("boolean")
+    return frame.astype({name: kind for name, kind in kinds.items() if name in frame})
+
+
+def spreadsheets(rows: list[Row], model: str) -> tuple[bytes, bytes]:
+    """As CSV and as xlsx, rounded as in a report."""
+    records = _records(rows, model, lambda parameter: vars(rounded(parameter)), significant)
+    csv = csv_bytes([list(records[0]), *(list(record.values()) for record in records)])
+    return csv, workbook([Table("batch", "", [], [], records)])
+
+
+def parameter_keys(rows: list[Row]) -> list[str]:
+    """Those of any curve: the film's first, and those of single cycles last."""
+    found = {k: p for row in rows if row.summary for k, p in row.summary.parameters.items()}
+    return sorted(found, key=lambda key: (bool(found[key].scope), found[key].name in INCIDENTAL))
+
+
+def _unrounded(parameter: Parameter) -> dict[str, float | None]:
+    """Only what a report would quote, which leaves out the arbitrary value of a limit."""
+    quoted = vars(rounded(parameter))
+    return {part: None if quoted[part] is None else getattr(parameter, part) for part in _NUMBERS}
+
+
+def _records(
+    rows: list[Row],
+    model: str,
+    numbers_of: Callable[[Parameter], dict[str, Any]],
+    shorten: Callable[[float], Any],
+) -> list[dict[str, Any]]:
+    keys = parameter_keys(rows)
+    sampled = any(row.summary and row.summary.seed is not None for row in rows)
+    records = []
+    for row in rows:
+        fit = row.summary
+        warnings = fit.warnings if fit else []
+        record: dict[str, Any] = {
+            "file": row.file,
+            "channel": row.signal,
+            "status": row.status,
+            "warnings": " ".join(row.warning_codes),
+        }
+        for key in keys:
+            parameter = fit.parameters.get(key) if fit else None
+            numbers = numbers_of(parameter) if parameter else {}
+            record |= {key + suffix: numbers.get(part) for part, suffix in _NUMBERS.items()}
+            record[f"{key}_status"] = parameter.status if parameter else ""
+            record[f"{key}_unit"] = parameter.unit if parameter else ""
+        record |= {"n": fit and fit.n, "rms": fit and shorten(fit.rms)}
+        record["signal_unit"] = fit.unit if fit else ""
+        if sampled:
+            record |= {"ess": fit and shorten(fit.ess or 0), "seed": fit and fit.seed}
+        record |= {
+            "model": model,
+            "simulated": ("yes" if fit.simulated else "no") if fit else "",
+            "result_file": row.result_file,
+            "message": row.failure.reason if row.failure else " ".join(n.message for n in warnings),
+        }
+        records.append(record)
+    return records

@@ -1,0 +1,1 @@
+"""Fitting a batch's curves in this process, on its cores or on a cluster."""

@@ -1,0 +1,71 @@
+"""A job together with the files that it reads, for a worker on another computer."""
+
+import os
+import tempfile
+import threading
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from fitkit.analyses.batches.outcomes import Failure, Outcome
+from fitkit.analyses.batches.recipe import Recipe
+from fitkit.analyses.batches.workers.worker import Job, work
+from fitkit.data.spectra.folder import list_files
+from fitkit.data.tables.selection import Selector
+from fitkit.data.tables.source import load
+from fitkit.errors import InputError
+
+# The limit on BLAS threads holds for a whole process: two threads would lift it for each other.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """`files` has the content and the date of each file, by a relative path that suits any system.
+
+    `places` says which of these paths stands for the source and for each option's file.
+    """
+
+    channel: Selector | None
+    recipe: Recipe
+    places: dict[str, str]
+    files: dict[str, tuple[bytes, int]]
+
+
+def pack(job: Job) -> Parcel | Failure:
+    # The model travels as an object.
+    named = {name: path for name, path in job.recipe.files.items() if name != "model"}
+    places, files = {}, {}
+    try:
+        for role, path in {"source": job.path, **named}.items():
+            places[role] = f"{role}/{path.name}"
+            if path.is_dir():
+                for file in list_files(path, list(named.values())):
+                    files[f"{places[role]}/{file.name}"] = (
+                        file.read_bytes(),
+                        file.stat().st_mtime_ns,
+                    )
+            else:
+                files[places[role]] = load(path).content, path.stat().st_mtime_ns
+    except InputError as error:
+        return Failure(str(error), bad_input=True)
+    except OSError as error:
+        return Failure(f"Cannot read {error.filename}: {error.strerror}. Check its rights.", True)
+    # A Windows path cannot even be unpickled on Linux.
+    return Parcel(job.channel, replace(job.recipe, files={}), places, files)
+
+
+def work_on_parcel(parcel: Parcel) -> Outcome:
+    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(prefix="fitkit-") as scratch:
+        try:
+            for name, (content, date) in parcel.files.items():
+                path = Path(scratch, name)
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(content)
+                os.utime(path, ns=(date, date))
+        except OSError as error:
+            return Failure(
+                f"The worker cannot store it: {error.strerror}. Check the worker's disk."
+            )
+        paths = {role: Path(scratch, name) for role, name in parcel.places.items()}
+        source = paths.pop("source")
+        return work(Job(source, parcel.channel, replace(parcel.recipe, files=paths)))

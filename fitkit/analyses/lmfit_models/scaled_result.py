@@ -1,0 +1,139 @@
+"""An `lmfit.model.ModelResult` whose least squares runs on scaled variables."""
+
+from copy import deepcopy
+from typing import Any
+
+import lmfit
+import numpy as np
+from lmfit.minimizer import AbortFitException
+
+from fitkit.analyses.lmfit_models.curve import Curve
+from fitkit.analyses.lmfit_models.scaled_problem import ScaledProblem
+from fitkit.analyses.lmfit_models.standard_errors import standard_errors
+from fitkit.arrays import FloatArray
+from fitkit.errors import FitError, InputError
+
+
+def roles_of(model: lmfit.Model) -> dict[str, str]:
+    """The unprefixed name of each parameter of the pore models within `model`."""
+    return {
+        part.prefix + name: name
+        for part in model.components
+        if isinstance(part.func, Curve)
+        for name in ("tau", *part.func.shape_names, *part.func.switches)
+    }
+
+
+def swing(data: FloatArray, weights: Any = None) -> float:
+    """The weighted norm of the data about their mean."""
+    return float(np.linalg.norm((data - data.mean()) * (1 if weights is None else weights))) or 1.0
+
+
+class ScaledResult(lmfit.model.ModelResult):
+    """Both least-squares methods are replaced, for `fit` and for `conf_interval` alike."""
+
+    _with_errors = _reporting = False
+
+    def fit(self, *args: Any, **kwargs: Any) -> None:
+        self._with_errors = self.calc_covar
+        try:
+            super().fit(*args, **kwargs)
+        finally:  # The many refits of a confidence interval need no errors.
+            self._with_errors = False
+        # lmfit floors the total sum of squares at 1e-15, which makes R² = 1 for any small signal.
+        self.rsquared = 1 - (np.linalg.norm(self.data - self.best_fit) / swing(self.data)) ** 2
+
+    def leastsq(self, params: Any = None, max_nfev: int | None = None, **options: Any) -> Any:
+        result = self.prepare_fit(params)
+        result.method, result.scaled = "least_squares", True
+        if result.nvarys >= np.size(self.data):
+            raise InputError(
+                "There are no more points than free parameters. Fix some, or add data."
+            )
+        size = swing(self.data, self.weights)
+        problem = ScaledProblem(self._plain_residual, result.params, roles_of(self.model), size)
+        if budget := max_nfev or self.max_nfev:
+            options["max_nfev"] = max(budget // (result.nvarys + 1), 1)
+        self._reporting = True
+        try:
+            found = self._across_samples(problem, options)
+        except AbortFitException:
+            result.aborted, result.success, result.message = True, False, "Stopped by iter_cb."
+            result.params = deepcopy(problem.params)
+        else:
+            result.success, result.message = found.success, found.message
+            result.params = deepcopy(problem.at(found.x))
+        self._reporting = False
+        result.nfev = problem.evaluations
+        result.residual = self._plain_residual(result.params)
+        result._calculate_statistics()
+        if self._with_errors and result.success and result.nvarys:
+            self._add_errors(result, problem, found.x)
+        return result
+
+    least_squares = leastsq
+
+    def eval_uncertainty(self, params: Any = None, *args: Any, **kwargs: Any) -> Any:
+        if open_ended := [
+            n for n, each in (params or self.params).items() if each.stderr == np.inf
+        ]:
+            raise FitError(
+                f"A band needs finite errors, and the data do not give one for "
+                f"{', '.join(open_ended)}. Fix alpha, or another of them, and fit again."
+            )
+        return super().eval_uncertainty(params, *args, **kwargs)
+
+    def _plain_residual(self, params: lmfit.Parameters) -> FloatArray:
+        residual = np.ravel(self.userfcn(params, *self.userargs, **self.userkws))
+        if self.iter_cb and self._reporting:
+            self.result.nfev += 1
+            if self.iter_cb(params, self.result.nfev, residual, *self.userargs, **self.userkws):
+                raise AbortFitException("Stopped by iter_cb.")
+        return residual
+
+    def _across_samples(self, problem: ScaledProblem, options: dict[str, Any]) -> Any:
+        """The √t onset puts a local minimum between any two samples, so try the neighbours."""
+        best = problem.minimise(problem.start, **options)
+        times = np.unique(self.userkws["t"])
+        middles = (times[:-1] + times[1:]) / 2
+        for index in (n for n, role in enumerate(problem.roles) if role in ("on", "off")):
+            for way in (-1, 1):
+                for _ in range(10):
+                    params = problem.at(best.x)
+                    values = [params[name].value for name in problem.names]
+                    gap = np.searchsorted(times, values[index] - 1e-3 * np.diff(times).min()) - 1
+                    if not 0 <= gap + way < len(middles):
+                        break
+                    values[index] = middles[gap + way]
+                    other = problem.minimise(problem.vector(values), **{"max_nfev": 60, **options})
+                    if other.cost > best.cost * (1 - 1e-5):
+                        break
+                    best = other if other.success else problem.minimise(other.x, **options)
+        return best
+
+    def _add_errors(self, result: Any, problem: ScaledProblem, best: FloatArray) -> None:
+        variance = (result.redchi if self.scale_covar else 1.0) / problem.size**2
+        errors, covariance = standard_errors(problem, best, variance)
+        result.errorbars = bool(np.all(np.isfinite(list(errors.values()))))
+        for name, parameter in result.params.items():
+            parameter.stderr = errors.get(name, 0.0)
+        sound = [n for n, name in enumerate(problem.names) if 0 < errors[name] < np.inf]
+        for row in sound:
+            name = problem.names[row]
+            result.params[name].correl = {
+                other: covariance[row, column] / (errors[name] * errors[other])
+                for column, other in enumerate(problem.names)
+                if column in sound and column != row
+            }
+        times = np.unique(self.userkws["t"])
+        for name, role in zip(problem.names, problem.roles, strict=True):
+            if role in ("on", "off"):
+                # On a sample the slope of a √t onset is infinite, and its error spuriously small.
+                switch = result.params[name]
+                nearest, second = np.sort(np.abs(times - switch.value))[:2]
+                if nearest < 0.01 * second:
+                    switch.stderr = max(switch.stderr, second / 2)
+        # lmfit would turn a covariance into confident errors for the derived parameters.
+        if result.errorbars:
+            result.covar = covariance
+            result.uvars = deepcopy(result.params).create_uvars(covar=covariance)

@@ -1,0 +1,159 @@
+"""First guesses for switch times that were not given."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.data.exposures.detection import find_exposures
+from fitkit.data.exposures.schedule import Exposure, check_order
+from fitkit.errors import InputError
+from fitkit.spec.settings import Settings
+
+_BINS, _EVEN_TIMES, _STEEP_TIMES, _PACES = 240, 30, 8, 6
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """The best single step, and the best step with a return, in a stretch of a record.
+
+    `returned` is the share of its swing that the second curve goes out and back, and `gain` the
+    ratio of the two sums of squares.
+    """
+
+    step: float
+    cycle: Exposure | None
+    returned: float
+    gain: float
+
+
+def guess_exposures(
+    time: FloatArray,
+    signal: FloatArray,
+    ons: list[float],
+    offs: list[float],
+    phase: str,
+    settings: Settings,
+) -> list[list[Exposure]]:
+    """The schedules worth trying, simplest first. At most one of `ons` and `offs` is given."""
+    if len(ons) + len(offs) > 1:
+        return [_complete(time, signal, ons, offs)]
+    on, off = (times[0] if times else None for times in (ons, offs))
+    if phase == "uptake" and on is not None:
+        return [[Exposure(on, None)]]
+    if phase == "recovery" and off is not None:
+        return [[Exposure(None, off)]]
+    several = find_exposures(time, signal) if phase in ("auto", "cycle") else []
+    if len(several) < 2:
+        return _one_exposure(
+            sketch(time, signal, on, off, settings.drift), on, off, phase, settings
+        )
+    options = []
+    # Correlated noise can pass for a small extra cycle or two, so the fits must decide.
+    if len(several) <= 3 and phase == "auto":
+        options = _one_exposure(
+            sketch(time, signal, on, off, settings.drift), on, off, phase, settings
+        )
+    return [*options, _with_given(several, on, off)]
+
+
+def _one_exposure(
+    found: Sketch, on: float | None, off: float | None, phase: str, settings: Settings
+) -> list[list[Exposure]]:
+    uptake = [Exposure(found.step if on is None else on, None)]
+    recovery = [Exposure(None, found.step if off is None else off)]
+    if phase in ("uptake", "recovery"):
+        return [uptake if phase == "uptake" else recovery]
+    if phase == "cycle" and not found.cycle:
+        raise InputError("The signal shows no uptake followed by a recovery. Drop --phase cycle.")
+    if found.cycle and (phase == "cycle" or (found.returned > 0.3 and found.gain > 3)):
+        return [[found.cycle]]
+    single = [recovery] if off is not None else [uptake]
+    # Only a free recovery has a shape that tells it from an uptake of the opposite sign.
+    if on is None and off is None and settings.recovery == "free":
+        single.append(recovery)
+    return single + ([[found.cycle]] if found.cycle and found.returned > 0.02 else [])
+
+
+def _complete(
+    time: FloatArray, signal: FloatArray, ons: list[float], offs: list[float]
+) -> list[Exposure]:
+    """Find the other end of each exposure, between one given time and the next."""
+    edges = [*ons, np.inf] if ons else [-np.inf, *offs]
+    exposures = []
+    for start, stop in pairwise(edges):
+        rows = (time >= start) & (time < stop)
+        if len(np.unique(time[rows])) < 5:
+            raise InputError(
+                f"There are too few points near {start if ons else stop:g} s to find the "
+                "exposure's other end. Give both --on and --off."
+            )
+        found = sketch(time[rows], signal[rows], start if ons else None, None, drift=False)
+        middle = float(np.mean(time[rows]))
+        if not ons:
+            exposures.append(Exposure(found.step, stop))
+        elif stop == np.inf and (found.returned < 0.1 or found.gain < 1.5):
+            exposures.append(Exposure(start, None))
+        else:
+            exposures.append(found.cycle or Exposure(start, middle))
+    return exposures
+
+
+def _with_given(found: list[Exposure], on: float | None, off: float | None) -> list[Exposure]:
+    """Put a single given time in the place of the nearest one found."""
+    given, kind = (on, "on") if on is not None else (off, "off")
+    if given is None:
+        return found
+    times = np.array([getattr(exposure, kind) for exposure in found], dtype=float)
+    nearest = int(np.nanargmin(np.abs(times - given)))
+    found[nearest] = replace(found[nearest], **{kind: given})
+    check_order(found)
+    return found
+
+
+def sketch(
+    time: FloatArray, signal: FloatArray, on: float | None, off: float | None, drift: bool
+) -> Sketch:
+    """Try generic diffusion-like steps at many times and paces; a given time is kept."""
+    starts = np.unique(np.linspace(0, len(time), _BINS, endpoint=False).astype(int))
+    counts = np.diff(starts, append=len(time))
+    origin = time[0]
+    t = np.add.reduceat(time - origin, starts) / counts
+    y = np.add.reduceat(signal - signal[0], starts) / counts
+    steep = np.argsort(-np.abs(np.diff(y)), kind="stable")[:_STEEP_TIMES]
+    even = np.linspace(0, len(t) - 3, _EVEN_TIMES).astype(int)
+    trials = np.unique(np.r_[0, t[even], t[steep], t[-1] * np.linspace(0, 0.9, 10)])
+    paces = np.geomspace(max(2 * np.median(np.diff(t)), 1e-4 * t[-1]), 2 * t[-1], _PACES)
+    flat = np.linalg.qr(np.column_stack([np.ones(len(t)), t][: 1 + drift]))[0]
+    y = y - flat @ (flat.T @ y)
+
+    def steps(times: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+        delays = np.maximum(t - times[:, None], 0)
+        curves = np.sqrt(-np.expm1(-delays / paces[:, None, None])).reshape(-1, len(t))
+        centred = curves - (curves @ flat) @ flat.T
+        sizes = np.linalg.norm(centred, axis=1, keepdims=True) + 1e-6
+        return np.tile(times, _PACES), curves / sizes, centred / sizes, centred @ y / sizes[:, 0]
+
+    free = steps(trials)
+    on_times, rises, first, a = free if on is None else steps(np.array([on - origin]))
+    off_times, falls, second, b = free if off is None else steps(np.array([off - origin]))
+    alone_times, alone = (off_times, b) if on is None and off is not None else (on_times, a)
+    step = origin + alone_times[np.argmax(alone**2)]
+
+    overlap = first @ second.T
+    up = (a[:, None] - overlap * b) / (1 + 1e-9 - overlap**2)
+    down = b - overlap * up
+    possible = (on_times[:, None] < off_times) & (up * down < 0)
+    if not possible.any():
+        return Sketch(step, None, 0, 1)
+    explained = np.where(possible, up * a[:, None] + down * b, -1)
+    i, j = np.unravel_index(np.argmax(explained), explained.shape)
+    curve = (up[i, j] * rises[i] + down[i, j] * falls[j]) * np.sign(up[i, j])
+    returned = (curve.max() - max(curve[0], curve[-1])) / (np.ptp(curve) or 1)
+    floor = 1e-9 * (y @ y) + 1e-300
+    gain = (y @ y - np.max(alone**2) + floor) / (max(y @ y - explained[i, j], 0) + floor)
+    cycle = Exposure(
+        origin + on_times[i] if on is None else on, origin + off_times[j] if off is None else off
+    )
+    return Sketch(step, cycle, float(returned), float(gain))

@@ -1,0 +1,77 @@
+"""A DataFrame, Series, array or dictionary as a table."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fitkit.data.numeric import as_numbers, as_seconds
+from fitkit.data.tables.layouts.assembly import attach_unit_columns
+from fitkit.data.tables.layouts.workbook import plain_cell
+from fitkit.data.tables.table import Column, Table
+from fitkit.errors import InputError
+
+
+def is_in_memory(source: Any) -> bool:
+    return isinstance(source, pd.DataFrame | pd.Series | np.ndarray | Mapping | list | tuple)
+
+
+def frame_table(source: Any) -> Table:
+    frame = _as_frame(source)
+    if frame.empty:
+        raise InputError("The table is empty. Give at least one row.")
+    unnamed = isinstance(frame.columns, pd.RangeIndex)
+    columns = [
+        _column(number, series, "" if unnamed else label)
+        for number, (label, series) in enumerate(frame.items(), 1)
+    ]
+    index = frame.index
+    # A plain row number is no time, even after rows were filtered out.
+    counts_rows = index.dtype.kind in "iu" and not index.name and len(columns) > 1
+    untouched = index.equals(pd.RangeIndex(len(index))) and not index.name
+    if index.nlevels == 1 and not counts_rows and not untouched:
+        columns.insert(0, _column(0, index.to_series(), index.name or "time"))
+    table = Table(columns, "the table")
+    attach_unit_columns(table)
+    return table
+
+
+def _as_frame(source: Any) -> pd.DataFrame:
+    if isinstance(source, pd.DataFrame):
+        return source
+    if isinstance(source, pd.Series):
+        return source.to_frame()
+    try:
+        if isinstance(source, Mapping) or getattr(getattr(source, "dtype", None), "names", None):
+            return pd.DataFrame(source)
+        if np.ma.is_masked(source):
+            source = source.astype(float).filled(np.nan)
+        # A pair (times, signal) lies on its side.
+        if 0 < len(source) < np.size(source[0]) and not isinstance(source[0], str):
+            return pd.DataFrame({n: _native(row) for n, row in enumerate(source)}).set_axis(
+                pd.RangeIndex(len(source)), axis=1
+            )
+        return pd.DataFrame(_native(source) if isinstance(source, np.ndarray) else list(source))
+    except (TypeError, ValueError) as cause:
+        raise InputError(
+            f"Cannot make a table of that ({cause}). Give columns of one length."
+        ) from cause
+
+
+def _native(values: Any) -> np.ndarray:
+    array = np.asarray(values)
+    return array.astype(array.dtype.newbyteorder("="), copy=False)
+
+
+def _column(number: int, series: pd.Series, label: Any) -> Column:
+    parts = label if isinstance(label, tuple) else (label,)
+    text = " ".join(str(part) for part in parts if not str(part).startswith("Unnamed:")).strip()
+    if series.dtype.kind in "mM":
+        return Column(number, as_seconds(series), text, "s")
+    if series.dtype.kind in "iufc":
+        return Column(number, as_numbers(series, f"column {text or number}"), text)
+    cells = [
+        np.nan if pd.isna(cell) is True else plain_cell(cell) for cell in series.astype(object)
+    ]
+    return Column(number, np.array(cells, dtype=object), text)

@@ -1,0 +1,120 @@
+"""The names, units and remarks in the rows above a table's data."""
+
+import re
+from typing import NamedTuple
+
+from fitkit.data.tables.cells import EMPTY, NUMBER, STAMP, TEXT
+from fitkit.data.tables.labels import bare_unit, is_time_unit, is_unit
+from fitkit.data.tables.layouts.blocks import Block, Pattern, Row
+from fitkit.data.tables.table import cell_text
+
+_DEPTH = 6  # rows above the data in which the names are sought
+
+
+class Heading(NamedTuple):
+    label: str = ""
+    unit: str = ""
+    comment: str = ""
+
+
+def take_headings(block: Block) -> dict[int, Heading]:
+    """The heading of each place. Moves a row of `block` that proves to be names, or spoilt data."""
+    pattern = block.pattern
+    near = [_aligned(row, pattern) for row in block.above[-_DEPTH:]]
+    position = _names_position(near, pattern)
+    if position is None:
+        if not _starts_with_names(block):
+            return {}
+        near, position = [block.data.pop(0)], 0
+    names, *below = near[position:]
+    units = next((row for row in below if _is_units(row, pattern)), None)
+    remarks = [row for row in below if row is not units]
+    block.skipped[:0] = [row for row in remarks if pattern.tally(row)[0]]
+
+    def text(row: Row | None, place: int) -> str:
+        return cell_text(row.cells[place]) if row and place < len(row.cells) else ""
+
+    return {
+        place: Heading(
+            re.sub(r"^(#+|%+|//) *(?=\w)", "", text(names, place)),
+            bare_unit(text(units, place)).strip("-#"),
+            " ".join(filter(None, (text(row, place) for row in remarks))),
+        )
+        for place in range(max(len(row.kinds) for row in near[position:]))
+    }
+
+
+def _names_position(near: list[Row], pattern: Pattern) -> int | None:
+    """The nearest row that names a time, or else the nearest that has a cell over every column."""
+    last = len(near) - 1
+    least = min(2, len(pattern.places))
+    rows = {p: near[p] for p in range(last, -1, -1) if _filled(near[p]) >= least}
+    # The first place may be an index without a name.
+    places = pattern.places[len(pattern.places) > 2 :]
+    full = [
+        position
+        for position, row in rows.items()
+        if not _is_setting(row) and all(row.kinds[p : p + 1].strip() for p in places)
+    ]
+    worded = [p for p in full if all(near[p].kinds[n : n + 1] == TEXT for n in pattern.places)]
+    for position, row in rows.items():
+        # "Time, 101" over the data names a channel; "Time, 10:00:00" never does.
+        is_setting = _is_setting(row) and (position != last or STAMP in row.kinds)
+        is_dated_title = row.kinds[0] == TEXT and STAMP in row.kinds and position != last
+        if is_setting or is_dated_title or _is_units(row, pattern):
+            continue
+        if row.names_time():
+            # Under a row of names, a second row of words is remarks; under a title, it is names.
+            rivals = [p for p in worded if p > position and not _is_units(near[p], pattern)]
+            if not rivals or (position in full and near[rivals[0]].line - row.line <= 2):
+                return position
+    nearest = next((p for p in full if p >= last - 2), None)
+    if nearest is not None and nearest - 1 in full and pattern.is_wordy(near[nearest - 1]):
+        row, above = near[nearest], near[nearest - 1]
+        is_remarks = nearest not in worded and len(above.kinds) == len(row.kinds)
+        if _is_units(row, pattern) or is_remarks:
+            return nearest - 1
+    return nearest
+
+
+def _filled(row: Row) -> int:
+    return len(row.kinds) - row.kinds.count(EMPTY)
+
+
+def _is_setting(row: Row) -> bool:
+    """A key and its value."""
+    if _filled(row) != 2 or row.kinds[0] != TEXT:
+        return False
+    return row.cells[0].rstrip().endswith((":", "=")) or row.kinds[-1] in NUMBER + STAMP
+
+
+def _is_units(row: Row, pattern: Pattern) -> bool:
+    cells = [cell_text(row.cells[p]) for p in pattern.places if row.kinds[p : p + 1].strip()]
+    units = [c for c in cells if c != bare_unit(c) or is_unit(c) or re.search(r"h:mm|mm:ss", c)]
+    return bool(units) and (len(units) == len(cells) or any(map(is_time_unit, cells)))
+
+
+def _aligned(row: Row, pattern: Pattern) -> Row:
+    """Put names over their columns where extra tabs line them up for the eye."""
+    places = [place for place, kind in enumerate(pattern.kinds) if kind != EMPTY]
+    cells = [cell for cell, kind in zip(row.cells, row.kinds, strict=False) if kind != EMPTY]
+    gapped = EMPTY in row.kinds or EMPTY in pattern.kinds
+    if not gapped or len(cells) != len(places) or pattern.tally(row)[0]:
+        return row
+    # A name over an empty column and none over the index is no misalignment.
+    if row.kinds[places[0] : places[0] + 1] != TEXT and pattern.kinds[0] != EMPTY:
+        return row
+    moved = dict(zip(places, cells, strict=True))
+    return Row(row.line, [moved.get(place, "") for place in range(len(pattern.kinds))])
+
+
+def _starts_with_names(block: Block) -> bool:
+    """Numbers as names: over an empty corner, or the 0, 1, 2 that pandas writes."""
+    if len(block.data) < 2 or block.data[0].count > 1:
+        return False
+    first, second = block.data[:2]
+    places = block.pattern.places
+    if first.kinds[places[0] : places[0] + 1] == EMPTY and len(places) > 2:
+        return block.pattern.tally(second)[0] == len(places)
+    counted = [cell_text(cell) for cell in first.cells] == [str(n) for n in range(len(places))]
+    return counted and len(places) > 1 and cell_text(second.cells[0]) == "0.0"

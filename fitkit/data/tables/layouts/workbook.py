@@ -1,0 +1,129 @@
+"""The tables in an xlsx, xls or ods workbook."""
+
+import datetime as dt
+import io
+import re
+import zipfile
+from typing import Any
+
+import numpy as np
+
+from fitkit.data.tables import limits
+from fitkit.data.tables.labels import folded
+from fitkit.data.tables.layouts.assembly import assemble, proven_mark
+from fitkit.data.tables.layouts.blocks import Row, find_blocks
+from fitkit.data.tables.layouts.header import take_headings
+from fitkit.data.tables.source import Source
+from fitkit.data.tables.table import Table
+from fitkit.errors import InputError
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*>')
+
+
+def is_workbook(source: Source) -> bool:
+    # By content, since instruments give tab-separated text the ending .xls.
+    return source.content.startswith((_ZIP, _OLE))
+
+
+def workbook_tables(source: Source, sheet: str | int | None) -> list[Table]:
+    """The tables of `sheet`, or of every visible sheet."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    try:
+        if source.content.startswith(_ZIP):
+            _check_size(source)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
+        sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        if sheet is None:
+            names = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+        else:
+            names = [_sheet_named(sheet, [s.name for s in sheets], source.name)]
+        grids = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
+    except (InputError, KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as cause:  # A panic in the Rust reader is no Exception.
+        raise InputError(
+            f"{source.name} is not a readable workbook ({cause}). If it is an archive, unpack it; "
+            "if it is damaged or has a password, save it again as xlsx or CSV."
+        ) from cause
+    return [table for name, grid in grids.items() for table in _tables(grid, source.name, name)]
+
+
+def _sheet_named(sheet: str | int, names: list[str], source: str) -> str:
+    if isinstance(sheet, str):
+        for same in (str, folded):
+            if matches := [name for name in names if same(name) == same(sheet)]:
+                return matches[0]
+    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
+        return names[int(sheet) - 1]
+    raise InputError(
+        f"{source} has no sheet '{sheet}'. Choose with --sheet among: {', '.join(names)}."
+    )
+
+
+def _check_size(source: Source) -> None:
+    with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+        limits.refuse_past(limits.MAX_UNPACKED_BYTES, unpacked, "bytes unpacked", source.name)
+        # One stray cell far out makes the reader allocate the whole rectangle up to it.
+        for member in archive.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
+                continue
+            with archive.open(member) as file:
+                declared = _DIMENSION.findall(file.read(4096))
+            if not declared or _area(declared) > limits.MAX_SHEET_CELLS:
+                cells = (m.groups() for m in _FILLED_CELL.finditer(archive.read(member)))
+                what = "cells between A1 and a sheet's last entry"
+                limits.refuse_past(limits.MAX_SHEET_CELLS, _area(cells), what, source.name)
+
+
+def _area(references: Any) -> int:
+    letters, height = set(), 0
+    for column, row in references:
+        letters.add(column)
+        height = max(height, int(row))
+    widths = (sum((c - 64) * 26**n for n, c in enumerate(reversed(name))) for name in letters)
+    return max(widths, default=0) * height
+
+
+def _tables(grid: list[list[Any]], source: str, sheet: str) -> list[Table]:
+    rows = [
+        Row(line, [cell if type(cell) is float else plain_cell(cell) for cell in cells])
+        for line, cells in enumerate(grid)
+    ]
+    tables = []
+    for block in find_blocks(rows):
+        headings = take_headings(block)
+        width = max(len(row.kinds) for row in block.data)
+        cells = np.array([row.cells[:width] for row in block.data], dtype=object)
+        cells[cells == ""] = np.nan
+        columns = [_column(column) for column in cells.T]
+        tables.append(assemble(block, headings, columns, proven_mark(block), source, sheet))
+    return tables
+
+
+def _column(cells: np.ndarray) -> np.ndarray:
+    return cells if any(isinstance(cell, str) for cell in cells) else cells.astype(float)
+
+
+def plain_cell(cell: Any) -> str | float:
+    """A typed cell as a number, or as the text that a CSV file would hold."""
+    if isinstance(cell, str):
+        return " ".join(cell.split())
+    if isinstance(cell, bool | np.bool_):
+        return str(cell).lower()
+    # A clock that runs past 24 hours arrives as a date in the spreadsheet's first days.
+    if isinstance(cell, dt.date) and cell.year <= 1900:
+        clock = cell.time() if isinstance(cell, dt.datetime) else dt.time()
+        cell = dt.datetime.combine(cell, clock) - dt.datetime(1899, 12, 31)
+    if isinstance(cell, dt.timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if isinstance(cell, dt.date | dt.time):
+        return cell.isoformat()
+    try:
+        return float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return str(cell)

@@ -1,0 +1,1 @@
+"""Which column is the time, and its values in seconds."""

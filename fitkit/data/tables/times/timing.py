@@ -1,0 +1,173 @@
+"""A time column in seconds, and how its unit was known."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.data.tables.cells import NUMBER, STAMP
+from fitkit.data.tables.labels import seconds_in, stated_time_unit
+from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.times.clocks import elapsed_seconds
+from fitkit.data.tables.values import read_values
+from fitkit.errors import InputError, Notice
+from fitkit.units import Quantity, parse
+
+# Spreadsheet day numbers, and Unix times in seconds, of about the years 1995 to 2065.
+_SERIAL_DAYS, _UNIX_SECONDS = (34_700, 60_300), (8e8, 3e9)
+
+
+class Dialect(NamedTuple):
+    """What the user says about a file that leaves it open."""
+
+    time_unit: str | None = None
+    day_first: bool | None = None
+    decimal: str | None = None
+
+
+class Times(NamedTuple):
+    seconds: FloatArray
+    description: str
+
+
+def read_times(table: Table, column: Column, dialect: Dialect, notices: list[Notice]) -> Times:
+    if column.kind == STAMP:
+        return _clock_times(table, column, dialect, notices)
+    if column.kind != NUMBER:
+        raise InputError(
+            f"{table.place} has '{column.sample[0]}' in {column.title}, which is no number, date "
+            "or clock. Choose another --time, or give the time between rows with --interval."
+        )
+    numbers, unit = read_values(table, column, notices, dialect.decimal)
+    return numeric_times(
+        numbers,
+        column.title,
+        (unit, column.label, column.comment, _unit_setting(table)),
+        dialect,
+        notices,
+    )
+
+
+def numeric_times(
+    numbers: FloatArray, title: str, hints: tuple[str, ...], dialect: Dialect, notices: list[Notice]
+) -> Times:
+    """`numbers` in seconds. `hints` are texts that may state their unit, the likeliest first."""
+    stated = stated_time_unit(*hints)
+    if dialect.time_unit:
+        size = unit_size(dialect.time_unit)
+        if stated and seconds_in(stated) != size:
+            message = (
+                f"{title} is stated in {stated} but was read in {dialect.time_unit}, as asked."
+            )
+            notices.append(Notice("time_unit_overridden", message))
+        return Times(_scaled(numbers, size), f"{title} in {dialect.time_unit}")
+    # "x100 ms" and "s^0.5" hold a unit without being one.
+    if hints[0] == "m" or (stated and re.search(r"\d *[^\W\d]+$|\^|√", hints[0])):
+        raise InputError(
+            f"The time {title} is in '{hints[0]}', which is not clear. Give what one count of it "
+            "is, such as --time-unit min or --time-unit 100ms."
+        )
+    if stated:
+        return Times(_scaled(numbers, seconds_in(stated) or 1.0), f"{title} in {stated}")
+
+    low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
+    unit, seconds = "s", numbers
+    if _SERIAL_DAYS[0] < low <= high < _SERIAL_DAYS[1] and _are_days(numbers, " ".join(hints)):
+        unit, seconds = "spreadsheet days", np.round((numbers - low) * 86400, 3)
+    for name, size in {"ms": 1e-3, "µs": 1e-6, "ns": 1e-9}.items():
+        if _UNIX_SECONDS[0] < low * size <= high * size < _UNIX_SECONDS[1]:
+            unit, seconds = f"Unix {name}", _scaled(numbers, size)
+    message = (
+        f"The time ({title}) states no unit and was taken as {'seconds' if unit == 's' else unit}. "
+        "If that is wrong, so is every rate and diffusivity: give --time-unit."
+    )
+    notices.append(Notice("assumed_time_unit", message))
+    return Times(seconds, f"{title} in {unit} (assumed)")
+
+
+def unit_size(time_unit: str) -> float:
+    if size := seconds_in(str(time_unit)):
+        return size
+    count, unit = re.findall(r"^([\d.]*) *(.*)", str(time_unit).strip())[0]
+    if count.replace(".", "", 1).isdecimal() and float(count) and (size := seconds_in(unit)):
+        return float(count) * size
+    raise InputError(f"There is no time unit '{time_unit}'. Give --time-unit ms, s, min, h or d.")
+
+
+def _unit_setting(table: Table) -> str:
+    """The unit in a line such as `Time unit: min` above the table."""
+    settings = (re.search(r"\btime[ _]?units?\W+(\w+)", " ".join(r), re.I) for r in table.preamble)
+    return next((setting[1] for setting in settings if setting), "")
+
+
+def interval_seconds(interval: Quantity, time_unit: str | None = None) -> float:
+    bare = str(interval).replace(".", "").replace(",", "").strip().isdecimal()
+    step = parse(interval, "s", "the interval") * (
+        unit_size(time_unit) if bare and time_unit else 1
+    )
+    if step <= 0:
+        raise InputError(f"The interval '{interval}' must be positive. Give one such as 30s.")
+    return step
+
+
+def _scaled(numbers: FloatArray, size: float) -> FloatArray:
+    if size == 1:
+        return numbers
+    # Dividing by 1000 gives 0.009 for 9 ms, where multiplying by 0.001 does not.
+    parts = round(1 / size)
+    return numbers / parts if abs(parts * size - 1) < 1e-12 else numbers * size
+
+
+def _are_days(numbers: FloatArray, heading: str) -> bool:
+    if "dat" in heading.lower():
+        return True
+    steps = np.diff(np.unique(numbers[np.isfinite(numbers)]))
+    step = float(np.median(steps)) if steps.size else 1.0
+    # Steps of 0.01 are a fast sampler's seconds; steps of 0.000115741 are ten seconds in days.
+    is_round = abs(float(f"{step:.1e}") / step - 1) < 1e-4
+    return step < 0.05 and not is_round
+
+
+def _clock_times(table: Table, column: Column, dialect: Dialect, notices: list[Notice]) -> Times:
+    def has_clock(candidate: Column) -> bool:
+        return any(":" in str(cell) for cell in candidate.sample)
+
+    def is_date(candidate: Column) -> bool:
+        return candidate.kind == STAMP and not has_clock(candidate)
+
+    def is_clock(candidate: Column) -> bool:
+        first = str(candidate.sample[0]).split(":")[0].strip() if candidate.kind == STAMP else ""
+        return first.isdecimal()
+
+    # A date and its clock may stand in two columns, and the part of a second in a third.
+    nearest = sorted(table.columns, key=lambda other: abs(other.number - column.number + 0.1))[:5]
+    parts = [column]
+    if is_clock(column):
+        parts[:0] = [other for other in nearest if is_date(other)][:1]
+    elif is_date(column):
+        parts += [other for other in nearest if is_clock(other)][:1]
+    texts = parts[0].encoded()
+    if len(parts) == 2:
+        # Some loggers write the date only when it changes.
+        dates = texts[np.maximum.accumulate(np.where(texts != b"", np.arange(len(texts)), 0))]
+        clocks = parts[1].encoded()
+        texts = np.where(clocks == b"", b"", np.strings.strip(dates) + b" " + clocks)
+    after = [other for other in nearest if other.number == parts[-1].number + 1]
+    if after and after[0].filled.size and set(map(str, after[0].sample)) <= {"AM", "PM"}:
+        texts = texts + b" " + after[0].encoded()
+    fraction = None
+    for other in nearest:
+        if other.kind == NUMBER and other.label.lower().startswith("fractional sec"):
+            fraction = read_values(table, other, notices, dialect.decimal).numbers
+            parts.append(other)
+    title = " + ".join(part.title for part in parts)
+    seconds = elapsed_seconds(
+        texts,
+        f"{title} in {table.source}",
+        notices,
+        day_first=dialect.day_first,
+        unit=dialect.time_unit or f"{column.label} {column.unit}",
+        fraction=fraction,
+    )
+    return Times(seconds, f"{title} as a clock, from the first row")

@@ -1,0 +1,1 @@
+"""Step 6: estimates, bands, warnings and advice, as plain data."""

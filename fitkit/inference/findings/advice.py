@@ -1,0 +1,157 @@
+"""What the numbers mean: which are only limits, what would settle them, and the conventions."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from fitkit.errors import InputError, Notice
+from fitkit.models.definition import Definition
+from fitkit.physics import knudsen
+from fitkit.results.findings import Parameter
+from fitkit.spec.settings import Measurement, Settings
+
+_SYMBOLS = {"alpha": "α", "tau": "τ", "delta": "δ", "beta": "β"}
+_SHAPE_STATES = {
+    "lower_limit": "only a lower limit",
+    "upper_limit": "only an upper limit",
+    "undetermined": "no limit",
+}
+
+
+def limit_notices(
+    parameters: Mapping[str, Parameter], model: Definition, codes: set[str], several: bool
+) -> list[Notice]:
+    """One warning that names what the data leave open, what they do give, and the way forward."""
+    main = ["D" if any(p.name == "D" for p in parameters.values()) else "tau", *model.shapes]
+    names = [*main, "k", "k_d", "tau_slow", "lag", "E_a", "amplitude"]
+    watched = [p for name in names for p in parameters.values() if p.name == name]
+    loose = [p for p in watched if p.status in _SHAPE_STATES]
+    if not loose or "no_response" in codes:
+        return []
+    gaps = [
+        f"{words} on {_listing([p for p in loose if p.status == status])}"
+        for status, words in _SHAPE_STATES.items()
+        if any(p.status == status for p in loose)
+    ]
+    known = [p for p in watched if p.status == "determined" and p.name != "amplitude"]
+    message = f"The data give {' and '.join(gaps)}."
+    message += f" They do determine {_listing(known)}." if known else ""
+    return [Notice("not_determined", f"{message} {_remedy(loose, known, model, codes, several)}")]
+
+
+def bound_notices(keys: Sequence[str], settings: Settings) -> list[Notice]:
+    """Warn of the user's own bounds where an interval runs into them."""
+    touched = [key for key in keys if {key, key.partition("[")[0]} & settings.bounds.keys()]
+    message = (
+        f"The fit runs into your bounds on {', '.join(touched)}, so the other intervals hold only "
+        "within those bounds. Widen them, or state them with the result."
+    )
+    return [Notice("at_bound", message)] if touched else []
+
+
+def notes(
+    parameters: Mapping[str, Parameter],
+    model: Definition,
+    settings: Settings,
+    measurements: Sequence[Measurement],
+) -> list[str]:
+    found = list(_diffusivity_notes(parameters, model, settings, measurements[0]))
+    conventions = [
+        f"{knudsen.RATE_CONVENTIONS[convention]} ({convention} convention)"
+        for name, convention in (("kaN_paper", "paper"), ("kaN_balance", "mass-balance"))
+        if any(p.name == name for p in parameters.values())
+    ]
+    if conventions:
+        found.append(f"{'; '.join(conventions)}. k = α²/τ needs no convention.")
+    exponent = parameters.get("T_exponent[D]")
+    if exponent and exponent.low is not None and exponent.high is not None:
+        verdict = "agrees with" if exponent.low <= 0.5 <= exponent.high else "rules out"
+        found.append(
+            f"D grows as T to the power {exponent.low:.2f} to {exponent.high:.2f} (95 %), which "
+            f"{verdict} Knudsen's D ∝ √T."
+        )
+    elif exponent:
+        found.append("The series cannot test D ∝ √T. Cover a wider range of temperatures.")
+    return found
+
+
+def _diffusivity_notes(
+    parameters: Mapping[str, Parameter], model: Definition, settings: Settings, data: Measurement
+) -> Iterator[str]:
+    if "D" not in model.derived:
+        return
+    if not any(p.name == "D" for p in parameters.values()):
+        yield "D = L²/τ needs the film's thickness L: add it, such as --thickness 5um."
+    elif settings.liquid:
+        yield "In a liquid, D is an effective diffusivity and not a Knudsen one."
+    elif not settings.gas:
+        yield (
+            "A fitted D_Kn is usually an effective value, slowed by adsorption or by the chamber. "
+            "Add --radius and --gas to set it beside Knudsen theory."
+        )
+    if not settings.gas:
+        return
+    theory = (
+        f"Theory is the kinetic {knudsen.DIFFUSIVITY_CONVENTIONS['kinetic']} for {settings.gas}"
+    )
+    try:
+        radius, temperature = data.film["radius"].value, data.film["temperature"].value
+        number = knudsen.knudsen_number(radius, temperature, "air")
+        theory += f"; Kn = λ/2R is {number:.2g} in air at 1 atm."
+    except InputError:
+        theory += "."
+    yield theory
+    ratios = [p for p in parameters.values() if p.name == "D_ratio"]
+    yield from dict.fromkeys(_ratio_meaning(ratio) for ratio in ratios)
+
+
+def _ratio_meaning(ratio: Parameter) -> str:
+    low, high = (ratio.value,) * 2 if ratio.status == "fixed" else (ratio.low, ratio.high)
+    if high is not None and high < 0.05:
+        return (
+            "D is far below theory, so it is an effective diffusivity: adsorption retards the gas, "
+            "or the curve shows the chamber filling. A thickness series tells which."
+        )
+    if low is not None and low > 2:
+        return "D is above theory, which Knudsen flow cannot be. Check the thickness and time unit."
+    if low is not None and high is not None and low > 0.01 and high < 10:
+        return "D is of the order of theory, as for Knudsen flow in pores of modest tortuosity."
+    return "The data do not fix D closely enough to compare it with theory."
+
+
+def _remedy(
+    loose: list[Parameter],
+    known: list[Parameter],
+    model: Definition,
+    codes: set[str],
+    several: bool,
+) -> str:
+    status = {p.name: p.status for p in loose}
+    irreversible = model.free_recovery is not None
+    if "too_fast" in codes:
+        return "Faster sampling, or a thicker film, would settle it."
+    if status.get("amplitude") or ("too_short" in codes and irreversible):
+        return "A record that goes on until the signal levels off would settle it."
+    if irreversible and status.get("alpha") == "lower_limit" and any(p.name == "k" for p in known):
+        return (
+            "Adsorption is so strong that the curve depends on k alone. "
+            + (
+                "A thinner film in the series"
+                if several
+                else "Thinner films, fitted together with shared D and k,"
+            )
+            + " would settle it."
+        )
+    if irreversible and status.get("alpha") == "upper_limit":
+        return (
+            "Adsorption is too weak to bend the curve. A thicker film, less noise, or a recovery "
+            "recorded too would settle it."
+        )
+    if "lag" in status:
+        return "Measure the chamber's lag with a fast sensor, and give it with --lag."
+    return (
+        "The model has more freedom than this curve can pin down. A simpler one (fitkit compare), "
+        "a longer or quieter record, or films of other thicknesses would settle it."
+    )
+
+
+def _listing(parameters: list[Parameter]) -> str:
+    return ", ".join(dict.fromkeys(_SYMBOLS.get(p.name, p.name) for p in parameters))

@@ -1,0 +1,171 @@
+"""Warnings about a record and the way in which the model meets it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.errors import Notice
+from fitkit.inference.noise.residual_tests import find_outliers
+from fitkit.inference.objective.layout import MOST_FREE_SWITCHES
+from fitkit.inference.objective.record import Record
+from fitkit.inference.optimise.optimum import Optimum
+from fitkit.spec.settings import Measurement
+
+
+def diagnose(optimum: Optimum, index: int, data: Measurement) -> list[Notice]:
+    """`data` is the record's measurement, with the switch times that the fit found."""
+    if _no_response(optimum, index):
+        message = (
+            "The signal shows no response above its noise, so no parameter is determined. Check "
+            "the signal column and the switch times, or use a higher concentration."
+        )
+        return [Notice("no_response", message)]
+    return [
+        *_residuals(optimum, index),
+        *_cancellation(optimum, index),
+        *_timing(optimum, index, data),
+    ]
+
+
+def _no_response(optimum: Optimum, index: int) -> bool:
+    record = optimum.problem.records[index]
+    flat = np.vstack([record.weight, record.weight * record.time / record.span])[
+        : 1 + record.settings.drift
+    ]
+    signal = record.signal * record.weight
+    without = np.sum((signal - np.linalg.solve(flat @ flat.T, flat @ signal) @ flat) ** 2)
+    left = optimum.residuals[index] @ optimum.residuals[index]
+    noise = optimum.noises[index].long_run * optimum.student
+    # Every free switch and amplitude is one more chance to find a response in pure noise.
+    by_chance = 14 + 2 * len(record.amplitudes) + 5 * len(record.data.found)
+    clearly_fitted = without > 2 * left and len(signal) > 30
+    insignificant = (without - left) / noise**2 < by_chance
+    held = any(name in optimum.problem.layout.inputs[index] for name in record.linear_names)
+    return bool(insignificant and not clearly_fitted and not held and not optimum.misfits[index])
+
+
+def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
+    record, noise = optimum.problem.records[index], optimum.noises[index]
+    data, residuals = record.data, optimum.residuals[index]
+    if optimum.misfits[index]:
+        share = np.sqrt(np.mean((residuals / record.weight) ** 2)) / np.ptp(record.signal)
+        yield Notice(
+            "misfit",
+            f"The model '{record.model.name}' does not fit: least squares leaves a pattern (rms "
+            f"{100 * share:.2g} % of the range). Its parameters describe the curve only roughly, "
+            f"and the intervals do not cover that error. Try {', '.join(_untried(record))}.",
+        )
+    if noise.kind == "widened":
+        yield Notice(
+            "correlated_noise",
+            f"Neighbouring residuals are correlated (ρ = {noise.rho:.2f}), so the intervals were "
+            f"widened: the {len(residuals)} points count as about "
+            f"{max(len(residuals) * (noise.sigma / noise.long_run) ** 2, 1):.0f} independent ones.",
+        )
+    elif noise.kind == "white" and optimum.apparent_rho[index]:
+        yield Notice(
+            "correlated_noise",
+            f"Neighbouring residuals are correlated (ρ = {optimum.apparent_rho[index]:.2f}), so "
+            "these white-noise intervals are too narrow. Use --noise auto.",
+        )
+    if data.excluded:
+        yield Notice(
+            "outliers_excluded",
+            f"The robust loss set aside {len(data.excluded)} of {len(data.time)} points, first at "
+            f"{data.time[data.excluded[0]]:g} s. Say so where you publish the fit.",
+        )
+    elif record.settings.loss != "robust" and (rows := _outliers(optimum, index)):
+        yield Notice(
+            "outliers",
+            f"Outliers: {len(rows)} of {len(residuals)} points, first at {data.time[rows[0]]:g} s. "
+            "If they are glitches, fit with --loss robust.",
+        )
+    if data.error is not None and not 0.5 < noise.sigma < 2:
+        yield Notice(
+            "error_scale",
+            f"The scatter is {noise.sigma:.2g} times what the error column states. The column "
+            "weighs the points, and the scatter sets the intervals.",
+        )
+
+
+def _untried(record: Record) -> list[str]:
+    """The options that most often cure a misfit, of those not yet in use."""
+    settings = record.settings
+    recovers = record.model.free_recovery and any(e.off is not None for e in record.data.exposures)
+    worth_trying = {
+        "--recovery free": recovers and settings.recovery != "free",
+        "--drift": not settings.drift,
+        "--lag fit": not (settings.fit_lag or settings.lag),
+        "fitkit compare": True,
+    }
+    return [option for option, untried in worth_trying.items() if untried]
+
+
+def _outliers(optimum: Optimum, index: int) -> list[int]:
+    record = optimum.problem.records[index]
+    rows = find_outliers(optimum.residuals[index], record.noise_floor)
+    if not optimum.misfits[index] or not record.switches:
+        return rows
+    # A wrong model errs sharply at a switch; setting those points aside would only hide that.
+    switches = np.searchsorted(record.time, list(record.switches.values()))
+    return [row for row in rows if np.min(np.abs(switches - row)) > 3]
+
+
+def _cancellation(optimum: Optimum, index: int) -> Iterator[Notice]:
+    record = optimum.problem.records[index]
+    if not record.settings.drift:
+        return
+    drift = optimum.problem.curve_inputs(optimum.state[None], index)["drift"][0]
+    if (times := abs(drift) * record.span / np.ptp(record.signal)) > 2:
+        yield Notice(
+            "drift_cancels",
+            f"The fitted drift is {times:.1f} times the signal's whole range, and the response "
+            "cancels it. The curve fits, but its amplitude and rates are unlikely to be physical. "
+            "Record a baseline before the exposure, or bound the drift.",
+        )
+
+
+def _timing(optimum: Optimum, index: int, data: Measurement) -> Iterator[Notice]:
+    problem, record = optimum.problem, optimum.problem.records[index]
+    response, values = record.drive.response, problem.inputs(optimum.state[None], index)
+    uptake = response.uptake(values)
+
+    def reached(delays: FloatArray) -> FloatArray:
+        return uptake(np.asarray(delays, dtype=float)[None])[0]
+
+    switches = np.array(list(data.switches().values()) or [data.time[0]])
+    third = np.minimum(np.searchsorted(data.time, switches, side="right") + 2, len(data.time) - 1)
+    if record.model.saturates and np.min(reached(data.time[third] - switches)) > 0.9:
+        yield Notice(
+            "too_fast",
+            "The response is 90 % complete by the third point after a switch, so its shape is "
+            "not resolved. Sample at least ten times faster.",
+        )
+    if record.model.saturates and (share := reached(data.time[-1:] - switches[0])[0]) < 0.9:
+        yield Notice(
+            "too_short",
+            f"The record ends with the fitted response only {100 * share:.0f} % complete, so its "
+            "final level is an extrapolation. Record until the signal levels off.",
+        )
+    lengths = [e.off - e.on for e in data.exposures if e.on is not None and e.off is not None]
+    free = record.settings.recovery == "free" and record.model.free_recovery
+    if free and lengths and (share := reached(np.array([min(lengths)]))[0]) < 0.98:
+        yield Notice(
+            "not_steady",
+            f"A free recovery assumes a steady state, but an exposure reached only "
+            f"{100 * share:.0f} % of it. Expose for longer, or use --recovery adsorbing.",
+        )
+    if data.found and data.found[0] == next(iter(data.switches())) and switches[0] < data.time[1]:
+        yield Notice(
+            "no_baseline",
+            "The record has no baseline before the response, so its start had to be extrapolated. "
+            f"If you know it, give --{data.found[0].partition('[')[0]}.",
+        )
+    if len(data.found) > MOST_FREE_SWITCHES:
+        yield Notice(
+            "switches_found",
+            f"{len(data.found)} switch times were fitted. The intervals let them shift together, "
+            "not one by one, and can be a quarter too narrow. If you know the times, give "
+            "--schedule or --period.",
+        )

@@ -1,0 +1,118 @@
+"""Putting a `Result` together from a chain."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.errors import Notice
+from fitkit.inference.findings import advice
+from fitkit.inference.findings.bands import posterior_band
+from fitkit.inference.findings.of_fit import by_importance, fitted_signal, statistics
+from fitkit.inference.findings.posterior_status import disagreement, summarise
+from fitkit.inference.mcmc.chain import FEWEST_EFFECTIVE, LENGTH_IN_TIMES, Chain
+from fitkit.inference.mcmc.density import Density
+from fitkit.inference.mcmc.prior_text import describe_priors
+from fitkit.results.findings import Parameter, Result
+from fitkit.results.posterior import Posterior
+from fitkit.spec.quantities import key_of
+
+_KEPT_STEPS, _BAND_DRAWS = 50, 400
+
+
+def posterior_result(
+    result: Result, density: Density, chain: Chain, rng: np.random.Generator, seed: int
+) -> Result:
+    """`result`, a least-squares fit, with its estimates replaced by those of the chain."""
+    problem = density.problem
+    thin = max(1, min(len(chain.points) // _KEPT_STEPS, int(chain.autocorrelation_time / 2) + 1))
+    kept = chain.points[::-thin][::-1].transpose(1, 0, 2)
+    points = kept.reshape(-1, density.size)
+    states, sigmas = density.complete(points, rng)
+    draws = {
+        key: values
+        for key, values in problem.values(states).items()
+        if key in result.parameters and problem.quantities[key].form.terms
+    }
+    parameters, warnings = summarise(result.parameters, result.profiles, draws, density, points)
+
+    peak = chain.points.reshape(-1, density.size)[np.argmax(chain.log_density)]
+    best = density.complete(peak[None], None)[0]
+    shown = rng.permutation(len(states))[:_BAND_DRAWS]
+    records = []
+    for index, record in enumerate(result.records):
+        scope = record.data.label if len(result.records) > 1 else ""
+        noise = {} if index in density.held else {"sigma": sigmas[:, index]}
+        if index in density.correlated:
+            noise["rho"] = points[:, problem.size + density.correlated.index(index)]
+        for name, values in noise.items():
+            unit = record.data.unit if name == "sigma" and record.data.error is None else ""
+            draws[key_of(name, scope)] = values
+            parameters[key_of(name, scope)] = _nuisance(name, scope, unit, values)
+        fitted, rms = fitted_signal(problem, best[0], index)
+        curve = posterior_band(problem, index, best, states[shown], sigmas[shown, index])
+        medians: dict[str, Any] = {name: float(np.median(v)) for name, v in noise.items()}
+        kind = "ar1" if "rho" in noise else record.noise
+        records.append(replace(record, fitted=fitted, rms=rms, curve=curve, noise=kind, **medians))
+
+    posterior = Posterior(
+        ess=chain.ess,
+        autocorrelation_time=chain.autocorrelation_time,
+        converged=chain.converged,
+        interrupted=chain.interrupted,
+        steps=len(chain.points),
+        warm_up=chain.warm_up,
+        thin=thin,
+        walkers=kept.shape[0],
+        acceptance=chain.acceptance,
+        seed=seed,
+        priors=describe_priors(density),
+        samples={key: values.reshape(kept.shape[:2]) for key, values in draws.items()},
+    )
+    warnings += _warnings(result, parameters, density)
+    model = problem.records[0].model
+    measurements = [record.data for record in records]
+    stale = advice.notes(result.parameters, model, result.settings, measurements)
+    return replace(
+        result,
+        parameters=parameters,
+        statistics=statistics(records, result.statistics["free_parameters"]),
+        warnings=by_importance(warnings + _convergence(chain)),
+        notes=advice.notes(parameters, model, result.settings, measurements)
+        + [note for note in result.notes if note not in stale],
+        records=records,
+        posterior=posterior,
+        definition=model,
+    )
+
+
+def _warnings(fit: Result, sampled: dict[str, Parameter], density: Density) -> list[Notice]:
+    """The fit's warnings, brought up to date."""
+    warnings = [notice for notice in fit.warnings if notice.code != "not_determined"]
+    # With the user's own priors, only the fit can say what the data alone determine.
+    judged = sampled
+    if density.priors:
+        both = ((key, before, sampled[key]) for key, before in fit.parameters.items())
+        judged = {key: a for key, a, b in both if a.status != "determined" or b.status == a.status}
+    model, codes = density.problem.records[0].model, {notice.code for notice in warnings}
+    warnings += advice.limit_notices(judged, model, codes, len(fit.records) > 1)
+    return warnings + disagreement(fit.parameters, sampled)
+
+
+def _nuisance(name: str, scope: str, unit: str, values: FloatArray) -> Parameter:
+    low, middle, high = np.quantile(values, [0.025, 0.5, 0.975]).tolist()
+    return Parameter(middle, float(np.std(values)), low, high, unit, "determined", name, scope)
+
+
+def _convergence(chain: Chain) -> list[Notice]:
+    if chain.converged:
+        return []
+    cause = "Sampling was interrupted" if chain.interrupted else "The chain did not converge"
+    message = (
+        f"{cause}: it is {len(chain.points) / chain.autocorrelation_time:.0f} autocorrelation "
+        f"times long with about {chain.ess:.0f} effective samples, where {LENGTH_IN_TIMES} and "
+        f"{FEWEST_EFFECTIVE} are needed. Do not quote its intervals. Run it for longer "
+        "(--max-steps), or use the profile intervals of the fit."
+    )
+    return [Notice("not_converged", message)]

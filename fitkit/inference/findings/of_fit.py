@@ -1,0 +1,133 @@
+"""Putting a `Result` together from an optimum."""
+
+import platform
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+import fitkit
+from fitkit.arrays import FloatArray
+from fitkit.data.exposures.cycle_figures import calibrate, cycle_figures
+from fitkit.errors import Notice
+from fitkit.inference.findings import advice
+from fitkit.inference.findings.bands import linear_band
+from fitkit.inference.findings.diagnostics import diagnose
+from fitkit.inference.objective.problem import Problem
+from fitkit.inference.optimise.optimum import Optimum
+from fitkit.inference.optimise.solving import placed
+from fitkit.inference.profile.intervals import profile_intervals
+from fitkit.results.findings import Parameter, RecordFit, Result
+from fitkit.spec.settings import Measurement
+
+_FIRST = (
+    "no_model_fits",
+    "misfit",
+    "no_response",
+    "drift_cancels",
+    "not_converged",
+    "not_determined",
+)
+
+
+def conclude(optimum: Optimum) -> Result:
+    intervals = profile_intervals(optimum)
+    optimum, parameters = intervals.optimum, intervals.parameters
+    problem = optimum.problem
+    model, settings = problem.records[0].model, problem.records[0].settings
+    several = len(problem.records) > 1
+
+    records, warnings = [], []
+    for index in range(len(problem.records)):
+        data = placed(problem, optimum.state, index)
+        records.append(_record_fit(optimum, index, data, intervals.rim_noise))
+        for notice in [*diagnose(optimum, index, data), *data.notices]:
+            labelled = replace(notice, message=f"{data.label}: {notice.message}")
+            warnings.append(labelled if several else notice)
+    profiles = intervals.profiles
+    if sum(notice.code == "no_response" for notice in warnings) == len(records):
+        parameters, profiles = _all_undetermined(parameters), {}
+    codes = {notice.code for notice in warnings}
+    warnings += advice.limit_notices(parameters, model, codes, several)
+    warnings += advice.bound_notices(intervals.bounded, settings)
+
+    edges = problem.values(intervals.edges)
+    moved = [key for key, parameter in parameters.items() if problem.quantities[key].form.terms]
+    free = round(sum(map(problem.free_parameters, range(len(records)))))
+    return Result(
+        model=model.name,
+        parameters=parameters,
+        statistics=statistics(records, free),
+        warnings=by_importance(warnings),
+        notes=advice.notes(parameters, model, settings, [record.data for record in records]),
+        description=model.description,
+        settings=settings,
+        versions=dict(_versions()),
+        profiles=profiles,
+        starts=[{key: float(edges[key][i]) for key in moved} for i in range(len(intervals.edges))],
+        records=records,
+        definition=model,
+    )
+
+
+def by_importance(warnings: Sequence[Notice]) -> list[Notice]:
+    return sorted(warnings, key=lambda notice: (*_FIRST, notice.code).index(notice.code))
+
+
+def statistics(records: Sequence[RecordFit], free_parameters: int) -> dict[str, Any]:
+    counts = [len(record.data.time) - len(record.data.excluded) for record in records]
+    squares = sum(count * record.rms**2 for count, record in zip(counts, records, strict=True))
+    return {
+        "n": sum(counts),
+        "rms": float(np.sqrt(squares / sum(counts))),
+        "free_parameters": free_parameters,
+    }
+
+
+def fitted_signal(problem: Problem, state: FloatArray, index: int) -> tuple[FloatArray, float]:
+    """The curve at every measured time, and its rms distance from the points that were used."""
+    record = problem.records[index]
+    curve = problem.curve(state[None], index, record.data.time - record.origin)[0]
+    rms = np.sqrt(np.mean((record.signal - curve[record.data.used()]) ** 2))
+    return curve + record.centre, float(rms)
+
+
+def _record_fit(optimum: Optimum, index: int, data: Measurement, rim_noise: float) -> RecordFit:
+    noise, used = optimum.noises[index], data.used()
+    fitted, rms = fitted_signal(optimum.problem, optimum.state, index)
+    cycles = []
+    if any(each.on is not None and each.off is not None for each in data.exposures):
+        cycles = cycle_figures(data.time[used], data.signal[used], data.exposures)
+    curve = linear_band(optimum, index, data)
+    for_misfit = noise.kind == "widened" and optimum.misfits[index]
+    return RecordFit(
+        data=data,
+        fitted=fitted,
+        curve=curve,
+        rms=rms,
+        noise=noise.kind,
+        sigma=noise.sigma,
+        rho=noise.rho,
+        misfit_sigma=float(rim_noise * noise.long_run) if for_misfit else None,
+        cycles=cycles,
+        calibration=calibrate(cycles),
+    )
+
+
+def _all_undetermined(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
+    """A curve fitted to noise can have closed intervals by chance; they mean nothing."""
+    return {
+        key: parameter
+        if parameter.status == "fixed" or parameter.name in ("baseline", "drift")
+        else replace(parameter, stderr=None, low=None, high=None, status="undetermined")
+        for key, parameter in parameters.items()
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "scipy", "lmfit", "emcee")}
+    return {"fitkit": fitkit.__version__, "python": platform.python_version(), **libraries}

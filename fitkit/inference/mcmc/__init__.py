@@ -1,0 +1,1 @@
+"""Step 5, if asked for: the posterior, by emcee."""

@@ -1,0 +1,130 @@
+"""Running emcee until the chain is long enough, with nothing to tune."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import emcee
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.inference.mcmc.anchors import Anchors
+from fitkit.inference.mcmc.proposal import MixtureProposal
+
+LENGTH_IN_TIMES = 50  # autocorrelation times
+FEWEST_EFFECTIVE = 1000
+_SLOW = 800  # steps
+_WARM_UP_STEPS = (25, 25, 40, 80, 160, 320)
+
+LogDensity = Callable[[FloatArray], FloatArray]
+Progress = Callable[[str, int, int], None]  # the stage, steps done, steps expected
+
+
+@dataclass(frozen=True)
+class Chain:
+    """`points` is (steps, walkers, coordinates), after the warm-up."""
+
+    points: FloatArray
+    log_density: FloatArray
+    autocorrelation_time: float
+    acceptance: float
+    warm_up: int
+    interrupted: bool
+
+    @property
+    def ess(self) -> float:
+        return self.points.shape[0] * self.points.shape[1] / self.autocorrelation_time
+
+    @property
+    def converged(self) -> bool:
+        long_enough = len(self.points) >= LENGTH_IN_TIMES * self.autocorrelation_time
+        return long_enough and self.ess >= FEWEST_EFFECTIVE and not self.interrupted
+
+
+def run_chain(
+    density: LogDensity,
+    walkers: FloatArray,
+    anchors: Anchors,
+    watched: FloatArray,
+    rng: np.random.Generator,
+    most_steps: int,
+    progress: Progress,
+) -> Chain:
+    """Sample from `walkers`. The rows of `watched` are the combinations that must have mixed."""
+    sampler = _sampler(density, walkers, None, rng)
+    warm_up, interrupted, time = 0, False, None
+    try:
+        for stage, steps in enumerate(_WARM_UP_STEPS):
+            _advance(sampler, walkers, steps, "Warming up", steps, progress)
+            warm_up += steps
+            walkers = _without_strays(sampler, rng)
+            settled = stage > 0 and np.mean(sampler.acceptance_fraction) > 0.5 - 0.06 * stage
+            recent = sampler.get_chain(discard=steps // 4, flat=True)
+            sampler = _sampler(density, walkers, MixtureProposal(recent, anchors, rng), rng)
+            if settled:
+                break
+        goal, restarts = 150, 0
+        state: Any = walkers
+        while (goal := min(goal, most_steps)) > sampler.iteration:
+            time = None
+            state = _advance(sampler, state, goal - sampler.iteration, "Sampling", goal, progress)
+            time = _autocorrelation_time(sampler.get_chain() @ watched.T)
+            needed = time * max(LENGTH_IN_TIMES, FEWEST_EFFECTIVE / len(walkers))
+            if needed > _SLOW and restarts < 3 and sampler.iteration < most_steps:
+                # The chain found places that the proposal serves badly: learn them, and start anew.
+                visited = np.vstack([recent, sampler.get_chain(flat=True)])
+                warm_up, restarts, walkers = warm_up + sampler.iteration, restarts + 1, state.coords
+                sampler = _sampler(density, walkers, MixtureProposal(visited, anchors, rng), rng)
+                goal, state, time, recent = 150 * (restarts + 1), walkers, None, visited
+            elif sampler.iteration < needed:
+                goal = int(min(1.15 * needed, 3 * sampler.iteration))
+    except KeyboardInterrupt:
+        interrupted = True
+    if not sampler.iteration:
+        return Chain(walkers[None], density(walkers)[None], 1.0, 0.0, warm_up, interrupted)
+    points, acceptance = sampler.get_chain(), float(np.mean(sampler.acceptance_fraction))
+    time = time or _autocorrelation_time(points @ watched.T)
+    return Chain(points, sampler.get_log_prob(), time, acceptance, warm_up, interrupted)
+
+
+def _sampler(
+    density: LogDensity, walkers: FloatArray, jump: MixtureProposal | None, rng: np.random.Generator
+) -> emcee.EnsembleSampler:
+    # DESnookerMove is biased in emcee 3.1.6, so it has no place here.
+    moves = [(emcee.moves.DEMove(), 0.2)] + ([(emcee.moves.MHMove(jump), 0.8)] if jump else [])
+    sampler = emcee.EnsembleSampler(*walkers.shape, density, moves=moves, vectorize=True)
+    sampler.random_state = np.random.RandomState(rng.integers(2**32)).get_state()
+    return sampler
+
+
+def _advance(
+    sampler: emcee.EnsembleSampler,
+    start: object,
+    steps: int,
+    stage: str,
+    goal: int,
+    progress: Progress,
+) -> emcee.State:
+    for state in sampler.sample(start, iterations=steps, skip_initial_state_check=True):  # noqa: B007
+        progress(stage, sampler.iteration, goal)
+    return state
+
+
+def _without_strays(sampler: emcee.EnsembleSampler, rng: np.random.Generator) -> FloatArray:
+    """The last walkers, with any that lag far below the rest moved to where others have been."""
+    points, densities = sampler.get_chain(), sampler.get_log_prob()
+    walkers = points[-1].copy()
+    floor = np.quantile(densities[-1], 0.8) - 12 - 1.5 * walkers.shape[1]
+    strays, good = densities[-1] < floor, points[densities >= floor]
+    walkers[strays] = good[rng.integers(len(good), size=strays.sum())]
+    return walkers
+
+
+def _autocorrelation_time(chain: FloatArray) -> float:
+    """The longest, in steps. A walker that never moved makes it the length of the chain."""
+    if len(chain) < 2 or np.any(np.ptp(chain, axis=0) == 0):
+        return float(len(chain))
+    within = np.max(emcee.autocorr.integrated_time(chain, tol=0))
+    # Walkers that stay in different places each look well mixed; their means give that away.
+    between = len(chain) * np.max(chain.mean(axis=0).var(axis=0) / chain.var(axis=(0, 1)))
+    return float(max(within, between / 2, 1))

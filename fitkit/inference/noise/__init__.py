@@ -1,0 +1,1 @@
+"""Step 2: what residuals say about the noise, and about the model."""

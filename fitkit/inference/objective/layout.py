@@ -1,0 +1,249 @@
+"""Which numbers a fit moves, and how every parameter of every record follows from them."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.constants import gas_constant
+
+from fitkit.errors import InputError
+from fitkit.inference.objective.record import LEAD, Record
+from fitkit.models.definition import Shape
+from fitkit.spec.derived import kinetic_quantities, shape_ranges
+from fitkit.spec.quantities import Coordinate, Form, Quantity, key_of, to_scale
+
+# With more found switches than this, intervals and sampling move them together, not one by one.
+MOST_FREE_SWITCHES = 4
+
+
+class Layout:
+    """`coordinates` are moved, `solved` parameters come from linear algebra, and the rest follow.
+
+    Whatever is fixed, shared, bounded or `promoted` becomes a coordinate in preference to the
+    model's own parameters. `inputs` gives, for each record, the quantities that its curve takes.
+    """
+
+    def __init__(
+        self, records: Sequence[Record], promoted: Collection[str] = (), tie_switches: bool = True
+    ) -> None:
+        self.records, self.settings, self._promoted = records, records[0].settings, promoted
+        self.coordinates: dict[str, Coordinate] = {}
+        self.solved: list[str] = []
+        self.inputs: list[dict[str, Quantity]] = [{} for _ in records]
+        self._listed: list[Quantity] = []
+        kinetics = [self._kinetics(index) for index in range(len(records))]
+        series, self._listed = self._listed, []
+        self._list_kinetics(kinetics)
+        self._listed += series
+        for record, inputs in zip(records, self.inputs, strict=True):
+            self._add_linear(record, inputs)
+            self._add_switches(record, inputs, tie_switches)
+        self.quantities = {quantity.key: quantity for quantity in self._listed}
+        self._check_names([*self.settings.fix, *self.settings.bounds, *promoted])
+
+    def _kinetics(self, index: int) -> dict[str, Quantity]:
+        record = self.records[index]
+        ranges = shape_ranges(record)
+        quantities = kinetic_quantities(
+            record, {n: self._film(record, n) for n in record.data.film}
+        )
+        scope = self._scope(record)
+        for name in self.settings.shared + self.settings.arrhenius:
+            if name not in quantities or quantities[name].role != "shape":
+                choices = ", ".join(n for n, q in quantities.items() if q.role == "shape")
+                raise InputError(
+                    f"Cannot share '{name}' for {record.data.label}. Choose from: {choices}. "
+                    "D needs each film's thickness."
+                )
+        fixed = [n for n in quantities if self._asked(self.settings.fix, n, scope)]
+        bounded = [n for n in quantities if self._asked(self.settings.bounds, n, scope)]
+        with_prior = [n for n in quantities if self._asked(self._promoted, n, scope)]
+        binding = fixed + self.settings.arrhenius + self.settings.shared + bounded + with_prior
+
+        # Each chosen quantity is one linear equation for the shape parameters.
+        rows: list[list[float]] = []
+        sides: list[Form] = []
+        for name in dict.fromkeys([*binding, *ranges]):
+            quantity = quantities[name]
+            row = [quantity.form.terms.get(shape, 0.0) for shape in ranges]
+            if np.linalg.matrix_rank([*rows, row]) > len(rows):
+                rows.append(row)
+                rest = quantity.form.substitute(dict.fromkeys(ranges, Form()))
+                sides.append(
+                    self._place(replace(quantity, scope=scope), record, ranges) + rest * -1
+                )
+            elif name in binding:
+                others = ", ".join(n for n in dict.fromkeys(binding) if n != name) or "the inputs"
+                raise InputError(
+                    f"{name} follows from {others}, so it cannot be fixed, bounded, shared or "
+                    "given a prior of its own. Leave one of them out."
+                )
+        solution = np.round(np.linalg.inv(rows), 12)
+        shapes = {
+            shape: sum((side * float(w) for side, w in zip(sides, weights, strict=True)), Form())
+            for shape, weights in zip(ranges, solution, strict=True)
+        }
+        quantities = {n: replace(q, form=q.form.substitute(shapes)) for n, q in quantities.items()}
+        self.inputs[index] |= {n: quantities[n] for n in [*ranges, "lag"] if n in quantities}
+        return quantities
+
+    def _place(self, quantity: Quantity, record: Record, ranges: dict[str, Shape]) -> Form:
+        name = quantity.name
+        if name in self.settings.shared + self.settings.arrhenius:
+            quantity = replace(quantity, scope="")
+        film = {key: Form(constant=c.origin) for key, c in self.coordinates.items() if c.known}
+        form = quantity.form.substitute(film)
+        ends = [
+            sorted(weight * to_scale(np.array([ranges[n].low, ranges[n].high]), ranges[n].scale))
+            for n, weight in form.terms.items()
+        ]
+        low, high = np.sum(ends, axis=0) + form.constant
+        shape = ranges.get(name, Shape(0, 0))
+        placed = self._constrain(
+            quantity,
+            Coordinate(quantity.key, low, high, 0, 1, not shape.firm_low, not shape.firm_high),
+        )
+        if name in self.settings.arrhenius:
+            placed += self._arrhenius(quantity, placed, record)
+        return placed
+
+    def _arrhenius(self, quantity: Quantity, at_reference: Form, record: Record) -> Form:
+        """The change of ln(quantity) from the series' middle temperature to the record's."""
+        temperatures = np.array([r.data.film["temperature"].value for r in self.records])
+        coldness = (1 / temperatures - np.mean(1 / temperatures)) / gas_constant
+        key = key_of("E_a", quantity.name)
+        size = 1 / np.max(np.abs(coldness))
+        energy = Quantity("E_a", quantity.name, "J/mol", "linear", "shape", Form())
+        form = self._constrain(energy, Coordinate(key, -9 * size, 9 * size, 0, size, True, True))
+        exponent = form * -float(np.polyfit(np.log(temperatures), coldness, 1)[0])
+        self._listed += [
+            replace(quantity, form=at_reference),
+            replace(energy, form=form),
+            Quantity("T_exponent", quantity.name, "", "linear", "shape", exponent),
+        ]
+        # The energy is that of a rate, and τ is the inverse of one.
+        sign = 1 if quantity.unit == "s" else -1
+        return form * (sign * float(coldness[self.records.index(record)]))
+
+    def _film(self, record: Record, name: str) -> Form:
+        measured = record.data.film[name]
+        centre = math.log(measured.value)
+        if not measured.error:
+            return Form(constant=centre)
+        # Equal entries are one measurement of one film, so their errors do not average out.
+        same = [other for other in self.records if other.data.film.get(name) == measured]
+        key = key_of(name, "" if len(same) == len(self.records) else self._scope(same[0]))
+        size = measured.error / measured.value
+        self.coordinates[key] = Coordinate(
+            key, centre - 7 * size, centre + 7 * size, centre, size, known=True
+        )
+        return Form({key: 1})
+
+    def _list_kinetics(self, kinetics: list[dict[str, Quantity]]) -> None:
+        for name in dict.fromkeys(name for quantities in kinetics for name in quantities):
+            each = [(r, q[name]) for r, q in zip(self.records, kinetics, strict=True) if name in q]
+            differences = [quantity.form + each[0][1].form * -1 for _, quantity in each]
+            if len(each) == len(kinetics) and all(
+                not form.terms and abs(form.constant) < 1e-12 for form in differences
+            ):
+                self._listed.append(each[0][1])
+            else:
+                self._listed += [replace(quantity, scope=self._scope(r)) for r, quantity in each]
+
+    def _add_linear(self, record: Record, inputs: dict[str, Quantity]) -> None:
+        unit, swing = record.data.unit, float(np.ptp(record.signal))
+        for local in sorted(record.linear_names, key=lambda name: name not in record.amplitudes):
+            name, scope = self._split(record, local)
+            shown = f"{unit or '1'}/s" if name == "drift" else unit
+            quantity = Quantity(name, scope, shown, "linear", "linear", Form())
+            offset = record.centre if name == "baseline" else 0.0
+            wishes = (self.settings.fix, self.settings.bounds, self._promoted)
+            if any(self._asked(wish, name, scope) for wish in wishes):
+                size = swing / record.span if name == "drift" else swing
+                form = self._constrain(
+                    quantity, Coordinate(quantity.key, -math.inf, math.inf, offset, size)
+                )
+                inputs[local] = replace(quantity, form=form + Form(constant=-offset))
+            else:
+                form = Form({quantity.key: 1}, offset)
+            self._listed.append(replace(quantity, form=form))
+        self.solved += [
+            key_of(*self._split(record, local))
+            for local in record.linear_names
+            if local not in inputs
+        ]
+
+    def _add_switches(self, record: Record, inputs: dict[str, Quantity], tie: bool) -> None:
+        times = np.array(list(record.switches.values()))
+        edges = np.r_[min([-LEAD * record.span, *times]), times, record.span]
+        tied = tie and len(record.data.found) > MOST_FREE_SWITCHES
+        for place, (local, time) in enumerate(record.switches.items(), start=1):
+            quantity = Quantity(*self._split(record, local), "s", "linear", "switch", Form())
+            form = Form(constant=record.origin + time)
+            if local in record.data.found and tied:
+                shift = replace(quantity, scope=self._scope(record), name=f"{quantity.name}_shift")
+                room = float(np.min(np.diff(times))) / 2
+                self.coordinates[shift.key] = Coordinate(shift.key, -room, room, 0, room / 10)
+                self._listed.append(replace(shift, role="hidden", form=Form({shift.key: 1})))
+                quantity, form = replace(quantity, role="hidden"), form + Form({shift.key: 1})
+            elif local in record.data.found:
+                low = edges[0] if place == 1 else (edges[place - 1] + time) / 2
+                high = edges[-1] if place == len(times) else (edges[place + 1] + time) / 2
+                size = (edges[place + 1] - edges[place - 1]) / 100
+                low, high, origin = record.origin + np.array([low, high, time])
+                form = self._constrain(quantity, Coordinate(quantity.key, low, high, origin, size))
+            if local in record.data.found:
+                inputs[local] = replace(quantity, form=form + Form(constant=-record.origin))
+            self._listed.append(replace(quantity, form=form))
+
+    def _constrain(self, quantity: Quantity, coordinate: Coordinate) -> Form:
+        """Make `quantity` a coordinate, within the user's bounds, unless the user fixed it."""
+        if asked := self._asked(self.settings.fix, quantity.name, quantity.scope):
+            return Form(constant=float(to_scale(self.settings.fix[asked], quantity.scale)))
+        if asked := self._asked(self.settings.bounds, quantity.name, quantity.scope):
+            coordinate = restrict(coordinate, quantity, *self.settings.bounds[asked])
+        if earlier := self.coordinates.get(coordinate.key):
+            low, high = min(earlier.low, coordinate.low), max(earlier.high, coordinate.high)
+            coordinate = replace(coordinate, low=low, high=high)
+        self.coordinates[coordinate.key] = coordinate
+        return Form({coordinate.key: 1})
+
+    def _check_names(self, names: list[str]) -> None:
+        movable = [q for q in self.quantities.values() if q.role in ("shape", "linear", "switch")]
+        for name in names:
+            if not any(name in (quantity.name, quantity.key) for quantity in movable):
+                choices = ", ".join(dict.fromkeys(quantity.name for quantity in movable))
+                raise InputError(f"This fit has no parameter '{name}'. It has: {choices}.")
+
+    def _scope(self, record: Record) -> str:
+        return record.data.label if len(self.records) > 1 else ""
+
+    def _split(self, record: Record, local: str) -> tuple[str, str]:
+        name, _, cycle = local.removesuffix("]").partition("[")
+        return name, ", ".join(filter(None, [self._scope(record), cycle]))
+
+    @staticmethod
+    def _asked(wishes: Collection[str], name: str, scope: str) -> str | None:
+        return next((key for key in (key_of(name, scope), name) if key in wishes), None)
+
+
+def restrict(
+    coordinate: Coordinate, quantity: Quantity, low: float | None, high: float | None
+) -> Coordinate:
+    """`coordinate` within the user's own ends, which replace soft ones and narrow firm ones."""
+    reach = 10 * coordinate.size
+    if low is not None and (low > 0 or quantity.scale == "linear"):
+        end = float(to_scale(low, quantity.scale))
+        end = end if coordinate.soft_low else max(end, coordinate.low)
+        top = max(coordinate.high, end + reach) if coordinate.soft_high else coordinate.high
+        coordinate = replace(coordinate, low=end, high=top, soft_low=False)
+    if high is not None:
+        end = float(to_scale(high, quantity.scale))
+        end = end if coordinate.soft_high else min(end, coordinate.high)
+        bottom = min(coordinate.low, end - reach) if coordinate.soft_low else coordinate.low
+        coordinate = replace(coordinate, low=bottom, high=end, soft_high=False)
+    impossible = high is not None and high <= 0 and quantity.scale != "linear"
+    if impossible or coordinate.low >= coordinate.high:
+        raise InputError(f"The range given for {quantity.key} holds no possible value. Widen it.")
+    return coordinate

@@ -1,0 +1,155 @@
+"""The objective that the optimiser, the profiles and the sampler share."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.inference.objective.layout import Layout
+from fitkit.inference.objective.record import Record
+from fitkit.spec.quantities import Form, from_scale, to_scale
+
+_BATCH_VALUES = 400_000  # design-matrix entries per call, which bounds the memory
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """For a batch of points: residuals in units of the noise, and each point's `state`.
+
+    A state is the coordinates followed by the solved linear parameters.
+    """
+
+    residuals: FloatArray
+    state: FloatArray
+    linear_covariance: FloatArray
+
+
+class Problem:
+    """Records, a layout of their parameters, and the noise that weighs them.
+
+    A point `x` holds the scaled coordinates. Methods take a batch of points, one in each row.
+    """
+
+    def __init__(
+        self, records: Sequence[Record], promoted: Collection[str] = (), tie_switches: bool = True
+    ) -> None:
+        self.records = records
+        self.layout = Layout(records, promoted, tie_switches)
+        self.quantities = self.layout.quantities
+        self.coordinates = list(self.layout.coordinates.values())
+        self.size = len(self.coordinates)
+        self.keys = [*self.layout.coordinates, *self.layout.solved]
+        self.low = np.array([(c.low - c.origin) / c.size for c in self.coordinates])
+        self.high = np.array([(c.high - c.origin) / c.size for c in self.coordinates])
+        self.known = np.array([c.known for c in self.coordinates], dtype=bool)
+        roles = [self.quantities[c.key].role for c in self.coordinates]
+        self.is_switch = np.array([role in ("switch", "hidden") for role in roles], dtype=bool)
+        self.noise = np.array([float(np.std(r.signal * r.weight)) for r in records])
+        self.rho = np.zeros(len(records))
+        self._maps = [self.compile([q.form for q in each.values()]) for each in self.layout.inputs]
+
+    def compile(self, forms: Sequence[Form]) -> tuple[FloatArray, FloatArray]:
+        """The matrix and offsets that give `forms` from a state."""
+        matrix = np.zeros((len(forms), len(self.keys)))
+        offsets = np.array([form.constant for form in forms])
+        for row, form in enumerate(forms):
+            for key, weight in form.terms.items():
+                coordinate = self.layout.coordinates.get(key)
+                matrix[row, self.keys.index(key)] = weight * (coordinate.size if coordinate else 1)
+                offsets[row] += weight * coordinate.origin if coordinate else 0
+        return matrix, offsets
+
+    def inputs(self, x: FloatArray, index: int) -> dict[str, FloatArray]:
+        """The values that a record's curve takes, but for the solved ones."""
+        matrix, offsets = self._maps[index]
+        scaled = matrix[:, : self.size] @ x[:, : self.size].T + offsets[:, None]
+        quantities = self.layout.inputs[index].items()
+        return {n: from_scale(row, q.scale) for (n, q), row in zip(quantities, scaled, strict=True)}
+
+    def solved_names(self, index: int) -> list[str]:
+        return [n for n in self.records[index].linear_names if n not in self.layout.inputs[index]]
+
+    def solved_slice(self, index: int) -> slice:
+        """Where a record's solved parameters lie in a state."""
+        start = self.size + sum(len(self.solved_names(earlier)) for earlier in range(index))
+        return slice(start, start + len(self.solved_names(index)))
+
+    def curve_inputs(self, states: FloatArray, index: int) -> dict[str, FloatArray]:
+        solved = zip(self.solved_names(index), states[:, self.solved_slice(index)].T, strict=True)
+        return self.inputs(states, index) | dict(solved)
+
+    def curve(self, states: FloatArray, index: int, times: FloatArray | None = None) -> FloatArray:
+        """A record's curve for each state, from the record's own origin and centre."""
+        record = self.records[index]
+        return record.curve(
+            self.curve_inputs(states, index), record.time if times is None else times
+        )
+
+    def batches(self, x: FloatArray) -> list[FloatArray]:
+        entries = max(len(r.compressed.nodes) * len(r.linear_names) for r in self.records)
+        rows = max(1, _BATCH_VALUES // entries)
+        return [x[start : start + rows] for start in range(0, len(x), rows)]
+
+    def evaluate(self, x: FloatArray) -> Evaluation:
+        if len(batches := self.batches(x)) > 1:
+            parts = [vars(self.evaluate(batch)).values() for batch in batches]
+            return Evaluation(*map(np.concatenate, zip(*parts, strict=True)))
+        residuals, state = [], [x]
+        covariance = np.zeros((len(x), len(self.layout.solved), len(self.layout.solved)))
+        start = 0
+        for index, (record, noise) in enumerate(zip(self.records, self.noise, strict=True)):
+            solution = record.solve(self.inputs(x, index), self.rho[index])
+            residuals.append(solution.residuals / noise)
+            state.append(solution.linear)
+            own = slice(start, start := start + solution.linear.shape[1])
+            covariance[:, own, own] = solution.inverse_gram * noise**2
+        return Evaluation(np.hstack(residuals), np.hstack(state), covariance)
+
+    def residuals(self, x: FloatArray) -> FloatArray:
+        """The data's residuals, then those of the film's measured properties."""
+        return np.hstack([self.evaluate(x).residuals, x[:, self.known]])
+
+    def point_from_inputs(
+        self, inputs: Sequence[Mapping[str, FloatArray]], weights: Sequence[float]
+    ) -> FloatArray:
+        """The points that come nearest to giving each record these inputs."""
+        free = np.flatnonzero(~self.known)
+        rows, targets = [], []
+        for (matrix, offsets), own, values, weight in zip(
+            self._maps, self.layout.inputs, inputs, weights, strict=True
+        ):
+            for row, offset, (name, quantity) in zip(
+                matrix[:, free], offsets, own.items(), strict=True
+            ):
+                scale = weight / (np.max(np.abs(row), initial=0) or np.inf)
+                rows.append(row * scale)
+                targets.append((to_scale(values[name], quantity.scale) - offset) * scale)
+        x = np.zeros((len(targets[0]), self.size))
+        x[:, free] = np.linalg.lstsq(np.array(rows), np.array(targets))[0].T
+        return np.clip(x, self.low, self.high)
+
+    def values(self, states: FloatArray) -> dict[str, FloatArray]:
+        """Every quantity, in SI."""
+        matrix, offsets = self.compile([quantity.form for quantity in self.quantities.values()])
+        scaled = matrix @ states.T + offsets[:, None]
+        pairs = zip(self.quantities.items(), scaled, strict=True)
+        return {key: from_scale(row, quantity.scale) for (key, quantity), row in pairs}
+
+    def point_from_values(self, values: Mapping[str, float]) -> FloatArray:
+        x = [
+            (to_scale(values[c.key], self.quantities[c.key].scale) - c.origin) / c.size
+            if c.key in values
+            else 0.0
+            for c in self.coordinates
+        ]
+        return np.clip(x, self.low, self.high)
+
+    def free_parameters(self, index: int) -> float:
+        """How many numbers were fitted to one record; a shared one is split among its records."""
+        own = [
+            np.any(m[:, : self.size] != 0, axis=0) & ~self.known & ~self.is_switch
+            for m, _ in self._maps
+        ]
+        share = np.sum(own[index] / np.maximum(np.sum(own, axis=0), 1))
+        return float(share + len(self.solved_names(index)) + len(self.records[index].data.found))

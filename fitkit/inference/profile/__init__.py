@@ -1,0 +1,1 @@
+"""Step 4: intervals and limits from profile likelihoods."""

@@ -1,0 +1,164 @@
+"""95 % intervals and statuses for every reported quantity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.inference.optimise import search
+from fitkit.inference.optimise.optimum import Optimum, settle
+from fitkit.inference.profile.branch import THRESHOLD, Branch
+from fitkit.inference.profile.profiler import Profiler
+from fitkit.results.findings import Parameter, Profile, status_of
+from fitkit.spec.quantities import ZERO, Quantity, from_scale
+
+_Z = THRESHOLD**0.5
+MOST_PROFILED_LINEAR = 6
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """`edges` are states on the rim of the confidence region; `bounded` keys touch a firm end.
+
+    `rim_noise` is the typical noise by which those states were judged, in the problem's units.
+    """
+
+    optimum: Optimum
+    parameters: dict[str, Parameter]
+    profiles: dict[str, Profile]
+    edges: FloatArray
+    bounded: list[str]
+    rim_noise: float
+
+
+def profile_intervals(optimum: Optimum) -> Intervals:
+    """Profile around `optimum`, or around a better one if the profiles come upon it."""
+    problem = optimum.problem
+    quantities = [q for q in problem.quantities.values() if q.role != "hidden"]
+    rows, offsets = problem.compile([quantity.form for quantity in quantities])
+    few_linear = len(problem.layout.solved) <= MOST_PROFILED_LINEAR
+
+    # Quantities that are powers of each other, such as τ and D, share one profile.
+    directions: dict[bytes, FloatArray] = {}
+    links: dict[str, tuple[bytes, float]] = {}
+    for quantity, row in zip(quantities, rows, strict=True):
+        if _is_fitted(optimum, row) and (few_linear or not row[problem.size :].any()):
+            factor = row[np.flatnonzero(row)[0]]
+            name = (np.round(row / factor, 9) + 0.0).tobytes()
+            directions[name], links[quantity.key] = row / factor, (name, factor)
+
+    for attempt in range(4):
+        profiler = Profiler(optimum, list(directions.values()))
+        profiler.run()
+        if profiler.best.deviance > -0.05 or attempt == 3:
+            break
+        minima = np.vstack([profiler.best.state[: problem.size], optimum.minima])
+        optimum = settle(problem, search.refine(problem, minima))
+
+    branches = profiler.branches
+    sides = {name: branches[2 * i : 2 * i + 2] for i, name in enumerate(directions)}
+    edges = np.array([optimum.state, *(branch.edge().state for branch in branches)])
+    covariance = optimum.covariance(restraint=1e-5)
+    parameters, profiles = {}, {}
+    for quantity, row, offset in zip(quantities, rows, offsets, strict=True):
+        centre = float(row @ optimum.state + offset)
+        if not _is_fitted(optimum, row):
+            parameters[quantity.key] = _given(quantity, centre, float(np.linalg.norm(row)))
+            continue
+        linear_error = float(np.sqrt(max(row @ covariance @ row, 0)))
+        if quantity.key in links:
+            name, factor = links[quantity.key]
+            down, up = sides[name][:: 1 if factor > 0 else -1]
+            reach = [None if side.open else side.end() * abs(factor) for side in (down, up)]
+            if quantity.role == "shape":
+                profiles[quantity.key] = _profile(quantity, centre, abs(factor), down, up)
+        else:
+            reach = _linear_reach(optimum, row, linear_error, branches)
+        parameters[quantity.key] = _fitted(quantity, centre, reach, linear_error, optimum.student)
+    noises = [branch.edge().noise for branch in branches if not branch.open]
+    rim_noise = float(np.mean(noises or optimum.student))
+    bounded = _at_firm_ends(optimum, edges)
+    return Intervals(optimum, parameters, profiles, edges, bounded, rim_noise)
+
+
+def _is_fitted(optimum: Optimum, row: FloatArray) -> bool:
+    size = optimum.problem.size
+    return bool(row[:size][~optimum.problem.known].any() or row[size:].any())
+
+
+def _linear_reach(
+    optimum: Optimum, row: FloatArray, error: float, branches: list[Branch]
+) -> list[float | None]:
+    """The covariance interval, stretched over wherever the other profiles took this quantity."""
+    reach: list[float | None] = []
+    width = _Z * optimum.student * error
+    for sign in (-1, 1):
+        moves = [(sign * float(row @ (b.edge().state - optimum.state)), b.open) for b in branches]
+        large = 0.3 * max(
+            abs(row @ optimum.state), *(np.ptp(r.signal) for r in optimum.problem.records)
+        )
+        runs_away = any(is_open and move > large for move, is_open in moves)
+        reach.append(None if runs_away else max([width, *(move for move, _ in moves)]))
+    return reach
+
+
+def _fitted(
+    quantity: Quantity,
+    centre: float,
+    reach: list[float | None],
+    linear_error: float,
+    student: float,
+) -> Parameter:
+    value = float(from_scale(centre, quantity.scale))
+    if quantity.scale == "log" and value < ZERO**0.5:
+        return _given(quantity, centre, 0)  # a multiple of something fixed at 0
+    down, up = reach
+    low = None if down is None else float(from_scale(centre - down, quantity.scale))
+    high = None if up is None else float(from_scale(centre + up, quantity.scale))
+    stderr = None
+    if down is not None and up is not None:
+        # The curvature gives the conventional standard error, where the profile bears it out.
+        from_profile = (down + up) / (2 * _Z * student)
+        error = (
+            linear_error if abs(linear_error - from_profile) < 0.25 * from_profile else from_profile
+        )
+        stderr = error * {"log": value, "logit": value * (1 - value), "linear": 1}[quantity.scale]
+    status = status_of(low is not None, high is not None)
+    return Parameter(value, stderr, low, high, quantity.unit, status, quantity.name, quantity.scope)
+
+
+def _given(quantity: Quantity, centre: float, error: float) -> Parameter:
+    value = float(from_scale(centre, quantity.scale))
+    if quantity.scale != "linear":
+        value = 0.0 if value < ZERO**0.5 else float(f"{value:.13g}")
+    if not error:
+        return Parameter(
+            value, None, None, None, quantity.unit, "fixed", quantity.name, quantity.scope
+        )
+    low, high = (value * float(np.exp(sign * _Z * error)) for sign in (-1, 1))
+    return Parameter(
+        value, value * error, low, high, quantity.unit, "fixed", quantity.name, quantity.scope
+    )
+
+
+def _profile(quantity: Quantity, centre: float, factor: float, down: Branch, up: Branch) -> Profile:
+    points = {
+        centre + sign * factor * branch.distance(point): max(point.deviance, 0)
+        for sign, branch in ((-1, down), (1, up))
+        for point in branch.drawable()
+        if branch.distance(point) >= 0 and point.deviance < 1e6
+    }
+    places = np.array(sorted(points))
+    return Profile(from_scale(places, quantity.scale), np.array([points[p] for p in places]))
+
+
+def _at_firm_ends(optimum: Optimum, edges: FloatArray) -> list[str]:
+    problem = optimum.problem
+    return [
+        coordinate.key
+        for coordinate, values, low, high in zip(
+            problem.coordinates, edges.T, problem.low, problem.high, strict=False
+        )
+        if (not coordinate.soft_low and values.min() < low + 1e-6)
+        or (not coordinate.soft_high and values.max() > high - 1e-6)
+    ]

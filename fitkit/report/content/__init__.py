@@ -1,0 +1,1 @@
+"""What a report says, as marked-up text and tables."""

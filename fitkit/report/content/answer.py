@@ -1,0 +1,74 @@
+"""The answer in plain words, with which every report opens."""
+
+from collections.abc import Iterator
+
+from fitkit.report.content import facts
+from fitkit.report.content.markup import listing
+from fitkit.report.content.names import label, meaning
+from fitkit.report.content.numbers import statement
+from fitkit.report.content.tables import calibration_text
+from fitkit.results.findings import Parameter, Result
+
+_MOST_FINDINGS = 8
+_STATES = {
+    "lower_limit": "the data set only a lower limit",
+    "upper_limit": "the data set only an upper limit",
+}
+
+
+def title(result: Result) -> str:
+    if len(result.records) > 1:
+        return f"Shared fit of {len(result.records)} records"
+    return (
+        f"{'Models compared on' if result.comparison else 'Fit of'} {result.records[0].data.label}"
+    )
+
+
+def opening(result: Result) -> str:
+    sentences = ["The data are simulated."] * facts.is_simulated(result)
+    if result.comparison:
+        sentences.append(facts.ranking_text(result.comparison))
+    verb = "leaves" if facts.grave_headlines(result) else "follows the data with"
+    sentences.append(
+        f"The model ‘{result.model}’ ({result.description}) {verb} an rms residual of "
+        f"{facts.rms_text(result)} over {result.statistics['n']} points."
+    )
+    if headlines := facts.grave_headlines(result):
+        causes = listing([line[0].lower() + line[1:] for line in headlines])
+        sentences.append(f"The numbers below cannot be taken at face value: {causes}.")
+    return " ".join(sentences)
+
+
+def findings(result: Result) -> list[str]:
+    """What is determined comes first. A shared fit's own values for each record are left out."""
+    main = list(facts.main_parameters(result.parameters).values())
+    common = [p for p in main if facts.is_common(p)] or main
+    common.sort(key=lambda parameter: parameter.status != "determined")
+    lines = [_finding(result, parameter) for parameter in common[:_MOST_FINDINGS]]
+    lines += [calibration_text(record) for record in result.records if record.calibration]
+    return lines + list(_against_truth(result))
+
+
+def _finding(result: Result, parameter: Parameter) -> str:
+    text = statement(label(result, parameter), parameter, interval=True)
+    about = meaning(result, parameter.name).partition(", ")[0]
+    text = f"{about[0].upper()}{about[1:]}: {text}" if about else text
+    return f"{text}; {_STATES[parameter.status]}." if parameter.status in _STATES else f"{text}."
+
+
+def _against_truth(result: Result) -> Iterator[str]:
+    judged = [
+        (parameter, result.truth[key])
+        for key, parameter in result.parameters.items()
+        if key in result.truth and parameter.status not in ("fixed", "undetermined")
+    ]
+    missed = [
+        label(result, p)
+        for p, true in judged
+        if (p.low is not None and true < p.low) or (p.high is not None and true > p.high)
+    ]
+    if judged:
+        yield (
+            f"{len(judged) - len(missed)} of the {len(judged)} true values lie within their 95 % "
+            f"intervals{f'; not {listing(missed)}' * bool(missed)}."
+        )

@@ -1,0 +1,102 @@
+"""Look-ups in a result, and the short statements that several outputs share."""
+
+from fitkit.errors import Notice
+from fitkit.report.content.markup import formula, listing
+from fitkit.report.content.names import INCIDENTAL
+from fitkit.report.content.numbers import marked_unit, number, with_unit
+from fitkit.results.findings import Candidate, Parameter, RecordFit, Result
+
+# With any of these, the numbers must not be taken at face value.
+_GRAVE = {
+    "no_model_fits": "No model fits",
+    "misfit": "The model does not fit",
+    "no_response": "There is no response above the noise",
+    "drift_cancels": "The drift and the response cancel each other",
+    "not_converged": "The sampling did not converge",
+}
+
+
+def is_simulated(result: Result) -> bool:
+    return any(record.data.simulated for record in result.records)
+
+
+def is_grave(notice: Notice) -> bool:
+    return notice.code in _GRAVE
+
+
+def grave_headlines(result: Result) -> list[str]:
+    codes = {notice.code for notice in result.warnings}
+    return [headline for code, headline in _GRAVE.items() if code in codes]
+
+
+def find(result: Result, name: str, record: int = 0, cycle: int | None = None) -> Parameter | None:
+    """A record's own parameter, or else the one that all records share. `cycle` counts from 0."""
+    data = result.records[record].data
+    scope = [data.label] * (len(result.records) > 1)
+    if cycle is not None and len(data.exposures) > 1:
+        scope.append(str(cycle + 1))
+    return result.parameters.get(f"{name}[{', '.join(scope)}]") or result.parameters.get(name)
+
+
+def without_cycles(result: Result) -> dict[str, Parameter]:
+    """The parameters, less those that the table of cycles holds."""
+    own = {
+        id(find(result, name, index, cycle))
+        for index, record in enumerate(result.records)
+        if len(record.data.exposures) > 1
+        for cycle in range(len(record.data.exposures))
+        for name in ("amplitude", "on", "off")
+    }
+    return {key: p for key, p in result.parameters.items() if id(p) not in own}
+
+
+def main_parameters(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
+    """The fitted properties of the film, without those that only restate others."""
+    restated = ("kaN_paper", "kaN_balance", "ka_paper", "ka_balance", "D_ratio", "T_exponent")
+    return {
+        key: parameter
+        for key, parameter in parameters.items()
+        if parameter.status != "fixed" and parameter.name not in (*INCIDENTAL, *restated)
+    }
+
+
+def is_given(parameter: Parameter) -> bool:
+    return parameter.status == "fixed" and parameter.name != "D_theory"
+
+
+def is_common(parameter: Parameter) -> bool:
+    """Whether it belongs to all records. An activation energy's scope names a parameter."""
+    return not parameter.scope or parameter.name in ("E_a", "T_exponent")
+
+
+def rms_text(result: Result) -> str:
+    units = {record.data.unit for record in result.records}
+    if len(units) > 1:
+        return ", ".join(
+            f"{with_unit(number(r.rms), marked_unit(r.data.unit))} ({r.data.label})"
+            for r in result.records
+        )
+    return with_unit(number(result.rms), marked_unit(units.pop()))
+
+
+def noise_text(record: RecordFit) -> str:
+    rho = formula(f"(*ρ* = {record.rho:.{3 if record.rho > 0.99 else 2}f})")
+    return {
+        "widened": f"correlated {rho}, so the intervals were widened",
+        "ar1": f"AR(1) {rho}, in the likelihood",
+    }.get(record.noise, "taken as white")
+
+
+def verdict(candidate: Candidate, ranking: list[Candidate]) -> str:
+    alone = sum(each.tied for each in ranking) == 1
+    rank = ("best" if alone else "tied") if candidate.tied else "worse"
+    return rank + ", does not fit" * candidate.misfit
+
+
+def ranking_text(ranking: list[Candidate]) -> str:
+    tied = [each for each in ranking if each.tied]
+    if len(tied) > 1:
+        text = f"The data cannot tell {listing([f'‘{each.model}’' for each in tied])} apart."
+    else:
+        text = f"Of the {len(ranking)} models, the data favour ‘{ranking[0].model}’."
+    return text + " Even the best leaves a systematic pattern." * all(c.misfit for c in tied)

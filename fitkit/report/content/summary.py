@@ -1,0 +1,199 @@
+"""A result as one screen of text."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from fitkit.errors import Notice
+from fitkit.report.content import facts
+from fitkit.report.content.markup import plain
+from fitkit.report.content.names import INCIDENTAL, label, symbol
+from fitkit.report.content.numbers import compact, display_unit, exact, heading, shown, statement
+from fitkit.report.content.tables import (
+    calibration_text,
+    comparison_table,
+    cycle_table,
+    interval_cell,
+    truth_cell,
+)
+from fitkit.results.findings import Parameter, Result
+from fitkit.spec.settings import Measurement
+
+_WIDTH = 100
+_MOST_CYCLES = 6
+
+
+def summarize(result: Result, *, warnings: bool = True) -> str:
+    """Without `warnings`, print `warning_lines` somewhere else."""
+    notices = result.warnings if warnings else []
+    lines = [
+        *_heading(result),
+        *_warnings([notice for notice in notices if facts.is_grave(notice)]),
+        "",
+        *_parameters(result),
+        *_quality(result),
+        *_comparison(result),
+        *_cycles(result),
+        *_parts(result),
+    ]
+    closing = [
+        *_warnings([notice for notice in notices if not facts.is_grave(notice)]),
+        *(_wrapped("Note: " + " ".join(result.notes)) if result.notes else []),
+    ]
+    return _screen(lines + [""] * bool(closing) + closing)
+
+
+def warning_lines(result: Result) -> str:
+    """Every warning, the gravest first; empty if there is none."""
+    return _screen(_warnings(result.warnings))
+
+
+def _heading(result: Result) -> Iterator[str]:
+    alike: dict[tuple[bool, str], list[Measurement]] = {}
+    for record in result.records:
+        alike.setdefault((record.data.simulated, record.data.description), []).append(record.data)
+    for (simulated, description), group in alike.items():
+        count = sum(len(data.time) for data in group)
+        about = "; ".join(filter(None, [f"{count} points", description]))
+        labels = ", ".join(data.label for data in group)
+        yield from _wrapped(f"{'SIMULATED data. ' * simulated}{labels}: {about}")
+    yield from _wrapped(f"Model {result.model}: {result.description}")
+
+
+def _warnings(notices: Sequence[Notice]) -> list[str]:
+    return [
+        line
+        for notice in notices
+        for line in (
+            _wrapped(f"!! WARNING: {notice.message}", "!! ")
+            if facts.is_grave(notice)
+            else _wrapped(f"Warning: {notice.message}")
+        )
+    ]
+
+
+def _parameters(result: Result) -> Iterator[str]:
+    listed = facts.without_cycles(result)
+    by_record = _by_record(result)
+    folded = {id(each) for column in by_record.values() for each in column}
+    # One screen has no room for each record's baseline and noise.
+    by_record = {name: own for name, own in by_record.items() if name not in INCIDENTAL[1:]}
+    rows, given, others = [], [], []
+    for key, parameter in listed.items():
+        name = label(result, parameter)
+        if id(parameter) in folded or parameter.name in ("sigma", "rho"):
+            continue
+        if facts.is_given(parameter):
+            given.append(statement(name, parameter))
+        elif parameter.name in INCIDENTAL[1:] and key not in result.truth:
+            others.append(statement(name, parameter))
+        else:
+            text = shown(parameter)
+            truth = truth_cell(result, key)
+            rows.append([name, text.estimate, text.unit, interval_cell(parameter), truth])
+    if rows:
+        yield from _aligned(["", "Estimate", "Unit", "95 % interval", "True"], rows)
+    for title, items in (("Also", others), ("Given", given)):
+        if items:
+            unbroken = (item.replace(" ", "\u00a0") for item in items)
+            yield from _wrapped(f"{title}: {', '.join(unbroken)}")
+    if by_record:
+        yield from _record_table(result, by_record)
+
+
+def _record_table(result: Result, columns: dict[str, list[Parameter]]) -> list[str]:
+    header = [heading(symbol(result, n), display_unit(c[0])[0]) for n, c in columns.items()]
+    rows = [
+        [record.data.label, *map(compact, own)]
+        for record, *own in zip(result.records, *columns.values(), strict=True)
+    ]
+    return ["", *_aligned(["", *header], rows)]
+
+
+def _by_record(result: Result) -> dict[str, list[Parameter]]:
+    """What each record of a shared fit has its own of, in one unit."""
+    columns = {}
+    for name in dict.fromkeys(p.name for p in result.parameters.values() if p.scope):
+        found = [facts.find(result, name, index) for index in range(len(result.records))]
+        own = [parameter for parameter in found if parameter and parameter.scope]
+        if len(own) == len(found) > 1 and len({parameter.unit for parameter in own}) == 1:
+            columns[name] = own
+    return columns
+
+
+def _quality(result: Result) -> Iterator[str]:
+    noises = [facts.noise_text(record) for record in result.records]
+    if len(set(noises)) > 1:
+        noises = [f"of {r.data.label} {n}" for r, n in zip(result.records, noises, strict=True)]
+    noise = "; ".join(dict.fromkeys(noises))
+    yield from _wrapped(f"Residual rms {facts.rms_text(result)}; noise {noise}.")
+    if posterior := result.posterior:
+        yield from _wrapped(
+            f"Posterior medians: {'converged' if posterior.converged else 'NOT CONVERGED'}, "
+            f"{posterior.ess:.0f} effective samples, seed {posterior.seed}."
+        )
+
+
+def _comparison(result: Result) -> list[str]:
+    if not result.comparison:
+        return []
+    table = comparison_table(result)
+    return ["", *_aligned(table.header[:-1], [row[:-1] for row in table.rows])]
+
+
+def _cycles(result: Result) -> Iterator[str]:
+    for index, record in enumerate(result.records):
+        table = cycle_table(result, index, brief=True)
+        if table and len(table.rows) == 1:
+            pairs = zip(table.header[1:], table.rows[0][1:], strict=True)
+            if figures := [f"{name} = {cell}" for name, cell in pairs]:
+                owner = f" of {record.data.label}" * (len(result.records) > 1)
+                yield from _wrapped(f"Cycle{owner}: {', '.join(figures)}")
+                yield from table.notes
+        elif table:
+            lines = _aligned(table.header, table.rows[:_MOST_CYCLES])
+            yield record.data.label if len(result.records) > 1 else ""
+            yield from lines
+            hidden = len(table.rows) - _MOST_CYCLES
+            more = [f"The report lists {hidden} more cycles."] * (hidden > 0)
+            yield from _wrapped(" ".join(more + table.notes))
+        if record.calibration:
+            yield from _wrapped(calibration_text(record))
+
+
+def _parts(result: Result) -> Iterator[str]:
+    if not result.parts:
+        return
+    ranges = []
+    for key, whole in facts.main_parameters(result.parameters).items():
+        found = [part.result.parameters.get(key) for part in result.parts]
+        values = [p.value for p in found if p and p.status == "determined"]
+        name = symbol(result, whole.name)
+        if not values:
+            ranges.append(f"{name} determined in none")
+            continue
+        span = " to ".join(dict.fromkeys(exact(end(values), 3) for end in (min, max)))
+        share = f" (determined in {len(values)})" * (len(values) < len(found))
+        ranges.append(f"{name} {span} {display_unit(whole)[0]}".strip() + share)
+    poor = sum(bool(facts.grave_headlines(part.result)) for part in result.parts)
+    caution = f" {poor} of these fits cannot be trusted; the report says why." * bool(poor)
+    yield from _wrapped(f"{len(result.parts)} parts fitted alone: {', '.join(ranges)}.{caution}")
+
+
+def _aligned(header: list[str], rows: list[list[str]]) -> list[str]:
+    """Columns that hold something, continued below where the screen ends."""
+    columns = [list(map(plain, column)) for column in zip(header, *rows, strict=True)]
+    first, *rest = ([cell.ljust(max(map(len, c))) for cell in c] for c in columns if any(c[1:]))
+    blocks = [first]
+    for column in rest:
+        if len(blocks[-1][0]) + 2 + len(column[0]) > _WIDTH and blocks[-1] is not first:
+            blocks.append(first)
+        blocks[-1] = [f"{left}  {cell}" for left, cell in zip(blocks[-1], column, strict=True)]
+    return [line for block in blocks for line in block]
+
+
+def _wrapped(text: str, indent: str = "  ") -> list[str]:
+    return textwrap.wrap(plain(text), _WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def _screen(lines: list[str]) -> str:
+    return "\n".join(plain(line).replace("\u00a0", " ").rstrip() for line in lines)

@@ -1,0 +1,49 @@
+"""Every file of a report but the result itself, made in memory."""
+
+from fitkit.report.content import facts
+from fitkit.report.content.methods import cited, methods
+from fitkit.report.content.references import bibtex
+from fitkit.report.content.tables import Table, all_tables
+from fitkit.report.figures.export import chart_files
+from fitkit.report.figures.selection import all_charts
+from fitkit.report.formats.document import full_report
+from fitkit.report.formats.latex import latex_methods, latex_table
+from fitkit.report.formats.markdown import markdown_methods, markdown_table
+from fitkit.report.formats.page import html
+from fitkit.report.formats.pdf import pdf
+from fitkit.report.formats.spreadsheets import table_csv, workbook
+from fitkit.results.findings import Result
+
+
+def report_files(result: Result) -> dict[str, bytes]:
+    """By path within the report's folder. No name comes from the user's text."""
+    tables, charts = all_tables(result), all_charts(result)
+    document = full_report(result, tables, charts)
+    files = {
+        f"figures/{name}": data
+        for chart in charts
+        for name, data in chart_files(chart, document.simulated).items()
+    }
+    pictures = {chart.name: files[f"figures/{chart.name}-double.svg"] for chart in charts}
+    paragraphs, captions = methods(result), {chart.name: chart.caption for chart in charts}
+    return {
+        **files,
+        **table_files(result, tables),
+        "methods.md": markdown_methods(paragraphs, cited(paragraphs), captions).encode(),
+        "methods.tex": latex_methods(paragraphs, captions).encode(),
+        "references.bib": bibtex().encode(),
+        "report.pdf": pdf(document, pictures),
+        "report.html": html(document, pictures, whole_page=True).encode(),
+    }
+
+
+def table_files(result: Result, tables: list[Table]) -> dict[str, bytes]:
+    remark = ". ".join(
+        ["Simulated data"] * facts.is_simulated(result) + facts.grave_headlines(result)
+    )
+    files = {"tables/tables.xlsx": workbook(tables)}
+    for table in tables:
+        files[f"tables/{table.name}.csv"] = table_csv(table, remark)
+        files[f"tables/{table.name}.md"] = markdown_table(table).encode()
+        files[f"tables/{table.name}.tex"] = latex_table(table).encode()
+    return files

@@ -1,0 +1,1 @@
+"""The content as HTML, PDF, LaTeX, Markdown and spreadsheets."""

@@ -1,0 +1,1 @@
+"""What an analysis found and how, as plain data, and its file."""

@@ -1,0 +1,1 @@
+"""What was asked: the options, declared once and checked once."""
