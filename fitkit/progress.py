@@ -1,23 +1,81 @@
-"""A progress bar on standard error."""
+"""Long work tells a callback how far it is. An exception from the callback stops the work."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+Callback = Callable[[str, int, int], object]  # the stage, how much is done, and how much there is
+Progress = bool | Callback | None
+T = TypeVar("T")
+
+_PULSE = 0.1  # s after which a step that is still running calls back again
+_PATIENCE = 0.5  # s of work before a bar that nobody asked for appears
+
+
+@dataclass
+class _Listener:
+    callback: Callback
+    last: tuple[str, int, int] = ("Starting", 0, 1)
+    told_at: float = 0.0
+
+
+_listener: ContextVar[_Listener | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
-def progress_bar(wanted: bool | None = None) -> Iterator[Callable[[str, int, int], None]]:
-    """Gives `show(stage, done, total)`. With None, it shows only in a terminal or a notebook."""
+def reporting(progress: Progress) -> Iterator[None]:
+    """Report to a callback, or to a bar: with None, only in a terminal or a notebook."""
     watched = (sys.stderr is not None and sys.stderr.isatty()) or "ipykernel" in sys.modules
-    if not (watched if wanted is None else wanted):
-        yield lambda stage, done, total: None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+    with ExitStack() as stack:
+        listener = None
+        if callable(progress):
+            listener = _Listener(progress)
+        elif progress or (progress is None and watched):
+            listener = _Listener(_bar(stack, delay=0 if progress else _PATIENCE))
+        stack.callback(_listener.reset, _listener.set(listener))
+        yield
 
-    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
-        task = bar.add_task("Starting", total=None)
-        yield lambda stage, done, total: bar.update(
-            task, description=stage, completed=done, total=total
-        )
+
+def advance(stage: str, done: int, total: int) -> None:
+    if listener := _listener.get():
+        listener.last, listener.told_at = (stage, done, total), time.monotonic()
+        listener.callback(stage, done, total)
+
+
+def pulse() -> None:
+    """For inner loops: repeat the last report now and then, so that a long step can be stopped."""
+    if (listener := _listener.get()) and time.monotonic() - listener.told_at >= _PULSE:
+        advance(*listener.last)
+
+
+def counted(stage: str, items: Sequence[T]) -> Iterator[T]:
+    for done, item in enumerate(items):
+        advance(stage, done, len(items))
+        yield item
+    advance(stage, len(items), len(items))
+
+
+def _bar(stack: ExitStack, delay: float) -> Callback:
+    due, bar = time.monotonic() + delay, None
+
+    def show(stage: str, done: int, total: int) -> None:
+        nonlocal bar
+        if time.monotonic() >= due:
+            bar = bar or stack.enter_context(_new_bar())
+            bar.update(bar.task_ids[0], description=stage, completed=done, total=total)
+
+    return show
+
+
+def _new_bar() -> Any:
+    from rich import console, progress
+
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn()
+    screen = console.Console(stderr=True)
+    bar = progress.Progress("{task.description}", *columns, console=screen, redirect_stdout=False)
+    bar.add_task("", total=None)
+    return bar

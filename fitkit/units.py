@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from fitkit.errors import InputError
 
 Quantity = float | str
+Range = str | tuple[Quantity | None, Quantity | None]
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _TYPED = re.compile(
@@ -66,9 +67,7 @@ def parse(quantity: Quantity, unit: str, what: str) -> float:
     return measured.value
 
 
-def parse_range(
-    span: str | tuple[Quantity | None, Quantity | None], unit: str, what: str
-) -> tuple[float, float]:
+def parse_range(span: Range, unit: str, what: str) -> tuple[float, float]:
     """`LOW:HIGH` or a pair, in SI. An end left out is infinite; `1:5min` is minutes throughout."""
     ends: list[Any] = span.split(":") if isinstance(span, str) else list(span)
     if len(ends) != 2:

@@ -8,8 +8,7 @@ from pathlib import Path
 import pytest
 
 import fitkit
-from fitkit.cli.fit_options import MODEL_NAMES
-from fitkit.models.registry import CATALOGUE
+from fitkit.models.registry import MODELS
 
 UPTAKE = fitkit.load_dataset("optical-uptake").path
 CYCLES = fitkit.load_dataset("electrical-cycles").path
@@ -156,10 +155,10 @@ def test_the_real_curve_end_to_end(cli, reference, tmp_path):
 
 
 def test_help_lists_every_model_and_loads_no_heavy_library():
-    assert MODEL_NAMES.split(", ")[:-1] == list(CATALOGUE)
     command = [sys.executable, "-X", "importtime", "-m", "fitkit", "fit", "--help"]
     run = subprocess.run(command, capture_output=True, encoding="utf-8", check=True, cwd=ROOT)
     assert "Examples:" in run.stdout
+    assert all(name in "".join(run.stdout.split()) for name in MODELS)
     assert "numpy" not in run.stderr
 
 

@@ -1,36 +1,31 @@
-"""`fitkit.fit`: least squares with profile intervals."""
+"""`fit`, `compare`, `fit_shared`, `fit_study` and `sample`: each makes a spec and runs it."""
 
-import inspect
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
+from typing import Any, Unpack
 
+from fitkit.analyses.pipeline import analyse, read_record
+from fitkit.analyses.result import Result, as_result
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
-from fitkit.inference.findings.of_fit import conclude
-from fitkit.inference.findings.parts import add_parts
 from fitkit.inference.numerics import numerics
-from fitkit.inference.optimise.solving import solve
 from fitkit.models.definition import Definition
-from fitkit.models.registry import find_model
-from fitkit.results.findings import Result
-from fitkit.spec.checking import Range, make_settings
-from fitkit.spec.exposures import Times
+from fitkit.models.seam import Recovery
+from fitkit.progress import Progress, reporting
+from fitkit.spec.calls import python_call, spelled_out
+from fitkit.spec.checking import make_sampling, make_spec
+from fitkit.spec.mistakes import Mistakes
+from fitkit.spec.options import FITTING, SERIES, FitOptions, KeywordOptions, Noise
+from fitkit.spec.parsing import Times
 from fitkit.spec.planning import plan
-from fitkit.spec.settings import Measurement, Settings
+from fitkit.spec.spec import Spec
+from fitkit.spec.study_file import read_study
 from fitkit.units import Quantity
 
 
-def _keywords(function: Any) -> list[str]:
-    arguments = inspect.signature(function).parameters.values()
-    return [each.name for each in arguments if each.kind is each.KEYWORD_ONLY]
-
-
-SETTING_OPTIONS, RECORD_OPTIONS = _keywords(make_settings), _keywords(plan)
-
-
-@numerics()
+@spelled_out
 def fit(
     transient: Transient,
     model: str | Definition = "wall",
@@ -38,76 +33,142 @@ def fit(
     off: Times = None,
     thickness: Quantity | None = None,
     drift: bool = False,
-    noise: str = "auto",
-    recovery: str = "adsorbing",
+    noise: Noise = "auto",
+    recovery: Recovery = "adsorbing",
     *,
-    phase: str = "auto",
-    window: Range | None = None,
-    period: Quantity | None = None,
-    schedule: str | os.PathLike[str] | Sequence[Any] | None = None,
-    valve: bool = False,
-    concentration: Sequence[Quantity] | None = None,
-    cycles: str = "whole",
-    lag: Quantity | None = None,
-    step: bool = False,
-    loss: str = "linear",
-    fix: Mapping[str, Quantity] | None = None,
-    bounds: Mapping[str, Range] | None = None,
-    radius: Quantity | None = None,
-    temperature: Quantity | None = None,
-    gas: Quantity | None = None,
-    sites: Quantity | None = None,
-    liquid: bool = False,
+    progress: Progress = None,
+    **options: Unpack[KeywordOptions],
 ) -> Result:
     """Fit `model` to `transient`, with no starting values, and give each parameter a 95 % interval.
 
     Quantities are SI numbers, or text with a unit such as "5 um" or "2.5min". `thickness`,
-    `radius` and `temperature` may carry a standard uncertainty: "5.0+-0.2 um".
+    `radius` and `temperature` may carry a standard uncertainty: "5.0+-0.2 um". Lists are Python's,
+    and `fix` and `bounds` are such as {"alpha": 0} and {"tau": ("1 s", None)}.
 
-    on, off: a time or a list of times, held fixed. None means find it.
-    phase: "uptake", "recovery" or "cycle", where the record leaves that open.
-    period, schedule, valve: exposures that repeat the first; a file or a list of (on, off,
-        concentration); or the transient's input column as a valve state. Otherwise an input
-        column drives the model in place of ideal steps.
-    cycles: "each" also fits every cycle alone, and "phases" every uptake and recovery.
-    noise: "auto" widens the intervals if the residuals are correlated, "white" never does, and
-        "ar1" puts the correlation in the likelihood.
-    recovery: "adsorbing" keeps the sink on during a purge, and "free" turns it off.
-    drift, lag, step: a linear drift; the chamber's time, or "fit"; an instant step of the signal.
-    loss: "robust" sets outliers aside.
-    fix, bounds: such as {"alpha": 0} and {"tau": ("1 s", None)}.
-    radius, temperature, gas, sites: for Knudsen theory and the adsorption rates.
-    liquid: report D as an effective diffusivity.
+    `progress` shows a bar, by default only where someone is watching. It may instead be a function
+    of (stage, done, total), which stops the work by raising `fitkit.Cancelled`.
     """
-    options = {
-        name: value for name, value in locals().items() if name not in ("transient", "model")
-    }
-    definition = find_model(model)
-    settings, plans = prepare(transient, definition, options)
-    optimum = solve([plans], definition, settings)
-    result = conclude(optimum)
-    if settings.cycles != "whole":
-        result = add_parts(result, optimum)
-    return replace(result, command=python_call("fit", {"model": definition.name, **options}))
+    leading = {name: value for name, value in locals().items() if name in FITTING}
+    spec = make_spec({"model": model, **leading, **options}, FITTING)
+    return _run(spec, [transient], progress, python_call("fit", "transient", spec.asked))
 
 
-def prepare(
-    transient: Transient, model: Definition, options: Mapping[str, Any]
-) -> tuple[Settings, list[Measurement]]:
-    """Check the options of a fit of one record."""
-    if unknown := options.keys() - inspect.signature(fit).parameters.keys():
-        raise InputError(f"There is no option '{min(unknown)}'. See help(fitkit.fit).")
-    settings = make_settings(model, **only(options, SETTING_OPTIONS))
-    return settings, plan(transient, settings, **only(options, RECORD_OPTIONS))
+@spelled_out
+def compare(
+    transient: Transient,
+    models: Sequence[str | Definition] | None = None,
+    *,
+    progress: Progress = None,
+    **options: Unpack[FitOptions],
+) -> Result:
+    """Fit each of `models` with the options of `fitkit.fit`, and rank them.
+
+    The result is that of the first model, with the ranking in `.comparison`. The criterion is
+    Akaike's, allowing for correlated residuals. Models within 6 of the first are tied.
+    """
+    if "model" in options or isinstance(models, str):
+        message = "compare takes a list of models, such as models=['wall', 'spread']."
+        raise InputError(message, option="models")
+    spec = make_spec({"model": list(models or ()), **options}, FITTING)
+    names = {"models": [model.name for model, _ in spec.fits]}
+    return _run(spec, [transient], progress, python_call("compare", "transient", names | options))
 
 
-def only(options: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if name in names}
+@spelled_out
+def fit_shared(
+    records: Sequence[Transient | Mapping[str, Any]],
+    model: str | Definition = "wall",
+    *,
+    shared: Sequence[str] | None = None,
+    arrhenius: Sequence[str] = (),
+    progress: Progress = None,
+    **options: Unpack[FitOptions],
+) -> Result:
+    """Fit several records at once. Each keeps its own amplitude, baseline and noise.
+
+    A record is a transient, or a dict with one under "transient" and any options of its own:
+    `label`, `thickness`, `temperature`, `on` and the like. The other options hold for all.
+
+    By default all material properties are `shared`, as for replicates, or D and k in a thickness
+    series. Each parameter in `arrhenius` gives an activation energy `E_a[name]`, and the equivalent
+    power of T, `T_exponent[name]`.
+    """
+    entries: list[Any] = [dict(r) if isinstance(r, Mapping) else {"transient": r} for r in records]
+    if any("transient" not in entry for entry in entries):
+        raise InputError(
+            "A record has no data. Put its transient under the key 'transient'.", option="records"
+        )
+    if len(entries) < 2:
+        raise InputError(
+            "A shared fit needs at least two records. For one, use fitkit.fit.", option="records"
+        )
+    transients = [entry.pop("transient") for entry in entries]
+    asked = {"model": model, "shared": shared, "arrhenius": arrhenius, **options}
+    spec = make_spec(asked | {"record": entries}, FITTING | SERIES)
+    own = ("".join(f", {k!r}: {v!r}" for k, v in entry.items()) for entry in spec.asked["record"])
+    data = ", ".join(f"{{'transient': transients[{i}]{text}}}" for i, text in enumerate(own))
+    call = python_call("fit_shared", f"[{data}]", asked | {"shared": spec.fits[0][1].shared})
+    return _run(spec, transients, progress, call)
 
 
-def python_call(function: str, options: Mapping[str, Any], data: str = "transient") -> str:
-    """The call that repeats an analysis, without the options left at their defaults."""
-    defaults = {n: repr(p.default) for n, p in inspect.signature(fit).parameters.items()}
-    typed = {n: repr(v.tolist() if hasattr(v, "tolist") else v) for n, v in options.items()}
-    given = [f"{name}={text}" for name, text in typed.items() if text != defaults.get(name)]
-    return f"fitkit.{function}({', '.join([data, *given])})"
+def fit_study(
+    path: str | os.PathLike[str],
+    *,
+    mcmc: bool | None = None,
+    seed: int | None = None,
+    progress: Progress = None,
+) -> Result:
+    """Run the study in the file at `path`. `mcmc` and `seed` override what the file says."""
+    mistakes, transients = Mistakes(collect=True), []
+    overrides = {name: v for name, v in {"mcmc": mcmc, "seed": seed}.items() if v is not None}
+    spec = make_spec(read_study(Path(path), mistakes) | overrides, mistakes=mistakes)
+    faulty = {place.partition(",")[0] for place, _ in mistakes}
+    for number, record in enumerate(spec.records, start=1):
+        with mistakes.at(place := f"record {number}", None, skip="record" in faulty):
+            transients.append(read_record(record))
+            if spec.fits and place not in faulty:
+                plan(transients[-1], record, *spec.fits[0])
+    mistakes.raise_all(Path(path).name)
+    if len(transients) == 1 and (label := spec.records[0].label):
+        transients[0].description += f"; {label}"
+        spec = replace(spec, records=[replace(spec.records[0], label="")])
+    result = _run(spec, transients, progress, "")
+    sampling = {"mcmc": True, "seed": result.posterior.seed} if result.posterior else {}
+    return replace(result, command=python_call("fit_study", repr(Path(path).name), sampling))
+
+
+@numerics()
+def sample(
+    result: Result,
+    seed: int | None = None,
+    *,
+    priors: Mapping[str, str] | None = None,
+    max_steps: int = 20_000,
+    progress: Progress = None,
+    model: Definition | None = None,
+) -> Result:
+    """The posterior of a fit, as a new `Result` whose parameters are medians with 95 % intervals.
+
+    It runs until the chain is 50 autocorrelation times long with 1,000 effective samples, or for
+    `max_steps`. Ctrl-C keeps what was sampled. `priors` replaces defaults by name, such as
+    {"alpha": "log-normal(2, 1.5)", "tau": "log-uniform(1 s, 1 h)"}. `progress` is as in `fit`.
+    `model` is needed only for a model of your own, after the result was loaded from a file.
+    """
+    from fitkit.inference.findings.sampling import sampled
+
+    if not isinstance(result, Result):
+        raise InputError(
+            "sample needs the Result of a fit. Call fitkit.fit first.", option="result"
+        )
+    definition = result.fitted_model(model)
+    asked = {"mcmc": True, "seed": seed, "priors": priors, "max_steps": max_steps}
+    with reporting(progress):
+        found = sampled(result, definition, make_sampling(asked, definition, result.settings))
+    assert found.posterior
+    call = python_call("sample", result.command, {"seed": found.posterior.seed, "priors": priors})
+    return as_result(replace(found, command=call))
+
+
+def _run(spec: Spec, transients: list[Transient], progress: Progress, command: str) -> Result:
+    with reporting(progress):
+        return replace(analyse(spec, transients), command=command)

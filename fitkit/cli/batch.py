@@ -1,52 +1,39 @@
 """`fitkit batch`."""
 
 import sys
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from fitkit.cli.fit_options import (
-    FitOptions,
-    ModelOption,
-    SamplingOptions,
-    Text,
-    Texts,
-    flag,
-    option,
-)
-from fitkit.cli.groups import with_option_groups
-from fitkit.cli.reading import ReadOptions
+from fitkit.cli.flags import option, with_flags
+from fitkit.spec.options import FITTING, MODEL, READING, SAMPLING
 
 _INTERRUPTED = 130  # the shell's status for Ctrl-C
 
 
-@dataclass(frozen=True)
-class _ReadChannels(ReadOptions):
-    signal: Annotated[
-        Texts, option("--signal", "COL", "A channel to fit; repeat it for more. Default: all.")
-    ] = None  # type: ignore[assignment]
-
-
-@with_option_groups
+@with_flags(MODEL | FITTING | SAMPLING | {n: each for n, each in READING.items() if n != "signal"})
 def batch(
     files: Annotated[
         list[str], typer.Argument(metavar="FILES...", help="Folders, files or patterns.")
     ],
-    *,
-    model: ModelOption = "wall",
     out: Annotated[
         Path | None, option("--out", "DIR", "Write the table, an overview and the results here.")
     ] = None,
-    overwrite: Annotated[bool, flag("--overwrite", "Fit all again, instead of resuming.")] = False,
+    overwrite: Annotated[
+        bool, option("--overwrite", "", "Fit all again, instead of resuming.")
+    ] = False,
     workers: Annotated[
         int | None, option("--workers", "N", "How many fits run at once. Default: one per core.")
     ] = None,
-    scheduler: Annotated[Text, option("--scheduler", "ADDRESS", "Use this Dask cluster.")] = None,
-    fitting: FitOptions,
-    sampling: SamplingOptions,
-    reading: _ReadChannels,
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Use this Dask cluster.")
+    ] = None,
+    signal: Annotated[
+        list[str] | None,
+        option("--signal", "COL", "A channel to fit; repeat it for more. Default: all."),
+    ] = None,
+    **options: Any,
 ) -> None:
     """Fit many files, or every channel of a file, into one table.
 
@@ -66,13 +53,12 @@ def batch(
         from fitkit.analyses.batches.recipe import make_recipe
         from fitkit.analyses.batches.running import run_batch
 
-        options = fitting.with_valve(reading).keywords() | fitting.keywords()
-        recipe = make_recipe(model, options, sampling.keywords())
+        recipe = make_recipe({"signal": signal, **options})
         out = out and out.expanduser()
         done = run_batch(files, recipe, out, workers, scheduler, overwrite, progress=None)
     except KeyboardInterrupt:
         saved = " The finished fits are saved: run the same command again to resume."
-        print("Stopped." + saved * bool(out), file=sys.stderr)
+        print("Stopped." + (saved if out else ""), file=sys.stderr)
         raise typer.Exit(_INTERRUPTED) from None
     print(summarize(done.rows, done.resumed, shorten=bool(out)), flush=True)
     for note in done.notes:

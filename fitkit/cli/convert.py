@@ -1,23 +1,24 @@
 """`fitkit convert`: any readable measurement as plain CSV."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+import fitkit
 from fitkit.cli.csv_output import OutOption, OverwriteOption, check_target, emit
-from fitkit.cli.groups import with_option_groups
-from fitkit.cli.reading import ReadOptions
+from fitkit.cli.flags import with_flags
+from fitkit.spec.options import READING
 
 
-@with_option_groups
+@with_flags(READING)
 def convert(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A table, a workbook, or - for standard input.")
     ],
-    reading: ReadOptions,
     out: OutOption = None,
     overwrite: OverwriteOption = False,
+    **options: Any,
 ) -> None:
     """Print a measurement as clean CSV: time in s, then the signal."""
     check_target(out, overwrite)
-    emit(reading.read(file), out)
+    emit(fitkit.read(file, **options), out)

@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Annotated
 
 import fitkit
-from fitkit.cli.fit_options import flag, option
+from fitkit.cli.flags import option
 
 
 def demo(
     out: Annotated[Path, option("--out", "DIR", "Default: fitkit-demo.")] = Path("fitkit-demo"),
-    overwrite: Annotated[bool, flag("--overwrite", "Replace earlier reports in DIR.")] = False,
+    overwrite: Annotated[
+        bool, option("--overwrite", "", "Replace earlier reports in DIR.")
+    ] = False,
 ) -> None:
     """Write two reports: a simulated vapour cycle, and a measured porous-silicon curve.
 

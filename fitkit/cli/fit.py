@@ -1,26 +1,20 @@
 """`fitkit fit`, `fitkit compare` and `fitkit study`."""
 
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import fitkit
-from fitkit.cli.fit_options import (
-    MODEL_NAMES,
-    FitOptions,
-    ModelOption,
-    SamplingOptions,
-    SeedOption,
-    Texts,
-    flag,
-    option,
-)
-from fitkit.cli.groups import with_option_groups
-from fitkit.cli.output import OutputOptions
-from fitkit.cli.reading import ReadOptions
+from fitkit.cli.flags import with_flags
+from fitkit.cli.output import OUTPUT, deliver
+from fitkit.progress import reporting
+from fitkit.spec.options import FITTING, MODEL, MODEL_NAMES, READING, SAMPLING, Option, flag
 
+_ANALYSIS = OUTPUT | FITTING | SAMPLING | READING
+_MODELS = Option("NAME", f"Repeat it, or list them with commas: {MODEL_NAMES}.", "list")
+_MCMC = flag("Sample the posterior, whatever the file says.")
 File = Annotated[
     str,
     typer.Argument(
@@ -29,17 +23,8 @@ File = Annotated[
 ]
 
 
-@with_option_groups
-def fit(
-    context: typer.Context,
-    file: File,
-    *,
-    model: ModelOption = "wall",
-    output: OutputOptions,
-    fitting: FitOptions,
-    sampling: SamplingOptions,
-    reading: ReadOptions,
-) -> None:
+@with_flags(MODEL | _ANALYSIS)
+def fit(context: typer.Context, file: File, **options: Any) -> None:
     """Fit a transient, with a 95 % interval or a limit for each parameter.
 
     \b
@@ -50,22 +35,11 @@ def fit(
       fitkit fit run.xlsx --signal R2 --transform conductance --cycles each
       fitkit fit spectra --interval 30s --model reversible --drift --mcmc --seed 1
     """
-    _analyse(fitkit.fit, model, context, file, output, fitting, sampling, reading)
+    deliver(_analyse, context, {"file": file, **options})
 
 
-@with_option_groups
-def compare(
-    context: typer.Context,
-    file: File,
-    *,
-    model: Annotated[
-        Texts, option("--model", "NAME", f"Repeat it, or list them with commas: {MODEL_NAMES}.")
-    ] = None,
-    output: OutputOptions,
-    fitting: FitOptions,
-    sampling: SamplingOptions,
-    reading: ReadOptions,
-) -> None:
+@with_flags({"model": _MODELS} | _ANALYSIS)
+def compare(context: typer.Context, file: File, **options: Any) -> None:
     """Fit several models and rank them. --mcmc samples the first.
 
     \b
@@ -73,17 +47,14 @@ def compare(
       fitkit compare run.csv --on 0 --drift --out report
       fitkit compare run.csv --model wall,reversible,elovich
     """
-    models = [name.strip() for names in model or [] for name in names.split(",")]
-    _analyse(fitkit.compare, models, context, file, output, fitting, sampling, reading)
+    deliver(_analyse, context, {"file": file, "model": [], **options})
 
 
-@with_option_groups
+@with_flags(OUTPUT | {"mcmc": _MCMC, "seed": SAMPLING["seed"]})
 def study(
     context: typer.Context,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The study's TOML file.")],
-    output: OutputOptions,
-    mcmc: Annotated[bool, flag("--mcmc", "Sample the posterior, whatever the file says.")] = False,
-    seed: SeedOption = None,
+    **options: Any,
 ) -> None:
     """Run the analysis in a TOML file, such as one fit shared by several films.
 
@@ -100,23 +71,14 @@ def study(
       file = "thick.csv"
       thickness = "5 um"
     """
-    output.check()
-    output.deliver(fitkit.fit_study(file, mcmc=mcmc or None, seed=seed, progress=True), context)
+    deliver(partial(fitkit.fit_study, file, progress=options.get("mcmc")), context, options)
 
 
-def _analyse(
-    analysis: Callable[..., Any],
-    models: object,
-    context: typer.Context,
-    file: str,
-    output: OutputOptions,
-    fitting: FitOptions,
-    sampling: SamplingOptions,
-    reading: ReadOptions,
-) -> None:
-    options, sampler = fitting.keywords(), sampling.keywords()
-    output.check()
-    result = analysis(fitting.with_valve(reading).read(file), models, **options)
-    if sampler is not None:
-        result = fitkit.sample(result, progress=True, **sampler)
-    output.deliver(result, context)
+def _analyse(**asked: Any) -> "fitkit.Result":
+    from fitkit.analyses.pipeline import analyse, read_record
+    from fitkit.spec.checking import make_spec
+
+    spec = make_spec(asked)
+    transient = read_record(spec.records[0])
+    with reporting(True if spec.sampling else None):
+        return analyse(spec, [transient])

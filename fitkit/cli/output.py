@@ -4,46 +4,43 @@ import os
 import shlex
 import subprocess
 import sys
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
 import typer
 
-from fitkit.cli.fit_options import flag, option
+from fitkit.spec.options import Option, flag
 
 if TYPE_CHECKING:
-    from fitkit.results.findings import Result
+    from fitkit.analyses.result import Result
+
+OUTPUT = {
+    "out": Option("DIR", "Write the result file and the report here."),
+    "overwrite": flag("Replace an earlier report in DIR."),
+    "json": flag("Print the result file instead of the summary."),
+}
 
 
-@dataclass(frozen=True)
-class OutputOptions:
-    out: Annotated[
-        Path | None, option("--out", "DIR", "Write the result file and the report here.")
-    ] = None
-    overwrite: Annotated[bool, flag("--overwrite", "Replace an earlier report in DIR.")] = False
-    json: Annotated[bool, flag("--json", "Print the result file instead of the summary.")] = False
+def deliver(work: Callable[..., "Result"], context: typer.Context, options: dict[str, Any]) -> None:
+    """Check the folder, do the `work` with the other options, and put out its result."""
+    from fitkit.report.content.summary import summarize, warning_lines
+    from fitkit.report.writer import check_destination
 
-    def check(self) -> None:
-        """Refuse an unusable folder before the work, not after it."""
-        if self.out:
-            from fitkit.report.writer import check_destination
-
-            check_destination(self.out, self.overwrite)
-
-    def deliver(self, result: "Result", context: typer.Context) -> None:
-        from fitkit.report.content.summary import summarize, warning_lines
-
-        result = replace(result, command=_command(context.obj, result))
-        if self.json:
-            sys.stdout.write(result.to_json())
-            if result.warnings:
-                print(warning_lines(result), file=sys.stderr)
-        else:
-            print(summarize(result), flush=True)
-        if self.out:
-            page = result.report(self.out, overwrite=self.overwrite)
-            print(f"Report: {page}", file=sys.stderr)
+    out, overwrite, as_json = (options.pop(name, False) for name in OUTPUT)
+    if out is not False:
+        check_destination(Path(out), overwrite)
+    result = work(**options)
+    result = replace(result, command=_command(context.obj, result))
+    if as_json:
+        sys.stdout.write(result.to_json())
+        if result.warnings:
+            print(warning_lines(result), file=sys.stderr)
+    else:
+        print(summarize(result), flush=True)
+    if out is not False:
+        print(f"Report: {result.report(out, overwrite=overwrite)}", file=sys.stderr)
 
 
 def _command(arguments: list[str], result: "Result") -> str:

@@ -26,10 +26,10 @@ def report(
       fitkit report run3/result.json --out paper/run3 --overwrite
     """
     from fitkit.report.writer import write_report
-    from fitkit.results.integrity import damaged, load_intact
+    from fitkit.results.file import damaged, read_result
 
     path = file / "result.json" if file.is_dir() else file
-    result = load_intact(path)
+    result = read_result(path, strict=True)
     try:
         page = write_report(result, out or path.parent, overwrite=overwrite)
     except InputError:

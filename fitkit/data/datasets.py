@@ -7,7 +7,7 @@ from typing import Any
 
 from fitkit.data.reader import read
 from fitkit.data.transient import Transient
-from fitkit.errors import InputError
+from fitkit.errors import check_choice
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,7 @@ def load_dataset(name: str) -> Dataset:
         package / "_datasets" if (package / "_datasets").is_dir() else package.parent / "datasets"
     )
     index = tomllib.loads((folder / "index.toml").read_text(encoding="utf-8"))
-    if name not in index:
-        raise InputError(f"There is no dataset '{name}'. Choose from: {', '.join(index)}.")
+    check_choice("dataset", name, index)
     path, entry = folder / f"{name}.csv", index[name]
     transient = read(path)
     transient.description = f"{entry['about']}; {transient.description}"

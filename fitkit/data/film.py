@@ -50,7 +50,7 @@ def film(
     """
     span = parse_range(range or "500:800", "nm", "--range")
     if not 0 < span[0] < span[1] < math.inf:
-        raise InputError(f"--range '{range}' needs both its ends, such as 500:800.")
+        raise InputError(f"--range '{range}' needs both its ends, such as 500:800.", option="range")
     liquids = {name: optics.transparent(*constants) for name, constants in _LIQUIDS.items()}
     fluid, fluid_index = _material(liquid, liquids, "--liquid")
     walls, walls_index = _material(skeleton or "silicon", _SKELETONS, "--skeleton")
@@ -58,14 +58,20 @@ def film(
     if walls(0) is optics.silicon and not low <= span[0] < span[1] <= high:
         raise InputError(
             f"The index of silicon is known here from {low:g} to {high:g} nm. Keep --range within "
-            "that, or give --skeleton as a number."
+            "that, or give --skeleton as a number.",
+            option="range",
         )
     given = [parse_measured(dry, "nm", "--dry"), parse_measured(wet, "nm", "--wet")]
     for option, (value, _) in zip(("--dry", "--wet"), given, strict=True):
         if not 100 <= value <= 1e7:
-            raise InputError(f"{option} is {value:g} nm, which no fringes show. Give its unit.")
+            raise InputError(
+                f"{option} is {value:g} nm, which no fringes show. Give its unit.",
+                option=option[2:],
+            )
     if given[1].value <= given[0].value:
-        raise InputError("Filling the pores raises the optical thickness. Swap --dry and --wet.")
+        raise InputError(
+            "Filling the pores raises the optical thickness. Swap --dry and --wet.", option="wet"
+        )
     given += [fluid_index, walls_index]
 
     def solve(dry: float, wet: float, liquid: float, skeleton: float) -> tuple[float, float]:
@@ -77,7 +83,8 @@ def film(
         raise InputError(
             f"The optical thickness grows {values[1] / values[0]:.3f}-fold, more than {liquid} "
             "can cause at any porosity. Check the liquid, and that both values are the same peak "
-            "at the same spot."
+            "at the same spot.",
+            option="liquid",
         )
     errors = _propagated(solve, given)
     notices = []
@@ -104,9 +111,11 @@ def _material(
     try:
         index = parse_measured(str(given).replace(",", "."), "", option)
     except InputError as cause:
-        raise InputError(f"{option} '{given}' is not known. {advice}") from cause
+        raise InputError(
+            f"{option} '{given}' is not known. {advice}", option=option[2:], choices=known
+        ) from cause
     if not 1 < index.value < 7:
-        raise InputError(f"{option} is {index.value:g}. {advice}")
+        raise InputError(f"{option} is {index.value:g}. {advice}", option=option[2:], choices=known)
     return optics.transparent, index
 
 

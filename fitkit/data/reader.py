@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from fitkit.data.choices import DecimalMark, FilePath, Selector, Transform
 from fitkit.data.tables.finder import find_table, has_time
 from fitkit.data.tables.labels import is_unit, unit_ratio
 from fitkit.data.tables.layouts.frames import frame_table, is_in_memory
 from fitkit.data.tables.selection import (
-    Selector,
     matching,
     only_signal,
     select,
@@ -19,13 +19,14 @@ from fitkit.data.tables.selection import (
 from fitkit.data.tables.source import is_folder, load
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.times.time_column import time_columns, time_of
-from fitkit.data.tables.times.timing import Dialect, Times, interval_seconds, read_times
+from fitkit.data.tables.times.timing import Dialect, Times, interval_seconds, read_times, unit_size
 from fitkit.data.tables.values import Values, mark_named, read_values
+from fitkit.data.transforms import transform_named
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice
-from fitkit.units import Quantity
+from fitkit.units import Quantity, Range
 
-_SPECTRA_OPTIONS = ("times", "range", "measure", "eot_range", "dark", "reference")
+SPECTRA_OPTIONS = ("times", "range", "measure", "eot_range", "dark", "reference")
 
 
 def read(
@@ -37,11 +38,16 @@ def read(
     error: Selector | None = None,
     input: Selector | None = None,
     time_unit: str | None = None,
-    transform: str | None = None,
+    transform: Transform | None = None,
     interval: Quantity | None = None,
     day_first: bool | None = None,
-    decimal: str | None = None,
-    **spectra: Any,
+    decimal: DecimalMark | None = None,
+    times: Any = None,
+    range: Range | None = None,
+    measure: Quantity | None = None,
+    eot_range: Range | None = None,
+    dark: FilePath | None = None,
+    reference: FilePath | None = None,
 ) -> Transient:
     """Read a measurement as the instrument saved it.
 
@@ -50,18 +56,22 @@ def read(
     `input` (measured drive or valve state) are column names or numbers from 1; the first two are
     found if the table leaves no doubt. `interval` replaces the time column by a fixed step.
     `time_unit`, `day_first` and `decimal` ("point" or "comma") settle what a file leaves open.
-    `transform` is as in `Transient.transformed`. Any other keyword is one of `fitkit.eot`, and
-    makes a single file count as spectra.
+    `transform` is as in `Transient.transformed`. The keywords from `times` on are those of
+    `fitkit.eot`, and make a single file count as spectra.
 
     What was read is in the result's `description`, and what was assumed in its `warnings`.
     """
     signal = None if signal == "" else signal
+    spectra = {name: value for name, value in locals().items() if name in SPECTRA_OPTIONS}
     if _is_spectra(source, spectra):
-        from fitkit.data.spectra import eot
+        from fitkit.data.spectra.reduction import eot
 
-        for option, given in {"--time": time, "--error": error, "--input": input}.items():
+        for option, given in {"time": time, "error": error, "input": input}.items():
             if given is not None:
-                raise InputError(f"{option} selects a column of a table. Leave it out for spectra.")
+                raise InputError(
+                    f"--{option} selects a column of a table. Leave it out for spectra.",
+                    option=option,
+                )
         transient = eot(
             source,
             signal=signal,
@@ -87,7 +97,7 @@ def channels(source: Any, **options: Any) -> list[str]:
 
     Spectra have the one channel "".
     """
-    if _is_spectra(source, {name: options.get(name) for name in _SPECTRA_OPTIONS}):
+    if _is_spectra(source, options):
         return [""]
     table, _ = _open(source, options.get("sheet"), mark_named(options.get("decimal")), None)
     chosen = _chosen(table, {role: options.get(role) for role in ("time", "error", "input")})
@@ -98,10 +108,24 @@ def channels(source: Any, **options: Any) -> list[str]:
     return [selector_of(table, column) for column in columns]
 
 
+def check_reading(options: dict[str, Any]) -> None:
+    """Refuse now what `read` would refuse of these keywords, whatever the file."""
+    given = options.get
+    mark_named(given("decimal"))
+    if given("transform"):
+        transform_named(options["transform"])
+    if given("time_unit"):
+        unit_size(options["time_unit"])
+    if given("interval") is not None:
+        interval_seconds(options["interval"], given("time_unit"))
+    if _is_spectra(None, options):
+        from fitkit.data.spectra.measures import choose_measure
+
+        choose_measure(given("measure"), given("range"), given("eot_range"))
+
+
 def _is_spectra(source: Any, options: dict[str, Any]) -> bool:
-    if unknown := options.keys() - set(_SPECTRA_OPTIONS):
-        raise TypeError(f"read() got an unexpected keyword argument '{min(unknown)}'")
-    return is_folder(source) or any(value is not None for value in options.values())
+    return is_folder(source) or any(options.get(name) is not None for name in SPECTRA_OPTIONS)
 
 
 def _open(
@@ -124,10 +148,12 @@ def _chosen(table: Table, selectors: dict[str, Selector | None]) -> dict[str, Co
     for role, selector in selectors.items():
         if selector is None:
             continue
-        column = select(table, selector, f"--{role}")
+        column = select(table, selector, role)
         for other in chosen:
             if chosen[other] is column:
-                raise InputError(f"--{other} and --{role} are both {column.title}. Change one.")
+                raise InputError(
+                    f"--{other} and --{role} are both {column.title}. Change one.", option=role
+                )
         chosen[role] = column
     return chosen
 
@@ -145,7 +171,9 @@ def _from_table(
         notices.append(Notice("looks_like_spectrum", message))
     time = chosen.pop("time", None)
     if time and interval is not None:
-        raise InputError("--time and --interval both give the times. Leave one out.")
+        raise InputError(
+            "--time and --interval both give the times. Leave one out.", option="interval"
+        )
     times = [time] if time else []
     if not time and interval is None:
         named = chosen.get("signal")
@@ -159,7 +187,8 @@ def _from_table(
         time = time_of(table, times, signal)
         if time is signal:
             raise InputError(
-                f"{signal.title} is the time of {table.source}. Choose another --signal."
+                f"{signal.title} is the time of {table.source}. Choose another --signal.",
+                option="signal",
             )
         seconds, about_time = read_times(table, time, dialect, notices)
         if len(time.filled) < len(table) and len(signal.filled) < len(table):
@@ -198,7 +227,8 @@ def _numbers(
     if np.isnan(values.numbers).all():
         raise InputError(
             f"{table.place} has no readings in {column.title}, only cells like "
-            f"'{column.sample[0]}'. Choose another --{role}."
+            f"'{column.sample[0]}'. Choose another --{role}.",
+            option=role,
         )
     return values
 
@@ -211,7 +241,9 @@ def _error_scale(values: dict[str, Values], signal: np.ndarray) -> float | np.nd
     if ratio := unit_ratio(unit, target):
         return ratio
     if is_unit(unit) and is_unit(target):
-        raise InputError(f"The uncertainty is in {unit}, the signal in {target}. Check --error.")
+        raise InputError(
+            f"The uncertainty is in {unit}, the signal in {target}. Check --error.", option="error"
+        )
     return 1.0
 
 

@@ -1,13 +1,13 @@
 """Resistance, conductance and their logarithms. A diffusion model is linear in only one."""
 
 import re
+from typing import get_args
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.errors import InputError, Notice
-
-TRANSFORMS = ("resistance", "conductance", "log-resistance", "log-conductance", "log")
+from fitkit.data.choices import Transform
+from fitkit.errors import InputError, Notice, check_choice, concerning
 
 _PREFIXES = {"": 1, "p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3}
 _PREFIXES |= {"k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
@@ -16,13 +16,18 @@ _UNITS = {"resistance": "\u03a9|\u2126|(?i:ohms?)", "conductance": "S|(?i:siemen
 _SI = {"resistance": "Ω", "conductance": "S"}
 
 
+def transform_named(typed: str) -> str:
+    kind = str(typed).strip().lower().replace("_", "-")
+    check_choice("transform", kind, get_args(Transform))
+    return kind
+
+
+@concerning("transform")
 def transform_signal(
     signal: FloatArray, name: str, unit: str, kind: str
 ) -> tuple[FloatArray, FloatArray, str, str, list[Notice]]:
     """The new signal, its derivative by the old one, its name and unit, and what was assumed."""
-    kind = str(kind).strip().lower().replace("_", "-")
-    if kind not in TRANSFORMS:
-        raise InputError(f"There is no transform '{kind}'. Choose one of {', '.join(TRANSFORMS)}.")
+    kind = transform_named(kind)
     values, slope = signal, np.ones_like(signal)
     notices: list[Notice] = []
     wanted = kind.removeprefix("log").removeprefix("-")

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitkit.arrays import FloatArray
+from fitkit.data.choices import Transform
 from fitkit.data.numeric import as_numbers, as_seconds
 from fitkit.data.transforms import transform_signal
 from fitkit.errors import InputError, Notice
@@ -57,7 +58,7 @@ class Transient:
         self.input: FloatArray | None = columns.get("input")
         self._report_repeats()
 
-    def transformed(self, kind: str) -> "Transient":
+    def transformed(self, kind: Transform) -> "Transient":
         """A copy as `resistance`, `conductance`, `log-resistance`, `log-conductance` or `log`."""
         new = copy.copy(self)
         new.signal, slope, new.name, new.unit, notices = transform_signal(
@@ -104,7 +105,8 @@ class Transient:
             raise InputError(
                 f"{self._place} has an uncertainty of {error[bad[0]]:g} at {time[bad[0]]:g} s "
                 f"({bad.size} such rows). Uncertainties must be positive: correct them, or leave "
-                "out --error."
+                "out --error.",
+                option="error",
             )
 
     def _in_order_of_time(self, columns: dict[str, FloatArray]) -> dict[str, FloatArray]:

@@ -1,13 +1,10 @@
-"""The catalogue of models, and their `lmfit.Model` classes."""
+"""The models, and the seam through which a fit sees them."""
 
-from importlib import import_module
-from typing import Any
-
-__all__ = ["CycleModel", "RecoveryModel", "UptakeModel"]
+import fitkit
 
 
-def __getattr__(name: str) -> Any:
-    # lmfit is slow to import, and the catalogue does not need it.
-    if name not in __all__:
+def __getattr__(name: str) -> object:
+    # Programs also import the lmfit classes from here.
+    if name not in ("CycleModel", "RecoveryModel", "UptakeModel"):
         raise AttributeError(f"module 'fitkit.models' has no attribute {name!r}")
-    return getattr(import_module("fitkit.analyses.lmfit_models.classes"), name)
+    return getattr(fitkit, name)

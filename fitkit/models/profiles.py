@@ -1,96 +1,107 @@
-"""Dimensionless uptake, recovery and steady state of a closed pore; see docs/theory.md.
+"""Dimensionless uptake, recovery and steady state; see docs/theory.md.
 
 `t` is time over τ = L²/D. `x` is depth over L, from 0 at the mouth to 1 at the tip, and None is
 the mean over the pore. They broadcast against each other, and scalars give a scalar.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Mapping
 from functools import partial
+from numbers import Real
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from fitkit.arrays import FloatArray
-from fitkit.physics.coordinates import as_depths, as_times, times_and_depths
-from fitkit.physics.inversion import invert
-from fitkit.physics.pore import Pore, check_names
-
-# Outside these times the profiles no longer change, and a contour's nodes would overflow.
-_EARLIEST, _LATEST = 1e-100, 1e100
+from fitkit.errors import InputError, concerning
+from fitkit.models.definition import Definition
+from fitkit.models.registry import MODELS, find_model
+from fitkit.models.seam import Recovery
+from fitkit.physics.coordinates import as_depths, at_each_depth
 
 
 def uptake(
     t: ArrayLike,
     alpha: float = 0.0,
-    model: str = "wall",
+    model: str | Definition = "wall",
     x: ArrayLike | None = None,
     *,
     delta: float | None = None,
     tip: float | None = None,
     width: float | None = None,
+    shapes: Mapping[str, float] | None = None,
 ) -> Any:
     """The concentration after the mouth steps from 0 to 1 at t = 0. It is 0 up to that time.
 
-    `model` is diffusion, wall, wall-tip, wall-own-tip (needs `tip`), reversible (needs `delta`)
-    or spread (needs `width`).
+    `model` is any model: wall-own-tip needs `tip`, reversible `delta` and spread `width`. `shapes`
+    takes the parameters of every model by name, such as {"beta": 0.5}.
     """
-    pore = Pore(model, alpha, delta, tip, width)
-
-    def history(times: FloatArray, depth: float | None) -> FloatArray:
-        values = invert(lambda z: pore.transfer(z, depth) / z, times)
-        return np.clip(values, 0, pore.steady_state(depth))
-
-    return _at_each_depth(history, t, x)
+    found, values = _checked(model, x, shapes, alpha, delta=delta, tip=tip, width=width)
+    return at_each_depth(partial(found.kinetics.profile, values, None), t, x)
 
 
 def recovery(
     t: ArrayLike,
     alpha: float = 0.0,
-    model: str = "wall",
+    model: str | Definition = "wall",
     x: ArrayLike | None = None,
-    kind: str = "adsorbing",
+    kind: Recovery = "adsorbing",
     *,
     delta: float | None = None,
     tip: float | None = None,
     width: float | None = None,
+    shapes: Mapping[str, float] | None = None,
 ) -> Any:
     """The concentration after the mouth steps to 0 at t = 0. It is the steady state up to then.
 
     The sink stays on if `kind` is "adsorbing", and is off during the purge if it is "free".
     """
-    check_names(model, kind)
-    pore = Pore(model, alpha, delta, tip, width)
-
-    def history(times: FloatArray, depth: float | None) -> FloatArray:
-        values = invert(partial(pore.recovery_image, kind=kind, x=depth), times)
-        return np.where(times > 0, np.clip(values, 0, 1), pore.steady_state(depth))
-
-    return _at_each_depth(history, t, x)
+    found, values = _checked(model, x, shapes, alpha, delta=delta, tip=tip, width=width)
+    found.check_recovery(kind, option="kind")
+    return at_each_depth(partial(found.kinetics.profile, values, kind), t, x)
 
 
 def steady_state(
     alpha: float = 0.0,
-    model: str = "wall",
+    model: str | Definition = "wall",
     x: ArrayLike | None = None,
     *,
     delta: float | None = None,
     tip: float | None = None,
     width: float | None = None,
+    shapes: Mapping[str, float] | None = None,
 ) -> Any:
     """The limit of `uptake` at long times."""
-    return Pore(model, alpha, delta, tip, width).steady_state(None if x is None else as_depths(x))
+    found, values = _checked(model, x, shapes, alpha, delta=delta, tip=tip, width=width)
+    return found.kinetics.steady_state(values, None if x is None else as_depths(x))
 
 
-def _at_each_depth(
-    history: Callable[[FloatArray, float | None], FloatArray], t: ArrayLike, x: ArrayLike | None
-) -> Any:
-    times = as_times(t)
-    times = np.where(times > 0, np.clip(times, _EARLIEST, _LATEST), 0.0)
-    if x is None:
-        return history(times, None)[()]
-    times, depths = times_and_depths(times, x)
-    values = np.empty(times.shape)
-    for depth in np.unique(depths):
-        values[depths == depth] = history(times[depths == depth], depth)
-    return values[()]
+def _checked(
+    model: str | Definition, x: Any, shapes: Mapping[str, float] | None, alpha: float, **named: Any
+) -> tuple[Definition, dict[str, float]]:
+    """A parameter that the model does not have is refused, so that none is silently ignored."""
+    found = find_model(model)
+    if x is not None and not found.kinetics.has_depth:
+        raise InputError(f"The model '{found.name}' has no depth. Leave out x.", option="x")
+    given = {name: value for name, value in named.items() if value is not None}
+    # The default of 0 cannot be told from a 0 that was given.
+    if not (isinstance(alpha, Real) and alpha == 0) or "alpha" in found.shapes:
+        given["alpha"] = alpha
+    given |= shapes or {}
+    for name in dict.fromkeys([*given, *found.shapes]):
+        with concerning(name if name in ("alpha", *named) else "shapes"):
+            _check_shape(found, name, given.get(name))
+    # A float32 would cost half the digits.
+    return found, {name: float(value) for name, value in given.items()}
+
+
+def _check_shape(model: Definition, name: str, value: Any) -> None:
+    if value is None:
+        raise InputError(f"The model '{model.name}' needs {name}. Give it a value.")
+    if not (isinstance(value, Real) and 0 <= float(value) < math.inf):
+        raise InputError(f"{name} is {value!r}. Give one finite number, 0 or more.")
+    if name not in model.shapes:
+        owners = " or ".join(other.name for other in MODELS.values() if name in other.shapes)
+        way_out = f"Leave it out, or choose {owners}." if owners else "Leave it out."
+        raise InputError(f"The model '{model.name}' has no {name}. {way_out}")
+    if value == 0 and not model.shapes[name].prior_knee:
+        raise InputError(f"{name} cannot be 0 in the model '{model.name}'. Give a positive value.")

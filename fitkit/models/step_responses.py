@@ -1,64 +1,76 @@
-"""A model's response to steps of concentration, for a whole batch of parameter values at once."""
+"""A linear model's response to a step, for a whole batch of parameter values at once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from fitkit.arrays import ComplexArray, FloatArray
-from fitkit.models.definition import Definition
+from fitkit.models.seam import Values
 from fitkit.physics.inversion import Contour
 from fitkit.physics.transfer import chamber_lag
 
-Values = Mapping[str, FloatArray]  # one entry per member of the batch, under each name
 Step = Callable[[FloatArray], FloatArray]  # delays, (m,) or (batch, m) → (batch, m)
 
-_TABLE_STEP = 1 / 16  # in ln t; cubic interpolation is then good to 4e-8
-_CACHED_DELAYS = 400
-_ORIGIN = 1e-18  # stands for z = 0, where a user's tanh(√z)/√z would be 0/0
+Formula = Callable[..., Any] | None
+
+_TABLE_STEP = 1 / 16  # in ln t; cubic Hermite interpolation is then good to 4e-8
+_CACHED_DELAYS = (
+    400  # up to this many fixed delays, a kernel of their own is quicker than the table
+)
+ORIGIN = 1e-18  # stands for z = 0, where a user's tanh(√z)/√z would be 0/0
 _RAY = np.exp(-1j * np.radians(70))
+# The trapezoid rule along that ray: its step in ln t, and its margins beyond 1/|s| either way.
+_RAY_STEP, _RAY_BEFORE, _RAY_AFTER = 0.08, 14, 6
 
 
-class Response:
-    """Step responses of one model at delays up to `latest`, resolved down to `earliest`."""
+class StepResponses:
+    """At delays up to `latest`, resolved down to `earliest`. The formulas are those of `Linear`."""
 
     def __init__(
-        self, model: Definition, earliest: float, latest: float, tolerance: float = 1e-10
+        self,
+        formulas: tuple[Formula, Formula, Formula],
+        shapes: Sequence[str],
+        earliest: float,
+        latest: float,
+        tolerance: float = 1e-10,
     ) -> None:
-        self.model = model
-        self.earliest, self.latest = earliest, latest
+        self._transfer, self._step, self._free_recovery = formulas
+        self._shapes, self.earliest, self.latest = shapes, earliest, latest
         self.contour = Contour(earliest, latest * np.exp(2 * _TABLE_STEP), tolerance)
         self._kernels: dict[bytes, FloatArray] = {}
 
     def uptake(self, values: Values) -> Step:
         """The rise from 0 to 1 after the concentration is switched on."""
-        closed_form = self.model.step
+        closed_form = self._step
         if closed_form is None or "lag" in values:
             return self._inverted(self.transfer(values))
         tau, shapes = self._arguments(values)
         return lambda delays: closed_form(np.maximum(delays, 0) / tau, **shapes)
 
-    def free_release(self, values: Values) -> Step:
-        """The share lost, from 0 to 1, in a purge with no sink."""
-        assert self.model.free_recovery and self.model.transfer
+    def free_release(self, values: Values) -> Step | None:
+        """The share lost, from 0 to 1, in a purge with no sink, if there is to be one."""
+        if not (self._free_recovery and self._transfer):
+            return None
         tau, shapes = self._arguments(values)
         z = self.contour.nodes * tau
-        steady = self.model.transfer(_ORIGIN, **shapes)
-        lost = 1 - z * self.model.free_recovery(z, **shapes) / steady
+        steady = self._transfer(ORIGIN, **shapes)
+        lost = 1 - z * self._free_recovery(z, **shapes) / steady
         return self._inverted(lost * self.chamber(values))
 
     def transfer(self, values: Values) -> ComplexArray:
         """The transfer function at the contour's nodes, with the chamber lag."""
         tau, shapes = self._arguments(values)
-        if self.model.transfer is None:
-            assert self.model.step
+        if self._transfer is None:
+            assert self._step
             times, weights = self._laplace_rule
-            return self.model.step(times / tau, **shapes) @ weights * self.chamber(values)
+            return self._step(times / tau, **shapes) @ weights * self.chamber(values)
         z = np.empty((len(tau), len(self.contour.nodes) + 1), dtype=complex)
-        z[:, 0], z[:, 1:] = _ORIGIN, self.contour.nodes * tau
+        z[:, 0], z[:, 1:] = ORIGIN, self.contour.nodes * tau
         # A user's function may fail in corners of its range; the search then steers clear of them.
         with np.errstate(all="ignore"):
-            gain = self.model.transfer(z, **shapes)
+            gain = self._transfer(z, **shapes)
             return gain[:, 1:] * (self.chamber(values) / gain[:, :1].real)
 
     def chamber(self, values: Values) -> ComplexArray:
@@ -67,7 +79,7 @@ class Response:
         return chamber_lag(self.contour.nodes, values["lag"][:, None])
 
     def _arguments(self, values: Values) -> tuple[FloatArray, dict[str, FloatArray]]:
-        return values["tau"][:, None], {name: values[name][:, None] for name in self.model.shapes}
+        return values["tau"][:, None], {name: values[name][:, None] for name in self._shapes}
 
     def _inverted(self, transfer: ComplexArray) -> Step:
         parts = np.ascontiguousarray(transfer).view(float)
@@ -121,12 +133,11 @@ class Response:
         The nodes lie up to 140° from the real axis, where the Laplace integral diverges. Along a
         ray at −70° it converges for all of them.
         """
-        sizes, spacing = np.abs(self.contour.nodes), 0.08
-        times = _RAY * np.exp(
-            np.arange(-np.log(sizes.max()) - 14, 6 - np.log(sizes.min()), spacing)
-        )
+        sizes = np.log(np.abs(self.contour.nodes))
+        logs = np.arange(-sizes.max() - _RAY_BEFORE, _RAY_AFTER - sizes.min(), _RAY_STEP)
+        times = _RAY * np.exp(logs)
         product = times[:, None] * self.contour.nodes
-        return times, spacing * product * np.exp(-product)
+        return times, _RAY_STEP * product * np.exp(-product)
 
 
 def as_real(kernel: ComplexArray) -> FloatArray:

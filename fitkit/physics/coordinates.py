@@ -1,14 +1,16 @@
 """Dimensionless times and depths as users give them, checked."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
 
-
-def as_times(t: ArrayLike) -> FloatArray:
-    return _numbers(t, "t", "times divided by τ")
+# Outside these times the profiles no longer change, and a contour's nodes would overflow.
+_EARLIEST, _LATEST = 1e-100, 1e100
 
 
 def as_depths(x: ArrayLike) -> FloatArray:
@@ -20,7 +22,7 @@ def as_depths(x: ArrayLike) -> FloatArray:
 
 def times_and_depths(t: ArrayLike, x: ArrayLike) -> tuple[FloatArray, FloatArray]:
     """Both, broadcast to one shape."""
-    times, depths = as_times(t), as_depths(x)
+    times, depths = _numbers(t, "t", "times divided by τ"), as_depths(x)
     try:
         times, depths = np.broadcast_arrays(times, depths)
     except ValueError as cause:
@@ -29,6 +31,18 @@ def times_and_depths(t: ArrayLike, x: ArrayLike) -> tuple[FloatArray, FloatArray
             "For every time at every depth, pass t[:, None]."
         ) from cause
     return times, depths
+
+
+def at_each_depth(history: Callable[[FloatArray, Any], FloatArray], t: ArrayLike, x: Any) -> Any:
+    """`history(times, depth)` for all, with times before 0 as 0. The mean's depth is None."""
+    times, depths = times_and_depths(t, 0 if x is None else x)
+    times, values = (
+        np.where(times > 0, np.clip(times, _EARLIEST, _LATEST), 0),
+        np.empty(times.shape),
+    )
+    for depth in np.unique(depths):
+        values[depths == depth] = history(times[depths == depth], None if x is None else depth)
+    return values[()]
 
 
 def _numbers(values: ArrayLike, name: str, meaning: str) -> FloatArray:

@@ -5,9 +5,7 @@ dictionaries below give the formula to print.
 """
 
 import math
-from typing import Any
-
-import numpy as np
+from typing import Any, Literal
 
 from fitkit.errors import InputError
 from fitkit.physics.gases import dilute_viscosity, molar_mass
@@ -38,11 +36,14 @@ RATE_CONVENTIONS = {
     "paper": "k_a N = α D/L",
 }
 
-_GAS_CONSTANT = 8.31446261815324
+GAS_CONSTANT = 8.31446261815324  # J/(mol K), exact in the SI
 
 
 def knudsen_diffusivity(
-    radius: Any, temperature: Any, gas: Quantity, convention: str = "kinetic"
+    radius: Any,
+    temperature: Any,
+    gas: Quantity,
+    convention: Literal["kinetic", "paper"] = "kinetic",
 ) -> Any:
     """D_Kn in m²/s of a straight pore; `radius` in m and `temperature` in K may be arrays."""
     _check_convention(convention, DIFFUSIVITY_CONVENTIONS)
@@ -56,7 +57,7 @@ def knudsen_number(
     temperature: float,
     gas: Quantity,
     pressure: float = 101325.0,
-    convention: str = "kinetic",
+    convention: Literal["kinetic", "paper"] = "kinetic",
     *,
     viscosity: float | None = None,
 ) -> float:
@@ -85,7 +86,12 @@ def first_order_rate(alpha: Any, tau: Any) -> Any:
 
 
 def adsorption_velocity(
-    alpha: Any, tau: Any, convention: str, *, radius: Any = None, thickness: Any = None
+    alpha: Any,
+    tau: Any,
+    convention: Literal["mass-balance", "paper"],
+    *,
+    radius: Any = None,
+    thickness: Any = None,
 ) -> Any:
     """k_a N in m/s. "mass-balance" needs the pore `radius`, "paper" the film's `thickness`."""
     _check_convention(convention, RATE_CONVENTIONS)
@@ -105,17 +111,25 @@ def adsorption_coefficient(velocity: Any, site_density: Any) -> Any:
 
 
 def _thermal_speed(temperature: Any, gas: Quantity) -> Any:
-    return (_GAS_CONSTANT * temperature / molar_mass(gas)) ** 0.5
+    return (GAS_CONSTANT * temperature / molar_mass(gas)) ** 0.5
 
 
 def _check_convention(convention: str, known: dict[str, str]) -> None:
     if convention not in known:
         choices = " or ".join(f"'{name}' ({formula})" for name, formula in known.items())
-        raise InputError(f"There is no convention '{convention}' here. Choose {choices}.")
+        raise InputError(
+            f"There is no convention '{convention}' here. Choose {choices}.",
+            option="convention",
+            choices=known,
+        )
 
 
 def _check_positive(**values: Any) -> None:
+    import numpy as np
+
     for name, value in values.items():
         array = np.asarray(value)
         if array.dtype.kind not in "fiu" or not np.all(np.isfinite(array) & (array > 0)):
-            raise InputError(f"{name} is {value!r}. Give a positive number in SI units.")
+            raise InputError(
+                f"{name} is {value!r}. Give a positive number in SI units.", option=name
+            )

@@ -1,8 +1,8 @@
 """The forms AS PRINTED in Acquaroli, arXiv:1907.10411, where they differ from the solutions.
 
 They serve to reproduce the paper's figures. Do not fit with them: docs/theory.md lists their
-errors. `t` and `x` are as in `profiles`, with t ≥ 0. A series is cut after `terms` terms, which
-leaves an error of about 0.2/terms in a mean and ripples near the mouth in a profile.
+errors. `t` and `x` are as in `fitkit.uptake`, with t ≥ 0. A series is cut after `terms` terms,
+which leaves an error of about 0.2/terms in a mean and ripples near the mouth in a profile.
 """
 
 from collections.abc import Callable
@@ -14,9 +14,10 @@ from scipy.special import erfc
 
 from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
-from fitkit.models import profiles
-from fitkit.physics.coordinates import as_depths, times_and_depths
+from fitkit.physics.coordinates import as_depths, at_each_depth, times_and_depths
+from fitkit.physics.inversion import invert
 from fitkit.physics.similarity import constant_flux
+from fitkit.physics.transfer import pore
 
 _TERMS = 5000
 
@@ -33,7 +34,8 @@ def similarity(t: ArrayLike, x: ArrayLike | None = None) -> Any:
 
 def laplace_uptake(t: ArrayLike, x: ArrayLike | None = None) -> Any:
     """As printed: right, but `x` runs from the tip."""
-    return profiles.uptake(t, model="diffusion", x=None if x is None else 1 - as_depths(x))
+    depths = None if x is None else 1 - as_depths(x)
+    return at_each_depth(lambda times, at: invert(lambda z: pore(z, x=at) / z, times), t, depths)
 
 
 def wall_tip_uptake(

@@ -1,6 +1,6 @@
 """Similarity solutions for a pore with no end and no adsorption.
 
-`t` and `x` are as in `profiles`; `x=None` is the mean over 0 < x < 1. Both are 0 up to t = 0.
+`t` and `x` are as in `fitkit.uptake`; `x=None` is the mean over 0 < x < 1. Both are 0 up to t = 0.
 """
 
 from typing import Any

@@ -1,7 +1,8 @@
-"""Transfer functions from the pore mouth to the mean concentration in the pore.
+"""Transfer functions from the pore mouth to the concentration in the pore.
 
 `z` is the Laplace variable of t/τ, `sink` is κ and `tip` is h in
-∂c/∂t = ∂²c/∂x² − κ c with ∂c/∂x + h c = 0 at the tip. All arguments broadcast.
+∂c/∂t = ∂²c/∂x² − κ c with ∂c/∂x + h c = 0 at the tip. `x` runs from 0 at the mouth to 1
+at the tip, and None is the mean. All arguments broadcast.
 They are written with exp(−q) and expm1, so that neither a large nor a small q loses digits.
 """
 
@@ -10,20 +11,21 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import ComplexArray
+from fitkit.errors import InputError
+
+# The trapezoid rule of `spread` must resolve both the Gaussian and the response's shape in ln t.
+_SCORE_STEP, _LOG_TIME_STEP, _LAST_SCORE = 0.5 / 0.7, 0.5, 6
+_WIDEST = 10.0  # τ then spans 50 decades, and the rule's cost grows with the width
 
 
-def pore_mean(z: Any, sink: Any = 0.0, tip: Any = 0.0) -> Any:
-    """G(z). At z = 0 it is the steady state."""
+def pore(z: Any, sink: Any = 0.0, tip: Any = 0.0, x: Any = None) -> Any:
+    """G(z), to the mean or to the depth `x`. At z = 0 it is the steady state."""
     q = _root(z + sink)
-    decay = np.expm1(-q)
-    ramp = -decay / q
-    sinh_over_q = ramp * (2 + decay)
-    return (sinh_over_q + tip * ramp**2) / (1 + (1 + decay) ** 2 + tip * sinh_over_q)
-
-
-def pore_depth(z: Any, x: Any, sink: Any = 0.0, tip: Any = 0.0) -> Any:
-    """The transfer function to the depth `x`, 0 at the mouth and 1 at the tip."""
-    q = _root(z + sink)
+    if x is None:
+        decay = np.expm1(-q)
+        ramp = -decay / q
+        sinh_over_q = ramp * (2 + decay)
+        return (sinh_over_q + tip * ramp**2) / (1 + (1 + decay) ** 2 + tip * sinh_over_q)
 
     def standing_wave(length: Any) -> Any:
         decay = np.expm1(-2 * q * length)
@@ -32,43 +34,37 @@ def pore_depth(z: Any, x: Any, sink: Any = 0.0, tip: Any = 0.0) -> Any:
     return np.exp(-q * x) * standing_wave(1 - x) / standing_wave(1)
 
 
-def free_recovery_mean(z: ComplexArray, sink: Any = 0.0, tip: Any = 0.0) -> ComplexArray:
-    """Laplace image of the mean during a purge with no sink, from the steady state.
+def free_recovery(z: ComplexArray, sink: Any, tip: Any, x: Any = None) -> ComplexArray:
+    """Laplace image of a purge with no sink, from the steady state.
 
     The singularity at z = κ is removable, and no contour node lies on the real axis.
     """
     p = np.sqrt(z)
-    one_minus_sech = np.expm1(-p) ** 2 / (1 + np.exp(-2 * p))
-    tip_flux = tip * pore_depth(0.0, 1.0, sink, tip)
-    return (pore_mean(0.0, sink, tip) - pore_mean(z) + tip_flux * one_minus_sech / z) / (z - sink)
-
-
-def free_recovery_depth(z: ComplexArray, x: Any, sink: Any = 0.0, tip: Any = 0.0) -> ComplexArray:
-    """Like `free_recovery_mean`, at the depth `x`."""
-    p = np.sqrt(z)
-    sinh_over_cosh = -np.exp(-p * (1 - x)) * np.expm1(-2 * p * x) / (1 + np.exp(-2 * p))
-    tip_flux = tip * pore_depth(0.0, 1.0, sink, tip)
-    steady = pore_depth(0.0, x, sink, tip)
-    return (steady - pore_depth(z, x) + tip_flux * sinh_over_cosh / p) / (z - sink)
+    if x is None:
+        from_tip = np.expm1(-p) ** 2 / z
+    else:
+        from_tip = -np.exp(-p * (1 - x)) * np.expm1(-2 * p * x) / p
+    from_tip = from_tip * tip * pore(0.0, sink, tip, 1.0) / (1 + np.exp(-2 * p))
+    return (pore(0.0, sink, tip, x) - pore(z, x=x) + from_tip) / (z - sink)
 
 
 def reversible(z: ComplexArray, sink: Any, desorption: Any, x: Any = None) -> ComplexArray:
     """Gas plus adsorbate, as a share of their equilibrium amount; the mean unless `x` is given."""
     capacity = 1 + sink / (z + desorption)
-    gas = pore_mean(z * capacity) if x is None else pore_depth(z * capacity, x)
-    return capacity * gas / (1 + sink / desorption)
+    return capacity * pore(z * capacity, x=x) / (1 + sink / desorption)
 
 
 def spread(z: ComplexArray, width: Any, x: Any = None) -> Any:
     """Diffusion averaged over a log-normal τ, whose logarithm has the deviation `width`."""
-    # The trapezoid rule must resolve both the Gaussian and the response's shape in log time.
-    step = 0.5 / max(float(np.max(width)), 0.7)
-    reach = np.ceil(6 / step)
+    if (widest := float(np.max(width))) > _WIDEST:
+        message = f"width is {widest:g}, the deviation of ln τ. Give at most {_WIDEST:g}."
+        raise InputError(message, option="width")
+    step = min(_SCORE_STEP, _LOG_TIME_STEP / (widest or 1e-9))
+    reach = np.ceil(_LAST_SCORE / step)
     scores = step * np.arange(-reach, reach + 1)
     weights = np.exp(-(scores**2) / 2)
-    scaled = (z * np.exp(width * score) for score in scores)
-    pores = (pore_mean(each) if x is None else pore_depth(each, x) for each in scaled)
-    return sum(w * pore for w, pore in zip(weights / weights.sum(), pores, strict=True))
+    pairs = zip(weights / weights.sum(), scores, strict=True)
+    return sum(weight * pore(z * np.exp(width * score), x=x) for weight, score in pairs)
 
 
 def chamber_lag(s: ComplexArray, fill_time: Any) -> ComplexArray:

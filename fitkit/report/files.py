@@ -11,11 +11,11 @@ from fitkit.report.formats.latex import latex_methods, latex_table
 from fitkit.report.formats.markdown import markdown_methods, markdown_table
 from fitkit.report.formats.page import html
 from fitkit.report.formats.pdf import pdf
-from fitkit.report.formats.spreadsheets import table_csv, workbook
-from fitkit.results.findings import Result
+from fitkit.report.spreadsheets import table_csv, workbook
+from fitkit.results.findings import Findings
 
 
-def report_files(result: Result) -> dict[str, bytes]:
+def report_files(result: Findings) -> dict[str, bytes]:
     """By path within the report's folder. No name comes from the user's text."""
     tables, charts = all_tables(result), all_charts(result)
     document = full_report(result, tables, charts)
@@ -37,7 +37,7 @@ def report_files(result: Result) -> dict[str, bytes]:
     }
 
 
-def table_files(result: Result, tables: list[Table]) -> dict[str, bytes]:
+def table_files(result: Findings, tables: list[Table]) -> dict[str, bytes]:
     remark = ". ".join(
         ["Simulated data"] * facts.is_simulated(result) + facts.grave_headlines(result)
     )

@@ -17,43 +17,43 @@ from fitkit.report.figures.chart import Panel
 from fitkit.report.figures.drawing import draw, legend_entries
 from fitkit.report.figures.export import corner_cells, tidy_corner
 from fitkit.report.figures.selection import corner_keys
-from fitkit.results.findings import RecordFit, Result
+from fitkit.results.findings import Findings, RecordFit
 
 
-def plot_fit(result: Result, ax: Axes | None = None, *, record: int | None = None) -> Axes:
+def plot_fit(result: Findings, ax: Axes | None = None, *, record: int | None = None) -> Axes:
     """Data, curve and 95 % bands. A shared fit shows all its records, unless one is chosen."""
     if record is None and len(result.records) > 1:
         return _show(result, curves.shared_panels(result)[0], ax)
     return _show(result, curves.fit_panel(_record(result, record or 0)), ax)
 
 
-def plot_residuals(result: Result, ax: Axes | None = None, *, record: int | None = None) -> Axes:
+def plot_residuals(result: Findings, ax: Axes | None = None, *, record: int | None = None) -> Axes:
     """Data minus curve."""
     if record is None and len(result.records) > 1:
         return _show(result, curves.shared_panels(result)[1], ax)
     return _show(result, curves.residual_panel(_record(result, record or 0)), ax, legend=False)
 
 
-def plot_sqrt_time(result: Result, ax: Axes | None = None) -> Axes:
+def plot_sqrt_time(result: Findings, ax: Axes | None = None) -> Axes:
     """The first uptake and recovery against the square root of the time since the switch."""
     lack = "This fit has no switch time with data after it. Use plot_fit."
     return _show(result, curves.sqrt_time_panel(result), ax, lack)
 
 
-def plot_profile(result: Result, parameter: str, ax: Axes | None = None) -> Axes:
+def plot_profile(result: Findings, parameter: str, ax: Axes | None = None) -> Axes:
     """The profile likelihood of one parameter, such as "alpha"."""
     _check_key(parameter, result.profiles, "profile")
     lack = f"The profile of {parameter} has too few points to draw. See its status in the summary."
     return _show(result, uncertainty.profile_panel(result, parameter), ax, lack)
 
 
-def plot_trace(result: Result, parameter: str, ax: Axes | None = None) -> Axes:
+def plot_trace(result: Findings, parameter: str, ax: Axes | None = None) -> Axes:
     """A few walkers' paths, within the spread of all."""
     _check_key(parameter, _samples(result), "samples")
     return _show(result, uncertainty.trace_panel(result, parameter), ax)
 
 
-def plot_corner(result: Result, parameters: Sequence[str] | None = None, axes: Any = None) -> Any:
+def plot_corner(result: Findings, parameters: Sequence[str] | None = None, axes: Any = None) -> Any:
     """The posterior, pair by pair. `axes`, like what is returned, is a square array of axes."""
     samples = _samples(result)
     keys = [parameters] if isinstance(parameters, str) else list(parameters or corner_keys(result))
@@ -74,7 +74,7 @@ def plot_corner(result: Result, parameters: Sequence[str] | None = None, axes: A
     return grid
 
 
-def plot_depth(result: Result, ax: Axes | None = None, *, record: int = 0) -> Axes:
+def plot_depth(result: Findings, ax: Axes | None = None, *, record: int = 0) -> Axes:
     """The concentration along the pore; for the limit case where the shape is not determined."""
     _record(result, record)
     panel = depth.depth_panel(result, record) if depth.has_depth(result) else None
@@ -82,13 +82,13 @@ def plot_depth(result: Result, ax: Axes | None = None, *, record: int = 0) -> Ax
     return _show(result, panel, ax, lack)
 
 
-def plot_comparison(result: Result, ax: Axes | None = None) -> Axes:
+def plot_comparison(result: Findings, ax: Axes | None = None) -> Axes:
     """The curve of each model that was compared, best first."""
     panel = curves.comparison_panels(result)[0] if result.comparison else None
     return _show(result, panel, ax, "This result compares no models. Use fitkit.compare.")
 
 
-def plot_repeatability(result: Result, parameter: str, ax: Axes | None = None) -> Axes:
+def plot_repeatability(result: Findings, parameter: str, ax: Axes | None = None) -> Axes:
     """A parameter from cycle to cycle, or from record to record of a shared fit."""
     panel = None
     if len(result.records) > 1:
@@ -105,14 +105,14 @@ def plot_repeatability(result: Result, parameter: str, ax: Axes | None = None) -
     return _show(result, panel, ax, lack)
 
 
-def plot_calibration(result: Result, ax: Axes | None = None, *, record: int = 0) -> Axes:
+def plot_calibration(result: Findings, ax: Axes | None = None, *, record: int = 0) -> Axes:
     """The response against the concentration."""
     fit = _record(result, record)
     lack = "A calibration needs cycles at two concentrations or more. Fit with concentration=[...]."
     return _show(result, series.calibration_panel(fit) if fit.calibration else None, ax, lack)
 
 
-def plot_arrhenius(result: Result, parameter: str, ax: Axes | None = None) -> Axes:
+def plot_arrhenius(result: Findings, parameter: str, ax: Axes | None = None) -> Axes:
     """A parameter of a temperature series against 1000/T."""
     _check_key(parameter, result.settings.arrhenius, "Arrhenius law")
     lack = f"The data set no limit on {parameter} at any temperature, so there is nothing to draw."
@@ -120,7 +120,7 @@ def plot_arrhenius(result: Result, parameter: str, ax: Axes | None = None) -> Ax
 
 
 def _show(
-    result: Result, panel: Panel | None, ax: Axes | None, lack: str = "", legend: bool = True
+    result: Findings, panel: Panel | None, ax: Axes | None, lack: str = "", legend: bool = True
 ) -> Axes:
     if panel is None:
         raise InputError(lack)
@@ -132,7 +132,7 @@ def _show(
     return ax
 
 
-def _mark_simulated(result: Result, ax: Axes) -> None:
+def _mark_simulated(result: Findings, ax: Axes) -> None:
     if facts.is_simulated(result):
         ax.set_title("Simulated data", loc="right", fontsize="small")
 
@@ -144,13 +144,15 @@ def _new_axes(side: int) -> Any:
     return pyplot.subplots(side, side, figsize=size, layout="constrained")[1]
 
 
-def _record(result: Result, index: int) -> RecordFit:
+def _record(result: Findings, index: int) -> RecordFit:
     if index not in range(len(result.records)):
-        raise InputError(f"There is no record {index!r}. Give 0 to {len(result.records) - 1}.")
+        raise InputError(
+            f"There is no record {index!r}. Give 0 to {len(result.records) - 1}.", option="record"
+        )
     return result.records[index]
 
 
-def _samples(result: Result) -> Collection[str]:
+def _samples(result: Findings) -> Collection[str]:
     if not result.posterior or not result.posterior.samples:
         raise InputError("This result has no posterior samples. Run fitkit.sample(result) first.")
     return result.posterior.samples
@@ -159,4 +161,6 @@ def _samples(result: Result) -> Collection[str]:
 def _check_key(key: str, known: Collection[str], what: str) -> None:
     if key not in known:
         choices = f"Choose from: {', '.join(known)}." if known else "Nor has any other parameter."
-        raise InputError(f"This result has no {what} for '{key}'. {choices}")
+        raise InputError(
+            f"This result has no {what} for '{key}'. {choices}", option="parameter", choices=known
+        )

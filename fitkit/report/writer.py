@@ -4,7 +4,8 @@ from pathlib import Path
 
 from fitkit.errors import InputError
 from fitkit.report.destination import RESULT, cannot_write, install, replaceable
-from fitkit.results.findings import Result, load
+from fitkit.results.file import read_result, to_json
+from fitkit.results.findings import Findings
 
 
 def check_destination(folder: Path, overwrite: bool) -> None:
@@ -12,11 +13,11 @@ def check_destination(folder: Path, overwrite: bool) -> None:
     replaceable(Path(folder), overwrite)
 
 
-def write_report(result: Result, folder: Path, *, overwrite: bool = False) -> Path:
+def write_report(result: Findings, folder: Path, *, overwrite: bool = False) -> Path:
     """Write every file of the report, or none; returns the path of report.html."""
     from fitkit.report.files import report_files
 
-    folder, text = Path(folder), result.to_json()
+    folder, text = Path(folder), to_json(result)
     kept = [RESULT] if _holds(folder / RESULT, text) else []
     replaceable(folder, overwrite, kept)
     try:
@@ -31,7 +32,7 @@ def _holds(path: Path, text: str) -> bool:
     """Whether this is the very result that is being reported, however it is laid out."""
     try:
         return path.is_file() and (
-            path.read_bytes() == text.encode() or load(path).to_json() == text
+            path.read_bytes() == text.encode() or to_json(read_result(path)) == text
         )
     except (InputError, OSError):
         return False

@@ -1,45 +1,65 @@
-"""Dataclasses to and from the plain JSON of the result file."""
+"""The result file: plain JSON, written from findings and read back into them."""
 
 import dataclasses
 import json
 import math
 from functools import cache
+from itertools import chain
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
+from fitkit.results import integrity
+from fitkit.results.findings import Findings
+from fitkit.results.migration import with_method
 
 FORMAT = 1
-T = TypeVar("T")
 
 
-def to_plain(item: Any) -> Any:
+def to_json(result: Findings) -> str:
+    plain = {"format": FORMAT, **_plain(result)}
+    lines = (f" {json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in plain.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def read_result(path: Path, strict: bool = False) -> Findings:
+    """Unless `strict`, a missing entry takes its default and a mistyped one is converted."""
+    import cattrs
+
+    plain = _read_json(path)
+    try:
+        result = _converter().structure(plain, Findings)
+    except cattrs.BaseValidationError as error:
+        raise damaged(path, cattrs.transform_error(error)[0].replace("@ $.", "at ")) from error
+    problems = integrity.gaps(result)
+    if strict:
+        problems = chain(
+            problems, integrity.altered(result, plain), integrity.contradictions(result)
+        )
+    if problem := next(problems, None):
+        raise damaged(path, problem)
+    return with_method(result)
+
+
+def damaged(path: Path, problem: str) -> InputError:
+    return InputError(f"{path} is damaged: {problem}. Restore a copy, or run the fit again.")
+
+
+def _plain(item: Any) -> Any:
     if dataclasses.is_dataclass(item):
         stored = [f.name for f in dataclasses.fields(item) if f.metadata.get("stored", True)]
-        return {name: to_plain(getattr(item, name)) for name in stored}
+        return {name: _plain(getattr(item, name)) for name in stored}
     if isinstance(item, dict):
-        return {key: to_plain(value) for key, value in item.items()}
+        return {key: _plain(value) for key, value in item.items()}
     if isinstance(item, list | tuple):
-        return [to_plain(value) for value in item]
+        return [_plain(value) for value in item]
     return item.tolist() if isinstance(item, np.ndarray | np.generic) else item
 
 
-def from_plain(plain: dict[str, Any], kind: type[T], path: object) -> T:
-    import cattrs
-
-    try:
-        return _converter().structure(plain, kind)
-    except cattrs.BaseValidationError as error:
-        problem = cattrs.transform_error(error)[0].replace("@ $.", "at ")
-        raise InputError(
-            f"{path} is damaged: {problem}. Restore a copy, or run the fit again."
-        ) from error
-
-
-def read_json(path: Path) -> dict[str, Any]:
+def _read_json(path: Path) -> dict[str, Any]:
     """The content of a result file of a format that this version reads."""
     try:
         plain = json.loads(path.read_bytes(), parse_constant=_finite)

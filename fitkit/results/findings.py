@@ -1,22 +1,30 @@
 """The outcome of an analysis. It holds everything that a report needs, and nothing that runs."""
 
-import json
-import os
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Any, Literal
 
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.cycle_figures import Calibration, CycleFigures
 from fitkit.errors import InputError, Notice
-from fitkit.files import write_atomically
-from fitkit.results.file import FORMAT, from_plain, read_json, to_plain
+from fitkit.models.definition import Definition
+from fitkit.models.registry import MODELS
+from fitkit.results.method import Method
 from fitkit.results.posterior import Posterior
-from fitkit.spec.settings import Measurement, Settings
+from fitkit.spec.measurement import Measurement
+from fitkit.spec.spec import Settings
 
-STATUSES = ("determined", "upper_limit", "lower_limit", "undetermined", "fixed")
+Status = Literal["determined", "upper_limit", "lower_limit", "undetermined", "fixed"]
+NoiseKind = Literal["white", "widened", "ar1"]
+PartPhase = Literal["cycle", "uptake", "recovery"]
+# With any of these warnings, the gravest first, the numbers must not be taken at face value.
+GRAVE = {
+    "no_model_fits": "No model fits",
+    "misfit": "The model does not fit",
+    "no_response": "There is no response above the noise",
+    "drift_cancels": "The drift and the response cancel each other",
+    "fit_not_converged": "The least-squares fit did not converge",
+    "not_converged": "The sampling did not converge",
+}
 
 
 @dataclass(frozen=True)
@@ -26,7 +34,7 @@ class Parameter:
     `low` and `high` bound a 95 % interval, and are None on a side that the data leave open. When
     `status` is a limit or `undetermined`, `value` is one of many that fit equally well: never
     quote it. A `fixed` one was given, perhaps with an uncertainty. Its key in
-    `Result.parameters` is `name`, or `name[scope]` when it belongs to one cycle or record.
+    `parameters` is `name`, or `name[scope]` when it belongs to one cycle or record.
     """
 
     value: float
@@ -34,7 +42,7 @@ class Parameter:
     low: float | None
     high: float | None
     unit: str
-    status: str
+    status: Status
     name: str
     scope: str = ""
 
@@ -44,7 +52,7 @@ class Parameter:
             raise ValueError(f"the status '{self.status}' of {self.name} does not match its bounds")
 
 
-def status_of(has_low: bool, has_high: bool) -> str:
+def status_of(has_low: bool, has_high: bool) -> Status:
     if has_low:
         return "determined" if has_high else "lower_limit"
     return "upper_limit" if has_high else "undetermined"
@@ -84,7 +92,7 @@ class RecordFit:
     fitted: FloatArray
     curve: Curve
     rms: float
-    noise: str
+    noise: NoiseKind
     sigma: float
     rho: float
     misfit_sigma: float | None
@@ -108,15 +116,15 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """The fit of one cycle alone; `phase` is `cycle`, `uptake` or `recovery`."""
+    """The fit of one cycle alone, or of one phase of it."""
 
     cycle: int
-    phase: str
-    result: "Result"
+    phase: PartPhase
+    result: "Findings"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Findings:
     """A fit of one record or several, with a posterior if it was sampled.
 
     `warnings` say what limits the numbers, and `notes` what they mean. `truth` holds the true
@@ -140,7 +148,8 @@ class Result:
     comparison: list[Candidate] = field(default_factory=list)
     parts: list[Part] = field(default_factory=list)
     posterior: Posterior | None = None
-    # A user's own model is code: it stays in memory and never enters the file.
+    method: Method = field(default_factory=Method)
+    # A model is code: it stays in memory and never enters the file.
     definition: Any = field(default=None, metadata={"stored": False})
 
     @property
@@ -148,58 +157,19 @@ class Result:
         """The root mean square of data minus curve."""
         return float(self.statistics["rms"])
 
-    def to_json(self) -> str:
-        """The text of the result file."""
-        plain = {"format": FORMAT, **to_plain(self)}
-        lines = (f" {json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in plain.items())
-        return "{\n" + ",\n".join(lines) + "\n}\n"
+    @property
+    def codes(self) -> set[str]:
+        return {notice.code for notice in self.warnings}
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result file. A failure leaves an earlier file of that name as it was."""
-        write_atomically(path, self.to_json())
+    @property
+    def builtin_model(self) -> Definition | None:
+        """None for a user's model, which may have taken the name of one in the registry."""
+        model = MODELS.get(self.model)
+        return model if model and model.description == self.description else None
 
-    def summary(self) -> str:
-        """One screen of text."""
-        from fitkit.report.content.summary import summarize
-
-        return summarize(self)
-
-    def report(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the result file, pages, figures and tables; returns the path of report.html."""
-        from fitkit.report.writer import write_report
-
-        return write_report(self, Path(folder), overwrite=overwrite)
-
-    def __repr__(self) -> str:
-        return self.summary()
-
-    def _repr_html_(self) -> str:
-        from fitkit.report.formats.notebook import notebook_html
-
-        return notebook_html(self)
-
-
-def load(path: str | os.PathLike[str]) -> Result:
-    """Open a result file."""
-    plain = read_json(Path(path))
-    result = from_plain(plain, Result, path)
-    if problem := _inconsistency(result):
-        raise InputError(f"{path} is damaged: {problem}. Restore a copy, or run the fit again.")
-    return result
-
-
-def _inconsistency(result: Result) -> str:
-    if not result.records or not result.parameters:
-        return "it holds no fit"
-    for name in ("n", "rms", "free_parameters"):
-        if not isinstance(result.statistics.get(name), int | float):
-            return f"statistics.{name} is missing"
-    for record in result.records:
-        data = record.data
-        columns = [data.time, data.signal, record.fitted, data.error, data.input]
-        for group in (columns, list(vars(record.curve).values())):
-            if len({np.shape(column) for column in group if column is not None}) > 1:
-                return "its columns differ in length"
-        if len(data.time) < 2 or any(not 0 <= row < len(data.time) for row in data.excluded):
-            return "rows of its data are missing"
-    return ""
+    def fitted_model(self, given: Definition | None = None) -> Definition:
+        model = given or self.definition or self.builtin_model
+        if model is None or model.name != self.model:
+            message = f"This result is of your own model '{self.model}'. Pass it as model=."
+            raise InputError(message, option="model")
+        return model

@@ -1,31 +1,33 @@
-"""Refusing a result file that opens, but would give a wrong report."""
+"""What is wrong with a result that was read from a file."""
 
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fitkit.errors import InputError
-from fitkit.results.file import read_json
-from fitkit.results.findings import Parameter, Result, load
+from fitkit.results.findings import Findings, Parameter
+
+_ADDED_LATER = {"method"}  # `migration` supplies these
 
 
-def load_intact(path: Path) -> Result:
-    """`load` fills in what is missing and converts what is mistyped; a report must not guess."""
-    result = load(path)
-    for problems in (_altered(result, read_json(path), ""), _contradictions(result)):
-        if problem := next(problems, None):
-            raise damaged(path, problem)
-    return result
+def gaps(result: Findings) -> Iterator[str]:
+    if not result.records or not result.parameters:
+        yield "it holds no fit"
+    for name in ("n", "rms", "free_parameters"):
+        if not isinstance(result.statistics.get(name), int | float):
+            yield f"statistics.{name} is missing"
+    for record in result.records:
+        data = record.data
+        columns = [data.time, data.signal, record.fitted, data.error, data.input]
+        for group in (columns, list(vars(record.curve).values())):
+            if len({np.shape(column) for column in group if column is not None}) > 1:
+                yield "its columns differ in length"
+        if len(data.time) < 2 or any(not 0 <= row < len(data.time) for row in data.excluded):
+            yield "rows of its data are missing"
 
 
-def damaged(path: Path, problem: str) -> InputError:
-    return InputError(f"{path} is damaged: {problem}. Restore a copy, or run the fit again.")
-
-
-def _altered(loaded: Any, stored: Any, place: str) -> Iterator[str]:
+def altered(loaded: Any, stored: Any, place: str = "") -> Iterator[str]:
     if is_dataclass(loaded):
         names = [each.name for each in fields(loaded) if each.metadata.get("stored", True)]
         loaded = {name: getattr(loaded, name) for name in names}
@@ -33,17 +35,17 @@ def _altered(loaded: Any, stored: Any, place: str) -> Iterator[str]:
         for name, value in loaded.items():
             inner = f"{place}.{name}".lstrip(".")
             if name in stored:
-                yield from _altered(value, stored[name], inner)
-            else:
+                yield from altered(value, stored[name], inner)
+            elif name not in _ADDED_LATER:
                 yield f"{inner} is missing"
     elif isinstance(loaded, list | tuple) and isinstance(stored, list):
         for index, pair in enumerate(zip(loaded, stored, strict=False)):
-            yield from _altered(*pair, f"{place}[{index}]")
+            yield from altered(*pair, f"{place}[{index}]")
     elif not isinstance(loaded, np.ndarray) and loaded != stored:
         yield f"{place} has the wrong type"
 
 
-def _contradictions(result: Result) -> Iterator[str]:
+def contradictions(result: Findings) -> Iterator[str]:
     for owner in (result.parameters, *(candidate.parameters for candidate in result.comparison)):
         yield from (f"{key} contradicts itself" for key, p in owner.items() if not _is_sound(p))
     for key, profile in result.profiles.items():
@@ -58,12 +60,12 @@ def _contradictions(result: Result) -> Iterator[str]:
     if any(np.any(np.diff(record.data.time) < 0) for record in result.records):
         yield "its times are out of order"
     for part in result.parts:
-        yield from _contradictions(part.result)
+        yield from contradictions(part.result)
 
 
 def _is_sound(parameter: Parameter) -> bool:
     ordered = [
         each for each in (parameter.low, parameter.value, parameter.high) if each is not None
     ]
-    slack = 1e-9 * abs(parameter.value)
-    return bool(np.all(np.diff(ordered) >= -slack)) and (parameter.stderr or 0) >= 0
+    rounding = 1e-9 * abs(parameter.value)
+    return bool(np.all(np.diff(ordered) >= -rounding)) and (parameter.stderr or 0) >= 0

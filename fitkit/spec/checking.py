@@ -1,144 +1,255 @@
-"""A user's choices, checked and turned into SI."""
+"""The one place where options are checked, whether from Python, flags, a study file or a batch."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
+from dataclasses import fields, replace
 from typing import Any
 
-from fitkit.errors import InputError, Notice
-from fitkit.models.definition import Definition
-from fitkit.physics.knudsen import molar_mass
-from fitkit.spec.derived import FILM_UNITS
-from fitkit.spec.settings import Settings
-from fitkit.units import Measured, Quantity, parse, parse_measured, parse_range
+from fitkit.data.reader import check_reading
+from fitkit.errors import InputError, Notice, check_choice, concerning
+from fitkit.models.custom import Custom
+from fitkit.models.definition import FILM, Definition
+from fitkit.models.registry import find_model
+from fitkit.spec import parsing
+from fitkit.spec.calls import plain_options
+from fitkit.spec.mistakes import Mistakes, check_known
+from fitkit.spec.options import OPTIONS, READING, SAMPLING
+from fitkit.spec.planning import check_exposures
+from fitkit.spec.priors import parse_prior
+from fitkit.spec.quantities import check_names, possible_quantities, shape_basis
+from fitkit.spec.series import check_series, material_properties
+from fitkit.spec.spec import RecordSpec, Sampling, Settings, Spec
+from fitkit.units import Measured
 
-Range = str | tuple[Quantity | None, Quantity | None]
-
-_UNITS = {"tau": "s", "lag": "s", "on": "s", "off": "s", "E_a": "J/mol"}
-_ANY_SIGN = {"amplitude", "baseline", "drift", "step", "on", "off", "E_a"}
-_PLAUSIBLE = {
-    "thickness": (1e-10, 0.05, "5um"),
-    "radius": (1e-11, 1e-3, "6nm"),
-    "temperature": (60, 2500, "25degC"),
-}
-
-
-def make_settings(
-    model: Definition,
-    *,
-    drift: bool = False,
-    noise: str = "auto",
-    recovery: str = "adsorbing",
-    loss: str = "linear",
-    step: bool = False,
-    lag: Quantity | None = None,
-    fix: Mapping[str, Quantity] | None = None,
-    bounds: Mapping[str, Range] | None = None,
-    gas: Quantity | None = None,
-    sites: Quantity | None = None,
-    liquid: bool = False,
-    cycles: str = "whole",
-    shared: Sequence[str] = (),
-    arrhenius: Sequence[str] = (),
-) -> Settings:
-    check_choice("noise", noise, ("auto", "white", "ar1"))
-    check_choice("recovery", recovery, ("adsorbing", "free"))
-    check_choice("loss", loss, ("linear", "robust"))
-    check_choice("cycles", cycles, ("whole", "each", "phases"))
-    if recovery == "free" and "alpha" in model.shapes and not model.free_recovery:
-        raise InputError(f"The model '{model.name}' has its own desorption. Drop --recovery free.")
-    if gas is not None:
-        molar_mass(gas)
-        if liquid:
-            raise InputError("Knudsen theory is for gases. Give --gas or --liquid, not both.")
-    fixed = {key: _fixed_value(model, key, value) for key, value in (fix or {}).items()}
-    ranges = {key: _bounds(model, key, span) for key, span in (bounds or {}).items()}
-    if both := sorted(fixed.keys() & ranges.keys()):
-        raise InputError(f"{both[0]} is both fixed and bounded. Choose one.")
-    fit_lag = lag == "fit" or lag is True or (lag is None and "lag" in fixed | ranges)
-    given_lag = None if fit_lag or lag in (None, False) else parse(lag or 0, "s", "the lag")
-    if given_lag is not None and given_lag < 0:
-        raise InputError(f"The lag '{lag}' is negative. Give the chamber's volume over the flow.")
-    density = None if sites is None else parse(sites, "1/m²", "the density of sites")
-    if density is not None and density <= 0:
-        raise InputError(f"The density of sites '{sites}' must be positive, such as 1e18 /m2.")
-    return Settings(
-        drift=bool(drift),
-        noise=noise,
-        recovery=recovery,
-        loss=loss,
-        step=bool(step),
-        fit_lag=fit_lag,
-        lag=given_lag or None,
-        fix=fixed,
-        bounds=ranges,
-        gas=None if gas is None else str(gas),
-        sites=density,
-        liquid=bool(liquid),
-        cycles=cycles,
-        shared=_names(shared),
-        arrhenius=_names(arrhenius),
-    )
+COMPARED = (
+    "exponential",
+    "diffusion",
+    "wall",
+    "reversible",
+    "spread",
+    "two-exponentials",
+    "stretched",
+)
+_ROOM_TEMPERATURE = 298.15
 
 
-def make_film(
-    settings: Settings, **given: Quantity | None
-) -> tuple[dict[str, Measured], list[Notice]]:
-    """The thickness, radius and temperature that were given, and what had to be assumed."""
-    film = {name: film_property(name, typed) for name, typed in given.items() if typed is not None}
-    if settings.gas and "radius" not in film:
-        raise InputError("Knudsen theory needs the pore radius too. Add --radius, such as 6nm.")
-    if not settings.gas or "temperature" in film:
-        return film, []
-    assumed = "No temperature was given, so the theoretical D_Kn is for 25 °C. Set --temperature."
-    return film | {"temperature": Measured(298.15)}, [Notice("assumed_temperature", assumed)]
+def make_spec(
+    asked: Mapping[str, Any], offered: Collection[str] = OPTIONS, mistakes: Mistakes | None = None
+) -> Spec:
+    """`asked` has a model, or a list of them to compare, and any of the `offered` options.
+
+    The first mistake raises, unless `mistakes` collects them: then the spec is as much as is sound.
+    """
+    mistakes = Mistakes() if mistakes is None else mistakes
+    top = _parsed(asked, {"model", *offered}, "", mistakes)
+    models, own = _models(top.get("model", "wall"), mistakes), _per_record(offered)
+    records = []
+    for number, entry in enumerate(top.get("record") or [{}], start=1):
+        before, place = len(mistakes), f"record {number}"
+        given = only(top, own) | _parsed(entry, own, f"{place}, ", mistakes)
+        records.append(_record(given, top))
+        with mistakes.at(place, None, skip=len(mistakes) > before):
+            _check_record(records[-1], top)
+    with mistakes.at("record", None):
+        if len(records) > 1 and (len(models) > 1 or top.get("cycles", "whole") != "whole"):
+            raise InputError("Several models, or `cycles`, go with one record only.")
+        # A study file may hold priors for the day that it is run with --mcmc.
+        if "mcmc" not in top and (top.get("priors") or top.get("max_steps")):
+            message = "Priors and a number of steps are for sampling. Add --mcmc, or mcmc=True."
+            raise InputError(message, option="mcmc")
+
+    notices: list[Notice] = []
+    if len(models) == 1:
+        fits = [(models[0], _settings(models[0], top, records, mistakes))]
+    else:
+        fits, notices = _each_that_can(models, top, records, mistakes)
+    sampling = _sampling(fits, top, records, mistakes) if fits else None
+    with mistakes.at("record", None, skip=bool(mistakes)):
+        notices += check_series(records, fits[0][1]) if fits else []
+    if top.get("recovery") == "free" and len(fits) == 1 and isinstance(fits[0][0], Custom):
+        message = "A model of your own has no free recovery, so its recovery mirrors its uptake."
+        notices.append(Notice("no_free_recovery", message))
+    return Spec(plain_options(asked), fits, records, sampling if top.get("mcmc") else None, notices)
 
 
-def film_property(name: str, typed: Quantity) -> Measured:
-    measured = parse_measured(typed, FILM_UNITS[name], f"the {name}")
-    low, high, example = _PLAUSIBLE[name]
-    if measured.value <= 0:
-        raise InputError(f"The {name} '{typed}' must be positive. Give one such as {example}.")
-    if not low <= measured.value <= high:
-        raise InputError(
-            f"The {name} '{typed}' would be {measured.value:g} {FILM_UNITS[name]}. "
-            f"Write it with its unit, such as {example}."
+def make_sampling(asked: Mapping[str, Any], model: Definition, settings: Settings) -> Sampling:
+    """For a fit that has been made."""
+    mistakes = Mistakes()
+    return _sampling([(model, settings)], _parsed(asked, SAMPLING, "", mistakes), [], mistakes)
+
+
+def only(options: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name in names}
+
+
+def _per_record(offered: Collection[str]) -> list[str]:
+    return [name for name in offered if OPTIONS[name].per_record]
+
+
+def _parsed(
+    typed: Mapping[str, Any], known: Collection[str], prefix: str, mistakes: Mistakes
+) -> dict[str, Any]:
+    """The options that are sound by themselves. One that is None undoes any given for all."""
+    sound = {}
+    for name, value in typed.items():
+        with mistakes.at(prefix + name, name):
+            if prefix and name in OPTIONS and not OPTIONS[name].per_record:
+                raise InputError(f"'{name}' holds for all records. Move it out of the record.")
+            check_known(name, known)
+            option = OPTIONS[name]
+            if option.choices:
+                check_choice(name, value, option.choices)
+            sound[name] = option.parse(value) if option.parse and value is not None else value
+    return sound
+
+
+def _models(typed: Any, mistakes: Mistakes) -> list[Definition]:
+    compared = isinstance(typed, list)
+    models = {}
+    for each in (typed or COMPARED) if compared else [typed]:
+        with mistakes.at("model", "model"):
+            model = find_model(each)
+            models[model.name] = model
+    with mistakes.at("model", "model", skip=bool(mistakes)):
+        if compared and len(models) < 2:
+            raise InputError("A comparison needs at least two models. Add another with --model.")
+    return list(models.values())
+
+
+def _record(given: dict[str, Any], top: dict[str, Any]) -> RecordSpec:
+    given = {name: value for name, value in given.items() if value is not None}
+    for kind in {"on", "off"} & set(top.get("fix") or ()) - given.keys():
+        with concerning("fix"):
+            given[kind] = parsing.times(top["fix"][kind], kind)
+    film, notices = {name: given[name] for name in FILM if name in given}, []
+    if top.get("gas") and "temperature" not in film:
+        film["temperature"] = Measured(_ROOM_TEMPERATURE)
+        message = (
+            "No temperature was given, so the theoretical D_Kn is for 25 °C. Set --temperature."
         )
-    if measured.error > measured.value / 2:
-        raise InputError(f"The uncertainty of the {name} '{typed}' is over half of it. Check it.")
-    return measured
+        notices.append(Notice("assumed_temperature", message))
+    return _filled(RecordSpec, given, reading=only(given, READING), film=film, notices=notices)
 
 
-def check_choice(option: str, value: Any, choices: Sequence[str]) -> None:
-    if value not in choices:
-        raise InputError(f"There is no {option} '{value}'. Choose from: {', '.join(choices)}.")
+def _check_record(record: RecordSpec, top: dict[str, Any]) -> None:
+    if top.get("gas") and top.get("liquid"):
+        raise InputError(
+            "Knudsen theory is for gases. Give --gas or --liquid, not both.", option="gas"
+        )
+    if top.get("gas") and "radius" not in record.film:
+        message = "Knudsen theory needs the pore radius too. Add --radius, such as 6nm."
+        raise InputError(message, option="radius")
+    check_reading(record.reading)
+    check_exposures(record)
 
 
-def unit_of(model: Definition, key: str) -> str:
-    name = key.partition("[")[0]
-    return model.derived[name].unit if name in model.derived else _UNITS.get(name, "")
+def _settings(
+    model: Definition, top: dict[str, Any], records: list[RecordSpec], mistakes: Mistakes
+) -> Settings:
+    with mistakes.at("recovery", "recovery"):
+        model.check_recovery(top.get("recovery", "adsorbing"))
+    with mistakes.at("cycles", "cycles"):
+        if top.get("cycles", "whole") != "whole" and not model.kinetics.additive:
+            raise InputError(f"The cycles of '{model.name}' do not add up. Drop --cycles.")
+    fix = _each(top, "fix", lambda key, typed: parsing.fixed_value(model, key, typed), mistakes)
+    bounds = _each(top, "bounds", lambda key, typed: parsing.bounds(model, key, typed), mistakes)
+    lag = top.get("lag")
+    fit_lag = lag is True or (lag is None and "lag" in fix | bounds)
+    given_lag = None if fit_lag else lag or None
+    settings = _filled(Settings, top, fix=fix, bounds=bounds, fit_lag=fit_lag, lag=given_lag)
+    with mistakes.at("fix", "fix"):
+        if both := fix.keys() & bounds.keys():
+            raise InputError(f"{min(both)} is both fixed and bounded. Choose one.")
+    with mistakes.at("shared", "shared", skip=bool(mistakes)):
+        if len(records) > 1 and top.get("shared") is None:
+            settings = replace(settings, shared=material_properties(model, settings, records))
+    wishes = {
+        "shared": settings.shared,
+        "arrhenius": settings.arrhenius,
+        "fix": fix,
+        "bounds": bounds,
+    }
+    _check_parameters(model, settings, records, wishes, mistakes)
+    return settings
 
 
-def finite_or_none(ends: tuple[float, float]) -> tuple[float | None, float | None]:
-    low, high = (end if math.isfinite(end) else None for end in ends)
-    return low, high
+def _check_parameters(
+    model: Definition,
+    settings: Settings,
+    records: list[RecordSpec],
+    wishes: Mapping[str, Collection[str]],
+    mistakes: Mistakes,
+) -> None:
+    """Whether the fit will have the parameters that options name, and can move each on its own."""
+    if not any(wishes.values()):
+        return
+    # A thickness that was refused must not make D unknown too.
+    films = [FILM if mistakes else record.film for record in records]
+    each = [possible_quantities(model, settings, film) for film in films]
+    for option, keys in wishes.items():
+        for key in keys:
+            with mistakes.at(f"{option}.{key}", option):
+                check_names([key.partition("[")[0]], [q for own in each for q in own.values()])
+    for quantities in each:
+        with mistakes.at("record", None, skip=bool(mistakes)):
+            shape_basis(quantities, settings, wishes.get("priors", ()))
 
 
-def _names(names: str | Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+def _each_that_can(
+    models: list[Definition], top: dict[str, Any], records: list[RecordSpec], mistakes: Mistakes
+) -> tuple[list[tuple[Definition, Settings]], list[Notice]]:
+    """Each model of a comparison with the options that concern it, unless it refuses them."""
+    fits, refusals = [], {}
+    for model in models:
+        foreign = {name for other in models for name in other.terms} - model.terms.keys()
+        own = dict(top, recovery="adsorbing") if not model.kinetics.has_free_recovery else dict(top)
+        for option in ("fix", "bounds"):
+            own[option] = {k: v for k, v in (top.get(option) or {}).items() if k not in foreign}
+        try:
+            fits.append((model, _settings(model, own, records, Mistakes())))
+        except InputError as error:
+            refusals[model.name] = error
+    with mistakes.at("model", None):
+        return fits, skipped_models(len(fits), refusals)
+    return fits, []
 
 
-def _fixed_value(model: Definition, key: str, typed: Quantity) -> float:
-    value, name = parse(typed, unit_of(model, key), key), key.partition("[")[0]
-    shape = model.shapes.get(name)
-    if name not in _ANY_SIGN and (value < 0 or (value == 0 and not (shape and shape.prior_knee))):
-        raise InputError(f"{key} cannot be fixed at {typed}. Give a positive value.")
-    if shape:
-        low = shape.low if shape.firm_low else 0
-        high = 1 if shape.scale == "logit" else shape.high if shape.firm_high else math.inf
-        if not low <= value <= high:
-            raise InputError(f"{key} cannot be fixed at {typed}. Give {low:g} to {high:g}.")
-    return value
+def skipped_models(left: int, refusals: dict[str, InputError]) -> list[Notice]:
+    """A comparison goes on without the models that refuse, as long as two are left."""
+    if refusals and left < 2:
+        raise next(iter(refusals.values()))
+    return [Notice("model_skipped", f"'{name}' was left out. {e}") for name, e in refusals.items()]
 
 
-def _bounds(model: Definition, key: str, span: Range) -> tuple[float | None, float | None]:
-    return finite_or_none(parse_range(span, unit_of(model, key), f"the bounds of {key}"))
+def _sampling(
+    fits: list[tuple[Definition, Settings]],
+    top: dict[str, Any],
+    records: list[RecordSpec],
+    mistakes: Mistakes,
+) -> Sampling:
+    """The priors must suit the model that comes first, so here one model that has them will do."""
+    named = {key.partition("[")[0] for key in top.get("priors") or ()}
+    model, settings = max(fits, key=lambda fit: len(named & fit[0].terms.keys()))
+    priors = _each(top, "priors", lambda k, v: parse_prior(v, k, model.term(k).unit), mistakes)
+    if priors and top.get("mcmc"):
+        with mistakes.at("priors", "priors"):
+            if both := priors.keys() & settings.fix.keys():
+                raise InputError(
+                    f"{min(both)} is fixed, so it cannot have a prior. Drop one of the two."
+                )
+        if records:
+            _check_parameters(model, settings, records, {"priors": priors}, mistakes)
+    return _filled(Sampling, top, priors=priors)
+
+
+def _each(top: dict[str, Any], option: str, parse: Any, mistakes: Mistakes) -> dict[str, Any]:
+    sound = {}
+    for key, typed in (top.get(option) or {}).items():
+        with mistakes.at(f"{option}.{key}", option):
+            sound[key] = parse(key, typed)
+    return sound
+
+
+def _filled(kind: Any, values: dict[str, Any], **others: Any) -> Any:
+    """The dataclass `kind`, from the values that have a field in it."""
+    own = only(values, [each.name for each in fields(kind)])
+    return kind(**{name: value for name, value in own.items() if value is not None} | others)

@@ -1,68 +1,44 @@
 """From a transient and what the user knows of its exposures to the measurements worth fitting."""
 
 import hashlib
-import os
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
-from typing import Any
 
 import numpy as np
 from scipy import ndimage
 
 from fitkit.data.exposures.guesses import guess_exposures
-from fitkit.data.exposures.schedule import Exposure
+from fitkit.data.exposures.schedule import Exposure, from_valve, pair, periodic
 from fitkit.data.transient import Transient
-from fitkit.errors import InputError
-from fitkit.inference.objective.record import LEAD
-from fitkit.spec.checking import Range, check_choice, finite_or_none, make_film
-from fitkit.spec.exposures import Times, concentrations, given_exposures, parse_times
-from fitkit.spec.settings import Measurement, Settings
-from fitkit.units import Quantity, parse_range
+from fitkit.errors import InputError, concerning
+from fitkit.models.definition import Definition
+from fitkit.spec.measurement import LEAD, Measurement, switch_times
+from fitkit.spec.parsing import finite_or_none
+from fitkit.spec.spec import RecordSpec, Settings
 
-PHASES = ("auto", "uptake", "recovery", "cycle")
 _FEWEST_POINTS = 5
 _MOST_EXPOSURES = 100
 _MOST_DRIVEN_ROWS = 200_000
+# Hampel's identifier: the running median's length, and a spike's least size in units of the noise.
+_SPIKE_WINDOW, _SPIKE_SIZE = 7, 8
+_MOST_SPIKES = 0.2  # of the rows
+_BEND_QUANTILE, _BEND_IN_SIGMAS = 0.7, 2.5  # of Gaussian noise's absolute second differences
 
 
-def plan(
-    transient: Transient,
-    settings: Settings,
-    *,
-    on: Times = None,
-    off: Times = None,
-    period: Quantity | None = None,
-    schedule: str | os.PathLike[str] | Sequence[Any] | None = None,
-    valve: bool = False,
-    concentration: Sequence[Quantity] | str | None = None,
-    phase: str = "auto",
-    window: Range | None = None,
-    thickness: Quantity | None = None,
-    radius: Quantity | None = None,
-    temperature: Quantity | None = None,
-    label: str = "",
-) -> list[Measurement]:
-    """One measurement for each way in which the record may have been exposed, simplest first."""
-    if not isinstance(transient, Transient):
-        raise InputError(
-            "A fit needs a Transient. Use fitkit.read(file) or fitkit.Transient(time, signal)."
-        )
-    check_choice("phase", phase, PHASES)
-    film, assumed = make_film(settings, thickness=thickness, radius=radius, temperature=temperature)
-    ends = parse_range((None, None) if window is None else window, "s", "the window")
-    rows = (transient.time >= ends[0]) & (transient.time <= ends[1])
+def measured(transient: Transient, spec: RecordSpec) -> Measurement:
+    """The rows inside the window, with no exposures yet."""
+    rows = (transient.time >= spec.window[0]) & (transient.time <= spec.window[1])
     data = Measurement(
-        label=label or transient.source or transient.name,
+        label=spec.label or transient.source or transient.name,
         name=transient.name,
         unit=transient.unit,
         source=transient.source,
         sha256=transient.sha256 or _array_hash(transient),
         description=transient.description,
         simulated=transient.simulated,
-        notices=[*transient.warnings, *assumed],
-        film=film,
-        window=finite_or_none(ends),
+        notices=[*transient.warnings, *spec.notices],
+        film=spec.film,
+        window=finite_or_none(spec.window),
         exposures=[],
         found=[],
         concentration_unit="",
@@ -70,45 +46,86 @@ def plan(
         time=transient.time[rows],
         signal=transient.signal[rows],
         error=None if transient.error is None else transient.error[rows],
-        input=None if transient.input is None or valve else transient.input[rows],
+        input=None if transient.input is None or spec.valve else transient.input[rows],
     )
     _check_data(data, transient)
+    return data
+
+
+def plan(
+    transient: Transient, spec: RecordSpec, model: Definition, settings: Settings
+) -> list[Measurement]:
+    """One measurement for each way in which the record may have been exposed, simplest first."""
+    data = measured(transient, spec)
     if settings.loss == "robust":
         data = replace(data, excluded=_spikes(data))
-
-    ons = parse_times(settings.fix.get("on") if on is None else on, "on")
-    offs = parse_times(settings.fix.get("off") if off is None else off, "off")
     if data.input is not None:
-        _check_driven(data, settings, bool(ons or offs or period or schedule))
+        _check_driven(data, settings, bool(spec.on or spec.off or spec.period or spec.schedule))
         return [data]
-    if (phase == "uptake" and offs) or (phase == "recovery" and ons):
-        raise InputError(f"--phase {phase} has no --{'off' if offs else 'on'} time. Drop one.")
-    given, unit = given_exposures(transient, ons, offs, period, schedule, valve)
-    _check_inside([*ons, *offs] if given is None else _times(given), transient)
-    used = data.used()
-    options = (
-        [given]
-        if given
-        else guess_exposures(data.time[used], data.signal[used], ons, offs, phase, settings)
-    )
-    stated = set([*ons, *offs] if given is None else _times(given))
-    if np.size(np.array(concentration, dtype=object)) > 1 or any(
-        "[" in key for key in (*settings.fix, *settings.bounds)
-    ):
+
+    given = _from_valve(transient) if spec.valve else _stated(spec, float(transient.time[-1]))
+    stated = list(switch_times(given).values()) if given else [*spec.on, *spec.off]
+    _check_inside(stated, transient, spec)
+    options = [given]
+    if not given:
+        time, signal = data.time[data.used()], data.signal[data.used()]
+        free = settings.recovery == "free"
+        options = guess_exposures(time, signal, spec.on, spec.off, spec.phase, settings.drift, free)
+    levels, unit = spec.concentration or ([], spec.schedule[1] if spec.schedule else "")
+    if len(levels) > 1 or any("[" in key for key in (*settings.fix, *settings.bounds)):
         options = options[-1:]  # the user speaks of several exposures
     plans = []
     for exposures in options:
-        if concentration is not None:
-            exposures, unit = concentrations(exposures, concentration)
-        planned = replace(data, exposures=_within(exposures, data), concentration_unit=unit)
-        plans.append(
-            replace(planned, found=[n for n, t in planned.switches().items() if t not in stated])
-        )
+        shown = _within(_at_concentrations(exposures, spec), data, model.kinetics.additive)
+        planned = replace(data, exposures=shown, concentration_unit=unit)
+        found = [name for name, time in planned.switches().items() if time not in stated]
+        plans.append(replace(planned, found=found))
     return plans
 
 
-def _times(exposures: Sequence[Exposure]) -> list[float]:
-    return [time for each in exposures for time in (each.on, each.off) if time is not None]
+def check_exposures(spec: RecordSpec) -> None:
+    """What is wrong with them, whatever the data."""
+    if (spec.phase == "uptake" and spec.off) or (spec.phase == "recovery" and spec.on):
+        kind = "off" if spec.phase == "uptake" else "on"
+        raise InputError(f"--phase {spec.phase} has no --{kind} time. Drop one.", option="phase")
+    if bool(spec.on or spec.off or spec.period) + bool(spec.schedule) + spec.valve > 1:
+        message = "Give the exposures in one way: --on and --off, --schedule, or --valve."
+        raise InputError(message, option="valve" if spec.valve else "schedule")
+    given = _stated(spec, end=max(spec.off, default=0))
+    if given and spec.period is None:
+        _at_concentrations(given, spec)
+
+
+def _stated(spec: RecordSpec, end: float) -> list[Exposure]:
+    """For a record that ends at `end`; none if some times are left to be found."""
+    with concerning("off"):
+        exposures = pair(spec.on, spec.off) if spec.on and spec.off else []
+    if spec.period is None:
+        return spec.schedule[0] if spec.schedule else exposures
+    with concerning("period"):
+        if len(spec.on) != 1 or len(spec.off) != 1:
+            raise InputError("--period repeats the first exposure. Give its --on and its --off.")
+        return periodic(spec.on[0], spec.off[0] - spec.on[0], spec.period, end)
+
+
+@concerning("valve")
+def _from_valve(transient: Transient) -> list[Exposure]:
+    if transient.input is None:
+        raise InputError("valve=True needs the valve's column: fitkit.read(..., input=COL).")
+    return from_valve(transient.time, transient.input)
+
+
+def _at_concentrations(exposures: list[Exposure], spec: RecordSpec) -> list[Exposure]:
+    if spec.concentration is None:
+        return exposures
+    levels = spec.concentration[0]
+    if len(levels) not in (1, len(exposures)):
+        raise InputError(
+            f"There are {len(levels)} concentrations for {len(exposures)} exposures. Give one for "
+            "each, or give the exposures' times too.",
+            option="concentration",
+        )
+    return [replace(e, concentration=levels[i % len(levels)]) for i, e in enumerate(exposures)]
 
 
 def _check_data(data: Measurement, transient: Transient) -> None:
@@ -121,15 +138,18 @@ def _check_data(data: Measurement, transient: Transient) -> None:
         )
         raise InputError(
             f"{data.label} has too few points: {count} different times, where a fit needs at "
-            f"least {_FEWEST_POINTS}. {way_out}"
+            f"least {_FEWEST_POINTS}. {way_out}",
+            option="window" if windowed else None,
         )
     if np.ptp(data.signal) == 0:
         raise InputError(
             f"The signal '{data.name}' of {data.label} is constant, so there is nothing to fit. "
-            "Choose another column with --signal."
+            "Choose another column with --signal.",
+            option="signal",
         )
 
 
+@concerning("input")
 def _check_driven(data: Measurement, settings: Settings, has_times: bool) -> None:
     assert data.input is not None
     if has_times or settings.recovery == "free":
@@ -146,25 +166,28 @@ def _check_driven(data: Measurement, settings: Settings, has_times: bool) -> Non
         )
 
 
-def _check_inside(times: list[float], transient: Transient) -> None:
+def _check_inside(times: list[float], transient: Transient, spec: RecordSpec) -> None:
     first, last = transient.time[[0, -1]]
     for time in times:
         if not first - LEAD * (last - first) <= time <= last:
             raise InputError(
                 f"The switch at {time:g} s lies outside the record, which runs from {first:g} to "
-                f"{last:g} s. Give it on the file's own time axis, with its unit, such as 2.5min."
+                f"{last:g} s. Give it on the file's own time axis, with its unit, such as 2.5min.",
+                option="on" if time in spec.on else "off" if time in spec.off else "schedule",
             )
 
 
-def _within(exposures: list[Exposure], data: Measurement) -> list[Exposure]:
-    """The exposures that the window shows: those in it, and the last one before it."""
+@concerning("window")
+def _within(exposures: list[Exposure], data: Measurement, additive: bool) -> list[Exposure]:
+    """Those that shape the window. If they add up, the last before it stands for all earlier."""
     first, last = data.time[0], data.time[-1]
     kept = [
         each if each.off is None or each.off < last else replace(each, off=None)
         for each, following in zip_longest(exposures, exposures[1:])
-        if (each.on is None or each.on < last) and not (following and following.on <= first)
+        if (each.on is None or each.on < last)
+        and not (additive and following and following.on <= first)
     ]
-    if not _times(kept):
+    if not switch_times(kept):
         raise InputError(
             f"No switch lies before the last point of {data.label}, at {last:g} s. Check the "
             "switch times and the window."
@@ -179,9 +202,11 @@ def _within(exposures: list[Exposure], data: Measurement) -> list[Exposure]:
 
 def _spikes(data: Measurement) -> list[int]:
     """Gross outliers, which would mislead even the first guess of a robust fit."""
-    scatter = np.quantile(np.abs(np.diff(data.signal, 2)), 0.7) / 2.5
-    departure = np.abs(data.signal - ndimage.median_filter(data.signal, 7, mode="mirror"))
-    return np.flatnonzero(departure > max(8 * scatter, np.quantile(departure, 0.8))).tolist()
+    scatter = np.quantile(np.abs(np.diff(data.signal, 2)), _BEND_QUANTILE) / _BEND_IN_SIGMAS
+    smooth = ndimage.median_filter(data.signal, _SPIKE_WINDOW, mode="mirror")
+    departure = np.abs(data.signal - smooth)
+    limit = max(_SPIKE_SIZE * scatter, np.quantile(departure, 1 - _MOST_SPIKES))
+    return np.flatnonzero(departure > limit).tolist()
 
 
 def _array_hash(transient: Transient) -> str:

@@ -13,7 +13,7 @@ _FORMS = (
     "uniform(LOW, HIGH), log-uniform(LOW, HIGH), normal(MEAN, SD) or log-normal(MEDIAN, FACTOR)"
 )
 _TYPED = re.compile(r"\s*(log)?[-_ ]?(uniform|normal)\s*\((.+)\)\s*", re.IGNORECASE)
-_REACH = 7  # standard deviations that a normal prior is followed to
+NORMAL_REACH = 7  # standard deviations that a normal prior is followed to
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Prior:
     def support(self) -> tuple[float, float]:
         ends = np.array([self.first, self.second])
         if self.normal:
-            ends = self.first + _REACH * self.second * np.array([-1, 1])
+            ends = self.first + NORMAL_REACH * self.second * np.array([-1, 1])
         low, high = np.exp(ends) if self.logarithmic else ends
         return float(low), float(high)
 
@@ -49,11 +49,7 @@ class Prior:
 def parse_prior(typed: str, name: str, unit: str) -> Prior:
     """Read one of the four forms; its numbers may carry units. A log-normal's FACTOR is e^σ."""
     match = _TYPED.fullmatch(str(typed))
-    numbers = (
-        re.split(r"[;:]" if match and re.search(r"[;:]", match[3]) else ",", match[3])
-        if match
-        else []
-    )
+    numbers = re.split("[;:]" if re.search("[;:]", match[3]) else ",", match[3]) if match else []
     if not match or len(numbers) != 2:
         raise InputError(f"Cannot read the prior '{typed}' of {name}. Write {_FORMS}.")
     logarithmic, normal = bool(match[1]), match[2].lower() == "normal"
@@ -67,9 +63,9 @@ def parse_prior(typed: str, name: str, unit: str) -> Prior:
         raise InputError(
             f"In the prior '{typed}' of {name}, the second number must exceed {least:g}."
         )
-    shown = " " * bool(unit) + unit
+    shown = f" {unit}".rstrip()
     second_text = f"×/÷ {second:g}" if logarithmic and normal else f"{second:g}{shown}"
-    text = f"{'log-' * logarithmic}{match[2].lower()}({first:g}{shown}, {second_text})"
+    text = f"{'log-' if logarithmic else ''}{match[2].lower()}({first:g}{shown}, {second_text})"
     if logarithmic:
         first, second = np.log([first, second])
     return Prior(text, normal, logarithmic, float(first), float(second))

@@ -4,13 +4,21 @@ On a logarithmic scale D, k and the other rates are sums of ln τ, ln α and ln 
 therefore fixes, bounds, shares and profiles any of them.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.special import expit, logit
 
+from fitkit.errors import InputError
+from fitkit.models.definition import KNUDSEN_FACTOR, SITE_DENSITY, Definition, Scale
+from fitkit.physics.knudsen import knudsen_diffusivity
+from fitkit.spec.spec import Settings
+
+Role = Literal["shape", "switch", "linear", "given", "hidden"]
+_LARGEST_LOG = 200  # keeps a stray point's value, and its square, finite
 ZERO = 1e-100  # stands for 0 on a logarithmic scale
 
 
@@ -37,16 +45,13 @@ class Form:
 
 @dataclass(frozen=True)
 class Quantity:
-    """`form` gives the quantity on its `scale`: `log`, `logit` or `linear`.
-
-    `role` is `shape`, `switch`, `linear`, `given`, or `hidden` for one that is not reported.
-    """
+    """`form` gives the quantity on its `scale`. A `hidden` one is not reported."""
 
     name: str
     scope: str
     unit: str
-    scale: str
-    role: str
+    scale: Scale
+    role: Role
     form: Form
 
     @property
@@ -54,35 +59,105 @@ class Quantity:
         return key_of(self.name, self.scope)
 
 
-@dataclass(frozen=True)
-class Coordinate:
-    """A quantity that the optimiser and the sampler move, on its own scale.
-
-    They see (value − origin) / size. A `soft` end only keeps the search finite. A coordinate with
-    `known` set has been measured: its origin is the measured value, and its size the uncertainty.
-    """
-
-    key: str
-    low: float
-    high: float
-    origin: float = 0.0
-    size: float = 1.0
-    soft_low: bool = False
-    soft_high: bool = False
-    known: bool = False
-
-
 def key_of(name: str, scope: str) -> str:
     return f"{name}[{scope}]" if scope else name
 
 
-def to_scale(value: Any, scale: str) -> Any:
+def to_scale(value: Any, scale: Scale) -> Any:
     if scale == "log":
         return np.log(np.maximum(value, ZERO))
     return logit(np.clip(value, 1e-15, 1 - 1e-15)) if scale == "logit" else value
 
 
-def from_scale(value: Any, scale: str) -> Any:
+def from_scale(value: Any, scale: Scale) -> Any:
     if scale == "log":
-        return np.exp(np.minimum(value, 200))
+        return np.exp(np.minimum(value, _LARGEST_LOG))
     return expit(value) if scale == "logit" else value
+
+
+def kinetic_quantities(
+    model: Definition, settings: Settings, film: Mapping[str, Form]
+) -> dict[str, Quantity]:
+    """Shape parameters and derived quantities, as forms of the former and of the `film`'s."""
+    found: dict[str, Quantity] = {}
+
+    def add(name: str, role: Role, form: Form, scale: Scale = "log") -> None:
+        found[name] = Quantity(name, "", model.term(name).unit, scale, role, form)
+
+    for name, shape in model.ranges(1, 1, settings.fit_lag).items():
+        add(name, "shape", Form({name: 1}), shape.scale)
+    for name, form in film.items():
+        add(name, "given", form)
+    if settings.lag:
+        add("lag", "given", Form({}, math.log(settings.lag)))
+    factor = settings.gas and knudsen_diffusivity(1.0, 1.0, settings.gas)
+    numbers = {SITE_DENSITY: settings.sites, KNUDSEN_FACTOR: factor}
+    forms = {name: Form({}, math.log(float(value))) for name, value in numbers.items() if value}
+    forms |= {name: quantity.form for name, quantity in found.items()}
+    for name, rule in model.rules.items():
+        if name not in forms and all(source in forms for source in rule.powers):
+            parts = (forms[source] * power for source, power in rule.powers.items())
+            forms[name] = sum(parts, Form({}, math.log(rule.factor)))
+            add(name, "given" if rule.rank == "theory" else "shape", forms[name])
+    return found
+
+
+def possible_quantities(
+    model: Definition, settings: Settings, film: Iterable[str]
+) -> dict[str, Quantity]:
+    """What a fit may have, whatever its data. Only the shapes have their forms."""
+    others = {"amplitude": True, "baseline": True, "drift": settings.drift, "step": settings.step}
+    others |= {"on": True, "off": True, "E_a": bool(settings.arrhenius)}
+    named = {n: Quantity(n, "", "", "linear", "linear", Form()) for n in others if others[n]}
+    return kinetic_quantities(model, settings, dict.fromkeys(film, Form())) | named
+
+
+def check_names(keys: Iterable[str], quantities: Iterable[Quantity]) -> None:
+    movable = [each for each in quantities if each.role not in ("given", "hidden")]
+    for key in keys:
+        if not any(key in (quantity.name, quantity.key) for quantity in movable):
+            names = dict.fromkeys(quantity.name for quantity in movable)
+            message = f"This fit has no parameter '{key}'. It has: {', '.join(names)}."
+            raise InputError(message, choices=names)
+
+
+def asked_key(wishes: Collection[str], name: str, scope: str) -> str | None:
+    """The key under which a wish names this parameter: with its scope, or else for all."""
+    return next((key for key in (key_of(name, scope), name) if key in wishes), None)
+
+
+def shape_basis(
+    quantities: Mapping[str, Quantity], settings: Settings, priors: Collection[str], scope: str = ""
+) -> dict[str, list[float]]:
+    """As many independent quantities as there are shapes, each with its weights on the shapes.
+
+    What is fixed, shared, bounded or has a prior comes before the model's own parameters.
+    """
+    kinetic = [name for name, quantity in quantities.items() if quantity.role == "shape"]
+    shapes = [name for name in kinetic if quantities[name].form.terms == {name: 1}]
+    for option, names in {"shared": settings.shared, "arrhenius": settings.arrhenius}.items():
+        if lacking := [name for name in names if name not in kinetic]:
+            message = f"Cannot share '{lacking[0]}'. Choose from: {', '.join(kinetic)}."
+            raise InputError(
+                f"{message} D needs each film's thickness.", option=option, choices=kinetic
+            )
+    wishes = {
+        option: getattr(settings, option) for option in ("fix", "arrhenius", "shared", "bounds")
+    }
+    wishes["priors"] = priors
+    binding = {
+        n: option for option in wishes for n in kinetic if asked_key(wishes[option], n, scope)
+    }
+    basis: dict[str, list[float]] = {}
+    for name in dict.fromkeys([*binding, *shapes]):
+        row = [quantities[name].form.terms.get(shape, 0.0) for shape in shapes]
+        if np.linalg.matrix_rank([*basis.values(), row]) > len(basis):
+            basis[name] = row
+        elif name in binding:
+            others = ", ".join(other for other in binding if other != name) or "the inputs"
+            raise InputError(
+                f"{name} follows from {others}, so it cannot be fixed, bounded, shared or "
+                "given a prior of its own. Leave one of them out.",
+                option=binding[name],
+            )
+    return basis

@@ -20,11 +20,11 @@ def data(tmp_path):
 @pytest.fixture
 def fitted(monkeypatch):
     """The names of the files that are fitted in this process, as it happens."""
-    names, fit = [], worker.fit
+    names, analyse = [], worker.analyse
 
-    def counting(transient, *arguments, **options):
-        names.append(transient.source)
-        return fit(transient, *arguments, **options)
+    def counting(spec, transients):
+        names.append(transients[0].source)
+        return analyse(spec, transients)
 
-    monkeypatch.setattr(worker, "fit", counting)
+    monkeypatch.setattr(worker, "analyse", counting)
     return names

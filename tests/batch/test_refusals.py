@@ -51,7 +51,7 @@ def test_a_bad_option_is_refused_before_any_work(data, cli, options, said):
 @pytest.mark.parametrize(
     ("options", "said"),
     [
-        ({"thicknes": "5um"}, "Did you mean thickness"),
+        ({"thicknes": "5um"}, "Did you mean 'thickness'"),
         ({"mcmc": True, "seed": -1}, "The seed"),
         ({"priors": {"tau": "uniform(1, 2)"}}, "mcmc=True"),
         ({"out": "data/run1.csv"}, "not a folder"),
@@ -90,9 +90,9 @@ def test_bad_files_are_rows_with_reasons(data, cli):
 
 
 def test_an_unforeseen_error_is_a_row_too(data, monkeypatch):
-    fit = worker.fit
+    analyse = worker.analyse
     monkeypatch.setattr(
-        worker, "fit", lambda t, *a, **k: 1 / 0 if t.source == "run2.csv" else fit(t, *a, **k)
+        worker, "analyse", lambda spec, t: 1 / 0 if t[0].source == "run2.csv" else analyse(spec, t)
     )
     table = quick("data")
     assert table.tau.count() == 2 and "ZeroDivisionError" in table.message[1]

@@ -70,18 +70,16 @@ def test_a_scripts_own_model_runs_in_spawned_workers_on_one_thread_each(data):
 
 
 def test_a_curve_that_kills_its_process_fails_alone(data):
-    class Fatal:
-        """A window that ends whichever process uses it on the second file."""
+    def fatal(z):
+        """Ends whichever process uses it on the second file."""
+        frame = sys._getframe()
+        while frame and "job" not in frame.f_locals:
+            frame = frame.f_back
+        if frame and frame.f_locals["job"].path.name == "run2.csv":
+            os._exit(1)
+        return 1 / (1 + z)
 
-        def __iter__(self):
-            frame = sys._getframe()
-            while frame and "job" not in frame.f_locals:
-                frame = frame.f_back
-            if frame and frame.f_locals["job"].path.name == "run2.csv":
-                os._exit(1)
-            return iter((None, None))
-
-    table = quick("data", workers=2, window=Fatal())
+    table = quick("data", workers=2, model=fitkit.define_model("fatal", fatal))
     assert list(table.status == "failed") == [False, True, False]
     assert "died" in table.message[1]
 
@@ -91,7 +89,7 @@ def test_a_parcel_needs_none_of_the_senders_files():
     write_dark("sender/run/black.txt", 0.001)
     Path("sender/plan.csv").write_text("on (s),off (s)\n30,149\n")
     options = {"interval": 10, "dark": "sender/run/black.txt", "schedule": Path("sender/plan.csv")}
-    job = Job(Path("sender/run").absolute(), None, make_recipe("exponential", options, None))
+    job = Job(Path("sender/run").absolute(), None, make_recipe({"model": "exponential", **options}))
     here, sent = work(job), pickle.dumps(parcel.pack(job))
     shutil.rmtree("sender")
     assert b"pathlib" not in sent

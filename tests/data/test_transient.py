@@ -119,6 +119,6 @@ def test_transforms_carry_units_and_errors(unit, kind, expected, error, new_unit
 def test_a_transform_says_what_it_assumes_or_cannot_do():
     current = Transient([0], [4], unit="µA").transformed("resistance")
     assert (current.signal[0], codes(current)) == (0.25, ["assumed_quantity"])
-    for kind, message in {"log": "no logarithm", "conductance": "zero", "x": "one of"}.items():
+    for kind, message in {"log": "no logarithm", "conductance": "zero", "x": "Choose from"}.items():
         with pytest.raises(InputError, match=message):
             Transient([0, 1], [-1, 1], unit="Ω").transformed(kind)

@@ -6,7 +6,7 @@ from scipy import signal as systems
 from scipy.special import roots_hermitenorm
 
 import fitkit
-from fitkit.models.registry import CATALOGUE
+from fitkit.models.registry import MODELS
 from tests import solver
 from tests.inference.test_fit import TIME, assert_recovers, record
 from tests.records import response
@@ -105,7 +105,7 @@ def test_a_model_of_your_own(tmp_path):
     with pytest.raises(fitkit.InputError, match="Pass it as model="):
         fitkit.sample(loaded)
     assert_recovers(fitkit.sample(loaded, seed=1, model=mine), a=1)
-    assert "mine" not in CATALOGUE
+    assert "mine" not in MODELS
 
 
 def test_a_transfer_function_that_overflows_is_refused():

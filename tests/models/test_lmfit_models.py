@@ -71,7 +71,7 @@ def test_on_the_ridge_only_k_has_an_error():
     assert [result.params[name].stderr for name in ("alpha", "tau", "D")] == [np.inf] * 3
     assert_recovers(result, k=0.05)
     assert "+/- inf" in " ".join(result.fit_report().split())
-    with pytest.raises(FitError, match="Fix alpha"):
+    with pytest.raises(FitError, match="tau, alpha, D"):
         result.eval_uncertainty()
 
 
@@ -170,7 +170,7 @@ def test_lmfit_options_still_apply():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: UptakeModel("walls"), "no pore model"),
+        (lambda: UptakeModel("walls"), "no model 'walls'"),
         (lambda: UptakeModel(thickness=5), "bare number is in metres"),
         (lambda: UptakeModel().guess(np.ones(150), t=T), "constant"),
         (lambda: UptakeModel().guess(NOISE), "t=times"),

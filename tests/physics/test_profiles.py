@@ -120,14 +120,14 @@ def test_times_and_depths_of_any_shape_and_order():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"model": "walls"}, "Choose diffusion, wall"),
-        ({"kind": "slow"}, "adsorbing or free"),
+        ({"model": "walls"}, "Choose from: diffusion, wall"),
+        ({"kind": "slow"}, "adsorbing, free"),
         ({"alpha": -1}, "0 or more"),
         ({"alpha": [1, 2]}, "one finite number"),
         ({"model": "diffusion", "alpha": 1}, "has no alpha"),
         ({"tip": 1}, "wall-own-tip"),
         ({"model": "spread"}, "needs width"),
-        ({"model": "reversible", "delta": 0}, "never fills"),
+        ({"model": "reversible", "delta": 0}, "delta cannot be 0"),
         ({"model": "reversible", "delta": 1, "kind": "free"}, "no free recovery"),
         ({"x": 1.5}, "outside the pore"),
         ({"x": [0, 0.5, 1]}, "do not broadcast"),

@@ -1,8 +1,4 @@
-"""Simulated results of every kind, each made once.
-
-`python -m tests.report.results` rewrites the format-1 fixture. Do that only while format 1 itself
-may still change: the file stands for the results that users have already saved.
-"""
+"""Simulated results of every kind, each made once."""
 
 from dataclasses import replace
 from functools import cache
@@ -36,7 +32,7 @@ def cycle():
 
 @cache
 def sampled():
-    """With fewer samples than were drawn, to keep the fixture small."""
+    """With fewer samples than were drawn, to keep the figures quick."""
     result = fitkit.sample(cycle(), seed=1)
     posterior = result.posterior
     samples = {key: draws[:8, ::-3][:, ::-1] for key, draws in posterior.samples.items()}
@@ -114,7 +110,3 @@ KINDS = [cycle, sampled, ridge, cycles, comparison, series, own_model, driven, f
 
 def parameter(value, stderr=None, low=None, high=None, unit="", status="determined", name="x"):
     return Parameter(value, stderr, low, high, unit, status, name)
-
-
-if __name__ == "__main__":
-    sampled().save(FIXTURE)

@@ -21,7 +21,7 @@ from fitkit.report.content.markup import printable
 from fitkit.report.content.tables import all_tables
 from fitkit.report.formats.latex import latex, latex_table
 from fitkit.report.formats.markdown import markdown
-from fitkit.report.formats.spreadsheets import csv_bytes
+from fitkit.report.spreadsheets import csv_bytes
 from tests.report import results
 
 STORED = json.loads(results.FIXTURE.read_text(encoding="utf-8"))

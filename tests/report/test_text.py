@@ -17,7 +17,7 @@ from fitkit.report.figures.selection import all_charts
 from fitkit.report.files import table_files
 from fitkit.report.formats.document import full_report
 from fitkit.report.formats.page import html
-from fitkit.results.integrity import load_intact
+from fitkit.results.file import read_result
 from tests import records
 from tests.report import results
 
@@ -67,7 +67,7 @@ def test_no_output_depends_on_the_value_of_a_limit(kind):
 @pytest.mark.parametrize("kind", results.KINDS)
 def test_the_file_alone_gives_the_same_report(kind, tmp_path):
     kind().save(tmp_path / "result.json")
-    assert everything(load_intact(tmp_path / "result.json")) == everything(kind())
+    assert everything(read_result(tmp_path / "result.json", strict=True)) == everything(kind())
 
 
 @pytest.mark.parametrize("kind", results.KINDS)

@@ -6,17 +6,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import fitkit
 from fitkit.analyses.batches.recipe import Recipe
 from fitkit.data.spectra.folder import list_files
 from fitkit.errors import InputError
+from fitkit.models.custom import Custom
 from fitkit.models.definition import Definition
+from fitkit.models.linear import Linear
+from fitkit.spec.calls import plain
 
 
 def digest(*items: Any) -> str:
-    return hashlib.sha256(json.dumps(items, sort_keys=True, default=_plain).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(items, sort_keys=True, default=plain).encode()).hexdigest()
 
 
 def of_source(path: Path, dates: bool = False) -> str | None:
@@ -37,12 +39,11 @@ def of_file(path: Path) -> str:
 
 def of_recipe(recipe: Recipe) -> str:
     files = {name: of_source(path) for name, path in recipe.files.items()}
-    model = recipe.model if isinstance(recipe.model, str) else _of_model(recipe.model)
-    options = recipe.reading | recipe.fitting | files
-    return digest(fitkit.__version__, model, options, recipe.sampling)
+    model = _of_own_model(recipe.model) if isinstance(recipe.model, Custom) else recipe.model.name
+    return digest(fitkit.__version__, model, recipe.options | files, recipe.sampling)
 
 
-def _of_model(model: Definition) -> str:
+def _of_own_model(model: Definition) -> str:
     """By what it computes, which also notices a change in anything that its code refers to."""
     times = np.tile(np.geomspace(1e-8, 1e8, 161), (9, 1))
     shapes = {
@@ -50,17 +51,17 @@ def _of_model(model: Definition) -> str:
         for place, (name, shape) in enumerate(model.shapes.items())
     }
     z = times * np.exp(1j * np.linspace(0, 2.5, len(times)))[:, None]
-    probes = ((model.transfer, z), (model.free_recovery, z), (model.step, times))
+    assert isinstance(model.kinetics, Linear) and model.kinetics.transfer
     try:
         with np.errstate(all="ignore"):
-            values = [np.asarray(f(x, **shapes)).tobytes().hex() for f, x in probes if f]
+            values = np.asarray(model.kinetics.transfer(z, **shapes)).tobytes().hex()
     except Exception as error:  # The user's code can raise anything.
-        raise InputError(f"The model '{model.name}' fails: {error}. Correct its code.") from error
-    return digest(model.name, model.description, model.shapes, model.derived, values)
-
-
-def _plain(item: Any) -> Any:
-    # The printed form of an array or a table leaves out rows and digits.
-    if isinstance(item, pd.DataFrame | pd.Series):
-        return item.to_csv()
-    return item.tolist() if isinstance(item, np.ndarray | np.generic | pd.Index) else str(item)
+        message = f"The model '{model.name}' fails: {error}. Correct its code."
+        raise InputError(message, option="model") from error
+    # Stored journals hold hashes of these very texts.
+    rest = "starts=(), scale='log', firm_low=False, firm_high=False, prior_knee=0.0"
+    ranges = {n: f"Shape(low={s.low!r}, high={s.high!r}, {rest})" for n, s in model.shapes.items()}
+    rule = "Derived(unit='m²/s', powers={'thickness': 2, 'tau': -1}, factor=1.0)"
+    return digest(
+        model.name, model.description, ranges, {"D": rule} if model.diffusive else {}, [values]
+    )

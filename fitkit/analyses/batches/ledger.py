@@ -1,6 +1,6 @@
 """The curves of a batch: which are finished, which are left, and what became of each."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 
@@ -12,7 +12,8 @@ from fitkit.analyses.batches.recipe import Recipe
 from fitkit.analyses.batches.sources import Source
 from fitkit.analyses.batches.workers.cores import Runner
 from fitkit.analyses.batches.workers.worker import Job
-from fitkit.data.tables.selection import Selector
+from fitkit.data.choices import Selector
+from fitkit.progress import advance
 
 Place = tuple[int, int]  # of the file in the batch, and of the channel in the file
 
@@ -37,39 +38,38 @@ class Ledger:
         self._names = Names((s.label for s in sources), folder.foreign_results() if folder else [])
         self._rows: dict[Place, Row] = {}
         self._waiting: dict[Place, _Curve] = {}
+        by_dates = str(recipe.reading.get("times")) == "modified"
         for index, source in enumerate(sources):
-            content = (
-                fingerprints.of_source(source.path, recipe.uses_file_dates) if folder else None
-            )
+            content = fingerprints.of_source(source.path, by_dates) if folder else None
             self._add(index, content, recipe.signals)
 
     @property
     def rows(self) -> list[Row]:
         return [self._rows[place] for place in sorted(self._rows)]
 
-    def complete(self, run: Runner, show: Callable[[str, int, int], None]) -> None:
+    def complete(self, run: Runner) -> None:
         """Fit what is left: first each file, then the channels of those that have several."""
         while self._waiting:
             jobs = {
                 p: Job(c.source.path, c.channel, self._recipe) for p, c in self._waiting.items()
             }
             divided: dict[Place, Channels] = {}
-            self._show(show, divided)
+            self._show(divided)
             with closing(run(jobs)) as outcomes:
                 for place, outcome in outcomes:
                     if isinstance(outcome, Channels):
                         divided[place] = outcome
                     else:
                         self._settle(place, outcome)
-                    self._show(show, divided)
+                    self._show(divided)
             # In order, so that names which collide do not depend on who finished first.
             for place in sorted(divided):
                 self._add(place[0], self._waiting.pop(place).content, divided[place].selectors)
-        self._show(show, {})
+        self._show({})
 
-    def _show(self, show: Callable[[str, int, int], None], divided: dict[Place, Channels]) -> None:
+    def _show(self, divided: dict[Place, Channels]) -> None:
         coming = sum(len(each.selectors) - 1 for each in divided.values())
-        show("Fitting", len(self._rows) - len(self._waiting), len(self._rows) + coming)
+        advance("Fitting", len(self._rows) - len(self._waiting), len(self._rows) + coming)
 
     def _add(self, index: int, content: str | None, channels: Sequence[Selector | None]) -> None:
         source = self._sources[index]

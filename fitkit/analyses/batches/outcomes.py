@@ -6,7 +6,7 @@ from fitkit.analyses.batches.sketch import Sketch, sketch
 from fitkit.errors import Notice
 from fitkit.report.content import facts
 from fitkit.report.content.names import label
-from fitkit.results.findings import Parameter, Result
+from fitkit.results.findings import Findings, Parameter
 
 STATUSES = ("ok", "warning", "unreliable", "failed", "pending")
 
@@ -20,6 +20,7 @@ class Summary:
     simulated: bool
     parameters: dict[str, Parameter]
     symbols: dict[str, str]
+    main: list[str]
     warnings: list[Notice]
     n: int
     rms: float
@@ -38,6 +39,8 @@ class Fitted:
 class Failure:
     reason: str
     bad_input: bool = False
+    option: str | None = None
+    choices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,7 @@ class Row:
         return "warning" if self.summary.warnings else "ok"
 
 
-def condense(result: Result) -> Summary:
+def condense(result: Findings) -> Summary:
     (record,), posterior = result.records, result.posterior
     return Summary(
         signal=record.data.name,
@@ -89,6 +92,7 @@ def condense(result: Result) -> Summary:
         simulated=record.data.simulated,
         parameters=result.parameters,
         symbols={key: label(result, parameter) for key, parameter in result.parameters.items()},
+        main=list(facts.main_parameters(result)),
         warnings=result.warnings,
         n=result.statistics["n"],
         rms=result.rms,

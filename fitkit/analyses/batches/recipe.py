@@ -1,79 +1,81 @@
 """What is done to every curve of a batch."""
 
-import inspect
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from fitkit.analyses.fitting import fit, only
-from fitkit.data.reader import read
-from fitkit.data.tables.selection import Selector
-from fitkit.data.tables.source import as_path
-from fitkit.errors import InputError
+from fitkit.data.choices import TIME_SOURCES, Selector
+from fitkit.data.reader import SPECTRA_OPTIONS
+from fitkit.data.tables.source import as_path, load
+from fitkit.data.tables.values import mark_named
+from fitkit.errors import concerning
 from fitkit.models.definition import Definition
-from fitkit.models.registry import CATALOGUE, find_model
-
-SPECTRA_OPTIONS = ("times", "range", "measure", "eot_range", "dark", "reference")
-_READ_OPTIONS = [*list(inspect.signature(read).parameters)[1:-1], *SPECTRA_OPTIONS]
-_FIT_DEFAULTS = {n: p.default for n, p in list(inspect.signature(fit).parameters.items())[2:]}
-_FILE_OPTIONS = ("schedule", "times", "dark", "reference")
-_TIME_WORDS = ("header", "name", "modified")
+from fitkit.models.registry import MODELS
+from fitkit.spec.checking import make_spec, only
+from fitkit.spec.options import FITTING, OPTIONS, READING, SAMPLING
+from fitkit.spec.spec import Spec
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """`reading`, `fitting` and `sampling` are keywords of `read`, `fit` and `sample`, as typed.
+    """The spec holds a user's model as loaded once, so an edit cannot reach half of a batch.
 
     `files` has the full path of each option that names a file, since a worker may have another
     working folder. `signals` are the channels asked for, or [None] for all that a file has.
     """
 
-    model: str | Definition
-    reading: dict[str, Any]
-    fitting: dict[str, Any]
-    sampling: dict[str, Any] | None
+    spec: Spec
     files: dict[str, Path]
     signals: list[Selector | None]
 
     @property
-    def definition(self) -> Definition:
-        return find_model(self.model)
+    def model(self) -> Definition:
+        return self.spec.fits[0][0]
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The keywords of `read`."""
+        return {name: self.files.get(name, v) for name, v in self.spec.records[0].reading.items()}
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those of reading and fitting, as they were typed."""
+        return only(self.spec.asked, READING | FITTING)
+
+    @property
+    def sampling(self) -> dict[str, Any] | None:
+        typed = only(self.spec.asked, SAMPLING.keys() - {"mcmc"})
+        return {"seed": 0} | typed if self.spec.sampling else None
 
     @property
     def is_spectra(self) -> bool:
         return any(name in self.reading for name in SPECTRA_OPTIONS)
 
-    @property
-    def uses_file_dates(self) -> bool:
-        return str(self.reading.get("times")) == "modified"
 
-    def located(self, options: dict[str, Any]) -> dict[str, Any]:
-        return {name: self.files.get(name, value) for name, value in options.items()}
-
-
-def make_recipe(
-    model: str | Definition, options: Mapping[str, Any], sampling: dict[str, Any] | None
-) -> Recipe:
-    known = [*_READ_OPTIONS, *_FIT_DEFAULTS]
-    if unknown := sorted(options.keys() - known):
-        guess = "".join(f"Did you mean {n}? " for n in get_close_matches(unknown[0], known, 1))
-        raise InputError(f"There is no option '{unknown[0]}'. {guess}See help(fitkit.batch).")
-    given = {n: v for n, v in options.items() if repr(v) != repr(_FIT_DEFAULTS.get(n))}
+def make_recipe(asked: Mapping[str, Any]) -> Recipe:
+    given = {name: v for name, v in asked.items() if name != "mcmc" or v}
     signal = given.pop("signal", None)
-    signals = list(dict.fromkeys(signal)) if isinstance(signal, list | tuple) else [signal]
+    signals = (
+        list(dict.fromkeys(signal or [None])) if isinstance(signal, list | tuple) else [signal]
+    )
+    spec = make_spec(given, READING | FITTING | SAMPLING)
+    words = {"times": TIME_SOURCES, "model": MODELS}
     files = {
         name: as_path(value).absolute()
-        for name, value in only(given, _FILE_OPTIONS).items()
-        if isinstance(value, str | os.PathLike) and not (name == "times" and value in _TIME_WORDS)
+        for name, value in given.items()
+        if OPTIONS[name].syntax == "path"
+        and isinstance(value, str | os.PathLike)
+        and value not in words.get(name, ())
     }
-    given |= {name: os.fspath(given[name]) for name in files}
-    if isinstance(model, Definition) or model not in CATALOGUE:
-        # Loaded once and sent to the workers, so that an edit cannot reach only half of the batch.
-        typed, model = model, find_model(model)
-        files |= {} if isinstance(typed, Definition) else {"model": Path(typed).absolute()}
-    reading, fitting = only(given, _READ_OPTIONS), only(given, list(_FIT_DEFAULTS))
-    sampling = None if sampling is None else {"seed": 0} | sampling
-    return Recipe(model, reading, fitting, sampling, files, signals or [None])
+    # Every curve needs these, so a fault in one is said once.
+    for name, path in only(files, READING).items():
+        with concerning(name):
+            source = load(path)
+            if name != "times":
+                from fitkit.data.spectra.files import read_one_spectrum, read_spectra
+
+                decimal = mark_named(given.get("decimal"))
+                read_one_spectrum(read_spectra(source, signals[0], given.get("sheet"), decimal))
+    return Recipe(spec, files, signals)

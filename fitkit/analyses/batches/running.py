@@ -7,12 +7,11 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 from joblib import cpu_count
 
-from fitkit.analyses.batches.checks import check_count, check_recipe
 from fitkit.analyses.batches.ledger import Ledger
 from fitkit.analyses.batches.outcomes import Row
 from fitkit.analyses.batches.output.folder import CSV, OVERVIEW, WORKBOOK, Folder
@@ -23,9 +22,12 @@ from fitkit.analyses.batches.sources import Place, find_sources
 from fitkit.analyses.batches.workers.cluster import cluster
 from fitkit.analyses.batches.workers.cores import run_on_cores
 from fitkit.data.tables.source import as_path
-from fitkit.errors import InputError
+from fitkit.errors import Cancelled, InputError, concerning
 from fitkit.models.definition import Definition
-from fitkit.progress import progress_bar
+from fitkit.progress import Progress, reporting
+from fitkit.spec.calls import spelled_out
+from fitkit.spec.options import BatchOptions
+from fitkit.spec.parsing import count
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Batch:
     notes: list[str]
 
 
+@spelled_out
 def batch(
     files: Place | Iterable[Place],
     model: str | Definition = "wall",
@@ -49,8 +52,8 @@ def batch(
     seed: int | None = None,
     priors: Mapping[str, str] | None = None,
     max_steps: int | None = None,
-    progress: bool | None = None,
-    **options: Any,
+    progress: Progress = None,
+    **options: Unpack[BatchOptions],
 ) -> pd.DataFrame:
     """Fit many curves alike, each on its own. Returns a table with a row for each.
 
@@ -65,17 +68,13 @@ def batch(
     scheduler: the address of a Dask scheduler, to use its cluster instead.
     mcmc, priors, max_steps: also sample each posterior, as `fitkit.sample` does. Each curve's seed
         follows from its data and from `seed`, so a batch repeats even without one.
-    progress: shows a bar, by default only where someone is watching.
-    options: any keyword of `fitkit.read` or `fitkit.fit`, such as thickness="5 um".
+    progress: as in `fitkit.fit`, whose keywords it takes with those of `fitkit.read`.
     """
-    if not mcmc and (priors or max_steps is not None):
-        raise InputError("priors and max_steps are for sampling. Add mcmc=True.")
-    given = {"seed": seed, "priors": dict(priors) if priors else None, "max_steps": max_steps}
-    sampling = {name: value for name, value in given.items() if value is not None}
-    recipe = make_recipe(model, options, sampling if mcmc else None)
+    sampling = {"mcmc": mcmc, "seed": seed, "priors": priors or None, "max_steps": max_steps}
+    recipe = make_recipe({"model": model, **options, **sampling})
     folder = None if out is None else as_path(out)
     done = run_batch(files, recipe, folder, workers, scheduler, overwrite, progress)
-    return data_frame(done.rows, recipe.definition.name)
+    return data_frame(done.rows, recipe.model.name)
 
 
 def run_batch(
@@ -85,22 +84,21 @@ def run_batch(
     workers: int | None,
     scheduler: str | None,
     overwrite: bool,
-    progress: bool | None,
+    progress: Progress,
 ) -> Batch:
-    if workers is not None:
-        check_count("The number of workers", workers, 1)
-        if scheduler is not None:
+    with concerning("workers"):
+        if workers is not None and scheduler is not None:
             raise InputError("A cluster has its own workers. Give --workers or --scheduler.")
-    check_recipe(recipe)
+        workers = cpu_count() if workers is None else count(workers, "The number of workers", 1)
     sources, notes = find_sources(files, recipe, out)
-    local = nullcontext(partial(run_on_cores, workers=int(workers or cpu_count())))
+    local = nullcontext(partial(run_on_cores, workers=workers))
     with local if scheduler is None else cluster(scheduler) as run:
         folder = Folder(out) if out else None
         ledger = Ledger(sources, recipe, folder, overwrite)
         try:
-            with progress_bar(progress) as show:
-                ledger.complete(run, show)
-        except KeyboardInterrupt:
+            with reporting(progress):
+                ledger.complete(run)
+        except (KeyboardInterrupt, Cancelled):
             if folder and any(row.summary for row in ledger.rows):
                 _write_tables(folder, ledger.rows, recipe, notes)
             raise
@@ -113,7 +111,7 @@ def run_batch(
 
 
 def _write_tables(folder: Folder, rows: list[Row], recipe: Recipe, notes: list[str]) -> None:
-    csv, workbook = spreadsheets(rows, recipe.definition.name)
+    csv, workbook = spreadsheets(rows, recipe.model.name)
     page = overview_page(rows, recipe, notes).encode()
     folder.save_tables({CSV: csv, WORKBOOK: workbook, OVERVIEW: page})
 
@@ -129,4 +127,9 @@ def _refuse_common_fault(rows: list[Row]) -> None:
     }
     if len(causes) == 1:
         opening = f"All {len(rows)} curves fail alike. The first, {rows[0].file}: "
-        raise InputError(opening * (len(rows) > 1) + failures[0].reason)
+        first = failures[0]
+        raise InputError(
+            (opening if len(rows) > 1 else "") + first.reason,
+            option=first.option,
+            choices=first.choices,
+        )

@@ -13,7 +13,7 @@ from fitkit.analyses.batches.recipe import Recipe
 from fitkit.analyses.batches.spectra_folders import are_spectra
 from fitkit.data.spectra.folder import list_files, natural_key, some
 from fitkit.data.tables.source import as_path, load
-from fitkit.errors import InputError
+from fitkit.errors import InputError, concerning
 from fitkit.report.content.markup import printable
 
 Place = str | os.PathLike[str]
@@ -27,6 +27,7 @@ class Source:
     label: str
 
 
+@concerning("files")
 def find_sources(
     places: Place | Iterable[Place], recipe: Recipe, out: Path | None
 ) -> tuple[list[Source], list[str]]:
@@ -39,14 +40,18 @@ def find_sources(
     search = _Search(recipe, out)
     found = {path.resolve(): path for place in typed for path in search.expand(place)}
     if not found and search.in_output:
-        raise InputError(f"All the measurements lie in {out}. Choose another folder for --out.")
+        raise InputError(
+            f"All the measurements lie in {out}. Choose another folder for --out.", option="out"
+        )
     if not found:
         raise InputError(
             f"There is no measurement in {some(map(str, typed))}. Give a folder of tables, or a "
             'pattern such as "data/**/*.csv" for subfolders.'
         )
     if out and out.resolve() in found:
-        raise InputError(f"{out} holds the spectra of a run. Choose another folder for --out.")
+        raise InputError(
+            f"{out} holds the spectra of a run. Choose another folder for --out.", option="out"
+        )
     labels = _labels(list(found.values()))
     sources = sorted(map(Source, found.values(), labels), key=_natural_order)
     used = {parent for path in found.values() for parent in path.parents}

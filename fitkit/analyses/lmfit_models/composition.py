@@ -1,7 +1,6 @@
-"""Fitting and composition, shared by the pore models and by the composites made from them."""
+"""Fitting and composition, shared by the fitkit models and by the composites made from them."""
 
 import operator
-import warnings
 from copy import deepcopy
 from itertools import combinations
 from typing import Any
@@ -9,13 +8,15 @@ from typing import Any
 import lmfit
 import numpy as np
 
-from fitkit.analyses.lmfit_models.curve import Curve
+from fitkit.analyses.lmfit_models.function import ModelFunction, warps_of
 from fitkit.analyses.lmfit_models.scaled_problem import ScaledProblem
-from fitkit.analyses.lmfit_models.scaled_result import ScaledResult, roles_of, swing
-from fitkit.analyses.lmfit_models.start import clean_record, thinned
+from fitkit.analyses.lmfit_models.scaled_result import ScaledResult, swing
 from fitkit.arrays import FloatArray
+from fitkit.data.transient import Transient
 from fitkit.errors import InputError
 
+_ROWS_FOR_A_GUESS, _ROUGHLY = 1000, {"ftol": 1e-4, "max_nfev": 30}
+_FAST, _SLOW = 0.2, 3.0  # factors on τ when one response is split in two
 _OFFSETS = ("baseline", "intercept", "c", "c0")  # the constant term, here and in lmfit's models
 
 
@@ -46,9 +47,6 @@ class ScaledModel(lmfit.Model):
             **options,
         )
         result.fit(data=np.asarray(checked.data, dtype=float), weights=checked.weights)
-        result.components = self.components
-        for part in self.components:
-            _warn_if_not_steady(part, result.params)
         return result
 
     def __add__(self, other: lmfit.Model) -> "Composite":
@@ -63,28 +61,9 @@ class ScaledModel(lmfit.Model):
     def __truediv__(self, other: lmfit.Model) -> "Composite":
         return Composite(self, other, operator.truediv)
 
-    def _best_start(
-        self, starts: list[lmfit.Parameters], time: FloatArray, signal: FloatArray
-    ) -> lmfit.Parameters:
-        """Descend a little from each of `starts`, and keep the lowest."""
-        time, signal = thinned(time, signal, 1000)
-        variables = dict.fromkeys(self.independent_vars, time)
-
-        def descend(start: lmfit.Parameters) -> tuple[float, lmfit.Parameters]:
-            problem = ScaledProblem(
-                lambda params: signal - self.eval(params, **variables),
-                start,
-                roles_of(self),
-                swing(signal),
-            )
-            found = problem.minimise(problem.start, ftol=1e-4, max_nfev=30)
-            return found.cost, problem.at(found.x)
-
-        return min(map(descend, starts), key=operator.itemgetter(0))[1]
-
 
 class Composite(ScaledModel, lmfit.CompositeModel):
-    """Two models joined by an operator, the first of them holding a pore model."""
+    """Two models joined by an operator, the first of them holding a fitkit model."""
 
     def guess(self, data: Any, t: Any = None, x: Any = None) -> lmfit.Parameters:
         """Starting values for a sum. Only its first baseline varies: two cannot be told apart."""
@@ -92,12 +71,23 @@ class Composite(ScaledModel, lmfit.CompositeModel):
             raise InputError(
                 "guess knows sums of models only. Guess each part and add the parameters."
             )
-        time, signal = clean_record(data, x if t is None else t)
+        record = as_transient(data, x if t is None else t)
+        time, signal = record.time, record.signal
         starts = [self._in_turn(parts, time, signal) for parts in (self.components[::-1], None)]
         for first, second in combinations(self.components, 2):
-            if isinstance(first.func, Curve) and type(first) is type(second):
+            if isinstance(first.func, ModelFunction) and type(first) is type(second):
                 starts.append(_split(starts[1], first, second))
-        return self._best_start(starts, time, signal)
+        some = slice(None, None, 1 + len(time) // _ROWS_FOR_A_GUESS)
+        descents = (self._descend(start, time[some], signal[some]) for start in starts)
+        return min(descents, key=operator.itemgetter(0))[1]
+
+    def _descend(self, start: Any, time: FloatArray, signal: FloatArray) -> tuple[float, Any]:
+        times = dict.fromkeys(self.independent_vars, time)
+        problem = ScaledProblem(
+            lambda p: signal - self.eval(p, **times), start, warps_of(self), swing(signal)
+        )
+        found = problem.minimise(problem.start, None, **_ROUGHLY)
+        return found.squares, problem.at(found.x)
 
     def _in_turn(self, parts: Any, time: FloatArray, signal: FloatArray) -> lmfit.Parameters:
         """Guess each part from what those before it leave."""
@@ -128,20 +118,20 @@ def _is_sum(model: lmfit.Model) -> bool:
 def _split(params: lmfit.Parameters, first: lmfit.Model, second: lmfit.Model) -> lmfit.Parameters:
     """Share the response of `first` between a fast and a slow part that switch together."""
     split = deepcopy(params)
-    for part, pace in ((first, 0.2), (second, 3.0)):
-        factors = {"amplitude": 0.5, "tau": pace, **dict.fromkeys(first.func.switches, 1.0)}
+    for part, pace in ((first, _FAST), (second, _SLOW)):
+        factors = {
+            "amplitude": 0.5,
+            "tau": pace,
+            **dict.fromkeys(first.func.curve.stimulus.moving, 1.0),
+        }
         for name, factor in factors.items():
             split[part.prefix + name].value = factor * params[first.prefix + name].value
     return split
 
 
-def _warn_if_not_steady(part: lmfit.Model, params: lmfit.Parameters) -> None:
-    curve = part.func
-    if isinstance(curve, Curve) and curve.recovery == "free" and len(curve.switches) == 2:
-        values = {**part.make_funcargs(params), "baseline": 0.0, "amplitude": 1.0}
-        if (reached := curve(values["off"], **values)) < 0.98:
-            warnings.warn(
-                f"The exposure reached {reached:.0%} of its steady state, but a free recovery "
-                "assumes all of it, so tau and alpha are biased. Expose for longer.",
-                stacklevel=3,
-            )
+def as_transient(data: Any, t: Any) -> Transient:
+    if np.ndim(t) != 1 or np.shape(t) != np.shape(data):
+        raise InputError(
+            "data and t must be flat lists of one length. Call guess(data, t=times).", option="t"
+        )
+    return Transient(np.asarray(t, dtype=float), np.asarray(data, dtype=float))

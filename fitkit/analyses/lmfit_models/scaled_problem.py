@@ -2,52 +2,56 @@
 
 from collections.abc import Callable
 from copy import deepcopy
-from typing import Any
+from typing import Any, NamedTuple
 
 import lmfit
 import numpy as np
-from scipy.optimize import OptimizeResult, least_squares
 
+from fitkit.analyses.lmfit_models.function import Warp
 from fitkit.arrays import FloatArray
+from fitkit.inference.optimise.least_squares import minimise
 
 Residual = Callable[[lmfit.Parameters], FloatArray]
 
-# The curves depend on α² and not on α, and at large α on ln α² − ln τ: in these variables the
-# slope does not vanish at α = 0, and the ridge of constant k is straight.
-_SQUARE = (lambda value: np.log1p(value**2), lambda u: np.sqrt(np.expm1(np.maximum(u, 0))))
-_LOG = (lambda value: np.log(np.maximum(value, 1e-100)), np.exp)
-_WARPS: dict[str, tuple[Any, Any]] = {
-    "tau": _LOG,
-    "delta": _LOG,
-    "alpha": _SQUARE,
-    "width": _SQUARE,
-    "tip": (np.log1p, np.expm1),
-}
-_STEP = 1e-5
+_CENTRAL_STEP, _FORWARD_STEP = (
+    1e-5,
+    1e-6,
+)  # SciPy's own is too small for a signal on a large offset.
+_TOLERANCES = {"ftol": 1e-7, "xtol": 1e-10, "gtol": 1e-14, "max_nfev": 200}
+_LARGEST_WARPED = 200
+# A step whose effect, as a share of the swing, is within these ends is neither rounding nor curved.
+_LEAST_EFFECT, _EFFECT, _MOST_EFFECT, _PROBES = 1e-3, 5e-3, 3e-2, 12
+
+
+class Reached(NamedTuple):
+    x: FloatArray
+    squares: float
+    success: bool = True
+    message: str = ""
 
 
 class ScaledProblem:
     """The varying parameters as a vector that starts at 1.
 
-    `roles` gives the unprefixed name of each pore parameter. A parameter with no warp of its own
-    is scaled so that a unit step changes the residual by `size`, the norm of the signal's swing.
+    A parameter with no warp is scaled so that a unit step changes the residual by `size`,
+    the norm of the signal's swing.
     """
 
     def __init__(
-        self, residual: Residual, params: lmfit.Parameters, roles: dict[str, str], size: float
+        self, residual: Residual, params: lmfit.Parameters, warps: dict[str, Warp], size: float
     ) -> None:
         self.params, self._residual, self.size = deepcopy(params), residual, size
         self.names = [name for name, each in params.items() if each.vary and not each.expr]
-        self.roles = [roles.get(name, "") for name in self.names]
-        self.warped = [index for index, role in enumerate(self.roles) if role in _WARPS]
+        self._warps = [warps.get(name) for name in self.names]
+        self.warped = [index for index, warp in enumerate(self._warps) if warp]
         self.evaluations = 0
         varying = [self.params[name] for name in self.names]
         self._origin = self._warp([each.value for each in varying])
         at_start = residual(self.params)
         self._scale = np.array(
             [
-                1.0 if role in _WARPS else self._natural_scale(each, at_start)
-                for each, role in zip(varying, self.roles, strict=True)
+                1.0 if warp else self._natural_scale(each, at_start)
+                for each, warp in zip(varying, self._warps, strict=True)
             ]
         )
         self.start = np.ones(len(varying))
@@ -60,8 +64,8 @@ class ScaledProblem:
     def at(self, vector: FloatArray) -> lmfit.Parameters:
         """The parameters at `vector`. The next call overwrites them."""
         warped = self._origin + (vector - 1) * self._scale
-        for name, role, value in zip(self.names, self.roles, warped, strict=True):
-            value = _WARPS[role][1](min(value, 200)) if role in _WARPS else value
+        for name, warp, value in zip(self.names, self._warps, warped, strict=True):
+            value = warp[1](min(value, _LARGEST_WARPED)) if warp else value
             self.params[name].value = float(value)
         self.params.update_constraints()
         return self.params
@@ -73,13 +77,13 @@ class ScaledProblem:
     def slopes(self, function: Callable[[FloatArray], FloatArray], vector: FloatArray) -> Any:
         """The Jacobian of `function` by central differences, one-sided at a bound."""
         columns = []
-        for index, step in enumerate(_STEP * np.eye(len(vector))):
+        for index, step in enumerate(_CENTRAL_STEP * np.eye(len(vector))):
             low, high = np.maximum(vector - step, self.lower), np.minimum(vector + step, self.upper)
             columns.append((function(high) - function(low)) / (high - low)[index])
         return np.transpose(columns)
 
-    def minimise(self, start: FloatArray, held: int | None = None, **options: Any) -> Any:
-        """SciPy's result, with `x` the whole vector. The variable `held` keeps its start."""
+    def minimise(self, start: FloatArray, held: int | None = None, **options: Any) -> Reached:
+        """The variable `held` keeps its start."""
         start = np.clip(start, self.lower, self.upper)
         free = np.flatnonzero(np.arange(len(start)) != held)
         latest: dict[bytes, FloatArray] = {}
@@ -96,36 +100,32 @@ class ScaledProblem:
             return latest[key]
 
         def jacobian(part: FloatArray) -> FloatArray:
-            # SciPy's own step is too small for a signal on a large offset.
-            steps = np.where(part + _STEP > self.upper[free], -0.1 * _STEP, 0.1 * _STEP)
+            steps = np.where(part + _CENTRAL_STEP > self.upper[free], -_FORWARD_STEP, _FORWARD_STEP)
             here = residual(part)
             moved = [self.residual(whole(part + step)) - here for step in np.diag(steps)]
             return np.transpose(moved) / steps
 
         if not len(free):
-            left = self.residual(start)
-            return OptimizeResult(x=start, cost=left @ left / 2, success=True, message="")
-        settings = {"ftol": 1e-7, "xtol": 1e-10, "gtol": 1e-14, "max_nfev": 200, **options}
+            return Reached(start, np.sum(self.residual(start) ** 2))
         bounds = self.lower[free], self.upper[free]
-        found = least_squares(residual, start[free], jacobian, bounds, **settings)
-        found.x = whole(found.x)
-        return found
+        x, outcome = minimise(residual, jacobian, start[free], bounds, **_TOLERANCES | options)
+        return Reached(whole(x), np.sum(residual(x) ** 2), outcome.success, outcome.message)
 
     def _warp(self, values: Any) -> FloatArray:
-        pairs = zip(self.roles, values, strict=True)
-        return np.array([_WARPS[r][0](max(v, 0)) if r in _WARPS else v for r, v in pairs], float)
+        pairs = zip(self._warps, values, strict=True)
+        return np.array([warp[0](max(v, 0)) if warp else v for warp, v in pairs], float)
 
     def _natural_scale(self, parameter: lmfit.Parameter, at_start: FloatArray) -> float:
         value = parameter.value
         room = max(parameter.max - value, parameter.min - value, key=abs)
         step = first = min(1e-3 * abs(value) or 1e-3, abs(room))
-        for _ in range(12):
+        for _ in range(_PROBES):
             parameter.value = value + np.copysign(step, room)
             self.params.update_constraints()
             effect = np.linalg.norm(self._residual(self.params) - at_start) / self.size
-            if 1e-3 < effect < 3e-2 or (step == abs(room) and effect < 3e-2):
+            if effect < _MOST_EFFECT and (effect > _LEAST_EFFECT or step == abs(room)):
                 break
-            step = min(step * np.clip(5e-3 / max(effect, 1e-300), 1e-4, 1e4), abs(room))
+            step = min(step * np.clip(_EFFECT / max(effect, 1e-300), 1e-4, 1e4), abs(room))
         parameter.value = value
         self.params.update_constraints()
         return float(step / effect if effect > 1e-9 else 1e3 * first)

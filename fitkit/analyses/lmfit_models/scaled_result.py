@@ -5,23 +5,19 @@ from typing import Any
 
 import lmfit
 import numpy as np
-from lmfit.minimizer import AbortFitException
 
-from fitkit.analyses.lmfit_models.curve import Curve
-from fitkit.analyses.lmfit_models.scaled_problem import ScaledProblem
+from fitkit.analyses.lmfit_models.function import switches_of, warps_of
+from fitkit.analyses.lmfit_models.scaled_problem import Reached, ScaledProblem
 from fitkit.analyses.lmfit_models.standard_errors import standard_errors
 from fitkit.arrays import FloatArray
 from fitkit.errors import FitError, InputError
 
+_ON_A_SAMPLE = 0.01  # of the distance to the next one
+_MOST_GAPS, _GAIN = 10, 1e-5  # gaps that a switch may cross, while χ² falls by this share
 
-def roles_of(model: lmfit.Model) -> dict[str, str]:
-    """The unprefixed name of each parameter of the pore models within `model`."""
-    return {
-        part.prefix + name: name
-        for part in model.components
-        if isinstance(part.func, Curve)
-        for name in ("tau", *part.func.shape_names, *part.func.switches)
-    }
+
+class _Stopped(Exception):
+    """`iter_cb` asked for it."""
 
 
 def swing(data: FloatArray, weights: Any = None) -> float:
@@ -33,15 +29,22 @@ class ScaledResult(lmfit.model.ModelResult):
     """Both least-squares methods are replaced, for `fit` and for `conf_interval` alike."""
 
     _with_errors = _reporting = False
+    _adopted: dict[str, float] | None = None
 
     def fit(self, *args: Any, **kwargs: Any) -> None:
         self._with_errors = self.calc_covar
         try:
             super().fit(*args, **kwargs)
         finally:  # The many refits of a confidence interval need no errors.
-            self._with_errors = False
+            self._with_errors, self._adopted = False, None
+        self.components = self.model.components
         # lmfit floors the total sum of squares at 1e-15, which makes R² = 1 for any small signal.
         self.rsquared = 1 - (np.linalg.norm(self.data - self.best_fit) / swing(self.data)) ** 2
+
+    def adopt(self, data: FloatArray, weights: Any, errors: dict[str, float]) -> None:
+        """Take the parameters for the optimum, with these standard errors."""
+        self._adopted = errors
+        self.fit(data=data, weights=weights)
 
     def leastsq(self, params: Any = None, max_nfev: int | None = None, **options: Any) -> Any:
         result = self.prepare_fit(params)
@@ -51,13 +54,17 @@ class ScaledResult(lmfit.model.ModelResult):
                 "There are no more points than free parameters. Fix some, or add data."
             )
         size = swing(self.data, self.weights)
-        problem = ScaledProblem(self._plain_residual, result.params, roles_of(self.model), size)
+        problem = ScaledProblem(self._plain_residual, result.params, warps_of(self.model), size)
         if budget := max_nfev or self.max_nfev:
             options["max_nfev"] = max(budget // (result.nvarys + 1), 1)
         self._reporting = True
         try:
-            found = self._across_samples(problem, options)
-        except AbortFitException:
+            found = (
+                Reached(problem.start, 0)
+                if self._adopted
+                else self._across_samples(problem, options)
+            )
+        except _Stopped:
             result.aborted, result.success, result.message = True, False, "Stopped by iter_cb."
             result.params = deepcopy(problem.params)
         else:
@@ -66,7 +73,7 @@ class ScaledResult(lmfit.model.ModelResult):
         self._reporting = False
         result.nfev = problem.evaluations
         result.residual = self._plain_residual(result.params)
-        result._calculate_statistics()
+        _add_statistics(result)
         if self._with_errors and result.success and result.nvarys:
             self._add_errors(result, problem, found.x)
         return result
@@ -79,7 +86,7 @@ class ScaledResult(lmfit.model.ModelResult):
         ]:
             raise FitError(
                 f"A band needs finite errors, and the data do not give one for "
-                f"{', '.join(open_ended)}. Fix alpha, or another of them, and fit again."
+                f"{', '.join(open_ended)}. Fix one of them, and fit again."
             )
         return super().eval_uncertainty(params, *args, **kwargs)
 
@@ -88,17 +95,17 @@ class ScaledResult(lmfit.model.ModelResult):
         if self.iter_cb and self._reporting:
             self.result.nfev += 1
             if self.iter_cb(params, self.result.nfev, residual, *self.userargs, **self.userkws):
-                raise AbortFitException("Stopped by iter_cb.")
+                raise _Stopped
         return residual
 
-    def _across_samples(self, problem: ScaledProblem, options: dict[str, Any]) -> Any:
+    def _across_samples(self, problem: ScaledProblem, options: dict[str, Any]) -> Reached:
         """The √t onset puts a local minimum between any two samples, so try the neighbours."""
         best = problem.minimise(problem.start, **options)
         times = np.unique(self.userkws["t"])
         middles = (times[:-1] + times[1:]) / 2
-        for index in (n for n, role in enumerate(problem.roles) if role in ("on", "off")):
+        for index in (n for n, name in enumerate(problem.names) if name in switches_of(self.model)):
             for way in (-1, 1):
-                for _ in range(10):
+                for _ in range(_MOST_GAPS):
                     params = problem.at(best.x)
                     values = [params[name].value for name in problem.names]
                     gap = np.searchsorted(times, values[index] - 1e-3 * np.diff(times).min()) - 1
@@ -106,14 +113,20 @@ class ScaledResult(lmfit.model.ModelResult):
                         break
                     values[index] = middles[gap + way]
                     other = problem.minimise(problem.vector(values), **{"max_nfev": 60, **options})
-                    if other.cost > best.cost * (1 - 1e-5):
+                    if other.squares > best.squares * (1 - _GAIN):
                         break
                     best = other if other.success else problem.minimise(other.x, **options)
         return best
 
     def _add_errors(self, result: Any, problem: ScaledProblem, best: FloatArray) -> None:
         variance = (result.redchi if self.scale_covar else 1.0) / problem.size**2
-        errors, covariance = standard_errors(problem, best, variance)
+        errors, covariance = standard_errors(problem, best, variance, not self._adopted)
+        if self._adopted:  # The correlations stay, and the errors are those given.
+            errors |= self._adopted
+            factors = [errors[name] for name in problem.names] / np.sqrt(
+                np.diag(covariance) + 1e-300
+            )
+            covariance *= np.outer(*[np.nan_to_num(factors, posinf=0)] * 2)
         result.errorbars = bool(np.all(np.isfinite(list(errors.values()))))
         for name, parameter in result.params.items():
             parameter.stderr = errors.get(name, 0.0)
@@ -126,14 +139,22 @@ class ScaledResult(lmfit.model.ModelResult):
                 if column in sound and column != row
             }
         times = np.unique(self.userkws["t"])
-        for name, role in zip(problem.names, problem.roles, strict=True):
-            if role in ("on", "off"):
-                # On a sample the slope of a √t onset is infinite, and its error spuriously small.
-                switch = result.params[name]
-                nearest, second = np.sort(np.abs(times - switch.value))[:2]
-                if nearest < 0.01 * second:
-                    switch.stderr = max(switch.stderr, second / 2)
+        for name in set(switches_of(self.model)) & set(problem.names) - set(self._adopted or ()):
+            # On a sample the slope of a √t onset is infinite, and its error spuriously small.
+            switch = result.params[name]
+            nearest, second = np.sort(np.abs(times - switch.value))[:2]
+            if nearest < _ON_A_SAMPLE * second:
+                switch.stderr = max(switch.stderr, second / 2)
         # lmfit would turn a covariance into confident errors for the derived parameters.
         if result.errorbars:
             result.covar = covariance
             result.uvars = deepcopy(result.params).create_uvars(covar=covariance)
+
+
+def _add_statistics(result: Any) -> None:
+    """As lmfit's manual defines them."""
+    count, varied = len(result.residual), result.nvarys
+    result.ndata, result.nfree = count, count - varied
+    result.chisqr = max(result.residual @ result.residual, 1e-300)
+    result.redchi, deviance = result.chisqr / result.nfree, count * np.log(result.chisqr / count)
+    result.aic, result.bic = deviance + 2 * varied, deviance + np.log(count) * varied

@@ -1,6 +1,7 @@
 """Standard errors that are infinite wherever a ± would mislead."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -11,10 +12,16 @@ _SINGULAR = 1e-6  # of the largest singular value; below it, differences are rou
 _LINEAR = 0.02  # a shape parameter known better than this needs no further check
 _FAR = 4.0  # standard errors
 _ACCEPTABLE = 10.0  # rise in χ² within which the data do not rule a fit out
+_LEAST_RISE, _MARGIN = (
+    4,
+    1.6,
+)  # A rival counts as two errors away at least, and may be so much more.
+_LONGEST_STEP, _MOST_STEPS = 2.0, 4  # toward a rival, in the warped variables
+_LOOSE = 1e-2  # share of a parameter's gradient that lies in singular directions
 
 
 def standard_errors(
-    problem: ScaledProblem, best: FloatArray, variance: float
+    problem: ScaledProblem, best: FloatArray, variance: float, with_rivals: bool
 ) -> tuple[dict[str, float], FloatArray]:
     """The error of each varying or derived parameter, and the covariance of the varying ones.
 
@@ -35,13 +42,15 @@ def standard_errors(
     gradients = problem.slopes(values, best)
     centre, errors = values(best), np.linalg.norm(gradients @ spread, axis=1)
     loose = np.linalg.norm(gradients @ directions[singular < floor].T, axis=1)
-    misleading = loose > 1e-2 * np.linalg.norm(gradients, axis=1)
+    misleading = loose > _LOOSE * np.linalg.norm(gradients, axis=1)
     # τ and k are positive, so an error of half the value is no symmetric interval.
     positive = problem.warped + list(range(len(problem.names), len(names)))
     misleading[positive] |= errors[positive] > 0.5 * np.abs(centre[positive])
-    for other, rise in _rival_fits(problem, best, spread, variance):
+    for other, rise in _rival_fits(problem, best, spread, variance) if with_rivals else ():
         # A sound error puts a fit whose χ² is higher by `rise` at most √rise errors away.
-        misleading |= np.abs(values(other) - centre) > 1.6 * np.sqrt(max(rise, 4)) * errors
+        misleading |= (
+            np.abs(values(other) - centre) > _MARGIN * np.sqrt(max(rise, _LEAST_RISE)) * errors
+        )
     factor = gradients[: len(best)] @ spread
     stderr = np.where(misleading, np.inf, errors)
     return dict(zip(names, stderr.tolist(), strict=True)), factor @ factor.T
@@ -52,21 +61,17 @@ def _rival_fits(
 ) -> Iterator[tuple[FloatArray, float]]:
     """Acceptable fits with a shape parameter held far from its best value, and their rise in χ²."""
     least = np.sum(problem.residual(best) ** 2)
-
-    def refit(start: FloatArray, held: int) -> tuple[FloatArray, float]:
-        found = problem.minimise(start, held=held, ftol=1e-5, max_nfev=25)
-        return found.x, (2 * found.cost - least) / (variance or np.inf)
-
-    for index in problem.warped:
+    for index, way in product(problem.warped, (-1, 1)):
         if (error := np.linalg.norm(spread[index])) < _LINEAR:
             continue
         along_valley = spread @ spread[index] / error**2
-        ends = best[index] + min(_FAR * error, 3.0) * np.array([-1, 1])
-        ends = np.clip(ends, problem.lower[index], problem.upper[index])
-        rivals = [refit(best + (end - best[index]) * along_valley, index) for end in ends]
-        if problem.roles[index] == "alpha":
-            # χ² levels off towards α = ∞, along the ridge on which α²/τ is constant.
-            tau = problem.names[index].removesuffix("alpha") + "tau"
-            ridge = np.isin(problem.names, [problem.names[index], tau])
-            rivals.append(refit(rivals[1][0] + 2.5 * ridge, index))
-        yield from (rival for rival in rivals if rival[1] < _ACCEPTABLE)
+        point, step = best, way * min(_FAR * error, _LONGEST_STEP) * along_valley
+        for _ in range(_MOST_STEPS):
+            end = np.clip(point[index] + step[index], problem.lower[index], problem.upper[index])
+            if abs(share := (end - point[index]) / step[index]) < _LINEAR:
+                break
+            found = problem.minimise(point + share * step, held=index, ftol=1e-5, max_nfev=25)
+            if (rise := (found.squares - least) / (variance or np.inf)) >= _ACCEPTABLE:
+                break
+            yield found.x, rise
+            point, step = found.x, (found.x - point) / share

@@ -9,9 +9,14 @@ from fitkit.arrays import FloatArray
 from fitkit.data.exposures.detection import find_exposures
 from fitkit.data.exposures.schedule import Exposure, check_order
 from fitkit.errors import InputError
-from fitkit.spec.settings import Settings
 
-_BINS, _EVEN_TIMES, _STEEP_TIMES, _PACES = 240, 30, 8, 6
+_BINS = 240  # means of neighbouring rows that stand for the record
+_EVEN_TIMES, _STEEP_TIMES, _PACES = 30, 8, 6  # switch times and time constants that are tried
+# A trial cycle's `returned` and `gain`: above these it is plain, and below those it is no cycle.
+_PLAIN_CYCLE, _NO_CYCLE = (0.3, 3), (0.1, 1.5)
+_POSSIBLE_RETURN = 0.02  # worth a fit of its own
+_MOST_DOUBTFUL = 3  # Correlated noise can pass for a small extra cycle or two, so the fits decide.
+_FEWEST_TIMES = 5
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,9 @@ class Sketch:
     returned: float
     gain: float
 
+    def exceeds(self, returned: float, gain: float) -> bool:
+        return self.returned > returned and self.gain > gain
+
 
 def guess_exposures(
     time: FloatArray,
@@ -34,7 +42,8 @@ def guess_exposures(
     ons: list[float],
     offs: list[float],
     phase: str,
-    settings: Settings,
+    drift: bool,
+    free_recovery: bool,
 ) -> list[list[Exposure]]:
     """The schedules worth trying, simplest first. At most one of `ons` and `offs` is given."""
     if len(ons) + len(offs) > 1:
@@ -45,35 +54,30 @@ def guess_exposures(
     if phase == "recovery" and off is not None:
         return [[Exposure(None, off)]]
     several = find_exposures(time, signal) if phase in ("auto", "cycle") else []
-    if len(several) < 2:
-        return _one_exposure(
-            sketch(time, signal, on, off, settings.drift), on, off, phase, settings
-        )
     options = []
-    # Correlated noise can pass for a small extra cycle or two, so the fits must decide.
-    if len(several) <= 3 and phase == "auto":
-        options = _one_exposure(
-            sketch(time, signal, on, off, settings.drift), on, off, phase, settings
-        )
-    return [*options, _with_given(several, on, off)]
+    if len(several) < 2 or (len(several) <= _MOST_DOUBTFUL and phase == "auto"):
+        options = _one_exposure(sketch(time, signal, on, off, drift), on, off, phase, free_recovery)
+    return options if len(several) < 2 else [*options, _with_given(several, on, off)]
 
 
 def _one_exposure(
-    found: Sketch, on: float | None, off: float | None, phase: str, settings: Settings
+    found: Sketch, on: float | None, off: float | None, phase: str, free_recovery: bool
 ) -> list[list[Exposure]]:
     uptake = [Exposure(found.step if on is None else on, None)]
     recovery = [Exposure(None, found.step if off is None else off)]
     if phase in ("uptake", "recovery"):
         return [uptake if phase == "uptake" else recovery]
     if phase == "cycle" and not found.cycle:
-        raise InputError("The signal shows no uptake followed by a recovery. Drop --phase cycle.")
-    if found.cycle and (phase == "cycle" or (found.returned > 0.3 and found.gain > 3)):
+        raise InputError(
+            "The signal shows no uptake followed by a recovery. Drop --phase cycle.", option="phase"
+        )
+    if found.cycle and (phase == "cycle" or found.exceeds(*_PLAIN_CYCLE)):
         return [[found.cycle]]
     single = [recovery] if off is not None else [uptake]
     # Only a free recovery has a shape that tells it from an uptake of the opposite sign.
-    if on is None and off is None and settings.recovery == "free":
+    if on is None and off is None and free_recovery:
         single.append(recovery)
-    return single + ([[found.cycle]] if found.cycle and found.returned > 0.02 else [])
+    return single + ([[found.cycle]] if found.cycle and found.returned > _POSSIBLE_RETURN else [])
 
 
 def _complete(
@@ -84,16 +88,17 @@ def _complete(
     exposures = []
     for start, stop in pairwise(edges):
         rows = (time >= start) & (time < stop)
-        if len(np.unique(time[rows])) < 5:
+        if len(np.unique(time[rows])) < _FEWEST_TIMES:
             raise InputError(
                 f"There are too few points near {start if ons else stop:g} s to find the "
-                "exposure's other end. Give both --on and --off."
+                "exposure's other end. Give both --on and --off.",
+                option="off" if ons else "on",
             )
         found = sketch(time[rows], signal[rows], start if ons else None, None, drift=False)
         middle = float(np.mean(time[rows]))
         if not ons:
             exposures.append(Exposure(found.step, stop))
-        elif stop == np.inf and (found.returned < 0.1 or found.gain < 1.5):
+        elif stop == np.inf and not found.exceeds(*_NO_CYCLE):
             exposures.append(Exposure(start, None))
         else:
             exposures.append(found.cycle or Exposure(start, middle))

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,6 +45,19 @@ def check_order(exposures: Sequence[Exposure]) -> None:
                 f"Exposure {number} begins before exposure {number - 1} ends. List them in order; "
                 "only the first may lack an on time, and only the last an off time."
             )
+
+
+def pair(ons: list[float], offs: list[float]) -> list[Exposure]:
+    begun = bool(offs) and offs[0] <= ons[0] and len(ons) + len(offs) > 2
+    starts: list[float | None] = [None, *ons] if begun else [*ons]
+    if len(starts) - len(offs) not in (0, 1):
+        raise InputError(
+            f"{len(ons)} on times and {len(offs)} off times do not alternate. Give an off time "
+            "for each on time; only the last may be left out."
+        )
+    exposures = [Exposure(on, off) for on, off in zip_longest(starts, offs)]
+    check_order(exposures)
+    return exposures
 
 
 def periodic(

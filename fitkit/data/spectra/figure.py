@@ -29,7 +29,9 @@ def save_figure(
     target = Path(path)
     kind = target.suffix[1:].lower()
     if kind not in _FORMATS:
-        raise InputError(f"Cannot save a figure as {target.name}. End it in .png, .svg or .pdf.")
+        raise InputError(
+            f"Cannot save a figure as {target.name}. End it in .png, .svg or .pdf.", option="figure"
+        )
     picture = io.BytesIO()
     # File names and headings are text, whatever dollar signs they hold.
     with rc_context({"text.parse_math": False, "text.usetex": False, "font.size": 9}):

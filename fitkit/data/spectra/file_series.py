@@ -30,7 +30,9 @@ class FileSeries(Series):
         elif count == 1:
             times = Times(np.zeros(1), "0 for a single spectrum")
         elif choices.word == "modified" or not (own := self._own_times()):
-            raise InputError(f"{self.name} gives no time for its {count} spectra. {OTHER_WAYS}.")
+            raise InputError(
+                f"{self.name} gives no time for its {count} spectra. {OTHER_WAYS}.", option="times"
+            )
         else:
             times = own
         self.seconds, self.about_times = times

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.data.choices import Selector
 from fitkit.data.spectra.axes import could_be_nanometres, in_nanometres, is_monotonic, names_axis
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum
 from fitkit.data.tables.cells import NUMBER, decimal_mark, kind_of, split_value, to_float
 from fitkit.data.tables.finder import find_table, quoted
 from fitkit.data.tables.labels import is_time_unit, names_time, words
-from fitkit.data.tables.selection import Selector, listing, select, selector_of
+from fitkit.data.tables.selection import column_error, listing, select, selector_of
 from fitkit.data.tables.source import Source
 from fitkit.data.tables.stamps import match_stamp
 from fitkit.data.tables.table import Column, Table
@@ -64,11 +65,11 @@ def read_spectra(
 def read_one_spectrum(file: SpectraFile) -> Spectrum:
     if len(file.spectra) > 1:
         columns = [column for column in file.table.columns[1:] if column.filled.size]
-        raise InputError(
-            f"{file.table.place} holds {len(file.spectra)} spectra where one is needed: "
-            f"{listing(columns)}. Choose one with --signal "
-            f"{quoted(selector_of(file.table, columns[-1]))}, or give that file alone."
+        cause = (
+            f"holds {len(file.spectra)} spectra where one is needed: {listing(columns)}. Choose "
+            f"one with --signal {quoted(selector_of(file.table, columns[-1]))}, or give it alone."
         )
+        raise column_error(file.table, cause, "signal", columns)
     return file.spectra[0]
 
 
@@ -144,11 +145,13 @@ def _read_columns(
     chosen = [column for column in numbers if column not in axes]
     chosen = [column for column in chosen if column.number > axes[0].number] or chosen
     if signal is not None:
-        chosen = [select(table, signal, "--signal")]
+        chosen = [select(table, signal, "signal")]
     else:
         chosen = _without_calibration(chosen)
     if not chosen or chosen[0] not in numbers or chosen[0] in axes:
-        raise InputError(f"{table.place} has no values beside its wavelengths. Check --signal.")
+        raise InputError(
+            f"{table.place} has no values beside its wavelengths. Check --signal.", option="signal"
+        )
     settings, stamp = _settings(table), _header_stamp(table)
     converted = {
         axis: in_nanometres(numbers[axis], f"{axis.name} {axis.unit}", settings, file.notices)

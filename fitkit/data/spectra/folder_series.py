@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fitkit.data.choices import TIME_SOURCES
 from fitkit.data.spectra.files import read_one_spectrum
 from fitkit.data.spectra.folder import has_one_form, list_files, series_among
 from fitkit.data.spectra.name_times import times_in_names, varying_number
@@ -57,7 +58,9 @@ class FolderSeries(Series):
             raise InputError(
                 f"In the folder '{self.name}', the files' {where} give no times. {OTHER_WAYS}. "
                 "If the number in each name is a time, give --times name with --time-unit. "
-                "--times modified uses the files' dates, which copying can change."
+                "--times modified uses the files' dates, which copying can change.",
+                option="times",
+                choices=TIME_SOURCES,
             )
         # A header counts whole seconds, where a name may have milliseconds.
         return max(

@@ -9,7 +9,7 @@ import numpy as np
 from fitkit.data.spectra.features import Feature, find_feature
 from fitkit.data.spectra.fourier import transform
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum, UnusableSpectrum
-from fitkit.errors import InputError
+from fitkit.errors import InputError, concerning
 from fitkit.units import parse, parse_range
 
 Span = tuple[float, float]
@@ -33,7 +33,8 @@ class Measure(ABC):
         if not spectrum.is_wavelength:
             raise InputError(
                 f"{spectrum.name} has Raman shifts or pixel numbers, not wavelengths. Export it "
-                "against wavelength, or give --measure one position on its axis."
+                "against wavelength, or give --measure one position on its axis.",
+                option="measure",
             )
         span = self.span or self._first_span(spectrum)
         part = spectrum.within(*span)
@@ -181,10 +182,12 @@ class ValueAt(Measure):
 def choose_measure(measure: str | float | None, span: Any, eot_range: Any) -> Measure:
     kind = str("eot" if measure is None else measure).strip().lower()
     if eot_range is not None and kind != "eot":
-        raise InputError("--eot-range goes only with --measure eot. Leave it out.")
-    wavelengths = nanometre_range(span, "--range")
+        raise InputError(
+            "--eot-range goes only with --measure eot. Leave it out.", option="eot_range"
+        )
+    wavelengths = nanometre_range(span, "range")
     if kind == "eot":
-        return OpticalThickness(wavelengths, nanometre_range(eot_range, "--eot-range"))
+        return OpticalThickness(wavelengths, nanometre_range(eot_range, "eot_range"))
     if kind in ("peak", "dip"):
         return FeaturePosition(wavelengths, kind)
     try:
@@ -192,9 +195,12 @@ def choose_measure(measure: str | float | None, span: Any, eot_range: Any) -> Me
     except InputError as cause:
         raise InputError(
             f"Cannot measure '{measure}'. Give --measure eot, peak, dip, or a wavelength such as "
-            "650nm."
+            "650nm.",
+            option="measure",
+            choices=("eot", "peak", "dip"),
         ) from cause
 
 
 def nanometre_range(span: Any, option: str) -> Span | None:
-    return None if span is None else parse_range(span, "nm", option)
+    with concerning(option):
+        return None if span is None else parse_range(span, "nm", "--" + option.replace("_", "-"))

@@ -6,22 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from fitkit.data.choices import DecimalMark, FilePath, Selector
 from fitkit.data.spectra.file_series import FileSeries
 from fitkit.data.spectra.files import read_one_spectrum
 from fitkit.data.spectra.folder_series import FolderSeries
 from fitkit.data.spectra.measures import Measure, choose_measure
 from fitkit.data.spectra.series import Choices, Series
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum, UnusableSpectrum
-from fitkit.data.tables.selection import Selector
 from fitkit.data.tables.source import as_path, is_folder
 from fitkit.data.tables.times.timing import Dialect
 from fitkit.data.tables.values import mark_named
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice
-from fitkit.units import Quantity
-
-FilePath = str | os.PathLike[str]
-Range = str | tuple[Quantity | None, Quantity | None]
+from fitkit.units import Quantity, Range
 
 
 def eot(
@@ -38,7 +35,7 @@ def eot(
     sheet: Selector | None = None,
     time_unit: str | None = None,
     day_first: bool | None = None,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     figure: FilePath | None = None,
 ) -> Transient:
     """Effective optical thickness (2nL, in nm) against time, from reflectance spectra.

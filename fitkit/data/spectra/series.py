@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.data.choices import TIME_SOURCES, Selector
 from fitkit.data.spectra.files import SpectraFile, read_spectra
 from fitkit.data.spectra.spectrum import Spectrum
-from fitkit.data.tables.selection import Selector
 from fitkit.data.tables.source import load
 from fitkit.data.tables.times.timing import Dialect, Times, interval_seconds
 from fitkit.errors import InputError, Notice
 from fitkit.units import Quantity
 
-_WORDS = ("header", "name", "modified")
 OTHER_WAYS = "Give --interval 30s, or --times with a table of names and times"
 
 
@@ -31,7 +30,7 @@ class Choices:
 
     @property
     def word(self) -> str | None:
-        return self.times if isinstance(self.times, str) and self.times in _WORDS else None
+        return self.times if isinstance(self.times, str) and self.times in TIME_SOURCES else None
 
     @property
     def has_table(self) -> bool:
@@ -47,7 +46,9 @@ class Series:
 
     def __init__(self, choices: Choices, notices: list[Notice]) -> None:
         if choices.times is not None and choices.interval is not None:
-            raise InputError("--times and --interval both give the times. Leave one out.")
+            raise InputError(
+                "--times and --interval both give the times. Leave one out.", option="interval"
+            )
         self.choices, self.notices = choices, notices
         self.simulated = False
         self._hashes: dict[str, str] = {}

@@ -15,7 +15,7 @@ from fitkit.data.tables.source import load
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.times.time_column import time_columns
 from fitkit.data.tables.times.timing import Dialect, read_times
-from fitkit.errors import InputError, Notice
+from fitkit.errors import InputError, Notice, concerning
 
 
 class Listed(NamedTuple):
@@ -26,6 +26,7 @@ class Listed(NamedTuple):
     description: str
 
 
+@concerning("times")
 def listed_times(source: Any, names: list[str], dialect: Dialect, notices: list[Notice]) -> Listed:
     """Match the rows of the table `source` to `names`; a table of times alone goes by order."""
     table = (

@@ -55,7 +55,11 @@ def find_table(
     if number is not None:
         if not str(number).isdecimal() or not 1 <= int(number) <= len(choices):
             way_out = _listing(selectors) if len(choices) > 1 else "It has one: leave out --sheet."
-            raise InputError(f"{source.name} has no sheet or table '{number}'. {way_out}")
+            raise InputError(
+                f"{source.name} has no sheet or table '{number}'. {way_out}",
+                option="sheet",
+                choices=selectors.values(),
+            )
         return choices[int(number) - 1]
     for prefer in preferences:
         choices = [table for table in choices if prefer(table)] or choices
@@ -64,7 +68,11 @@ def find_table(
         choices = [t for t in choices if has_time(t) or len(t) > min(longest / 10, _SETTINGS_ROWS)]
     if len(choices) > 1:
         listing = _listing({table: selectors[table] for table in choices})
-        raise InputError(f"{source.name} has {len(choices)} tables of data. {listing}")
+        raise InputError(
+            f"{source.name} has {len(choices)} tables of data. {listing}",
+            option="sheet",
+            choices=[selectors[table] for table in choices],
+        )
     chosen = choices[0]
     others = {t: s for t, s in selectors.items() if t is not chosen and len(t) > _SETTINGS_ROWS}
     if others:

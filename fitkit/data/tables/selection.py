@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fitkit.data.choices import Selector
 from fitkit.data.tables.cells import NUMBER, TEXT
 from fitkit.data.tables.finder import quoted
 from fitkit.data.tables.labels import folded, words
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.values import glance
 from fitkit.errors import InputError
-
-Selector = str | int
 
 _COUNTER = re.compile(
     r"|#|n|i|(index|idx|scan|sweep|pt|point|row|line|record|sample|reading|count|step|id|no|nr|num)"
@@ -22,6 +21,7 @@ _COUNTER = re.compile(
 _BOOKKEEPING = re.compile(r"\balarm\b|fractional seconds|(range|disp) digits")
 _AUXILIARY = {"error", "err", "sigma", "std", "stdev", "sd", "uncertainty", "input", "valve"}
 _LISTED = 30
+_MOST_CHOICES = 200  # Finding each selector looks at every column, and spectra have thousands.
 
 
 def matching(table: Table, selector: Selector) -> list[Column]:
@@ -43,21 +43,20 @@ def matching(table: Table, selector: Selector) -> list[Column]:
 def select(table: Table, selector: Selector, option: str) -> Column:
     found = matching(table, selector)
     if len(found) > 1:
-        raise InputError(
-            f"{table.place} has {len(found)} columns named '{selector}'. "
-            f"Choose with {option} and a number: {listing(found)}."
-        )
-    if not found:
-        filled = [column for column in table.columns if column.filled.size]
-        raise InputError(
-            f"{table.place} has no column '{selector}'. "
-            f"Give {option} a name or a number: {listing(filled)}."
-        )
-    if not found[0].filled.size:
-        raise InputError(
-            f"{table.place} has no values in {found[0].title}. Choose another {option}."
-        )
-    return found[0]
+        cause = f"has {len(found)} columns named '{selector}'. Choose with --{option} and a number"
+        raise column_error(table, f"{cause}: {listing(found)}.", option, found)
+    if found and found[0].filled.size:
+        return found[0]
+    filled = [column for column in table.columns if column.filled.size]
+    cause = f"has no column '{selector}'. Give --{option} a name or a number: {listing(filled)}."
+    if found:
+        cause = f"has no values in {found[0].title}. Choose another --{option}."
+    raise column_error(table, cause, option, filled)
+
+
+def column_error(table: Table, cause: str, option: str, columns: list[Column]) -> InputError:
+    choices = [selector_of(table, column) for column in columns[:_MOST_CHOICES]]
+    return InputError(f"{table.place} {cause}", option=option, choices=choices)
 
 
 def selector_of(table: Table, column: Column) -> str:
@@ -118,7 +117,8 @@ def only_signal(table: Table, taken: list[Column]) -> Column:
     if not found:
         raise InputError(
             f"{table.place} has no column of numbers beside the time. Check the export; if its one "
-            "column is the signal, give the time between rows with --interval."
+            "column is the signal, give the time between rows with --interval.",
+            option="interval",
         )
     # A source meter lists its settings beside the one column that it calls the reading.
     readings = [c for c in found if c.label.lower() == "reading" and c.cell_units is not None]
@@ -126,10 +126,9 @@ def only_signal(table: Table, taken: list[Column]) -> Column:
         found = readings or [column for column in found if _varies(table, column)] or found
     if len(found) > 1:
         hint = " If it holds spectra, give --measure eot." if len(found) > _LISTED else ""
-        raise InputError(
-            f"{table.place} has {len(found)} signal columns: {listing(found)}. "
-            f"Choose one with --signal {quoted(selector_of(table, found[0]))}.{hint}"
-        )
+        way_out = f"Choose one with --signal {quoted(selector_of(table, found[0]))}.{hint}"
+        cause = f"has {len(found)} signal columns: {listing(found)}. {way_out}"
+        raise column_error(table, cause, "signal", found)
     return found[0]
 
 

@@ -28,7 +28,11 @@ def mark_named(decimal: str | None) -> str | None:
     """The character that the `decimal` option stands for."""
     marks = {None: None, ".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
     if decimal not in marks:
-        raise InputError(f"There is no decimal mark '{decimal}'. Give --decimal point or comma.")
+        raise InputError(
+            f"There is no decimal mark '{decimal}'. Give --decimal point or comma.",
+            option="decimal",
+            choices=("point", "comma"),
+        )
     return marks[decimal]
 
 
@@ -99,7 +103,9 @@ def _choose_mark(table: Table, column: Column, numbers: list[str], notices: list
     if not table.decimal and (mixed or table.delimiter == ","):
         raise InputError(
             f"{table.place} has numbers like {doubtful} in {column.title}, where the mark could "
-            f"separate decimals or thousands. Choose with {options}."
+            f"separate decimals or thousands. Choose with {options}.",
+            option="decimal",
+            choices=("point", "comma"),
         )
     mark = table.decimal or ","
     message = (

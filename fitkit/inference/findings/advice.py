@@ -6,9 +6,11 @@ from fitkit.errors import InputError, Notice
 from fitkit.models.definition import Definition
 from fitkit.physics import knudsen
 from fitkit.results.findings import Parameter
-from fitkit.spec.settings import Measurement, Settings
+from fitkit.spec.measurement import Measurement
+from fitkit.spec.spec import Settings
 
-_SYMBOLS = {"alpha": "α", "tau": "τ", "delta": "δ", "beta": "β"}
+# D over theory: below the first it is plainly effective; above the last it is no Knudsen flow.
+_FAR_BELOW, _ORDER_OF_THEORY, _ABOVE = 0.05, (0.01, 10), 2
 _SHAPE_STATES = {
     "lower_limit": "only a lower limit",
     "upper_limit": "only an upper limit",
@@ -17,24 +19,26 @@ _SHAPE_STATES = {
 
 
 def limit_notices(
-    parameters: Mapping[str, Parameter], model: Definition, codes: set[str], several: bool
+    parameters: Mapping[str, Parameter], model: Definition, codes: set[str]
 ) -> list[Notice]:
     """One warning that names what the data leave open, what they do give, and the way forward."""
-    main = ["D" if any(p.name == "D" for p in parameters.values()) else "tau", *model.shapes]
-    names = [*main, "k", "k_d", "tau_slow", "lag", "E_a", "amplitude"]
+    # D says what τ says, and is what the user came for.
+    pace = "D" if any(p.name == "D" for p in parameters.values()) else "tau"
+    rates = [name for name, rule in model.derived.items() if rule.rank == "main"]
+    names = dict.fromkeys([pace, *model.shapes, *rates, "lag", "E_a", "amplitude"])
     watched = [p for name in names for p in parameters.values() if p.name == name]
     loose = [p for p in watched if p.status in _SHAPE_STATES]
     if not loose or "no_response" in codes:
         return []
     gaps = [
-        f"{words} on {_listing([p for p in loose if p.status == status])}"
+        f"{words} on {_listing(model, [p for p in loose if p.status == status])}"
         for status, words in _SHAPE_STATES.items()
         if any(p.status == status for p in loose)
     ]
     known = [p for p in watched if p.status == "determined" and p.name != "amplitude"]
     message = f"The data give {' and '.join(gaps)}."
-    message += f" They do determine {_listing(known)}." if known else ""
-    return [Notice("not_determined", f"{message} {_remedy(loose, known, model, codes, several)}")]
+    message += f" They do determine {_listing(model, known)}." if known else ""
+    return [Notice("not_determined", f"{message} {_remedy(loose, known, model, codes)}")]
 
 
 def bound_notices(keys: Sequence[str], settings: Settings) -> list[Notice]:
@@ -54,13 +58,11 @@ def notes(
     measurements: Sequence[Measurement],
 ) -> list[str]:
     found = list(_diffusivity_notes(parameters, model, settings, measurements[0]))
-    conventions = [
-        f"{knudsen.RATE_CONVENTIONS[convention]} ({convention} convention)"
-        for name, convention in (("kaN_paper", "paper"), ("kaN_balance", "mass-balance"))
-        if any(p.name == name for p in parameters.values())
+    rules = [
+        model.derived[n] for n in model.derived if any(p.name == n for p in parameters.values())
     ]
-    if conventions:
-        found.append(f"{'; '.join(conventions)}. k = α²/τ needs no convention.")
+    if used := [f"{r.convention[1]} ({r.convention[0]} convention)" for r in rules if r.convention]:
+        found.append(f"{'; '.join(used)}. The rates in 1/s need no convention.")
     exponent = parameters.get("T_exponent[D]")
     if exponent and exponent.low is not None and exponent.high is not None:
         verdict = "agrees with" if exponent.low <= 0.5 <= exponent.high else "rules out"
@@ -76,7 +78,7 @@ def notes(
 def _diffusivity_notes(
     parameters: Mapping[str, Parameter], model: Definition, settings: Settings, data: Measurement
 ) -> Iterator[str]:
-    if "D" not in model.derived:
+    if not model.diffusive:
         return
     if not any(p.name == "D" for p in parameters.values()):
         yield "D = L²/τ needs the film's thickness L: add it, such as --thickness 5um."
@@ -105,46 +107,36 @@ def _diffusivity_notes(
 
 def _ratio_meaning(ratio: Parameter) -> str:
     low, high = (ratio.value,) * 2 if ratio.status == "fixed" else (ratio.low, ratio.high)
-    if high is not None and high < 0.05:
+    if high is not None and high < _FAR_BELOW:
         return (
             "D is far below theory, so it is an effective diffusivity: adsorption retards the gas, "
             "or the curve shows the chamber filling. A thickness series tells which."
         )
-    if low is not None and low > 2:
+    if low is not None and low > _ABOVE:
         return "D is above theory, which Knudsen flow cannot be. Check the thickness and time unit."
-    if low is not None and high is not None and low > 0.01 and high < 10:
+    if (
+        low is not None
+        and high is not None
+        and _ORDER_OF_THEORY[0] < low <= high < _ORDER_OF_THEORY[1]
+    ):
         return "D is of the order of theory, as for Knudsen flow in pores of modest tortuosity."
     return "The data do not fix D closely enough to compare it with theory."
 
 
 def _remedy(
-    loose: list[Parameter],
-    known: list[Parameter],
-    model: Definition,
-    codes: set[str],
-    several: bool,
+    loose: list[Parameter], known: list[Parameter], model: Definition, codes: set[str]
 ) -> str:
     status = {p.name: p.status for p in loose}
-    irreversible = model.free_recovery is not None
     if "too_fast" in codes:
         return "Faster sampling, or a thicker film, would settle it."
-    if status.get("amplitude") or ("too_short" in codes and irreversible):
+    if "amplitude" in status or ("too_short" in codes and model.kinetics.has_free_recovery):
         return "A record that goes on until the signal levels off would settle it."
-    if irreversible and status.get("alpha") == "lower_limit" and any(p.name == "k" for p in known):
-        return (
-            "Adsorption is so strong that the curve depends on k alone. "
-            + (
-                "A thinner film in the series"
-                if several
-                else "Thinner films, fitted together with shared D and k,"
-            )
-            + " would settle it."
-        )
-    if irreversible and status.get("alpha") == "upper_limit":
-        return (
-            "Adsorption is too weak to bend the curve. A thicker film, less noise, or a recovery "
-            "recorded too would settle it."
-        )
+    for name, shape in model.shapes.items():
+        rate_is_known = any(p.name == shape.material for p in known)
+        if shape.if_large and status.get(name) == "lower_limit" and rate_is_known:
+            return shape.if_large
+        if shape.if_small and status.get(name) == "upper_limit":
+            return shape.if_small
     if "lag" in status:
         return "Measure the chamber's lag with a fast sensor, and give it with --lag."
     return (
@@ -153,5 +145,7 @@ def _remedy(
     )
 
 
-def _listing(parameters: list[Parameter]) -> str:
-    return ", ".join(dict.fromkeys(_SYMBOLS.get(p.name, p.name) for p in parameters))
+def _listing(model: Definition, parameters: list[Parameter]) -> str:
+    """A Greek letter reads well in plain text; any other symbol gives way to the name."""
+    symbols = {p.name: model.term(p.name).symbol.strip("*") for p in parameters}
+    return ", ".join(s if len(s) == 1 and not s.isascii() else n for n, s in symbols.items())

@@ -8,28 +8,24 @@ from fitkit.inference.objective.record import Record
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.profile.branch import THRESHOLD
 from fitkit.results.findings import Curve
-from fitkit.spec.settings import Measurement
+from fitkit.spec.measurement import Measurement
+
+_RESTRAINT = 0.1  # a precision that keeps the band from following a ridge beyond its linear part
+_EVEN_TIMES, _DRIVEN_TIMES = 200, 1500
+_AFTER_A_SWITCH = np.r_[0, np.geomspace(1e-4, 1, 50)]  # shares of the phase
 
 
 def linear_band(optimum: Optimum, index: int, data: Measurement) -> Curve:
-    """From the covariance. The curve is well determined even where its parameters are not."""
+    """By the delta method. The curve is well determined even where its parameters are not."""
     record = optimum.problem.records[index]
     times = _drawing_times(record, data)
     curve, jacobian = optimum.linearise(index, times)
-    variance = np.maximum(
-        np.sum(jacobian * (optimum.covariance(restraint=0.1) @ jacobian), axis=0), 0
-    )
+    variance = np.maximum(np.sum(jacobian * (optimum.covariance(_RESTRAINT) @ jacobian), axis=0), 0)
     scatter = optimum.noises[index].sigma / np.interp(times, record.time, record.weight)
     reach = optimum.student * np.sqrt(THRESHOLD * np.array([variance, variance + scatter**2]))
     curve += record.centre
-    return Curve(
-        times + record.origin,
-        curve,
-        curve - reach[0],
-        curve + reach[0],
-        curve - reach[1],
-        curve + reach[1],
-    )
+    ends = (curve + sign * each for each in reach for sign in (-1, 1))
+    return Curve(times + record.origin, curve, *ends)
 
 
 def posterior_band(
@@ -47,10 +43,10 @@ def posterior_band(
 
 def _drawing_times(record: Record, data: Measurement) -> FloatArray:
     if not data.exposures:
-        rows = np.linspace(0, len(data.time) - 1, 1500).astype(int)
+        rows = np.linspace(0, len(data.time) - 1, _DRIVEN_TIMES).astype(int)
         return np.unique(data.time[rows]) - record.origin
     switches = np.array(list(data.switches().values())) - record.origin
     lengths = np.diff(switches, append=record.span)
-    steep = switches[:, None] + lengths[:, None] * np.r_[0, np.geomspace(1e-4, 1, 50)]
-    times = np.unique(np.r_[np.linspace(0, record.span, 200), steep.ravel()])
+    steep = switches[:, None] + lengths[:, None] * _AFTER_A_SWITCH
+    times = np.unique(np.r_[np.linspace(0, record.span, _EVEN_TIMES), steep.ravel()])
     return times[(times >= 0) & (times <= record.span)]

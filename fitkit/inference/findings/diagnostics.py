@@ -10,7 +10,18 @@ from fitkit.inference.noise.residual_tests import find_outliers
 from fitkit.inference.objective.layout import MOST_FREE_SWITCHES
 from fitkit.inference.objective.record import Record
 from fitkit.inference.optimise.optimum import Optimum
-from fitkit.spec.settings import Measurement
+from fitkit.spec.measurement import Measurement
+
+# The deviance that a response can gain on pure noise: at all, per amplitude and per found switch.
+_BY_CHANCE = np.array([14, 2, 5])
+_PLAIN_RESPONSE, _PLAIN_ROWS = (
+    2,
+    30,
+)  # a ratio of sums of squares that needs no test, on so many rows
+_ERROR_SCALE = 2  # factor between the scatter and the error column that is worth a word
+_ROWS_AT_A_SWITCH = 3
+_CANCELLING = 2  # times the signal's range
+_COMPLETE, STEADY = 0.9, 0.98  # shares of the final response
 
 
 def diagnose(optimum: Optimum, index: int, data: Measurement) -> list[Notice]:
@@ -30,16 +41,13 @@ def diagnose(optimum: Optimum, index: int, data: Measurement) -> list[Notice]:
 
 def _no_response(optimum: Optimum, index: int) -> bool:
     record = optimum.problem.records[index]
-    flat = np.vstack([record.weight, record.weight * record.time / record.span])[
-        : 1 + record.settings.drift
-    ]
+    flat = record.weight * np.vander(record.time / record.span, 1 + record.settings.drift).T
     signal = record.signal * record.weight
     without = np.sum((signal - np.linalg.solve(flat @ flat.T, flat @ signal) @ flat) ** 2)
     left = optimum.residuals[index] @ optimum.residuals[index]
     noise = optimum.noises[index].long_run * optimum.student
-    # Every free switch and amplitude is one more chance to find a response in pure noise.
-    by_chance = 14 + 2 * len(record.amplitudes) + 5 * len(record.data.found)
-    clearly_fitted = without > 2 * left and len(signal) > 30
+    by_chance = _BY_CHANCE @ [1, len(record.predicted.amplitudes), len(record.data.found)]
+    clearly_fitted = without > _PLAIN_RESPONSE * left and len(signal) > _PLAIN_ROWS
     insignificant = (without - left) / noise**2 < by_chance
     held = any(name in optimum.problem.layout.inputs[index] for name in record.linear_names)
     return bool(insignificant and not clearly_fitted and not held and not optimum.misfits[index])
@@ -63,10 +71,10 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
             f"widened: the {len(residuals)} points count as about "
             f"{max(len(residuals) * (noise.sigma / noise.long_run) ** 2, 1):.0f} independent ones.",
         )
-    elif noise.kind == "white" and optimum.apparent_rho[index]:
+    elif noise.kind == "white" and optimum.apparent[index].rho:
         yield Notice(
             "correlated_noise",
-            f"Neighbouring residuals are correlated (ρ = {optimum.apparent_rho[index]:.2f}), so "
+            f"Neighbouring residuals are correlated (ρ = {optimum.apparent[index].rho:.2f}), so "
             "these white-noise intervals are too narrow. Use --noise auto.",
         )
     if data.excluded:
@@ -81,7 +89,7 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
             f"Outliers: {len(rows)} of {len(residuals)} points, first at {data.time[rows[0]]:g} s. "
             "If they are glitches, fit with --loss robust.",
         )
-    if data.error is not None and not 0.5 < noise.sigma < 2:
+    if data.error is not None and not 1 / _ERROR_SCALE < noise.sigma < _ERROR_SCALE:
         yield Notice(
             "error_scale",
             f"The scatter is {noise.sigma:.2g} times what the error column states. The column "
@@ -92,7 +100,9 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
 def _untried(record: Record) -> list[str]:
     """The options that most often cure a misfit, of those not yet in use."""
     settings = record.settings
-    recovers = record.model.free_recovery and any(e.off is not None for e in record.data.exposures)
+    recovers = record.model.kinetics.has_free_recovery and any(
+        e.off is not None for e in record.data.exposures
+    )
     worth_trying = {
         "--recovery free": recovers and settings.recovery != "free",
         "--drift": not settings.drift,
@@ -109,7 +119,7 @@ def _outliers(optimum: Optimum, index: int) -> list[int]:
         return rows
     # A wrong model errs sharply at a switch; setting those points aside would only hide that.
     switches = np.searchsorted(record.time, list(record.switches.values()))
-    return [row for row in rows if np.min(np.abs(switches - row)) > 3]
+    return [row for row in rows if np.min(np.abs(switches - row)) > _ROWS_AT_A_SWITCH]
 
 
 def _cancellation(optimum: Optimum, index: int) -> Iterator[Notice]:
@@ -117,7 +127,7 @@ def _cancellation(optimum: Optimum, index: int) -> Iterator[Notice]:
     if not record.settings.drift:
         return
     drift = optimum.problem.curve_inputs(optimum.state[None], index)["drift"][0]
-    if (times := abs(drift) * record.span / np.ptp(record.signal)) > 2:
+    if (times := abs(drift) * record.span / np.ptp(record.signal)) > _CANCELLING:
         yield Notice(
             "drift_cancels",
             f"The fitted drift is {times:.1f} times the signal's whole range, and the response "
@@ -128,29 +138,31 @@ def _cancellation(optimum: Optimum, index: int) -> Iterator[Notice]:
 
 def _timing(optimum: Optimum, index: int, data: Measurement) -> Iterator[Notice]:
     problem, record = optimum.problem, optimum.problem.records[index]
-    response, values = record.drive.response, problem.inputs(optimum.state[None], index)
-    uptake = response.uptake(values)
+    values = problem.inputs(optimum.state[None], index)
 
     def reached(delays: FloatArray) -> FloatArray:
-        return uptake(np.asarray(delays, dtype=float)[None])[0]
+        return record.predicted.response.reached(values, np.asarray(delays, dtype=float))[0]
 
     switches = np.array(list(data.switches().values()) or [data.time[0]])
     third = np.minimum(np.searchsorted(data.time, switches, side="right") + 2, len(data.time) - 1)
-    if record.model.saturates and np.min(reached(data.time[third] - switches)) > 0.9:
+    if record.model.kinetics.saturates and np.min(reached(data.time[third] - switches)) > _COMPLETE:
         yield Notice(
             "too_fast",
             "The response is 90 % complete by the third point after a switch, so its shape is "
             "not resolved. Sample at least ten times faster.",
         )
-    if record.model.saturates and (share := reached(data.time[-1:] - switches[0])[0]) < 0.9:
+    if (
+        record.model.kinetics.saturates
+        and (share := reached(data.time[-1:] - switches[0])[0]) < _COMPLETE
+    ):
         yield Notice(
             "too_short",
             f"The record ends with the fitted response only {100 * share:.0f} % complete, so its "
             "final level is an extrapolation. Record until the signal levels off.",
         )
     lengths = [e.off - e.on for e in data.exposures if e.on is not None and e.off is not None]
-    free = record.settings.recovery == "free" and record.model.free_recovery
-    if free and lengths and (share := reached(np.array([min(lengths)]))[0]) < 0.98:
+    free = record.settings.recovery == "free" and record.model.kinetics.has_free_recovery
+    if free and lengths and (share := reached(np.array([min(lengths)]))[0]) < STEADY:
         yield Notice(
             "not_steady",
             f"A free recovery assumes a steady state, but an exposure reached only "

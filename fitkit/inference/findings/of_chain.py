@@ -1,4 +1,4 @@
-"""Putting a `Result` together from a chain."""
+"""The findings of a posterior."""
 
 from dataclasses import replace
 from typing import Any
@@ -11,19 +11,20 @@ from fitkit.inference.findings import advice
 from fitkit.inference.findings.bands import posterior_band
 from fitkit.inference.findings.of_fit import by_importance, fitted_signal, statistics
 from fitkit.inference.findings.posterior_status import disagreement, summarise
-from fitkit.inference.mcmc.chain import FEWEST_EFFECTIVE, LENGTH_IN_TIMES, Chain
+from fitkit.inference.mcmc.chain import SAMPLER, Chain
 from fitkit.inference.mcmc.density import Density
 from fitkit.inference.mcmc.prior_text import describe_priors
-from fitkit.results.findings import Parameter, Result
+from fitkit.results.findings import Findings, Parameter
 from fitkit.results.posterior import Posterior
 from fitkit.spec.quantities import key_of
 
-_KEPT_STEPS, _BAND_DRAWS = 50, 400
+_KEPT_STEPS = 50  # at the least, after thinning
+_BAND_DRAWS = 400  # curves from whose quantiles a band is drawn
 
 
 def posterior_result(
-    result: Result, density: Density, chain: Chain, rng: np.random.Generator, seed: int
-) -> Result:
+    result: Findings, density: Density, chain: Chain, rng: np.random.Generator, seed: int
+) -> Findings:
     """`result`, a least-squares fit, with its estimates replaced by those of the chain."""
     problem = density.problem
     thin = max(1, min(len(chain.points) // _KEPT_STEPS, int(chain.autocorrelation_time / 2) + 1))
@@ -71,7 +72,7 @@ def posterior_result(
         samples={key: values.reshape(kept.shape[:2]) for key, values in draws.items()},
     )
     warnings += _warnings(result, parameters, density)
-    model = problem.records[0].model
+    model = problem.model
     measurements = [record.data for record in records]
     stale = advice.notes(result.parameters, model, result.settings, measurements)
     return replace(
@@ -83,11 +84,12 @@ def posterior_result(
         + [note for note in result.notes if note not in stale],
         records=records,
         posterior=posterior,
+        method=replace(result.method, sampler=SAMPLER),
         definition=model,
     )
 
 
-def _warnings(fit: Result, sampled: dict[str, Parameter], density: Density) -> list[Notice]:
+def _warnings(fit: Findings, sampled: dict[str, Parameter], density: Density) -> list[Notice]:
     """The fit's warnings, brought up to date."""
     warnings = [notice for notice in fit.warnings if notice.code != "not_determined"]
     # With the user's own priors, only the fit can say what the data alone determine.
@@ -95,8 +97,7 @@ def _warnings(fit: Result, sampled: dict[str, Parameter], density: Density) -> l
     if density.priors:
         both = ((key, before, sampled[key]) for key, before in fit.parameters.items())
         judged = {key: a for key, a, b in both if a.status != "determined" or b.status == a.status}
-    model, codes = density.problem.records[0].model, {notice.code for notice in warnings}
-    warnings += advice.limit_notices(judged, model, codes, len(fit.records) > 1)
+    warnings += advice.limit_notices(judged, density.problem.model, fit.codes)
     return warnings + disagreement(fit.parameters, sampled)
 
 
@@ -111,8 +112,8 @@ def _convergence(chain: Chain) -> list[Notice]:
     cause = "Sampling was interrupted" if chain.interrupted else "The chain did not converge"
     message = (
         f"{cause}: it is {len(chain.points) / chain.autocorrelation_time:.0f} autocorrelation "
-        f"times long with about {chain.ess:.0f} effective samples, where {LENGTH_IN_TIMES} and "
-        f"{FEWEST_EFFECTIVE} are needed. Do not quote its intervals. Run it for longer "
-        "(--max-steps), or use the profile intervals of the fit."
+        f"times long with about {chain.ess:.0f} effective samples, where "
+        f"{SAMPLER.autocorrelation_times} and {SAMPLER.effective_samples} are needed. Do not quote "
+        "its intervals. Run it for longer (--max-steps), or use the profile intervals of the fit."
     )
     return [Notice("not_converged", message)]

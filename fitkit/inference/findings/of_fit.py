@@ -1,4 +1,4 @@
-"""Putting a `Result` together from an optimum."""
+"""The findings of a least-squares fit."""
 
 import platform
 from collections.abc import Sequence
@@ -17,27 +17,21 @@ from fitkit.inference.findings import advice
 from fitkit.inference.findings.bands import linear_band
 from fitkit.inference.findings.diagnostics import diagnose
 from fitkit.inference.objective.problem import Problem
+from fitkit.inference.optimise import least_squares, search
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.solving import placed
-from fitkit.inference.profile.intervals import profile_intervals
-from fitkit.results.findings import Parameter, RecordFit, Result
-from fitkit.spec.settings import Measurement
-
-_FIRST = (
-    "no_model_fits",
-    "misfit",
-    "no_response",
-    "drift_cancels",
-    "not_converged",
-    "not_determined",
-)
+from fitkit.inference.profile.branch import THRESHOLD
+from fitkit.inference.profile.intervals import Intervals, profile_intervals
+from fitkit.results.findings import GRAVE, Findings, Parameter, RecordFit
+from fitkit.results.method import Method
+from fitkit.spec.measurement import Measurement
 
 
-def conclude(optimum: Optimum) -> Result:
+def conclude(optimum: Optimum) -> Findings:
     intervals = profile_intervals(optimum)
     optimum, parameters = intervals.optimum, intervals.parameters
     problem = optimum.problem
-    model, settings = problem.records[0].model, problem.records[0].settings
+    model, settings = problem.model, problem.settings
     several = len(problem.records) > 1
 
     records, warnings = [], []
@@ -51,13 +45,21 @@ def conclude(optimum: Optimum) -> Result:
     if sum(notice.code == "no_response" for notice in warnings) == len(records):
         parameters, profiles = _all_undetermined(parameters), {}
     codes = {notice.code for notice in warnings}
-    warnings += advice.limit_notices(parameters, model, codes, several)
+    warnings += advice.limit_notices(parameters, model, codes)
     warnings += advice.bound_notices(intervals.bounded, settings)
+
+    if optimum.convergence and not optimum.convergence.converged:
+        message = (
+            f"The least-squares fit had not converged after {optimum.convergence.evaluations} "
+            "evaluations, so the estimates may not be the best. Give the switch times, fix a "
+            "parameter, or choose a simpler model."
+        )
+        warnings.append(Notice("fit_not_converged", message))
 
     edges = problem.values(intervals.edges)
     moved = [key for key, parameter in parameters.items() if problem.quantities[key].form.terms]
     free = round(sum(map(problem.free_parameters, range(len(records)))))
-    return Result(
+    return Findings(
         model=model.name,
         parameters=parameters,
         statistics=statistics(records, free),
@@ -69,12 +71,32 @@ def conclude(optimum: Optimum) -> Result:
         profiles=profiles,
         starts=[{key: float(edges[key][i]) for key in moved} for i in range(len(intervals.edges))],
         records=records,
+        method=_method(intervals),
         definition=model,
     )
 
 
+def _method(intervals: Intervals) -> Method:
+    optimum = intervals.optimum
+    tests = (
+        {"correlation": noise.tested, "misfit": misfit is not None}
+        for noise, misfit in zip(optimum.apparent, optimum.misfits, strict=True)
+    )
+    return Method(
+        search=search.METHOD,
+        optimiser=least_squares.OPTIMISER,
+        convergence=optimum.convergence,
+        deviance=THRESHOLD,
+        from_covariance=intervals.from_covariance,
+        tied_switches=any(q.role == "hidden" for q in optimum.problem.quantities.values()),
+        noise_tests=[[name for name, done in each.items() if done] for each in tests],
+    )
+
+
 def by_importance(warnings: Sequence[Notice]) -> list[Notice]:
-    return sorted(warnings, key=lambda notice: (*_FIRST, notice.code).index(notice.code))
+    return sorted(
+        warnings, key=lambda notice: (*GRAVE, "not_determined", notice.code).index(notice.code)
+    )
 
 
 def statistics(records: Sequence[RecordFit], free_parameters: int) -> dict[str, Any]:

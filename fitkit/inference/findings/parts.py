@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc
@@ -10,17 +11,22 @@ from fitkit.errors import InputError, Notice
 from fitkit.inference.findings.of_fit import by_importance, conclude
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.solving import solve
-from fitkit.results.findings import Part, Result
-from fitkit.spec.settings import Measurement
+from fitkit.progress import counted
+from fitkit.results.findings import Findings, Part, PartPhase
+from fitkit.spec.measurement import Measurement
 
 _BASELINE_SHARE = 0.15  # of the purge before an exposure, kept as that exposure's baseline
+_FALSE_ALARMS = 0.003  # of the test that parts differ
+_CONTRADICTION = 1.5  # ratio by which one part's lower limit must pass another's upper one
 
 
-def add_parts(result: Result, optimum: Optimum) -> Result:
+def add_parts(result: Findings, optimum: Optimum) -> Findings:
     """`result`, the fit of the whole record, with the fits of its cycles and their verdict."""
-    settings, model = result.settings, optimum.problem.records[0].model
+    settings, model = result.settings, optimum.problem.model
     if not result.records[0].data.exposures:
-        raise InputError("--cycles needs exposures, not a measured input. Use --valve instead.")
+        raise InputError(
+            "--cycles needs exposures, not a measured input. Use --valve instead.", option="cycles"
+        )
 
     def for_one_cycle(key: str) -> bool:
         return key.partition("[")[0] not in ("on", "off") and "[" not in key
@@ -32,14 +38,15 @@ def add_parts(result: Result, optimum: Optimum) -> Result:
         bounds={key: span for key, span in settings.bounds.items() if for_one_cycle(key)},
     )
     parts, warnings = [], list(result.warnings)
-    for cycle, phase, data in _stretches(result, optimum):
+    for cycle, phase, data in counted("Fitting cycles", list(_stretches(result, optimum))):
         try:
             parts.append(Part(cycle, phase, conclude(solve([[data]], model, alone))))
         except InputError as error:
             warnings.append(
                 Notice("cycle_skipped", f"Cycle {cycle} ({phase}) was not fitted. {error}")
             )
-    differing, repeating = _repeatability(parts, ["tau", *model.shapes, "k", "k_d"])
+    materials = [shape.material for shape in model.shapes.values() if shape.material]
+    differing, repeating = _repeatability(parts, ["tau", *model.shapes, *materials])
     notes = list(result.notes)
     if differing:
         message = (
@@ -52,7 +59,7 @@ def add_parts(result: Result, optimum: Optimum) -> Result:
     return replace(result, parts=parts, warnings=by_importance(warnings), notes=notes)
 
 
-def _stretches(result: Result, optimum: Optimum) -> Iterator[tuple[int, str, Measurement]]:
+def _stretches(result: Findings, optimum: Optimum) -> Iterator[tuple[int, PartPhase, Measurement]]:
     """Each cycle or phase, less the fitted tails of the exposures before it."""
     data, record = result.records[0].data, optimum.problem.records[0]
     values = optimum.problem.curve_inputs(optimum.state[None], 0)
@@ -64,43 +71,34 @@ def _stretches(result: Result, optimum: Optimum) -> Iterator[tuple[int, str, Mea
         )
         later = [each.on for each in data.exposures[index + 1 :] if each.on is not None]
         stop = min(later, default=np.inf)
-        spans = {"cycle": (start, stop)}
+        spans: dict[PartPhase, tuple[Any, Any]] = {"cycle": (start, stop)}
         if result.settings.cycles == "phases":
             spans = {} if on is None else {"uptake": (start, np.inf if off is None else off)}
             spans |= {} if off is None else {"recovery": (off, stop)}
         for phase, (first, last) in spans.items():
             rows = np.flatnonzero((data.time >= first) & (data.time <= last))
-            film = (
-                record.drive.film(values, data.time[rows] - record.origin)[0, :index]
-                if len(rows)
-                else np.zeros((index, 0))
+            film = record.predicted.response.film(values, data.time[rows] - record.origin)[
+                0, :index
+            ]
+            tails = np.array([values[n][0] for n in record.predicted.amplitudes[:index]]) @ film
+            movable = {"cycle": ("on", "off"), "uptake": ("on",), "recovery": ()}[phase]
+            alone = replace(
+                data,
+                label=f"{data.label}, {phase} {index + 1}",
+                notices=[],
+                exposures=[replace(exposure, off=None) if phase == "uptake" else exposure],
+                found=[kind for kind in movable if data.key(kind, index) in data.found],
+                excluded=np.flatnonzero(np.isin(rows, data.excluded)).tolist(),
+                time=data.time[rows],
+                signal=data.signal[rows] - tails,
+                error=None if data.error is None else data.error[rows],
             )
-            tails = np.array([values[name][0] for name in record.amplitudes[:index]]) @ film
-            shown = {"cycle": ("on", "off"), "uptake": ("on",), "recovery": ("off",)}[phase]
-            yield (
-                index + 1,
-                phase,
-                replace(
-                    data,
-                    label=f"{data.label}, {phase} {index + 1}",
-                    notices=[],
-                    exposures=[replace(exposure, off=None) if phase == "uptake" else exposure],
-                    found=[
-                        kind
-                        for kind in shown
-                        if data.key(kind, index) in data.found and phase != "recovery"
-                    ],
-                    excluded=np.flatnonzero(np.isin(rows, data.excluded)).tolist(),
-                    time=data.time[rows],
-                    signal=data.signal[rows] - tails,
-                    error=None if data.error is None else data.error[rows],
-                ),
-            )
+            yield index + 1, phase, alone
         purge_start = purge_start if off is None else off
 
 
 def _repeatability(parts: list[Part], names: list[str]) -> tuple[list[str], list[str]]:
-    """Cochran's test, on the logarithms, among the parts that determine each parameter."""
+    """Cochran's Q (Biometrics 10, 101, 1954) of the logarithms, where parts determine them."""
     differing, repeating = [], []
     for name in dict.fromkeys(names):
         found = [part.result.parameters.get(name) for part in parts]
@@ -111,11 +109,11 @@ def _repeatability(parts: list[Part], names: list[str]) -> tuple[list[str], list
         if len(known) >= 2:
             logs, weights = np.log(known[:, 0]), known[:, 1] ** -2.0
             scatter = weights @ (logs - np.average(logs, weights=weights)) ** 2
-            if chdtrc(len(known) - 1, scatter) < 0.003:
+            if chdtrc(len(known) - 1, scatter) < _FALSE_ALARMS:
                 span = f"{known[:, 0].min():.3g} to {known[:, 0].max():.3g} {fitted[0].unit}"
                 differing.append(f"{name} varies from {span.strip()}")
                 continue
-        if len(known) < len(fitted) and highest_low > 1.5 * lowest_high:
+        if len(known) < len(fitted) and highest_low > _CONTRADICTION * lowest_high:
             differing.append(f"{name} has limits that contradict each other")
         elif len(known) >= 2:
             repeating.append(name)

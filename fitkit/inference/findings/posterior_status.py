@@ -10,7 +10,8 @@ from fitkit.errors import Notice
 from fitkit.inference.mcmc.density import Density
 from fitkit.results.findings import Parameter, Profile, status_of
 
-_PRESSING = 0.005  # share of the samples in the last twentieth of their range
+_PRESSING, _LAST_PART = 0.005, 0.05  # so many of the samples in so much of their range
+_NEAR_PART = 0.25  # of their range, in which a trend is sought
 _CARRIED = 0.6  # rank correlation at which a quantity runs on with the one that is pressing
 _HARDLY_DISFAVOURED = 1.0  # a deviance; an end that the data set would have 3.84
 
@@ -46,7 +47,7 @@ def summarise(
             high=float(high) if has_high else None,
             status=status_of(has_low, has_high),
         )
-        if not (has_low and has_high) and not key.startswith(("ka", "D_ratio")):
+        if not (has_low and has_high) and density.problem.model.term(key).rank != "restated":
             prior_set.append(f"{key} {low:.3g} to {high:.3g} {before.unit}".strip())
     if not prior_set:
         return parameters, []
@@ -70,8 +71,8 @@ def _crowds_at_range_ends(
     rooms = np.hstack([rooms[:, np.isfinite(rooms[0])], density.implied_room(points)])
     crowds = []
     for room in rooms.T:
-        if np.mean(room < 0.05 * np.ptp(room)) > _PRESSING:
-            rows = np.flatnonzero(room < 0.25 * np.ptp(room))
+        if np.mean(room < _LAST_PART * np.ptp(room)) > _PRESSING:
+            rows = np.flatnonzero(room < _NEAR_PART * np.ptp(room))
             crowds.append((rows, room[rows]))
     return crowds
 

@@ -1,4 +1,8 @@
-"""Running emcee until the chain is long enough, with nothing to tune."""
+"""Running emcee until the chain is long enough, with nothing to tune.
+
+Its moves are differential evolution (ter Braak, Stat. Comput. 16, 239, 2006) and an independence
+proposal. It stops by the autocorrelation time (Goodman and Weare, CAMCoS 5, 65, 2010).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,14 +14,26 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.inference.mcmc.anchors import Anchors
 from fitkit.inference.mcmc.proposal import MixtureProposal
+from fitkit.progress import advance
+from fitkit.results.method import Sampler
 
-LENGTH_IN_TIMES = 50  # autocorrelation times
-FEWEST_EFFECTIVE = 1000
-_SLOW = 800  # steps
-_WARM_UP_STEPS = (25, 25, 40, 80, 160, 320)
+_EVOLUTION = 0.2  # share of the moves
+SAMPLER = Sampler(
+    moves={
+        "differential-evolution moves": _EVOLUTION,
+        "independence Metropolis–Hastings jumps from a mixture of Student distributions": 1
+        - _EVOLUTION,
+    },
+    autocorrelation_times=50,
+    effective_samples=1000,
+)
+_WARM_UP_STEPS = (25, 25, 40, 80, 160, 320)  # After each stage the proposal is fitted again.
+_GOOD_ACCEPTANCE, _LESS_PER_STAGE = 0.5, 0.06  # which ends the warm-up
+_FIRST_GOAL, _SLOW, _MOST_RESTARTS = 150, 800, 3  # steps; needing more restarts the chain
+_MARGIN, _MOST_GROWTH = 1.15, 3  # of the next goal, over the steps needed and those done
+_STRAY, _STRAY_PER_COORDINATE = 12, 1.5  # log density below the better walkers'
 
 LogDensity = Callable[[FloatArray], FloatArray]
-Progress = Callable[[str, int, int], None]  # the stage, steps done, steps expected
 
 
 @dataclass(frozen=True)
@@ -37,8 +53,8 @@ class Chain:
 
     @property
     def converged(self) -> bool:
-        long_enough = len(self.points) >= LENGTH_IN_TIMES * self.autocorrelation_time
-        return long_enough and self.ess >= FEWEST_EFFECTIVE and not self.interrupted
+        long_enough = len(self.points) >= SAMPLER.autocorrelation_times * self.autocorrelation_time
+        return long_enough and self.ess >= SAMPLER.effective_samples and not self.interrupted
 
 
 def run_chain(
@@ -47,37 +63,42 @@ def run_chain(
     anchors: Anchors,
     watched: FloatArray,
     rng: np.random.Generator,
-    most_steps: int,
-    progress: Progress,
+    most_steps: float,
 ) -> Chain:
     """Sample from `walkers`. The rows of `watched` are the combinations that must have mixed."""
     sampler = _sampler(density, walkers, None, rng)
     warm_up, interrupted, time = 0, False, None
     try:
         for stage, steps in enumerate(_WARM_UP_STEPS):
-            _advance(sampler, walkers, steps, "Warming up", steps, progress)
+            _advance(sampler, walkers, steps, "Warming up", steps)
             warm_up += steps
             walkers = _without_strays(sampler, rng)
-            settled = stage > 0 and np.mean(sampler.acceptance_fraction) > 0.5 - 0.06 * stage
+            settled = (
+                stage > 0
+                and np.mean(sampler.acceptance_fraction)
+                > _GOOD_ACCEPTANCE - _LESS_PER_STAGE * stage
+            )
             recent = sampler.get_chain(discard=steps // 4, flat=True)
             sampler = _sampler(density, walkers, MixtureProposal(recent, anchors, rng), rng)
             if settled:
                 break
-        goal, restarts = 150, 0
+        goal, restarts = _FIRST_GOAL, 0
         state: Any = walkers
-        while (goal := min(goal, most_steps)) > sampler.iteration:
+        while (goal := int(min(goal, most_steps))) > sampler.iteration:
             time = None
-            state = _advance(sampler, state, goal - sampler.iteration, "Sampling", goal, progress)
+            state = _advance(sampler, state, goal - sampler.iteration, "Sampling", goal)
             time = _autocorrelation_time(sampler.get_chain() @ watched.T)
-            needed = time * max(LENGTH_IN_TIMES, FEWEST_EFFECTIVE / len(walkers))
-            if needed > _SLOW and restarts < 3 and sampler.iteration < most_steps:
+            needed = time * max(
+                SAMPLER.autocorrelation_times, SAMPLER.effective_samples / len(walkers)
+            )
+            if needed > _SLOW and restarts < _MOST_RESTARTS and sampler.iteration < most_steps:
                 # The chain found places that the proposal serves badly: learn them, and start anew.
                 visited = np.vstack([recent, sampler.get_chain(flat=True)])
                 warm_up, restarts, walkers = warm_up + sampler.iteration, restarts + 1, state.coords
                 sampler = _sampler(density, walkers, MixtureProposal(visited, anchors, rng), rng)
-                goal, state, time, recent = 150 * (restarts + 1), walkers, None, visited
+                goal, state, time, recent = _FIRST_GOAL * (restarts + 1), walkers, None, visited
             elif sampler.iteration < needed:
-                goal = int(min(1.15 * needed, 3 * sampler.iteration))
+                goal = int(min(_MARGIN * needed, _MOST_GROWTH * sampler.iteration))
     except KeyboardInterrupt:
         interrupted = True
     if not sampler.iteration:
@@ -91,22 +112,19 @@ def _sampler(
     density: LogDensity, walkers: FloatArray, jump: MixtureProposal | None, rng: np.random.Generator
 ) -> emcee.EnsembleSampler:
     # DESnookerMove is biased in emcee 3.1.6, so it has no place here.
-    moves = [(emcee.moves.DEMove(), 0.2)] + ([(emcee.moves.MHMove(jump), 0.8)] if jump else [])
+    moves = [(emcee.moves.DEMove(), _EVOLUTION)]
+    if jump:
+        moves.append((emcee.moves.MHMove(jump), 1 - _EVOLUTION))
     sampler = emcee.EnsembleSampler(*walkers.shape, density, moves=moves, vectorize=True)
     sampler.random_state = np.random.RandomState(rng.integers(2**32)).get_state()
     return sampler
 
 
 def _advance(
-    sampler: emcee.EnsembleSampler,
-    start: object,
-    steps: int,
-    stage: str,
-    goal: int,
-    progress: Progress,
-) -> emcee.State:
+    sampler: emcee.EnsembleSampler, start: object, steps: int, stage: str, goal: int
+) -> Any:
     for state in sampler.sample(start, iterations=steps, skip_initial_state_check=True):  # noqa: B007
-        progress(stage, sampler.iteration, goal)
+        advance(stage, sampler.iteration, goal)
     return state
 
 
@@ -114,7 +132,7 @@ def _without_strays(sampler: emcee.EnsembleSampler, rng: np.random.Generator) ->
     """The last walkers, with any that lag far below the rest moved to where others have been."""
     points, densities = sampler.get_chain(), sampler.get_log_prob()
     walkers = points[-1].copy()
-    floor = np.quantile(densities[-1], 0.8) - 12 - 1.5 * walkers.shape[1]
+    floor = np.quantile(densities[-1], 0.8) - _STRAY - _STRAY_PER_COORDINATE * walkers.shape[1]
     strays, good = densities[-1] < floor, points[densities >= floor]
     walkers[strays] = good[rng.integers(len(good), size=strays.sum())]
     return walkers

@@ -1,19 +1,21 @@
-"""The posterior density of a `Problem`, with the linear parameters and the noise integrated out."""
+"""The posterior density of a `Problem`, with the linear parameters and the noise integrated out.
+
+The integrals are those of Bretthorst (Bayesian Spectrum Analysis and Parameter Estimation, 1988).
+"""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.inference.objective.layout import restrict
+from fitkit.errors import concerning
 from fitkit.inference.objective.problem import Problem
 from fitkit.inference.objective.record import Solution, inverse_gram
 from fitkit.results.findings import RecordFit
-from fitkit.spec.derived import shape_ranges
 from fitkit.spec.priors import Prior
 from fitkit.spec.quantities import from_scale, to_scale
 
-HIGHEST_RHO = 0.9999
+HIGHEST_RHO = 0.9999  # at 1 the noise has no finite variance
 
 
 class Density:
@@ -39,7 +41,8 @@ class Density:
             quantity = problem.quantities[coordinate.key]
             if prior := priors.get(quantity.key, priors.get(quantity.name)):
                 self.priors[axis] = prior
-                coordinates[axis] = restrict(coordinate, quantity, *prior.support())
+                with concerning("priors"):
+                    coordinates[axis] = coordinate.within(quantity, *prior.support())
         self.coordinates = coordinates
         ends = [(np.array([c.low, c.high]) - c.origin) / c.size for c in coordinates]
         self.low, self.high = np.reshape(
@@ -47,7 +50,7 @@ class Density:
         ).T
         self.size = len(self.low)
 
-        shapes = shape_ranges(problem.records[0])
+        shapes = problem.model.shapes
         self.knees = {
             axis: shapes[name].prior_knee
             for axis, coordinate in enumerate(coordinates)
@@ -59,7 +62,7 @@ class Density:
         implied = [
             (inputs[name], shape)
             for record, inputs in zip(problem.records, problem.layout.inputs, strict=True)
-            for name, shape in shape_ranges(record).items()
+            for name, shape in record.ranges.items()
             if len(inputs[name].form.terms) > 1
         ]
         self._implied = problem.compile([quantity.form for quantity, _ in implied])

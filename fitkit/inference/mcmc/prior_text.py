@@ -12,7 +12,7 @@ def describe_priors(density: Density) -> dict[str, str]:
     problem, texts = density.problem, {}
     for axis, coordinate in enumerate(density.coordinates):
         quantity = problem.quantities[coordinate.key]
-        unit = " " * bool(quantity.unit) + quantity.unit
+        unit = f" {quantity.unit}".rstrip()
         low, high, middle = from_scale(
             np.array([coordinate.low, coordinate.high, coordinate.origin]), quantity.scale
         )

@@ -1,4 +1,8 @@
-"""A proposal for emcee that jumps anywhere in the posterior, learnt from the warm-up."""
+"""The candidate density of an independence chain: a mixture of Student t distributions.
+
+It is fitted to the warm-up by expectation–maximisation, as in Hoogerheide, Opschoor and van Dijk
+(J. Econometrics 171, 101, 2012), with a defensive component (Hesterberg, Technometrics 37, 1995).
+"""
 
 from typing import Any
 
@@ -8,12 +12,14 @@ from fitkit.arrays import FloatArray
 from fitkit.inference.mcmc.anchors import Anchors
 
 _TAILS = 5  # degrees of freedom; heavy tails keep a walker from sticking where the fit is poor
-_MOST_POINTS = 3000
-_BROAD_SHARE, _ANCHOR_SHARE = 0.03, 0.15
+_MOST_POINTS, _MOST_COMPONENTS, _EM_STEPS = 3000, 10, 6
+_POINTS_PER_MEAN, _POINTS_PER_COVARIANCE = 25, 8  # needed for each entry of a component's
+_DEFENSIVE_SHARE, _DEFENSIVE_VARIANCE, _ANCHOR_SHARE = 0.03, 3.0, 0.15
+_BORROWED = 0.2  # of the whole variance, so that a component with few points cannot collapse
 
 
 class MixtureProposal:
-    """A mixture of Student distributions, whose parts follow a ridge or sit on separate modes.
+    """Its components follow a ridge or sit on separate modes.
 
     It is fixed before the kept chain begins, so that chain is plain Metropolis–Hastings.
     """
@@ -27,17 +33,20 @@ class MixtureProposal:
         self._inverse_root = np.linalg.inv(self._root)
         white = self._whiten(samples)
 
-        parts = int(np.clip(len(samples) // (25 * size + 8 * size**2), 1, 10))
-        seeds = white[rng.choice(len(white), parts, replace=False)]
+        needed = _POINTS_PER_MEAN * size + _POINTS_PER_COVARIANCE * size**2
+        components = int(np.clip(len(samples) // needed, 1, _MOST_COMPONENTS))
+        seeds = white[rng.choice(len(white), components, replace=False)]
         nearest = np.argmin(np.sum((white[:, None] - seeds) ** 2, axis=2), axis=1)
-        shares = np.eye(parts)[:, nearest]
-        for _ in range(6 if parts > 1 else 0):
+        shares = np.eye(components)[:, nearest]
+        for _ in range(_EM_STEPS if components > 1 else 0):
             self._fit(white, shares)
             logs = self._log_weights[:, None] - 0.5 * self._distances(white)
             shares = np.exp(logs - logs.max(axis=0))
             shares /= shares.sum(axis=0)
-        # One broad part covers whatever the warm-up visited too seldom.
-        self._fit(white, np.vstack([shares, np.full(len(white), _BROAD_SHARE)]), last_factor=3.0)
+        # The defensive component covers whatever the warm-up visited too seldom.
+        self._fit(
+            white, np.vstack([shares, np.full(len(white), _DEFENSIVE_SHARE)]), _DEFENSIVE_VARIANCE
+        )
         # The square root gives faint anchors more than their share, which is the safe error.
         weights = np.exp(anchors.log_masses / 2)
         self._set(
@@ -48,10 +57,10 @@ class MixtureProposal:
 
     def __call__(self, points: FloatArray, random: Any) -> tuple[FloatArray, FloatArray]:
         """New points, and the logarithm of q(old)/q(new), as emcee's `MHMove` wants them."""
-        parts = np.searchsorted(self._cumulative, random.random_sample(len(points)))
+        components = np.searchsorted(self._cumulative, random.random_sample(len(points)))
         stretch = np.sqrt(_TAILS / random.chisquare(_TAILS, (len(points), 1)))
-        steps = (self._roots[parts] @ random.standard_normal((*points.shape, 1)))[:, :, 0]
-        new = self._means[parts] + stretch * steps
+        steps = (self._roots[components] @ random.standard_normal((*points.shape, 1)))[:, :, 0]
+        new = self._means[components] + stretch * steps
         logs = self._log_density(np.vstack([self._whiten(points), new]))
         return self._centre + new @ self._root.T, logs[: len(points)] - logs[len(points) :]
 
@@ -61,8 +70,7 @@ class MixtureProposal:
         means = shares @ white / totals[:, None]
         offsets = white - means[:, None]
         scatter = (offsets * shares[:, :, None]).transpose(0, 2, 1) @ offsets
-        # A part with few points borrows a little width, so that it cannot collapse.
-        covariances = (scatter + 0.2 * np.eye(size)) / (totals + 1)[:, None, None]
+        covariances = (scatter + _BORROWED * np.eye(size)) / (totals + 1)[:, None, None]
         covariances[-1] *= last_factor
         self._set(totals, means, np.linalg.cholesky(covariances))
 

@@ -6,6 +6,7 @@ from fitkit.arrays import FloatArray
 from fitkit.inference.objective.record import Record
 
 _MOST_BLOCKS = 1200
+_GRADED_BLOCKS, _EVEN_BLOCKS = 40, 60  # after each switch, and over the whole record
 
 
 class BlockNoise:
@@ -18,10 +19,12 @@ class BlockNoise:
     def __init__(self, record: Record, rho: float) -> None:
         count = len(record.time)
         switches = np.searchsorted(record.time, list(record.switches.values()), side="right")
-        graded = np.geomspace(1, count, min(40, _MOST_BLOCKS // max(len(switches), 1))) - 1
+        graded = (
+            np.geomspace(1, count, min(_GRADED_BLOCKS, _MOST_BLOCKS // max(len(switches), 1))) - 1
+        )
         ends = np.r_[switches[1:], count][: len(switches), None]
         near = np.minimum(switches[:, None] + graded, ends)
-        even = np.linspace(0, count, 60 if len(switches) else _MOST_BLOCKS)
+        even = np.linspace(0, count, _EVEN_BLOCKS if len(switches) else _MOST_BLOCKS)
         edges = np.unique(np.r_[even, near.ravel()].astype(int))
         starts, self._lengths = edges[:-1], np.diff(edges)
         self.times = record.time[starts + self._lengths // 2]

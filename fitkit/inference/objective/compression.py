@@ -1,8 +1,9 @@
 """A record reduced to about a hundred numbers a phase, with the same sum of squares.
 
 Away from the switches every response is smooth. On a block of rows no longer than its distance
-from the last switch, a polynomial through eight nodes matches it to 1e-7. A QR factorisation then
-gives the block's sum of squares from the values at those nodes, however many rows it has.
+from the last switch, its interpolant through eight Chebyshev points matches it to 1e-7. A QR
+factorisation then gives the block's sum of squares from the values at those nodes, however many
+rows it has (sequential accumulation: Lawson and Hanson, Solving Least Squares Problems, 1974).
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -19,7 +20,7 @@ from fitkit.arrays import FloatArray
 RAW_ROWS = 12  # blocks this short, and this many rows beside a switch, are kept as they are
 _NODES = chebyshev.chebpts2(8)
 _FROM_NODES = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
-_DENSE_NODES = 300
+_DENSE_NODES = 300  # up to this many, a dense matrix is quicker than a sparse one
 
 
 class Compressed:

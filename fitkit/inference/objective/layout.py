@@ -3,31 +3,51 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from scipy.constants import gas_constant
 
-from fitkit.errors import InputError
-from fitkit.inference.objective.record import LEAD, Record
+from fitkit.errors import concerning
+from fitkit.inference.objective.coordinates import Coordinate
+from fitkit.inference.objective.record import Record
 from fitkit.models.definition import Shape
-from fitkit.spec.derived import kinetic_quantities, shape_ranges
-from fitkit.spec.quantities import Coordinate, Form, Quantity, key_of, to_scale
+from fitkit.physics.knudsen import GAS_CONSTANT
+from fitkit.spec.measurement import LEAD
+from fitkit.spec.priors import NORMAL_REACH
+from fitkit.spec.quantities import (
+    Form,
+    Quantity,
+    asked_key,
+    check_names,
+    key_of,
+    kinetic_quantities,
+    shape_basis,
+    to_scale,
+)
 
 # With more found switches than this, intervals and sampling move them together, not one by one.
 MOST_FREE_SWITCHES = 4
+_LARGEST_ARRHENIUS = 9  # e-folds between the middle of a temperature series and its end
+# A switch's unit step, as a share of the time between its neighbours, or of the room to shift.
+_SWITCH_STEP, _SHIFT_STEP = 0.01, 0.1
 
 
 class Layout:
     """`coordinates` are moved, `solved` parameters come from linear algebra, and the rest follow.
 
-    Whatever is fixed, shared, bounded or `promoted` becomes a coordinate in preference to the
-    model's own parameters. `inputs` gives, for each record, the quantities that its curve takes.
+    Whatever is fixed, shared, bounded or has one of the `priors` becomes a coordinate before the
+    model's own parameters do. `inputs` has, for each record, the quantities that its curve takes.
     """
 
     def __init__(
-        self, records: Sequence[Record], promoted: Collection[str] = (), tie_switches: bool = True
+        self, records: Sequence[Record], priors: Collection[str] = (), tie_switches: bool = True
     ) -> None:
-        self.records, self.settings, self._promoted = records, records[0].settings, promoted
+        self.records, self.settings = records, records[0].settings
+        self._wishes: dict[str, Any] = {
+            "fix": self.settings.fix,
+            "bounds": self.settings.bounds,
+            "priors": priors,
+        }
         self.coordinates: dict[str, Coordinate] = {}
         self.solved: list[str] = []
         self.inputs: list[dict[str, Quantity]] = [{} for _ in records]
@@ -40,46 +60,24 @@ class Layout:
             self._add_linear(record, inputs)
             self._add_switches(record, inputs, tie_switches)
         self.quantities = {quantity.key: quantity for quantity in self._listed}
-        self._check_names([*self.settings.fix, *self.settings.bounds, *promoted])
+        # Only the data say which cycles and switches there are.
+        for option, keys in self._wishes.items():
+            with concerning(option):
+                check_names(keys, self._listed)
 
     def _kinetics(self, index: int) -> dict[str, Quantity]:
         record = self.records[index]
-        ranges = shape_ranges(record)
-        quantities = kinetic_quantities(
-            record, {n: self._film(record, n) for n in record.data.film}
-        )
-        scope = self._scope(record)
-        for name in self.settings.shared + self.settings.arrhenius:
-            if name not in quantities or quantities[name].role != "shape":
-                choices = ", ".join(n for n, q in quantities.items() if q.role == "shape")
-                raise InputError(
-                    f"Cannot share '{name}' for {record.data.label}. Choose from: {choices}. "
-                    "D needs each film's thickness."
-                )
-        fixed = [n for n in quantities if self._asked(self.settings.fix, n, scope)]
-        bounded = [n for n in quantities if self._asked(self.settings.bounds, n, scope)]
-        with_prior = [n for n in quantities if self._asked(self._promoted, n, scope)]
-        binding = fixed + self.settings.arrhenius + self.settings.shared + bounded + with_prior
-
-        # Each chosen quantity is one linear equation for the shape parameters.
-        rows: list[list[float]] = []
-        sides: list[Form] = []
-        for name in dict.fromkeys([*binding, *ranges]):
-            quantity = quantities[name]
-            row = [quantity.form.terms.get(shape, 0.0) for shape in ranges]
-            if np.linalg.matrix_rank([*rows, row]) > len(rows):
-                rows.append(row)
-                rest = quantity.form.substitute(dict.fromkeys(ranges, Form()))
-                sides.append(
-                    self._place(replace(quantity, scope=scope), record, ranges) + rest * -1
-                )
-            elif name in binding:
-                others = ", ".join(n for n in dict.fromkeys(binding) if n != name) or "the inputs"
-                raise InputError(
-                    f"{name} follows from {others}, so it cannot be fixed, bounded, shared or "
-                    "given a prior of its own. Leave one of them out."
-                )
-        solution = np.round(np.linalg.inv(rows), 12)
+        ranges, scope = record.ranges, self._scope(record)
+        film = {name: self._film(record, name) for name in record.data.film}
+        quantities = kinetic_quantities(record.model, self.settings, film)
+        # Each quantity of the basis is one linear equation for the shape parameters.
+        basis = shape_basis(quantities, self.settings, self._wishes["priors"], scope)
+        sides = [
+            self._place(replace(quantities[name], scope=scope), record)
+            + quantities[name].form.substitute(dict.fromkeys(ranges, Form())) * -1
+            for name in basis
+        ]
+        solution = np.round(np.linalg.inv(list(basis.values())), 12)
         shapes = {
             shape: sum((side * float(w) for side, w in zip(sides, weights, strict=True)), Form())
             for shape, weights in zip(ranges, solution, strict=True)
@@ -88,8 +86,8 @@ class Layout:
         self.inputs[index] |= {n: quantities[n] for n in [*ranges, "lag"] if n in quantities}
         return quantities
 
-    def _place(self, quantity: Quantity, record: Record, ranges: dict[str, Shape]) -> Form:
-        name = quantity.name
+    def _place(self, quantity: Quantity, record: Record) -> Form:
+        name, ranges = quantity.name, record.ranges
         if name in self.settings.shared + self.settings.arrhenius:
             quantity = replace(quantity, scope="")
         film = {key: Form(constant=c.origin) for key, c in self.coordinates.items() if c.known}
@@ -111,11 +109,12 @@ class Layout:
     def _arrhenius(self, quantity: Quantity, at_reference: Form, record: Record) -> Form:
         """The change of ln(quantity) from the series' middle temperature to the record's."""
         temperatures = np.array([r.data.film["temperature"].value for r in self.records])
-        coldness = (1 / temperatures - np.mean(1 / temperatures)) / gas_constant
+        coldness = (1 / temperatures - np.mean(1 / temperatures)) / GAS_CONSTANT
         key = key_of("E_a", quantity.name)
         size = 1 / np.max(np.abs(coldness))
         energy = Quantity("E_a", quantity.name, "J/mol", "linear", "shape", Form())
-        form = self._constrain(energy, Coordinate(key, -9 * size, 9 * size, 0, size, True, True))
+        reach = _LARGEST_ARRHENIUS * size
+        form = self._constrain(energy, Coordinate(key, -reach, reach, 0, size, True, True))
         exponent = form * -float(np.polyfit(np.log(temperatures), coldness, 1)[0])
         self._listed += [
             replace(quantity, form=at_reference),
@@ -135,9 +134,8 @@ class Layout:
         same = [other for other in self.records if other.data.film.get(name) == measured]
         key = key_of(name, "" if len(same) == len(self.records) else self._scope(same[0]))
         size = measured.error / measured.value
-        self.coordinates[key] = Coordinate(
-            key, centre - 7 * size, centre + 7 * size, centre, size, known=True
-        )
+        ends = centre - NORMAL_REACH * size, centre + NORMAL_REACH * size
+        self.coordinates[key] = Coordinate(key, *ends, centre, size, known=True)
         return Form({key: 1})
 
     def _list_kinetics(self, kinetics: list[dict[str, Quantity]]) -> None:
@@ -153,13 +151,14 @@ class Layout:
 
     def _add_linear(self, record: Record, inputs: dict[str, Quantity]) -> None:
         unit, swing = record.data.unit, float(np.ptp(record.signal))
-        for local in sorted(record.linear_names, key=lambda name: name not in record.amplitudes):
+        for local in sorted(
+            record.linear_names, key=lambda name: name not in record.predicted.amplitudes
+        ):
             name, scope = self._split(record, local)
             shown = f"{unit or '1'}/s" if name == "drift" else unit
             quantity = Quantity(name, scope, shown, "linear", "linear", Form())
             offset = record.centre if name == "baseline" else 0.0
-            wishes = (self.settings.fix, self.settings.bounds, self._promoted)
-            if any(self._asked(wish, name, scope) for wish in wishes):
+            if any(asked_key(wish, name, scope) for wish in self._wishes.values()):
                 size = swing / record.span if name == "drift" else swing
                 form = self._constrain(
                     quantity, Coordinate(quantity.key, -math.inf, math.inf, offset, size)
@@ -184,13 +183,15 @@ class Layout:
             if local in record.data.found and tied:
                 shift = replace(quantity, scope=self._scope(record), name=f"{quantity.name}_shift")
                 room = float(np.min(np.diff(times))) / 2
-                self.coordinates[shift.key] = Coordinate(shift.key, -room, room, 0, room / 10)
+                self.coordinates[shift.key] = Coordinate(
+                    shift.key, -room, room, 0, room * _SHIFT_STEP
+                )
                 self._listed.append(replace(shift, role="hidden", form=Form({shift.key: 1})))
                 quantity, form = replace(quantity, role="hidden"), form + Form({shift.key: 1})
             elif local in record.data.found:
                 low = edges[0] if place == 1 else (edges[place - 1] + time) / 2
                 high = edges[-1] if place == len(times) else (edges[place + 1] + time) / 2
-                size = (edges[place + 1] - edges[place - 1]) / 100
+                size = (edges[place + 1] - edges[place - 1]) * _SWITCH_STEP
                 low, high, origin = record.origin + np.array([low, high, time])
                 form = self._constrain(quantity, Coordinate(quantity.key, low, high, origin, size))
             if local in record.data.found:
@@ -199,22 +200,16 @@ class Layout:
 
     def _constrain(self, quantity: Quantity, coordinate: Coordinate) -> Form:
         """Make `quantity` a coordinate, within the user's bounds, unless the user fixed it."""
-        if asked := self._asked(self.settings.fix, quantity.name, quantity.scope):
+        if asked := asked_key(self.settings.fix, quantity.name, quantity.scope):
             return Form(constant=float(to_scale(self.settings.fix[asked], quantity.scale)))
-        if asked := self._asked(self.settings.bounds, quantity.name, quantity.scope):
-            coordinate = restrict(coordinate, quantity, *self.settings.bounds[asked])
+        if asked := asked_key(self.settings.bounds, quantity.name, quantity.scope):
+            with concerning("bounds"):
+                coordinate = coordinate.within(quantity, *self.settings.bounds[asked])
         if earlier := self.coordinates.get(coordinate.key):
             low, high = min(earlier.low, coordinate.low), max(earlier.high, coordinate.high)
             coordinate = replace(coordinate, low=low, high=high)
         self.coordinates[coordinate.key] = coordinate
         return Form({coordinate.key: 1})
-
-    def _check_names(self, names: list[str]) -> None:
-        movable = [q for q in self.quantities.values() if q.role in ("shape", "linear", "switch")]
-        for name in names:
-            if not any(name in (quantity.name, quantity.key) for quantity in movable):
-                choices = ", ".join(dict.fromkeys(quantity.name for quantity in movable))
-                raise InputError(f"This fit has no parameter '{name}'. It has: {choices}.")
 
     def _scope(self, record: Record) -> str:
         return record.data.label if len(self.records) > 1 else ""
@@ -222,28 +217,3 @@ class Layout:
     def _split(self, record: Record, local: str) -> tuple[str, str]:
         name, _, cycle = local.removesuffix("]").partition("[")
         return name, ", ".join(filter(None, [self._scope(record), cycle]))
-
-    @staticmethod
-    def _asked(wishes: Collection[str], name: str, scope: str) -> str | None:
-        return next((key for key in (key_of(name, scope), name) if key in wishes), None)
-
-
-def restrict(
-    coordinate: Coordinate, quantity: Quantity, low: float | None, high: float | None
-) -> Coordinate:
-    """`coordinate` within the user's own ends, which replace soft ones and narrow firm ones."""
-    reach = 10 * coordinate.size
-    if low is not None and (low > 0 or quantity.scale == "linear"):
-        end = float(to_scale(low, quantity.scale))
-        end = end if coordinate.soft_low else max(end, coordinate.low)
-        top = max(coordinate.high, end + reach) if coordinate.soft_high else coordinate.high
-        coordinate = replace(coordinate, low=end, high=top, soft_low=False)
-    if high is not None:
-        end = float(to_scale(high, quantity.scale))
-        end = end if coordinate.soft_high else min(end, coordinate.high)
-        bottom = min(coordinate.low, end - reach) if coordinate.soft_low else coordinate.low
-        coordinate = replace(coordinate, low=bottom, high=end, soft_high=False)
-    impossible = high is not None and high <= 0 and quantity.scale != "linear"
-    if impossible or coordinate.low >= coordinate.high:
-        raise InputError(f"The range given for {quantity.key} holds no possible value. Widen it.")
-    return coordinate

@@ -1,7 +1,9 @@
 """The objective that the optimiser, the profiles and the sampler share."""
 
+import copy
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from fitkit.inference.objective.record import Record
 from fitkit.spec.quantities import Form, from_scale, to_scale
 
 _BATCH_VALUES = 400_000  # design-matrix entries per call, which bounds the memory
+_CENTRAL_STEP = 1e-5
 
 
 @dataclass(frozen=True)
@@ -32,10 +35,10 @@ class Problem:
     """
 
     def __init__(
-        self, records: Sequence[Record], promoted: Collection[str] = (), tie_switches: bool = True
+        self, records: Sequence[Record], priors: Collection[str] = (), tie_switches: bool = True
     ) -> None:
-        self.records = records
-        self.layout = Layout(records, promoted, tie_switches)
+        self.records, self.model, self.settings = records, records[0].model, records[0].settings
+        self.layout = Layout(records, priors, tie_switches)
         self.quantities = self.layout.quantities
         self.coordinates = list(self.layout.coordinates.values())
         self.size = len(self.coordinates)
@@ -48,6 +51,12 @@ class Problem:
         self.noise = np.array([float(np.std(r.signal * r.weight)) for r in records])
         self.rho = np.zeros(len(records))
         self._maps = [self.compile([q.form for q in each.values()]) for each in self.layout.inputs]
+
+    def changed(self, **attributes: Any) -> "Problem":
+        """A copy with other `noise`, `rho`, or `records` that are compressed differently."""
+        new = copy.copy(self)
+        vars(new).update(attributes)
+        return new
 
     def compile(self, forms: Sequence[Form]) -> tuple[FloatArray, FloatArray]:
         """The matrix and offsets that give `forms` from a state."""
@@ -82,7 +91,7 @@ class Problem:
     def curve(self, states: FloatArray, index: int, times: FloatArray | None = None) -> FloatArray:
         """A record's curve for each state, from the record's own origin and centre."""
         record = self.records[index]
-        return record.curve(
+        return record.predicted.curve(
             self.curve_inputs(states, index), record.time if times is None else times
         )
 
@@ -110,8 +119,18 @@ class Problem:
         """The data's residuals, then those of the film's measured properties."""
         return np.hstack([self.evaluate(x).residuals, x[:, self.known]])
 
+    def costs(self, x: FloatArray) -> FloatArray:
+        return sum_of_squares(self.residuals(x))
+
+    def jacobians(self, x: FloatArray) -> FloatArray:
+        """(points, coordinates, residuals), by central differences."""
+        nudged = x[:, None] + _CENTRAL_STEP * np.vstack([np.eye(self.size), -np.eye(self.size)])
+        rows = self.residuals(np.concatenate(nudged))
+        ahead, behind = np.split(rows.reshape(*nudged.shape[:2], rows.shape[1]), 2, axis=1)
+        return np.nan_to_num((ahead - behind) / (2 * _CENTRAL_STEP))
+
     def point_from_inputs(
-        self, inputs: Sequence[Mapping[str, FloatArray]], weights: Sequence[float]
+        self, inputs: Sequence[Mapping[str, FloatArray]], weights: FloatArray
     ) -> FloatArray:
         """The points that come nearest to giving each record these inputs."""
         free = np.flatnonzero(~self.known)
@@ -153,3 +172,8 @@ class Problem:
         ]
         share = np.sum(own[index] / np.maximum(np.sum(own, axis=0), 1))
         return float(share + len(self.solved_names(index)) + len(self.records[index].data.found))
+
+
+def sum_of_squares(residuals: FloatArray) -> FloatArray:
+    """For each row; infinite where the model gave no curve."""
+    return np.nan_to_num(np.sum(residuals**2, axis=1), nan=np.inf, posinf=np.inf)

@@ -1,6 +1,9 @@
-"""One measurement and one model: curves, and residuals with the linear parameters solved for."""
+"""One measurement and one model: residuals, with the linear parameters solved for.
 
-from collections.abc import Iterator
+That is variable projection (Golub and Pereyra, SIAM J. Numer. Anal. 10, 413, 1973).
+"""
+
+import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +13,17 @@ from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
 from fitkit.inference.objective.compression import Compressed
 from fitkit.models.definition import Definition
-from fitkit.models.step_responses import Response, Values
-from fitkit.models.superposition import MeasuredInput, Steps, Switch
-from fitkit.spec.settings import Measurement, Settings
+from fitkit.models.seam import Stimulus, Values
+from fitkit.models.signal import Signal
+from fitkit.spec.measurement import LEAD, Measurement
+from fitkit.spec.spec import Settings
 
-LEAD = 0.25  # how far before the first row an exposure may begin, as a share of the record
-_CHUNK = 30_000  # values per call, which keeps the work in the cache
+_FINEST = 2  # the percentile of the sampling steps that counts as the finest
+_ARITHMETIC = 1e-6  # of the signal's range; below it rounding, not the measurement, sets the noise
+# The earliest delay to resolve, in finest steps: for a switch that moves, and at the least and the
+# most for one that stays, whose first delay is known.
+_MOVING_DELAY, _FIXED_DELAYS = 1e-3, (1e-6, 0.1)
+_RIDGE = 1e-13  # keeps columns that coincide, or vanish, from making their Gram matrix singular
 
 
 @dataclass(frozen=True)
@@ -44,52 +52,26 @@ class Record:
         self.weight = np.ones(len(self.time)) if data.error is None else 1 / data.error[used]
         self.span = float(data.time[-1] - self.origin)
         steps = np.diff(self.time)
-        self.finest_step = float(np.percentile(steps[steps > 0], 2))
-        # Below this the arithmetic, not the measurement, would set the noise.
-        self.noise_floor = 1e-6 * float(np.ptp(self.signal) * np.median(self.weight))
+        self.finest_step = float(np.percentile(steps[steps > 0], _FINEST))
+        self.noise_floor = _ARITHMETIC * float(np.ptp(self.signal) * np.median(self.weight))
 
         self.switches = {name: time - self.origin for name, time in data.switches().items()}
-        self.amplitudes = [data.key("amplitude", i) for i in range(len(data.exposures) or 1)]
-        self.linear_names = ["baseline", *self.amplitudes]
-        self.linear_names += ["drift"] * settings.drift + ["step"] * settings.step
-        self.drive = self._steps() if data.exposures else self._measured_input()
-        self.regrade({})
+        self.ranges = model.ranges(self.finest_step, self.span, settings.fit_lag)
+        self.stimulus = self._stimulus()
+        self.predicted = Signal(model, self.stimulus, settings.drift, settings.step)
+        self.linear_names = self.predicted.linear_names
+        self.compressed = self._compressed()
 
-    def regrade(self, moved: dict[str, float]) -> None:
-        """Compress the data around the switches, some of which have `moved`."""
-        self.switches |= moved
-        may_move = {time: name in self.data.found for name, time in self.switches.items()}
-        self.compressed = Compressed(self.time, self.signal, self.weight, may_move or None)
-
-    def columns(self, values: Values, times: FloatArray) -> FloatArray:
-        """What each linear parameter multiplies: (batch, linear_names, times)."""
-        film = self.drive.film(values, times)
-        columns = np.empty((len(film), len(self.linear_names), len(times)))
-        columns[:, 0], columns[:, 1 : 1 + film.shape[1]] = 1, film
-        if self.settings.drift:
-            columns[:, 1 + film.shape[1]] = times
-        if self.settings.step:
-            columns[:, -1] = self.drive.medium(values, times)
-        return columns
-
-    def curve(self, values: Values, times: FloatArray) -> FloatArray:
-        """The signal less `centre`, (batch, times); `values` has the linear parameters too."""
-        return np.hstack([curves for _, _, curves in self.in_pieces(values, times)])
-
-    def in_pieces(
-        self, values: Values, times: FloatArray
-    ) -> Iterator[tuple[slice, FloatArray, FloatArray]]:
-        """Rows, columns and curves, a stretch of `times` at once."""
-        linear = np.column_stack([values[name] for name in self.linear_names])[:, None]
-        length = max(_CHUNK // linear.size, 1000)
-        for start in range(0, len(times), length):
-            rows = slice(start, start + length)
-            columns = self.columns(values, times[rows])
-            yield rows, columns, (linear @ columns)[:, 0]
+    def recompressed(self, moved: dict[str, float]) -> "Record":
+        """A copy that is compressed around the switches where they have `moved`."""
+        new = copy.copy(self)
+        new.switches = self.switches | moved
+        new.compressed = new._compressed()
+        return new
 
     def solve(self, values: Values, rho: Any = 0.0) -> Solution:
         """Solve for the linear parameters that `values` does not hold."""
-        plain = self.columns(values, self.compressed.nodes)
+        plain = self.predicted.columns(values, self.compressed.nodes)
         columns, data = self.compressed.whiten(plain, rho)
         held = [index for index, name in enumerate(self.linear_names) if name in values]
         for index in held:
@@ -100,34 +82,33 @@ class Record:
         linear = (inverse @ (columns @ data[:, :, None]))[:, :, 0]
         return Solution(data - (linear[:, None] @ columns)[:, 0], linear, inverse, plain)
 
-    def _steps(self) -> Steps:
-        def switch(kind: str, index: int) -> Switch:
-            name = self.data.key(kind, index)
-            return name if name in self.data.found else self.switches.get(name)
+    def _compressed(self) -> Compressed:
+        may_move = {time: name in self.data.found for name, time in self.switches.items()}
+        smooth = may_move and self.model.kinetics.compressible
+        return Compressed(self.time, self.signal, self.weight, may_move if smooth else None)
 
-        exposures = self.data.exposures
-        latest = self.span - min(-LEAD * self.span, *self.switches.values())
-        earliest = self.finest_step * 1e-3
-        if not self.data.found:
-            after = np.searchsorted(self.time, list(self.switches.values()), side="right")
-            gaps = self.time[np.minimum(after, len(self.time) - 1)] - list(self.switches.values())
-            earliest = max(earliest * 1e-3, np.min(gaps, where=gaps > 0, initial=earliest * 100))
-        levels = np.array([1 if e.concentration is None else e.concentration for e in exposures])
-        return Steps(
-            Response(self.model, earliest, latest),
-            [(switch("on", index), switch("off", index)) for index in range(len(exposures))],
-            self.settings.recovery == "free",
-            levels / (np.max(np.abs(levels)) or 1),
+    def _stimulus(self) -> Stimulus:
+        data, switches = self.data, list(self.switches.values())
+        earliest = self.finest_step * _MOVING_DELAY
+        if not data.found:
+            after = np.minimum(np.searchsorted(self.time, switches, "right"), len(self.time) - 1)
+            gaps = self.time[after] - switches
+            least, most = self.finest_step * np.array(_FIXED_DELAYS)
+            earliest = max(least, np.min(gaps, where=gaps > 0, initial=most))
+        return Stimulus(
+            data.exposures,
+            data.concentration_unit,
+            None if data.input is None else (data.time - self.origin, data.input),
+            self.settings.recovery,
+            self.origin,
+            data.found,
+            earliest,
+            latest=self.span - min([-LEAD * self.span, *switches]),
         )
-
-    def _measured_input(self) -> MeasuredInput:
-        assert self.data.input is not None
-        return MeasuredInput(self.model, self.data.time - self.origin, self.data.input)
 
 
 def inverse_gram(columns: FloatArray) -> FloatArray:
     gram = columns @ columns.transpose(0, 2, 1)
     sizes = np.sqrt(np.einsum("bii->bi", gram)) + 1e-100
     scale = sizes[:, :, None] * sizes[:, None]
-    # The ridge keeps columns that coincide, or vanish, from making the matrix singular.
-    return np.linalg.inv(gram / scale + 1e-13 * np.eye(gram.shape[1])) / scale
+    return np.linalg.inv(gram / scale + _RIDGE * np.eye(gram.shape[1])) / scale

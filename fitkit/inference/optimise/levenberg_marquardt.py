@@ -1,7 +1,8 @@
-"""Levenberg–Marquardt for many small problems at once.
+"""Levenberg–Marquardt (Marquardt, SIAM J. Appl. Math. 11, 431, 1963) for many problems at once.
 
 A call to the model costs nearly the same for one point as for fifty, so every start of the search
-and every end of every interval advances together. lmfit then finishes the best of them.
+and every end of every interval advances together. Uphill steps follow the watchdog technique
+(Chamberlain, Powell, Lemaréchal and Pedersen, Math. Program. Study 16, 1, 1982).
 """
 
 from collections.abc import Callable
@@ -10,11 +11,13 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.progress import pulse
 
 Residuals = Callable[[FloatArray, Any], FloatArray]  # points, the member that each belongs to
 
-DIFFERENCE = 1e-6
-_LONGEST_STEP = 2.5
+DIFFERENCE = 1e-6  # the step of forward differences
+_LONGEST_STEP = 2.5  # in any coordinate, which for most is a logarithm
+_FIRST_DAMPING, _LEAST_DAMPING, _RAISE, _LOWER = 0.1, 1e-3, 6, 5
 _PATIENCE = 2  # uphill steps allowed in a row; they cut the corners of a curved valley
 
 
@@ -28,7 +31,10 @@ def descend(
     iterations: int = 40,
     tolerance: float = 1e-3,
 ) -> tuple[FloatArray, FloatArray]:
-    """The best point reached from each start, within the bounds, and its sum of squares."""
+    """The best point reached from each start, within the bounds, and its sum of squares.
+
+    A member stops when a step promises to lower that sum by less than `tolerance`.
+    """
     count, size = starts.shape
     axes = np.arange(size) if movable is None else np.flatnonzero(movable)
     offsets = np.vstack([np.zeros(size), DIFFERENCE * np.eye(size)[axes]])
@@ -45,20 +51,21 @@ def descend(
     active = np.arange(count)
     local = linearise(x, active)
     best_x, best = x.copy(), local.copy()
-    damping, uphill = np.full(count, 0.1), np.zeros(count, dtype=int)
+    damping, uphill = np.full(count, _FIRST_DAMPING), np.zeros(count, dtype=int)
 
     def propose(members: Any) -> tuple[FloatArray, FloatArray]:
         room = (low[members] - x[members])[:, axes], (high[members] - x[members])[:, axes]
         return _step(local[members], damping[members], *room)
 
     for _ in range(iterations if len(axes) else 0):
+        pulse()
         step, gain = propose(active)
         hopeless = (uphill[active] > _PATIENCE) | (local[active, 0, 0] - gain >= best[active, 0, 0])
         if (retreat := hopeless & (uphill[active] > 0)).any():
             back = active[retreat]
             length = np.sum((x[back] - best_x[back]) ** 2, axis=1) + 1e-30
             slope = np.abs(np.sum(best[back, 0, 1:] * (x[back] - best_x[back])[:, axes], axis=1))
-            damping[back] = np.maximum(6 * damping[back], slope / length)
+            damping[back] = np.maximum(_RAISE * damping[back], slope / length)
             x[back], local[back], uphill[back] = best_x[back], best[back], 0
             step[retreat], gain[retreat] = propose(back)
         going = (gain > tolerance) | (uphill[active] > 0)
@@ -71,7 +78,7 @@ def descend(
         uphill[active] += 1
         better = active[local[active, 0, 0] < best[active, 0, 0]]
         best_x[better], best[better], uphill[better] = x[better], local[better], 0
-        damping[better] = np.maximum(damping[better] / 5, 1e-3)
+        damping[better] = np.maximum(damping[better] / _LOWER, _LEAST_DAMPING)
     return best_x, best[:, 0, 0]
 
 

@@ -8,32 +8,36 @@ from fitkit.arrays import FloatArray
 from fitkit.inference.noise.autoregressive import (
     Noise,
     estimate_noise,
+    innovations,
     student_factor,
     widen_for_misfit,
 )
 from fitkit.inference.noise.block_covariance import BlockNoise
 from fitkit.inference.noise.residual_tests import has_misfit
-from fitkit.inference.objective.problem import Problem
-from fitkit.inference.optimise import search
 from fitkit.inference.optimise.levenberg_marquardt import DIFFERENCE
+from fitkit.inference.optimise.search import Minima
+from fitkit.results.method import Convergence
 
 
 class Optimum:
-    """The first of `minima`, examined on the full data.
+    """The first of `minima`, examined on the full data. A misfit is None if it was not tested.
 
-    Making one sets the problem's noise, so that its sum of squares is a deviance.
+    Its `problem` is weighed by the noise that it leaves, so that the sum of squares is a deviance.
     """
 
-    def __init__(self, problem: Problem, minima: FloatArray) -> None:
-        self.problem, self.minima = problem, minima
-        self.state = problem.evaluate(minima[:1]).state[0]
+    def __init__(self, minima: Minima, convergence: Convergence | None = None) -> None:
+        self.problem, self.minima, self.convergence = minima.problem, minima.points, convergence
+        self.state = minima.state
         self.residuals: list[FloatArray] = []
         self.noises: list[Noise] = []
-        self.misfits: list[bool] = []
-        self.apparent_rho: list[float] = []  # whichever noise model was asked for
+        self.misfits: list[bool | None] = []
+        self.apparent: list[Noise] = []  # with any correlation, whichever noise was asked for
         self._jacobians: list[FloatArray] = []
-        for index in range(len(problem.records)):
+        for index in range(len(self.problem.records)):
             self._examine(index)
+        rho = np.array([noise.rho if noise.kind == "ar1" else 0.0 for noise in self.noises])
+        levels = [noise.sigma if noise.kind == "ar1" else noise.long_run for noise in self.noises]
+        self.problem = self.problem.changed(rho=rho, noise=levels * np.sqrt(1 - rho**2))
 
     def _examine(self, index: int) -> None:
         problem, record = self.problem, self.problem.records[index]
@@ -46,15 +50,12 @@ class Optimum:
         apparent = noise
         if kind == "white":
             apparent = estimate_noise(residuals, jacobian, degrees, "auto", record.noise_floor)
-        self.apparent_rho.append(apparent.rho)
-        misfit = noise.sigma > record.noise_floor and has_misfit(record, residuals, jacobian)
+        self.apparent.append(apparent)
+        misfit = (
+            has_misfit(record, residuals, jacobian) if noise.sigma > record.noise_floor else None
+        )
         if misfit and kind == "auto":
             noise = widen_for_misfit(noise, residuals, degrees)
-        if noise.kind == "ar1":
-            problem.rho[index] = noise.rho
-            problem.noise[index] = noise.sigma * np.sqrt(1 - noise.rho**2)
-        else:
-            problem.noise[index] = noise.long_run
         self.residuals.append(residuals)
         self.noises.append(noise)
         self.misfits.append(misfit)
@@ -67,7 +68,7 @@ class Optimum:
         values = problem.curve_inputs(self.state + nudges, index)
         solved = [record.linear_names.index(name) for name in problem.solved_names(index)]
         curve, jacobian = np.empty(len(times)), np.zeros((len(self.state), len(times)))
-        for rows, columns, curves in record.in_pieces(values, times):
+        for rows, columns, curves in record.predicted.in_pieces(values, times):
             curve[rows] = curves[0]
             jacobian[: problem.size, rows] = (curves[1:] - curves[0]) / DIFFERENCE
             jacobian[problem.solved_slice(index), rows] = columns[0, solved]
@@ -80,7 +81,10 @@ class Optimum:
         return student_factor(1 / inverse)
 
     def covariance(self, restraint: float) -> FloatArray:
-        """Of the state. Each coordinate gets the precision `restraint`, so no direction is flat."""
+        """Of the state; under widened noise, White's sandwich (Econometrica 50, 1, 1982).
+
+        Each coordinate gets the precision `restraint`, so that no direction is flat.
+        """
         prior = np.zeros(len(self.state))
         prior[: self.problem.size] = np.where(self.problem.known, 1, restraint)
         information, scatter = (np.diag(prior) + total for total in self._information)
@@ -103,8 +107,7 @@ class Optimum:
                 continue
             rows = self._jacobians[index] / level
             if noise.kind == "ar1":
-                first = rows[:, :1] * np.sqrt(1 - noise.rho**2)
-                rows = np.hstack([first, rows[:, 1:] - noise.rho * rows[:, :-1]])
+                rows = innovations(rows, noise.rho)
             gram = rows @ rows.T
             information += gram
             scatter += gram
@@ -121,7 +124,8 @@ class Optimum:
     def noise_toward(self, states: FloatArray) -> FloatArray:
         """The noise that hides the change from the optimum to each state, in the problem's units.
 
-        Correlated noise hides a slow change of the curve better than a quick one.
+        Correlated noise hides a slow change of the curve better than a quick one. This is the
+        vertical adjustment of Chandler and Bate (Biometrika 94, 167, 2007).
         """
         if not self._blocks:
             return np.full(len(states), self.student)
@@ -143,15 +147,3 @@ class Optimum:
                 total += squares
             size += squares
         return self.student * np.sqrt(total / size)
-
-
-def settle(problem: Problem, minima: FloatArray) -> Optimum:
-    """Finish a search. Where the noise changes the weights, fit again until the two agree."""
-    minima = minima.copy()
-    reweighed = problem.records[0].settings.noise == "ar1" or len(problem.records) > 1
-    if reweighed:
-        for _ in range(2):
-            Optimum(problem, minima)
-            minima = search.descend_from(problem, minima)
-    minima[0] = search.finish(problem, minima[0])
-    return Optimum(problem, minima)

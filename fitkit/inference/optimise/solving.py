@@ -11,38 +11,46 @@ from fitkit.inference.noise.residual_tests import find_outliers
 from fitkit.inference.objective.layout import MOST_FREE_SWITCHES
 from fitkit.inference.objective.problem import Problem
 from fitkit.inference.objective.record import Record
-from fitkit.inference.optimise import search
-from fitkit.inference.optimise.optimum import Optimum, settle
+from fitkit.inference.optimise.least_squares import fit_from
+from fitkit.inference.optimise.optimum import Optimum
+from fitkit.inference.optimise.search import Minima, refine, search
 from fitkit.models.definition import Definition
-from fitkit.spec.settings import Measurement, Settings
+from fitkit.spec.measurement import Measurement
+from fitkit.spec.spec import Settings
 
 _WORTH_A_SWITCH = 20.0  # deviance; a switch is sought anywhere, so chance gains are large
+_PLAINLY_BETTER = 3  # a ratio of sums of squares that needs no test
+_SLIGHTLY_BETTER = 3  # deviance that decides between equally many switches
+_FEWEST_FOR_A_CHOICE = 15  # rows
+_MOST_WIDENINGS, _MOST_OUTLIER_ROUNDS = 3, 5
 
 
 def solve(plans: Sequence[Sequence[Measurement]], model: Definition, settings: Settings) -> Optimum:
     """The best fit of all records together; `plans` has each record's possible exposures."""
-    if len(plans) == 1:
-        problem, minima = _choose(plans[0], model, settings)
-    else:
-        alone = replace(settings, shared=[], arrhenius=[], fix={}, bounds={})
-        chosen = [_placed(*_choose(options, model, alone))[0] for options in plans]
-        problem, minima = _search(chosen, model, settings)
-    if settings.loss == "robust":
-        problem, minima = _without_outliers(problem, minima)
-    return _finish(problem, minima)
-
-
-def _finish(problem: Problem, minima: FloatArray) -> Optimum:
-    if any(len(record.data.found) > MOST_FREE_SWITCHES for record in problem.records):
-        problem, minima = _rebuilt(problem, minima, _placed(problem, minima), tie_switches=True)
-    return settle(problem, minima)
+    minima = starting_values(plans, model, settings)
+    return _fit(_without_outliers(minima) if settings.loss == "robust" else minima)
 
 
 def solve_as_placed(
     measurements: Sequence[Measurement], model: Definition, settings: Settings
 ) -> Optimum:
     """Like `solve`, with the exposures already chosen and the outliers already set aside."""
-    return _finish(*_search(measurements, model, settings))
+    return _fit(_search(measurements, model, settings))
+
+
+def starting_values(
+    plans: Sequence[Sequence[Measurement]], model: Definition, settings: Settings
+) -> Minima:
+    if len(plans) == 1:
+        return _choose(plans[0], model, settings)
+    alone = replace(settings, shared=[], arrhenius=[], fix={}, bounds={})
+    return _search([_placed(_choose(each, model, alone))[0] for each in plans], model, settings)
+
+
+def _fit(minima: Minima) -> Optimum:
+    if any(len(record.data.found) > MOST_FREE_SWITCHES for record in minima.problem.records):
+        minima = _rebuilt(minima, tie_switches=True)
+    return fit_from(minima)
 
 
 def placed(problem: Problem, x: FloatArray, index: int) -> Measurement:
@@ -64,47 +72,43 @@ def placed(problem: Problem, x: FloatArray, index: int) -> Measurement:
     return replace(data, exposures=exposures)
 
 
-def _placed(problem: Problem, minima: FloatArray) -> list[Measurement]:
-    return [placed(problem, minima[0], index) for index in range(len(problem.records))]
+def _placed(minima: Minima) -> list[Measurement]:
+    problem = minima.problem
+    return [placed(problem, minima.points[0], index) for index in range(len(problem.records))]
 
 
-def _choose(
-    options: Sequence[Measurement], model: Definition, settings: Settings
-) -> tuple[Problem, FloatArray]:
+def _choose(options: Sequence[Measurement], model: Definition, settings: Settings) -> Minima:
     """Keep the simplest exposures unless others fit clearly better."""
     named = {*settings.fix, *settings.bounds} & {"on", "off"}
     options = [data for data in options if named <= set(data.switches())] or options
     best = _search(options[:1], model, settings)
     for data in options[1:]:
-        if len(data.time) < 15:
+        if len(data.time) < _FEWEST_FOR_A_CHOICE:
             break
         rival = _search([data], model, settings)
         best = rival if _is_better(rival, best) else best
     return best
 
 
-def _is_better(rival: tuple[Problem, FloatArray], best: tuple[Problem, FloatArray]) -> bool:
+def _is_better(rival: Minima, best: Minima) -> bool:
     before, after = (
-        float(np.sum((problem.residuals(minima[:1]) * problem.noise[0]) ** 2))
-        for problem, minima in (best, rival)
+        m.problem.costs(m.points[:1])[0] * m.problem.noise[0] ** 2 for m in (best, rival)
     )
-    record = rival[0].records[0]
-    extra = len(record.switches) - len(best[0].records[0].switches)
+    record = rival.problem.records[0]
+    extra = len(record.switches) - len(best.problem.records[0].switches)
     if extra <= 0:
-        return before > after * (1 + 3 / len(record.time))
-    if before > 3 * after + len(record.time) * record.noise_floor**2:
+        return before > after * (1 + _SLIGHTLY_BETTER / len(record.time))
+    if before > _PLAINLY_BETTER * after + len(record.time) * record.noise_floor**2:
         return True
-    optimum = Optimum(*rival)
+    optimum = Optimum(rival)
     deviance = (before - after) / (optimum.noises[0].long_run * optimum.student) ** 2
     if deviance > _WORTH_A_SWITCH * (1 + extra) / 2:
         return True
     # Cycles that show in the data stand, unless one exposure explains the record.
-    return len(record.data.exposures) > 1 and Optimum(*best).misfits[0]
+    return len(record.data.exposures) > 1 and bool(Optimum(best).misfits[0])
 
 
-def _search(
-    measurements: Sequence[Measurement], model: Definition, settings: Settings
-) -> tuple[Problem, FloatArray]:
+def _search(measurements: Sequence[Measurement], model: Definition, settings: Settings) -> Minima:
     problem = Problem([Record(data, model, settings) for data in measurements], tie_switches=False)
     for index, record in enumerate(problem.records):
         if (needed := int(np.ceil(problem.free_parameters(index))) + 2) > len(record.time):
@@ -112,46 +116,42 @@ def _search(
                 f"{record.data.label} has too few points: {len(record.time)}, where this fit needs "
                 f"at least {needed}. Give the switch times, or choose a simpler model."
             )
-    minima = search.search(problem)
+    minima = search(problem)
     # A found switch may only move halfway to its neighbour; from there it gets more room.
-    for _ in range(3):
-        cramped = np.isclose(minima[0], problem.low) | np.isclose(minima[0], problem.high)
-        if problem.is_switch.sum() < 2 or not np.any(cramped & problem.is_switch):
+    for _ in range(_MOST_WIDENINGS):
+        problem, x = minima.problem, minima.points[0]
+        at_bound = np.isclose(x, problem.low) | np.isclose(x, problem.high)
+        if problem.is_switch.sum() < 2 or not np.any(at_bound & problem.is_switch):
             break
-        problem, minima = _rebuilt(problem, minima, _placed(problem, minima))
-    return problem, minima
+        minima = _rebuilt(minima)
+    return minima
 
 
-def _without_outliers(problem: Problem, minima: FloatArray) -> tuple[Problem, FloatArray]:
+def _without_outliers(minima: Minima) -> Minima:
     """Set aside the rows that the fit marks as outliers, and fit again until they stay the same."""
-    for _ in range(5):
-        state = problem.evaluate(minima[:1]).state
-        measurements = []
-        for index, (record, data) in enumerate(
-            zip(problem.records, _placed(problem, minima), strict=True)
-        ):
-            curve = problem.curve(state, index, data.time - record.origin)[0] + record.centre
-            residuals = (data.signal - curve) / (1 if data.error is None else data.error)
+    for _ in range(_MOST_OUTLIER_ROUNDS):
+        problem, measurements = minima.problem, []
+        for index, (record, data) in enumerate(zip(problem.records, _placed(minima), strict=True)):
+            curve = problem.curve(minima.state[None], index, data.time - record.origin)[0]
+            residuals = (data.signal - curve - record.centre) / (
+                1 if data.error is None else data.error
+            )
             measurements.append(
                 replace(data, excluded=find_outliers(residuals, record.noise_floor))
             )
         if [d.excluded for d in measurements] == [r.data.excluded for r in problem.records]:
             break
-        problem, minima = _search(
-            measurements, problem.records[0].model, problem.records[0].settings
-        )
-    return problem, minima
+        minima = _search(measurements, problem.model, problem.settings)
+    return minima
 
 
-def _rebuilt(
-    old: Problem, minima: FloatArray, measurements: list[Measurement], tie_switches: bool = False
-) -> tuple[Problem, FloatArray]:
-    model, settings = old.records[0].model, old.records[0].settings
-    new = Problem(
-        [Record(data, model, settings) for data in measurements], tie_switches=tie_switches
+def _rebuilt(minima: Minima, tie_switches: bool = False) -> Minima:
+    """The same minima in a problem that is laid out around the switch times found."""
+    old = minima.problem
+    records = [Record(data, old.model, old.settings) for data in _placed(minima)]
+    new = Problem(records, tie_switches=tie_switches)
+    values = old.values(old.evaluate(minima.points).state)
+    rows = zip(*values.values(), strict=True)
+    return refine(
+        new, np.array([new.point_from_values(dict(zip(values, row, strict=True))) for row in rows])
     )
-    values = old.values(old.evaluate(minima).state)
-    points = [
-        new.point_from_values({k: v[i] for k, v in values.items()}) for i in range(len(minima))
-    ]
-    return new, search.refine(new, np.array(points))

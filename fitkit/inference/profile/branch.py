@@ -1,4 +1,8 @@
-"""One side of one profile likelihood: the points found so far, and where to look next."""
+"""One side of one profile likelihood: the points found so far, and where to look next.
+
+The root of the deviance is the profile t function (Bates and Watts, Nonlinear Regression Analysis
+and Its Applications, 1988). It is nearly straight, so secants find the interval's end quickly.
+"""
 
 from dataclasses import dataclass, field
 
@@ -8,8 +12,10 @@ from fitkit.arrays import FloatArray
 
 THRESHOLD = 3.841458820694124  # the 95 % point of χ² with one degree of freedom
 _ROOT = THRESHOLD**0.5
-_FLAT = 0.1
-_CLOSE = 0.015  # in units of the standard error
+_FLAT = 0.1  # deviance below which a point at a bound still shows the profile, and not the bound
+_CLOSE, _NARROW = 0.015, 0.003  # The end is found: in standard errors, or by its relative bracket.
+_MOST_ATTEMPTS, _SECANTS_FIRST = 40, 4
+_SECANT_MARGIN, _BISECTION_MARGIN = 0.02, 0.35  # of the bracket, kept clear at each side
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +25,7 @@ class Point:
     state: FloatArray
     deviance: float
     noise: float
-    cramped: bool = False  # some coordinate is at the end of its range
+    at_bound: bool = False  # some coordinate is at the end of its range
 
 
 @dataclass(eq=False)
@@ -31,7 +37,7 @@ class Branch:
     points: list[Point]
     open: bool = False
     attempts: int = 0
-    scenery: list[Point] = field(default_factory=list)  # for drawing only
+    beyond_end: list[Point] = field(default_factory=list)  # for drawing only
 
     def distance(self, point: Point) -> float:
         return float(self.direction @ (point.state - self.points[0].state))
@@ -51,32 +57,21 @@ class Branch:
         inside, outside = self.bracket()
         near = self.distance(inside)
         if outside is None:
-            return (
-                near * _ROOT / (_ROOT + self._miss(inside))
-                if self._miss(inside) > -_CLOSE
-                else near
-            )
+            miss = self._miss(inside)
+            return near * _ROOT / (_ROOT + miss) if miss > -_CLOSE else near
         share = self._miss(inside) / (self._miss(inside) - self._miss(outside))
         return near + share * (self.distance(outside) - near)
 
     def drawable(self) -> list[Point]:
         """The points that show the profile, and not the search or the end of its range."""
-        if not self.open:
-            # A point that lies above a farther one had not quite reached its minimum.
-            points = self.points + self.scenery
-            return [
-                point
-                for point in points
-                if not any(
-                    self.distance(other) > self.distance(point) > 0
-                    and other.deviance < point.deviance
-                    for other in points
-                )
-            ]
+        if self.open:
+            return [p for p in self.points if p.deviance <= (_FLAT if p.at_bound else THRESHOLD)]
+        # A point that lies above a farther one had not quite reached its minimum.
+        points = [(self.distance(point), point) for point in self.points + self.beyond_end]
         return [
-            point
-            for point in self.points
-            if point.deviance <= (_FLAT if point.cramped else THRESHOLD)
+            p
+            for d, p in points
+            if not any(far > d > 0 and q.deviance < p.deviance for far, q in points)
         ]
 
     def next_distance(self) -> float | None:
@@ -87,12 +82,13 @@ class Branch:
         near = self.distance(inside)
         if outside is not None:
             gap = self.distance(outside) - near
-            if gap < 0.003 * near or self.attempts > 40:
+            if gap < _NARROW * near or self.attempts > _MOST_ATTEMPTS:
                 return None
-            # Interpolation crawls where the profile bends sharply; then halving is quicker.
-            margin = 0.02 if self.attempts < 4 or self.attempts % 2 else 0.35
+            # Interpolation crawls where the profile bends sharply; then bisection is quicker.
+            by_secant = self.attempts < _SECANTS_FIRST or self.attempts % 2
+            margin = _SECANT_MARGIN if by_secant else _BISECTION_MARGIN
             return float(np.clip(self.end(), near + margin * gap, near + (1 - margin) * gap))
-        if self.attempts > 40:
+        if self.attempts > _MOST_ATTEMPTS:
             self.open = True
             return None
         if near <= 0:

@@ -1,19 +1,24 @@
 """95 % intervals and statuses for every reported quantity."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.inference.optimise import search
-from fitkit.inference.optimise.optimum import Optimum, settle
+from fitkit.inference.optimise.least_squares import fit_from
+from fitkit.inference.optimise.optimum import Optimum
+from fitkit.inference.optimise.search import refine
 from fitkit.inference.profile.branch import THRESHOLD, Branch
 from fitkit.inference.profile.profiler import Profiler
 from fitkit.results.findings import Parameter, Profile, status_of
 from fitkit.spec.quantities import ZERO, Quantity, from_scale
 
 _Z = THRESHOLD**0.5
-MOST_PROFILED_LINEAR = 6
+_MOST_PROFILED_LINEAR = 6  # With more linear parameters, theirs come from the covariance.
+_BETTER_FIT, _MOST_REFITS = 0.05, 3  # a fall in deviance for which the fit begins again
+_NO_RESTRAINT = 1e-5  # a precision that only keeps the covariance finite
+_RUNS_AWAY = 0.3  # of a linear parameter or of the signal's range, along an open profile
+_BORNE_OUT = 0.25  # relative difference up to which the profile bears out the covariance
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,7 @@ class Intervals:
     edges: FloatArray
     bounded: list[str]
     rim_noise: float
+    from_covariance: list[str]
 
 
 def profile_intervals(optimum: Optimum) -> Intervals:
@@ -36,7 +42,7 @@ def profile_intervals(optimum: Optimum) -> Intervals:
     problem = optimum.problem
     quantities = [q for q in problem.quantities.values() if q.role != "hidden"]
     rows, offsets = problem.compile([quantity.form for quantity in quantities])
-    few_linear = len(problem.layout.solved) <= MOST_PROFILED_LINEAR
+    few_linear = len(problem.layout.solved) <= _MOST_PROFILED_LINEAR
 
     # Quantities that are powers of each other, such as τ and D, share one profile.
     directions: dict[bytes, FloatArray] = {}
@@ -47,19 +53,19 @@ def profile_intervals(optimum: Optimum) -> Intervals:
             name = (np.round(row / factor, 9) + 0.0).tobytes()
             directions[name], links[quantity.key] = row / factor, (name, factor)
 
-    for attempt in range(4):
+    for attempt in range(_MOST_REFITS + 1):
         profiler = Profiler(optimum, list(directions.values()))
         profiler.run()
-        if profiler.best.deviance > -0.05 or attempt == 3:
+        if profiler.best.deviance > -_BETTER_FIT or attempt == _MOST_REFITS:
             break
         minima = np.vstack([profiler.best.state[: problem.size], optimum.minima])
-        optimum = settle(problem, search.refine(problem, minima))
+        optimum = fit_from(refine(optimum.problem, minima))
 
     branches = profiler.branches
     sides = {name: branches[2 * i : 2 * i + 2] for i, name in enumerate(directions)}
     edges = np.array([optimum.state, *(branch.edge().state for branch in branches)])
-    covariance = optimum.covariance(restraint=1e-5)
-    parameters, profiles = {}, {}
+    covariance = optimum.covariance(_NO_RESTRAINT)
+    parameters, profiles, linear = {}, {}, []
     for quantity, row, offset in zip(quantities, rows, offsets, strict=True):
         centre = float(row @ optimum.state + offset)
         if not _is_fitted(optimum, row):
@@ -74,11 +80,12 @@ def profile_intervals(optimum: Optimum) -> Intervals:
                 profiles[quantity.key] = _profile(quantity, centre, abs(factor), down, up)
         else:
             reach = _linear_reach(optimum, row, linear_error, branches)
+            linear.append(quantity.key)
         parameters[quantity.key] = _fitted(quantity, centre, reach, linear_error, optimum.student)
     noises = [branch.edge().noise for branch in branches if not branch.open]
     rim_noise = float(np.mean(noises or optimum.student))
     bounded = _at_firm_ends(optimum, edges)
-    return Intervals(optimum, parameters, profiles, edges, bounded, rim_noise)
+    return Intervals(optimum, parameters, profiles, edges, bounded, rim_noise, linear)
 
 
 def _is_fitted(optimum: Optimum, row: FloatArray) -> bool:
@@ -94,7 +101,7 @@ def _linear_reach(
     width = _Z * optimum.student * error
     for sign in (-1, 1):
         moves = [(sign * float(row @ (b.edge().state - optimum.state)), b.open) for b in branches]
-        large = 0.3 * max(
+        large = _RUNS_AWAY * max(
             abs(row @ optimum.state), *(np.ptp(r.signal) for r in optimum.problem.records)
         )
         runs_away = any(is_open and move > large for move, is_open in moves)
@@ -119,9 +126,8 @@ def _fitted(
     if down is not None and up is not None:
         # The curvature gives the conventional standard error, where the profile bears it out.
         from_profile = (down + up) / (2 * _Z * student)
-        error = (
-            linear_error if abs(linear_error - from_profile) < 0.25 * from_profile else from_profile
-        )
+        agree = abs(linear_error - from_profile) < _BORNE_OUT * from_profile
+        error = linear_error if agree else from_profile
         stderr = error * {"log": value, "logit": value * (1 - value), "linear": 1}[quantity.scale]
     status = status_of(low is not None, high is not None)
     return Parameter(value, stderr, low, high, quantity.unit, status, quantity.name, quantity.scope)
@@ -131,14 +137,11 @@ def _given(quantity: Quantity, centre: float, error: float) -> Parameter:
     value = float(from_scale(centre, quantity.scale))
     if quantity.scale != "linear":
         value = 0.0 if value < ZERO**0.5 else float(f"{value:.13g}")
-    if not error:
-        return Parameter(
-            value, None, None, None, quantity.unit, "fixed", quantity.name, quantity.scope
-        )
-    low, high = (value * float(np.exp(sign * _Z * error)) for sign in (-1, 1))
-    return Parameter(
-        value, value * error, low, high, quantity.unit, "fixed", quantity.name, quantity.scope
+    given = Parameter(
+        value, None, None, None, quantity.unit, "fixed", quantity.name, quantity.scope
     )
+    low, high = (value * float(np.exp(sign * _Z * error)) for sign in (-1, 1))
+    return replace(given, stderr=value * error, low=low, high=high) if error else given
 
 
 def _profile(quantity: Quantity, centre: float, factor: float, down: Branch, up: Branch) -> Profile:

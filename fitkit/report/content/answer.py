@@ -7,7 +7,7 @@ from fitkit.report.content.markup import listing
 from fitkit.report.content.names import label, meaning
 from fitkit.report.content.numbers import statement
 from fitkit.report.content.tables import calibration_text
-from fitkit.results.findings import Parameter, Result
+from fitkit.results.findings import Findings, Parameter
 
 _MOST_FINDINGS = 8
 _STATES = {
@@ -16,7 +16,7 @@ _STATES = {
 }
 
 
-def title(result: Result) -> str:
+def title(result: Findings) -> str:
     if len(result.records) > 1:
         return f"Shared fit of {len(result.records)} records"
     return (
@@ -24,7 +24,7 @@ def title(result: Result) -> str:
     )
 
 
-def opening(result: Result) -> str:
+def opening(result: Findings) -> str:
     sentences = ["The data are simulated."] * facts.is_simulated(result)
     if result.comparison:
         sentences.append(facts.ranking_text(result.comparison))
@@ -39,9 +39,9 @@ def opening(result: Result) -> str:
     return " ".join(sentences)
 
 
-def findings(result: Result) -> list[str]:
+def findings(result: Findings) -> list[str]:
     """What is determined comes first. A shared fit's own values for each record are left out."""
-    main = list(facts.main_parameters(result.parameters).values())
+    main = list(facts.main_parameters(result).values())
     common = [p for p in main if facts.is_common(p)] or main
     common.sort(key=lambda parameter: parameter.status != "determined")
     lines = [_finding(result, parameter) for parameter in common[:_MOST_FINDINGS]]
@@ -49,14 +49,14 @@ def findings(result: Result) -> list[str]:
     return lines + list(_against_truth(result))
 
 
-def _finding(result: Result, parameter: Parameter) -> str:
+def _finding(result: Findings, parameter: Parameter) -> str:
     text = statement(label(result, parameter), parameter, interval=True)
     about = meaning(result, parameter.name).partition(", ")[0]
     text = f"{about[0].upper()}{about[1:]}: {text}" if about else text
     return f"{text}; {_STATES[parameter.status]}." if parameter.status in _STATES else f"{text}."
 
 
-def _against_truth(result: Result) -> Iterator[str]:
+def _against_truth(result: Findings) -> Iterator[str]:
     judged = [
         (parameter, result.truth[key])
         for key, parameter in result.parameters.items()

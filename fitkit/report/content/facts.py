@@ -2,34 +2,26 @@
 
 from fitkit.errors import Notice
 from fitkit.report.content.markup import formula, listing
-from fitkit.report.content.names import INCIDENTAL
+from fitkit.report.content.names import term
 from fitkit.report.content.numbers import marked_unit, number, with_unit
-from fitkit.results.findings import Candidate, Parameter, RecordFit, Result
-
-# With any of these, the numbers must not be taken at face value.
-_GRAVE = {
-    "no_model_fits": "No model fits",
-    "misfit": "The model does not fit",
-    "no_response": "There is no response above the noise",
-    "drift_cancels": "The drift and the response cancel each other",
-    "not_converged": "The sampling did not converge",
-}
+from fitkit.results.findings import GRAVE, Candidate, Findings, Parameter, RecordFit
 
 
-def is_simulated(result: Result) -> bool:
+def is_simulated(result: Findings) -> bool:
     return any(record.data.simulated for record in result.records)
 
 
 def is_grave(notice: Notice) -> bool:
-    return notice.code in _GRAVE
+    return notice.code in GRAVE
 
 
-def grave_headlines(result: Result) -> list[str]:
-    codes = {notice.code for notice in result.warnings}
-    return [headline for code, headline in _GRAVE.items() if code in codes]
+def grave_headlines(result: Findings) -> list[str]:
+    return [headline for code, headline in GRAVE.items() if code in result.codes]
 
 
-def find(result: Result, name: str, record: int = 0, cycle: int | None = None) -> Parameter | None:
+def find(
+    result: Findings, name: str, record: int = 0, cycle: int | None = None
+) -> Parameter | None:
     """A record's own parameter, or else the one that all records share. `cycle` counts from 0."""
     data = result.records[record].data
     scope = [data.label] * (len(result.records) > 1)
@@ -38,7 +30,7 @@ def find(result: Result, name: str, record: int = 0, cycle: int | None = None) -
     return result.parameters.get(f"{name}[{', '.join(scope)}]") or result.parameters.get(name)
 
 
-def without_cycles(result: Result) -> dict[str, Parameter]:
+def without_cycles(result: Findings) -> dict[str, Parameter]:
     """The parameters, less those that the table of cycles holds."""
     own = {
         id(find(result, name, index, cycle))
@@ -47,16 +39,15 @@ def without_cycles(result: Result) -> dict[str, Parameter]:
         for cycle in range(len(record.data.exposures))
         for name in ("amplitude", "on", "off")
     }
-    return {key: p for key, p in result.parameters.items() if id(p) not in own}
+    return {key: p for key, p in result.parameters.items() if id(p) not in own or not p.scope}
 
 
-def main_parameters(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
+def main_parameters(result: Findings, owner: Candidate | None = None) -> dict[str, Parameter]:
     """The fitted properties of the film, without those that only restate others."""
-    restated = ("kaN_paper", "kaN_balance", "ka_paper", "ka_balance", "D_ratio", "T_exponent")
     return {
         key: parameter
-        for key, parameter in parameters.items()
-        if parameter.status != "fixed" and parameter.name not in (*INCIDENTAL, *restated)
+        for key, parameter in (owner or result).parameters.items()
+        if parameter.status != "fixed" and term(result, parameter.name).rank == "main"
     }
 
 
@@ -69,7 +60,7 @@ def is_common(parameter: Parameter) -> bool:
     return not parameter.scope or parameter.name in ("E_a", "T_exponent")
 
 
-def rms_text(result: Result) -> str:
+def rms_text(result: Findings) -> str:
     units = {record.data.unit for record in result.records}
     if len(units) > 1:
         return ", ".join(

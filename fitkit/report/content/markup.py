@@ -23,7 +23,12 @@ _STYLES = {mark: style for style, mark in _OPEN.items()}
 _SPAN = re.compile(f"([{''.join(_STYLES)}])([^\ufdd0-\ufdd6]*){_CLOSE}")
 _NUMBER = re.compile(r"(-?[\d.]+(\+-[\d.]+)?)?(e-?\d+)?")
 _SUPERSCRIPTS = str.maketrans("-−0123456789", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_NOTATION = {"italic": r"\*(\w+?)\*", "sub": r"_\{(.+?)\}", "sup": r"\^\{(.+?)\}"}
+_NOTATION = {
+    "italic": r"\*(\w+?)\*",
+    "sub": r"_\{(.+?)\}",
+    "sup": r"\^\{(.+?)\}",
+    "cite": r"\[@(\w+)\]",
+}
 
 
 def styled(style: str, text: str) -> str:
@@ -32,7 +37,7 @@ def styled(style: str, text: str) -> str:
 
 
 def formula(source: str) -> str:
-    """Mark up *italic*, _{subscript} and ^{superscript}. Never for a user's text."""
+    """Mark up *italic*, _{subscript}, ^{superscript} and [@citation]. Never for a user's text."""
     source = re.sub(r"(?<=[*}]) (?=\*)", "\u00a0", source)  # A product stays on one line.
     for style, pattern in _NOTATION.items():
         source = re.sub(pattern, styled(style, r"\1"), source)

@@ -3,21 +3,17 @@
 import re
 from collections.abc import Iterator
 
-from fitkit.analyses.comparison import TIE
-from fitkit.inference.objective.layout import MOST_FREE_SWITCHES
-from fitkit.inference.profile.intervals import MOST_PROFILED_LINEAR
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula, listing, spans, styled
 from fitkit.report.content.model_text import model_sentences
 from fitkit.report.content.names import label, symbol
 from fitkit.report.content.numbers import exact, number
 from fitkit.report.content.references import REFERENCES
-from fitkit.results.findings import RecordFit, Result
+from fitkit.results.findings import Findings
+from fitkit.results.method import Method
 
-_LINEAR = ("amplitude", "baseline", "drift", "step")
 
-
-def methods(result: Result) -> list[str]:
+def methods(result: Findings) -> list[str]:
     """A paragraph each for the model, the least squares, the comparison and the posterior."""
     groups = (model_sentences, _least_squares, _comparison, _posterior)
     return list(filter(None, (" ".join(group(result)) for group in groups)))
@@ -29,15 +25,15 @@ def cited(paragraphs: list[str]) -> list[str]:
     return [f"{styled('cite', key)} {work.text}" for key, work in REFERENCES.items() if key in keys]
 
 
-def _least_squares(result: Result) -> Iterator[str]:
+def _least_squares(result: Findings) -> Iterator[str]:
     measurements = [record.data for record in result.records]
     weighted = ", weighted by the stated errors," * any(d.error is not None for d in measurements)
     yield (
         f"The {result.statistics['n']} points{weighted} were fitted by least squares with "
         f"{result.statistics['free_parameters']} free parameters, using fitkit "
-        f"{result.versions.get('fitkit', '')} and lmfit {styled('cite', 'lmfit')}; the search "
-        "began from several starting points, with the linear parameters solved exactly."
+        f"{result.versions.get('fitkit', '')}, with the linear parameters solved exactly."
     )
+    yield from _optimiser(result.method)
     for data in measurements:
         ends = [
             f"{w} {exact(t)} s"
@@ -62,20 +58,34 @@ def _least_squares(result: Result) -> Iterator[str]:
             f"Each {unit} was also fitted alone, after subtracting the fitted tails of the earlier "
             "exposures."
         )
-    codes = {notice.code for notice in result.warnings}
-    if "misfit" in codes:
+    if "misfit" in result.codes:
         yield (
             "The residuals hold a systematic pattern, so the model describes the curve only "
             "roughly and the intervals do not cover that error."
         )
-    if "no_response" in codes:
+    if "no_response" in result.codes:
         yield "A record with no response above its noise determines no parameter."
 
 
-def _noise(result: Result) -> Iterator[str]:
+def _optimiser(method: Method) -> Iterator[str]:
+    run, ending = method.convergence, ""
+    if run and not run.evaluations:
+        yield "No other parameter was free, so no search was needed."
+        return
+    if run:
+        verb = "converged" if run.converged else "had not converged"
+        ending = f"; it {verb} after {run.evaluations} evaluations"
+    yield (
+        f"Starting values came from {method.search}. From the best of them, lmfit "
+        f"{styled('cite', 'lmfit')} ran {method.optimiser}{ending}."
+    )
+
+
+def _noise(result: Findings) -> Iterator[str]:
     asked, correlated = result.settings.noise, [r for r in result.records if r.noise != "white"]
     if not correlated:
-        tested = asked != "white" and all(map(_was_tested, result.records))
+        tests = result.method.noise_tests
+        tested = asked != "white" and tests and all("correlation" in each for each in tests)
         showed = (
             "The residuals showed no significant lag-one correlation, so the" if tested else "The"
         )
@@ -91,7 +101,7 @@ def _noise(result: Result) -> Iterator[str]:
         )
         return
     owners = f" of {listing([r.data.label for r in correlated])}" * (len(result.records) > 1)
-    misfit = any(notice.code == "misfit" for notice in result.warnings)
+    misfit = "misfit" in result.codes
     yield (
         f"The residuals{owners} were correlated. The estimates remain those of ordinary least "
         "squares, but the intervals were widened for first-order autoregressive (AR(1)) noise with "
@@ -101,36 +111,23 @@ def _noise(result: Result) -> Iterator[str]:
     )
 
 
-def _was_tested(record: RecordFit) -> bool:
-    """Too short or too exact a record is taken as white with no test."""
-    data = record.data
-    swing = float(data.signal.max() - data.signal.min())
-    return len(data.time) >= 30 + 3 * len(data.exposures) and record.rms > 1e-5 * swing
-
-
-def _intervals(result: Result) -> Iterator[str]:
+def _intervals(result: Findings) -> Iterator[str]:
     subject = "The least-squares intervals" if result.posterior else "Intervals"
     yield (
-        f"{subject} are 95 % profile-likelihood intervals (a rise in deviance of 3.84), widened by "
-        "Student's factor for the estimated noise level; where a profile does not close on one "
-        "side, only a limit is given."
+        f"{subject} are 95 % profile-likelihood intervals (a rise in deviance of "
+        f"{result.method.deviance:.3g}), widened by Student's factor for the estimated noise "
+        "level; where a profile does not close on one side, only a limit is given."
     )
-    constrained = {*result.settings.fix, *result.settings.bounds}
-    solved = [
-        key
-        for key, parameter in result.parameters.items()
-        if parameter.name in _LINEAR and not {key, parameter.name} & constrained
-    ]
-    if len(solved) > MOST_PROFILED_LINEAR:
+    if result.method.from_covariance:
         yield (
             "Those of the amplitudes and the other linear parameters come from the covariance, "
             "extended to hold their values along the profiles."
         )
-    if any(len(record.data.found) > MOST_FREE_SWITCHES for record in result.records):
+    if result.method.tied_switches:
         yield "For the intervals, a record's fitted switch times moved together, not one by one."
 
 
-def _comparison(result: Result) -> Iterator[str]:
+def _comparison(result: Findings) -> Iterator[str]:
     if not (ranking := result.comparison):
         return
     basis = (
@@ -142,14 +139,14 @@ def _comparison(result: Result) -> Iterator[str]:
     )
     yield (
         f"The models {listing([f'‘{each.model}’' for each in ranking])} were fitted to the same "
-        f"points and ranked, in that order, by Akaike's criterion, {basis}. Models within {TIE:g} "
-        "of the first count as tied."
+        f"points and ranked, in that order, by Akaike's criterion, {basis}. Models within "
+        f"{result.method.tie:g} of the first count as tied."
     )
     yield facts.ranking_text(ranking)
 
 
-def _posterior(result: Result) -> Iterator[str]:
-    if not (posterior := result.posterior):
+def _posterior(result: Findings) -> Iterator[str]:
+    if not ((posterior := result.posterior) and (sampler := result.method.sampler)):
         return
     correlated = [record for record in result.records if record.noise == "ar1"]
     noise = formula("AR(1) Gaussian noise whose *ρ* was sampled too") if correlated else ""
@@ -157,11 +154,11 @@ def _posterior(result: Result) -> Iterator[str]:
         noise = "independent Gaussian noise"
     elif len(correlated) < len(result.records):
         noise += f" for {listing([r.data.label for r in correlated])}, and otherwise white noise"
+    moves = [f"{name} ({100 * share:.0f} %)" for name, share in sampler.moves.items()]
     yield (
         f"The posterior was sampled with emcee {styled('cite', 'emcee')}, for {noise}. "
-        f"{posterior.walkers} walkers made differential-evolution moves (20 %) and "
-        "Metropolis–Hastings jumps from a mixture of Student distributions that was learnt during "
-        f"{posterior.warm_up} discarded warm-up steps (80 %)."
+        f"After {posterior.warm_up} discarded warm-up steps, from which the proposals were learnt, "
+        f"{posterior.walkers} walkers made {listing(moves)}."
     )
     if held := [record for record in result.records if record.misfit_sigma]:
         owners = f" {listing([r.data.label for r in held])}" * (len(result.records) > 1)
@@ -176,8 +173,9 @@ def _posterior(result: Result) -> Iterator[str]:
     yield f"The priors were: {'; '.join(priors)}."
     length = posterior.steps / posterior.autocorrelation_time
     yield (
-        "The chain was to run until it was 50 autocorrelation times long with 1000 effective "
-        f"samples. After {posterior.steps} steps (seed {posterior.seed}) it was {length:.0f} times "
+        f"The chain was to run until it was {sampler.autocorrelation_times} autocorrelation times "
+        f"long with {sampler.effective_samples} effective samples. "
+        f"After {posterior.steps} steps (seed {posterior.seed}) it was {length:.0f} times "
         f"the longest autocorrelation time of {number(posterior.autocorrelation_time, 2)} steps, "
         f"with at least {posterior.ess:.0f} effective samples and "
         f"{100 * posterior.acceptance:.0f} % of moves accepted."
@@ -191,12 +189,12 @@ def _posterior(result: Result) -> Iterator[str]:
     )
 
 
-def _prior_text(result: Result, text: str) -> str:
+def _prior_text(result: Findings, text: str) -> str:
     text = re.sub(r"-?\b\d[\d.]*(e[-+]\d\d?\b)?", lambda m: exact(float(m[0])), text)
     return re.sub(r"(?<=\+ )\w+(?=\))", lambda match: symbol(result, match[0]), text)
 
 
-def _prior_subject(result: Result, key: str) -> str:
+def _prior_subject(result: Findings, key: str) -> str:
     if key in result.parameters:
         return label(result, result.parameters[key])
     return listing([symbol(result, name) for name in key.split(", ")])

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from fitkit.report.content.numbers import exact
-from fitkit.results.findings import Result
-from fitkit.spec.settings import Measurement, Settings
+from fitkit.results.findings import Findings
+from fitkit.spec.measurement import Measurement
+from fitkit.spec.spec import Settings
 
 Entry = tuple[str, str, bool]  # a name, its value, and whether that is code
 _ALWAYS_STATED = ("drift", "noise", "recovery", "loss")
 
 
-def provenance(result: Result) -> list[Entry]:
+def provenance(result: Findings) -> list[Entry]:
     entries = [entry for record in result.records for entry in _input(record.data)]
     defaults = asdict(Settings())
     settings = [

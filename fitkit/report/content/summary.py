@@ -15,14 +15,14 @@ from fitkit.report.content.tables import (
     interval_cell,
     truth_cell,
 )
-from fitkit.results.findings import Parameter, Result
-from fitkit.spec.settings import Measurement
+from fitkit.results.findings import Findings, Parameter
+from fitkit.spec.measurement import Measurement
 
 _WIDTH = 100
 _MOST_CYCLES = 6
 
 
-def summarize(result: Result, *, warnings: bool = True) -> str:
+def summarize(result: Findings, *, warnings: bool = True) -> str:
     """Without `warnings`, print `warning_lines` somewhere else."""
     notices = result.warnings if warnings else []
     lines = [
@@ -42,12 +42,12 @@ def summarize(result: Result, *, warnings: bool = True) -> str:
     return _screen(lines + [""] * bool(closing) + closing)
 
 
-def warning_lines(result: Result) -> str:
+def warning_lines(result: Findings) -> str:
     """Every warning, the gravest first; empty if there is none."""
     return _screen(_warnings(result.warnings))
 
 
-def _heading(result: Result) -> Iterator[str]:
+def _heading(result: Findings) -> Iterator[str]:
     alike: dict[tuple[bool, str], list[Measurement]] = {}
     for record in result.records:
         alike.setdefault((record.data.simulated, record.data.description), []).append(record.data)
@@ -71,7 +71,7 @@ def _warnings(notices: Sequence[Notice]) -> list[str]:
     ]
 
 
-def _parameters(result: Result) -> Iterator[str]:
+def _parameters(result: Findings) -> Iterator[str]:
     listed = facts.without_cycles(result)
     by_record = _by_record(result)
     folded = {id(each) for column in by_record.values() for each in column}
@@ -100,7 +100,7 @@ def _parameters(result: Result) -> Iterator[str]:
         yield from _record_table(result, by_record)
 
 
-def _record_table(result: Result, columns: dict[str, list[Parameter]]) -> list[str]:
+def _record_table(result: Findings, columns: dict[str, list[Parameter]]) -> list[str]:
     header = [heading(symbol(result, n), display_unit(c[0])[0]) for n, c in columns.items()]
     rows = [
         [record.data.label, *map(compact, own)]
@@ -109,7 +109,7 @@ def _record_table(result: Result, columns: dict[str, list[Parameter]]) -> list[s
     return ["", *_aligned(["", *header], rows)]
 
 
-def _by_record(result: Result) -> dict[str, list[Parameter]]:
+def _by_record(result: Findings) -> dict[str, list[Parameter]]:
     """What each record of a shared fit has its own of, in one unit."""
     columns = {}
     for name in dict.fromkeys(p.name for p in result.parameters.values() if p.scope):
@@ -120,7 +120,7 @@ def _by_record(result: Result) -> dict[str, list[Parameter]]:
     return columns
 
 
-def _quality(result: Result) -> Iterator[str]:
+def _quality(result: Findings) -> Iterator[str]:
     noises = [facts.noise_text(record) for record in result.records]
     if len(set(noises)) > 1:
         noises = [f"of {r.data.label} {n}" for r, n in zip(result.records, noises, strict=True)]
@@ -133,14 +133,14 @@ def _quality(result: Result) -> Iterator[str]:
         )
 
 
-def _comparison(result: Result) -> list[str]:
+def _comparison(result: Findings) -> list[str]:
     if not result.comparison:
         return []
     table = comparison_table(result)
     return ["", *_aligned(table.header[:-1], [row[:-1] for row in table.rows])]
 
 
-def _cycles(result: Result) -> Iterator[str]:
+def _cycles(result: Findings) -> Iterator[str]:
     for index, record in enumerate(result.records):
         table = cycle_table(result, index, brief=True)
         if table and len(table.rows) == 1:
@@ -160,11 +160,11 @@ def _cycles(result: Result) -> Iterator[str]:
             yield from _wrapped(calibration_text(record))
 
 
-def _parts(result: Result) -> Iterator[str]:
+def _parts(result: Findings) -> Iterator[str]:
     if not result.parts:
         return
     ranges = []
-    for key, whole in facts.main_parameters(result.parameters).items():
+    for key, whole in facts.main_parameters(result).items():
         found = [part.result.parameters.get(key) for part in result.parts]
         values = [p.value for p in found if p and p.status == "determined"]
         name = symbol(result, whole.name)

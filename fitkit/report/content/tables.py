@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from fitkit.analyses.comparison import TIE
 from fitkit.data.exposures.cycle_figures import DEFINITIONS, CycleFigures
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula, plain, with_indices
@@ -21,7 +20,7 @@ from fitkit.report.content.numbers import (
     statement,
     with_unit,
 )
-from fitkit.results.findings import Parameter, RecordFit, Result
+from fitkit.results.findings import Findings, Parameter, RecordFit
 
 Datum = str | int | Decimal | None
 _STATUS = {"lower_limit": "lower limit only", "upper_limit": "upper limit only", "fixed": "given"}
@@ -52,7 +51,7 @@ class Table:
         ]
 
 
-def all_tables(result: Result) -> list[Table]:
+def all_tables(result: Findings) -> list[Table]:
     tables = [
         parameter_table(result),
         comparison_table(result) if result.comparison else None,
@@ -63,7 +62,7 @@ def all_tables(result: Result) -> list[Table]:
     return [table for table in tables if table]
 
 
-def parameter_table(result: Result) -> Table:
+def parameter_table(result: Findings) -> Table:
     rows = []
     listed = facts.without_cycles(result).items()
     for key, parameter in sorted(listed, key=lambda item: _rank(item[1])):
@@ -108,7 +107,7 @@ def interval_cell(parameter: Parameter) -> str:
     return _STATUS.get(parameter.status) or shown(parameter).interval
 
 
-def truth_cell(result: Result, key: str) -> str:
+def truth_cell(result: Findings, key: str) -> str:
     if key not in result.truth:
         return ""
     parameter = result.parameters[key]
@@ -119,12 +118,12 @@ def truth_cell(result: Result, key: str) -> str:
     return text if shown(parameter).unit else with_unit(text, display_unit(parameter)[0])
 
 
-def comparison_table(result: Result) -> Table:
+def comparison_table(result: Findings) -> Table:
     rows, data = [], []
     for each in result.comparison:
         verdict, main = (
             facts.verdict(each, result.comparison),
-            facts.main_parameters(each.parameters),
+            facts.main_parameters(result, each),
         )
         stated = "; ".join(statement(label(result, p), p) for p in main.values())
         delta = Decimal(f"{each.delta:.1f}")
@@ -141,14 +140,14 @@ def comparison_table(result: Result) -> Table:
     rms = heading("rms", marked_unit(result.records[0].data.unit))
     allowance = ", allowing for correlated residuals" * (result.settings.noise != "white")
     caption = (
-        f"The models ranked by Akaike's criterion{allowance}. Those within "
-        f"{TIE:g} of the first are tied. Estimates are by least squares, ± one standard error."
+        f"The models ranked by Akaike's criterion{allowance}. Those within {result.method.tie:g} "
+        "of the first are tied. Estimates are by least squares, ± one standard error."
     )
     header = ["Model", "ΔAIC", rms, "Free", "Verdict", "Estimates"]
     return Table("comparison", _caption(result, caption), header, rows, data, _cautions(result))
 
 
-def cycle_table(result: Result, index: int, *, brief: bool = False) -> Table | None:
+def cycle_table(result: Findings, index: int, *, brief: bool = False) -> Table | None:
     """`brief` is for a terminal."""
     record = result.records[index]
     exposures, unit = record.data.exposures, marked_unit(record.data.unit)
@@ -221,7 +220,7 @@ def _sensitivity(record: RecordFit) -> Parameter:
     return Parameter(value, error, low, high, unit, "determined", "sensitivity")
 
 
-def _calibration_table(result: Result) -> Table | None:
+def _calibration_table(result: Findings) -> Table | None:
     rows: list[list[str]] = []
     data: list[dict[str, Datum]] = []
     for record in result.records:
@@ -248,8 +247,8 @@ def _calibration_table(result: Result) -> Table | None:
     return Table("calibration", caption, ["Record", "Calibration"], rows, data, notes)
 
 
-def _parts_table(result: Result) -> Table:
-    main = facts.main_parameters(result.parameters)
+def _parts_table(result: Findings) -> Table:
+    main = facts.main_parameters(result)
     rows, data = [], []
     for part in result.parts:
         own, remark = part.result.parameters, "; ".join(facts.grave_headlines(part.result))
@@ -266,7 +265,7 @@ def _parts_table(result: Result) -> Table:
     return Table("parts", _caption(result, caption), ["Part", *header, rms, "Warning"], rows, data)
 
 
-def _switch(result: Result, index: int, cycle: int, name: str) -> str:
+def _switch(result: Findings, index: int, cycle: int, name: str) -> str:
     if parameter := facts.find(result, name, index, cycle):
         return shown(parameter).value
     # Many found switches are no parameters of their own: show them to a tenth of a sampling step.
@@ -298,7 +297,7 @@ def _cycle_datum(
     }
 
 
-def _datum(result: Result, key: str, parameter: Parameter) -> dict[str, Datum]:
+def _datum(result: Findings, key: str, parameter: Parameter) -> dict[str, Datum]:
     return {
         "parameter": key,
         "symbol": plain(label(result, parameter)),
@@ -319,10 +318,10 @@ def _definition(term: str) -> str:
     return with_indices(f"{term.replace('_', ' ').capitalize()}: {text[0].lower()}{text[1:]}")
 
 
-def _caption(result: Result, text: str) -> str:
+def _caption(result: Findings, text: str) -> str:
     return "Simulated data. " * facts.is_simulated(result) + text
 
 
-def _cautions(result: Result) -> list[str]:
+def _cautions(result: Findings) -> list[str]:
     """A table travels without its report, so it carries the warnings that void it."""
     return [f"Warning: {line[0].lower()}{line[1:]}." for line in facts.grave_headlines(result)]

@@ -22,7 +22,7 @@ from fitkit.report.figures.chart import (
     point_style,
 )
 from fitkit.report.figures.scales import shortened, time_axis, time_unit, value_axis
-from fitkit.results.findings import Curve, RecordFit, Result
+from fitkit.results.findings import Curve, Findings, RecordFit
 
 MOST_POINTS, BINS = 2000, 800
 _MOST_CURVE_POINTS = 4000
@@ -55,7 +55,7 @@ def residual_panel(record: RecordFit) -> Panel:
     return Panel(_time(record), y, series)
 
 
-def shared_panels(result: Result) -> list[Panel]:
+def shared_panels(result: Findings) -> list[Panel]:
     """All records over each other, each from its own start, and their residuals."""
     curves, residuals = [], [_ZERO]
     unit, sizes = _common_scale(result)
@@ -81,7 +81,7 @@ def shared_panels(result: Result) -> list[Panel]:
     ]
 
 
-def sqrt_time_panel(result: Result) -> Panel | None:
+def sqrt_time_panel(result: Findings) -> Panel | None:
     """The first uptake and recovery, or the first phase of each of several records."""
     several = len(result.records) > 1
     unit, sizes = _common_scale(result)
@@ -111,7 +111,7 @@ def sqrt_time_panel(result: Result) -> Panel | None:
     return Panel(x, value_axis("Change of signal", unit, heights(series)), series)
 
 
-def comparison_panels(result: Result) -> list[Panel]:
+def comparison_panels(result: Findings) -> list[Panel]:
     """Every model's curve, and below it their distance from the first one's."""
     record, first = result.records[0], result.comparison[0].curve
     data = record.data
@@ -187,7 +187,7 @@ def _phases(record: RecordFit) -> Iterator[tuple[str, float, float]]:
         yield "uptake" if name.startswith("on") else "recovery", start, stop
 
 
-def _common_scale(result: Result) -> tuple[str, list[float]]:
+def _common_scale(result: Findings) -> tuple[str, list[float]]:
     """Records in different units, or of very different sizes, are each divided by their range."""
     ranges = [float(np.ptp(record.data.signal)) or 1.0 for record in result.records]
     if len({record.data.unit for record in result.records}) == 1 and max(ranges) < 30 * min(ranges):
@@ -195,7 +195,7 @@ def _common_scale(result: Result) -> tuple[str, list[float]]:
     return "share of range", ranges
 
 
-def _record_name(result: Result, index: int) -> str:
+def _record_name(result: Findings, index: int) -> str:
     """Records of one name would share an entry in the legend."""
     names = [shortened(record.data.label, 40) for record in result.records]
     return names[index] if len(set(names)) == len(names) else f"{index + 1}: {names[index]}"

@@ -18,7 +18,7 @@ from PIL import Image
 from fitkit.report.content.markup import plain
 from fitkit.report.figures.chart import Chart, Panel
 from fitkit.report.figures.drawing import Key, draw, legend_entries
-from fitkit.report.formats.spreadsheets import csv_bytes
+from fitkit.report.spreadsheets import csv_bytes
 from fitkit.report.typesetting import compile_pdf
 
 WIDTHS = {"single": 85 / 25.4, "double": 178 / 25.4}  # inches

@@ -9,7 +9,7 @@ from fitkit.report.content.markup import superscript
 from fitkit.report.content.names import label
 from fitkit.report.content.numbers import display_unit, exact, heading
 from fitkit.report.figures.chart import Axis
-from fitkit.results.findings import Parameter, Result
+from fitkit.results.findings import Findings, Parameter
 
 # Each unit of time serves spans from its threshold up.
 _TIME_UNITS = (
@@ -47,7 +47,7 @@ def value_axis(name: str, unit: str, values: ArrayLike) -> Axis:
 
 
 def parameter_axis(
-    result: Result, parameter: Parameter, values: ArrayLike, name: str = "", log: bool = False
+    result: Findings, parameter: Parameter, values: ArrayLike, name: str = "", log: bool = False
 ) -> Axis:
     """Logarithmic where the values are positive and range widely."""
     unit, shift = display_unit(parameter)

@@ -9,12 +9,12 @@ from fitkit.report.content.names import label, symbol
 from fitkit.report.content.tables import calibration_text
 from fitkit.report.figures import curves, depth, series, uncertainty
 from fitkit.report.figures.chart import Chart, Panel
-from fitkit.results.findings import Result
+from fitkit.results.findings import Findings
 
 _MOST_PANELS, _MOST_IN_CORNER, _MOST_DEPTHS = 6, 4, 3
 
 
-def all_charts(result: Result) -> list[Chart]:
+def all_charts(result: Findings) -> list[Chart]:
     charts = [
         fit_chart(result),
         *_comparison(result),
@@ -29,7 +29,7 @@ def all_charts(result: Result) -> list[Chart]:
     return [replace(c, caption=prefix + c.caption + _signs(c)) for c in charts if c.panels]
 
 
-def fit_chart(result: Result) -> Chart:
+def fit_chart(result: Findings) -> Chart:
     record = result.records[0]
     curve = "the most probable sample of" if result.posterior else "the fit of"
     source = "posterior samples" if result.posterior else "the linearised covariance"
@@ -51,25 +51,25 @@ def fit_chart(result: Result) -> Chart:
     return Chart("fit", "Fit", caption, panels, "stack")
 
 
-def telling_keys(result: Result, available: Iterable[str]) -> list[str]:
+def telling_keys(result: Findings, available: Iterable[str]) -> list[str]:
     """The main parameters, without τ where D says the same."""
-    main = facts.main_parameters(result.parameters)
+    main = facts.main_parameters(result)
     has_diffusivity = any(parameter.name == "D" for parameter in main.values())
     return [k for k in main if k in available and not (has_diffusivity and main[k].name == "tau")]
 
 
-def corner_keys(result: Result) -> list[str]:
+def corner_keys(result: Findings) -> list[str]:
     samples = result.posterior.samples if result.posterior else {}
     keys = _common(result, telling_keys(result, samples))
     keys += [key for key in ("amplitude", "sigma") if key in samples and len(keys) < 2]
     return keys[:_MOST_IN_CORNER]
 
 
-def _common(result: Result, keys: list[str]) -> list[str]:
+def _common(result: Findings, keys: list[str]) -> list[str]:
     return [key for key in keys if facts.is_common(result.parameters[key])] or keys
 
 
-def _comparison(result: Result) -> Iterator[Chart]:
+def _comparison(result: Findings) -> Iterator[Chart]:
     if result.comparison:
         caption = (
             "The least-squares fit of each model, listed from best to worst. Below: the data and "
@@ -79,7 +79,7 @@ def _comparison(result: Result) -> Iterator[Chart]:
         yield Chart("comparison", "Models", caption, curves.comparison_panels(result), "stack")
 
 
-def _sqrt_time(result: Result) -> Iterator[Chart]:
+def _sqrt_time(result: Findings) -> Iterator[Chart]:
     caption = (
         "Data (points) and fit (lines) against the square root of the time since the switch"
         + ", for the first exposure" * any(len(r.data.exposures) > 1 for r in result.records)
@@ -91,7 +91,7 @@ def _sqrt_time(result: Result) -> Iterator[Chart]:
     )
 
 
-def _cycles(result: Result) -> Iterator[Chart]:
+def _cycles(result: Findings) -> Iterator[Chart]:
     for index, record in enumerate(result.records):
         suffix, owner = "", ""
         if len(result.records) > 1:
@@ -120,7 +120,7 @@ def _cycles(result: Result) -> Iterator[Chart]:
         yield Chart("repeatability", "Cycles", caption, panels)
 
 
-def _records(result: Result) -> Iterator[Chart]:
+def _records(result: Findings) -> Iterator[Chart]:
     if len(result.records) < 2:
         return
     laws = result.settings.arrhenius
@@ -139,7 +139,7 @@ def _records(result: Result) -> Iterator[Chart]:
     yield Chart("records", "Records", caption, panels)
 
 
-def _profiles(result: Result) -> Iterator[Chart]:
+def _profiles(result: Findings) -> Iterator[Chart]:
     keys = _common(result, telling_keys(result, result.profiles))
     caption = (
         "Profile likelihoods of the least-squares fit: the rise in deviance when one parameter is "
@@ -152,7 +152,7 @@ def _profiles(result: Result) -> Iterator[Chart]:
     yield Chart("profiles", "Profile likelihoods", caption, panels)
 
 
-def _posterior(result: Result) -> Iterator[Chart]:
+def _posterior(result: Findings) -> Iterator[Chart]:
     keys, posterior = corner_keys(result), result.posterior
     if not posterior or not keys:
         return
@@ -177,7 +177,7 @@ def _posterior(result: Result) -> Iterator[Chart]:
     yield Chart("trace", "Posterior", caption, panels, "rows")
 
 
-def _depth(result: Result) -> Iterator[Chart]:
+def _depth(result: Findings) -> Iterator[Chart]:
     if not depth.has_depth(result):
         return
     count = len(result.records)
@@ -204,7 +204,7 @@ def _signs(chart: Chart) -> str:
     )
 
 
-def _binned(result: Result) -> str:
+def _binned(result: Findings) -> str:
     long = any(len(r.data.time) - len(r.data.excluded) > curves.MOST_POINTS for r in result.records)
     return long * (
         f" More than {curves.MOST_POINTS} points are drawn as the means of {curves.BINS} equal "

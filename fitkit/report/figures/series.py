@@ -12,12 +12,12 @@ from fitkit.report.content.names import label, symbol
 from fitkit.report.content.numbers import heading, statement
 from fitkit.report.figures.chart import BLUE, GREY, INK, Axis, Panel, Series, heights, point_style
 from fitkit.report.figures.scales import parameter_axis, time_unit, value_axis
-from fitkit.results.findings import Parameter, RecordFit, Result
+from fitkit.results.findings import Findings, Parameter, RecordFit
 
 Placed = Sequence[tuple[float, Parameter | None]]
 
 
-def parts_panel(result: Result, key: str) -> Panel | None:
+def parts_panel(result: Findings, key: str) -> Panel | None:
     """One parameter in each part that was fitted alone, against the fit of the whole."""
     whole, series = result.parameters[key], []
     for phase, shift, style in (("cycle", 0, 0), ("uptake", -0.12, 0), ("recovery", 0.12, 1)):
@@ -31,7 +31,7 @@ def parts_panel(result: Result, key: str) -> Panel | None:
     return _panel(result, whole, _counting("Cycle", len(result.records[0].data.exposures)), series)
 
 
-def amplitude_panel(result: Result, record: int) -> Panel | None:
+def amplitude_panel(result: Findings, record: int) -> Panel | None:
     cycles = range(len(result.records[record].data.exposures))
     placed = [(cycle + 1.0, facts.find(result, "amplitude", record, cycle)) for cycle in cycles]
     if len(placed) < 2 or not placed[0][1]:
@@ -66,7 +66,7 @@ def times_panel(record: RecordFit) -> Panel | None:
     return Panel(_counting("Cycle", len(numbered)), y, series) if longest else None
 
 
-def records_panel(result: Result, name: str) -> Panel | None:
+def records_panel(result: Findings, name: str) -> Panel | None:
     """A parameter that each record of a shared fit has its own of."""
     placed = [(i + 1.0, facts.find(result, name, i)) for i in range(len(result.records))]
     own = [parameter for _, parameter in placed if parameter and parameter.scope]
@@ -78,7 +78,7 @@ def records_panel(result: Result, name: str) -> Panel | None:
     return _panel(result, own[0], x, _intervals("estimate", placed, point_style(0)))
 
 
-def arrhenius_panel(result: Result, name: str) -> Panel | None:
+def arrhenius_panel(result: Findings, name: str) -> Panel | None:
     placed = [
         (1000 / record.data.film["temperature"].value, facts.find(result, name, index))
         for index, record in enumerate(result.records)
@@ -146,7 +146,7 @@ def _intervals(name: str, placed: Placed, style: dict[str, Any]) -> list[Series]
     return series
 
 
-def _panel(result: Result, like: Parameter, x: Axis, series: list[Series]) -> Panel | None:
+def _panel(result: Findings, like: Parameter, x: Axis, series: list[Series]) -> Panel | None:
     if not series:
         return None
     name = symbol(result, like.name).replace("amplitude", "Amplitude")

@@ -8,24 +8,23 @@ from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import gaussian_filter
 
 from fitkit.arrays import FloatArray
-from fitkit.inference.profile.branch import THRESHOLD
 from fitkit.report.content.names import label
 from fitkit.report.content.numbers import statement
 from fitkit.report.figures.chart import BLUE, GREY, INK, RED, Axis, Panel, Series, line_style
 from fitkit.report.figures.scales import parameter_axis
-from fitkit.results.findings import Parameter, Profile, Result
+from fitkit.results.findings import Findings, Parameter, Profile
 
 _TOP = 8.0
 _DOTS, SHOWN_WALKERS = 400, 4
 _TRUE = {"color": RED, "linestyle": (0, (1, 1.2)), "linewidth": 1.2}
 
 
-def profile_panel(result: Result, key: str) -> Panel | None:
+def profile_panel(result: Findings, key: str) -> Panel | None:
     parameter = result.parameters[key]
-    profile = result.profiles[key]
+    profile, threshold = result.profiles[key], result.method.deviance
     # The statuses of a chain that did not converge say nothing about the profile's sides.
     if not result.posterior or result.posterior.converged:
-        profile = _within_search(profile, parameter)
+        profile = _within_search(profile, parameter, threshold)
     if len(profile.values) < 3:
         return None
     values, deviance = smooth_profile(profile, parameter.name not in ("E_a", "T_exponent"))
@@ -33,7 +32,7 @@ def profile_panel(result: Result, key: str) -> Panel | None:
     series = [
         Series("line", "profile", values, deviance, {"color": BLUE}),
         Series("points", "profile", profile.values[near], profile.deviance[near], {"color": BLUE}),
-        Series("level", "95 % threshold", [], [THRESHOLD], {"color": INK, "linestyle": "--"}),
+        Series("level", "95 % threshold", [], [threshold], {"color": INK, "linestyle": "--"}),
         *_truth(result, key),
     ]
     # After sampling, the stated intervals are the posterior's and not these.
@@ -42,12 +41,12 @@ def profile_panel(result: Result, key: str) -> Panel | None:
     return Panel(parameter_axis(result, parameter, values), y, series, title)
 
 
-def _within_search(profile: Profile, parameter: Parameter) -> Profile:
+def _within_search(profile: Profile, parameter: Parameter, threshold: float) -> Profile:
     """An open side rises only where the search met the end of its range, which is no limit."""
     kept = np.ones(len(profile.values), dtype=bool)
     flat = np.flatnonzero(profile.deviance <= profile.deviance.min() + 1)
     for end, side in ((parameter.low, slice(flat[0])), (parameter.high, slice(flat[-1] + 1, None))):
-        if end is None and np.any(profile.deviance[side] > 0.95 * THRESHOLD):
+        if end is None and np.any(profile.deviance[side] > 0.95 * threshold):
             kept[side] = False
     return Profile(profile.values[kept], profile.deviance[kept])
 
@@ -71,7 +70,7 @@ def smooth_profile(profile: Profile, positive: bool) -> tuple[FloatArray, FloatA
     return fine[kept], smooth[kept]
 
 
-def corner_panels(result: Result, keys: list[str]) -> list[Panel]:
+def corner_panels(result: Findings, keys: list[str]) -> list[Panel]:
     """The lower triangle, row by row."""
     assert result.posterior
     draws = {key: result.posterior.samples[key].ravel() for key in keys}
@@ -98,7 +97,7 @@ def corner_panels(result: Result, keys: list[str]) -> list[Panel]:
     return panels
 
 
-def trace_panel(result: Result, key: str) -> Panel:
+def trace_panel(result: Findings, key: str) -> Panel:
     posterior = result.posterior
     assert posterior
     draws = posterior.samples[key]
@@ -116,7 +115,7 @@ def trace_panel(result: Result, key: str) -> Panel:
     return Panel(Axis("Step after the warm-up", whole_numbers=True), y, series)
 
 
-def _sample_axis(result: Result, key: str, values: FloatArray) -> Axis:
+def _sample_axis(result: Findings, key: str, values: FloatArray) -> Axis:
     ends = np.quantile(values, [0.0005, 0.9995])
     axis = parameter_axis(result, result.parameters[key], ends)
     low, high = np.log(ends) if axis.log else ends
@@ -149,7 +148,7 @@ def _pair(x: FloatArray, y: FloatArray, across: Axis, up: Axis) -> list[Series]:
     return series
 
 
-def _truth(result: Result, key: str) -> list[Series]:
+def _truth(result: Findings, key: str) -> list[Series]:
     return (
         [Series("marks", "true value", [result.truth[key]], [], _TRUE)]
         if key in result.truth
@@ -157,7 +156,7 @@ def _truth(result: Result, key: str) -> list[Series]:
     )
 
 
-def _stated(result: Result, key: str) -> str:
+def _stated(result: Findings, key: str) -> str:
     """Only a limit needs saying; a closed interval can be read off the figure."""
     parameter = result.parameters[key]
     return (

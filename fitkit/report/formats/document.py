@@ -10,7 +10,7 @@ from fitkit.report.content.methods import cited, methods
 from fitkit.report.content.provenance import provenance
 from fitkit.report.content.tables import Table
 from fitkit.report.figures.chart import Chart
-from fitkit.results.findings import Result
+from fitkit.results.findings import Findings
 
 Block = dict[str, Any]  # plain data with a "kind"; its texts are lists of (style, text)
 
@@ -22,7 +22,7 @@ class Document:
     blocks: list[Block]
 
 
-def full_report(result: Result, tables: list[Table], charts: list[Chart]) -> Document:
+def full_report(result: Findings, tables: list[Table], charts: list[Chart]) -> Document:
     blocks = [*_opening(result), _heading("Parameters"), _table(tables[0], 1)]
     sections = {chart.title for chart in charts}
     for title, group in groupby(enumerate(charts, start=1), lambda pair: pair[1].title):
@@ -43,16 +43,16 @@ def full_report(result: Result, tables: list[Table], charts: list[Chart]) -> Doc
     return _document(result, blocks)
 
 
-def short_report(result: Result, tables: list[Table], fit: Chart) -> Document:
+def short_report(result: Findings, tables: list[Table], fit: Chart) -> Document:
     blocks = [*_opening(result), _table(tables[0]), _figure(fit), *map(_table, tables[1:])]
     return _document(result, blocks)
 
 
-def _document(result: Result, blocks: list[Block]) -> Document:
+def _document(result: Findings, blocks: list[Block]) -> Document:
     return Document(plain(answer.title(result)), facts.is_simulated(result), blocks)
 
 
-def _opening(result: Result) -> list[Block]:
+def _opening(result: Findings) -> list[Block]:
     blocks: list[Block] = [{"kind": "paragraph", "text": _text(answer.opening(result))}]
     # A public data set's credit is in its description, and belongs on the first page.
     described = dict.fromkeys(r.data.description for r in result.records if r.data.description)

@@ -5,10 +5,10 @@ from fitkit.report.figures.export import chart_svg
 from fitkit.report.figures.selection import fit_chart
 from fitkit.report.formats.document import short_report
 from fitkit.report.formats.page import html
-from fitkit.results.findings import Result
+from fitkit.results.findings import Findings
 
 
-def notebook_html(result: Result) -> str:
+def notebook_html(result: Findings) -> str:
     """The answer, the warnings, the tables and the fit."""
     fit = fit_chart(result)
     document = short_report(result, all_tables(result), fit)

@@ -12,7 +12,7 @@ from fitkit.analyses.batches.outcomes import Fitted, condense
 from fitkit.analyses.batches.output.journal import Entry, Journal
 from fitkit.errors import InputError
 from fitkit.files import write_atomically
-from fitkit.results.findings import load
+from fitkit.results.file import read_result
 
 CSV, WORKBOOK, OVERVIEW = TABLES = ("batch.csv", "batch.xlsx", "batch.html")
 JOURNAL, RESULTS, SET_ASIDE = "batch.journal", "results", "set-aside"
@@ -36,7 +36,9 @@ class Folder:
         self.path, self.notes = path, list[str]()
         for folder in (path, path / RESULTS):
             if os.path.lexists(folder) and not os.path.isdir(folder):
-                raise InputError(f"{folder} is a file, not a folder. Choose another --out.")
+                raise InputError(
+                    f"{folder} is a file, not a folder. Choose another --out.", option="out"
+                )
         self._journal = Journal(path / JOURNAL)
         self._has_old_tables = True
         for name in TABLES:
@@ -53,7 +55,7 @@ class Folder:
             with suppress(OSError, InputError):
                 content = (self.path / entry.name).read_bytes()
                 if hashlib.sha256(content).hexdigest() == entry.sha256:
-                    return Fitted(condense(load(self.path / entry.name)), content.decode())
+                    return Fitted(condense(read_result(self.path / entry.name)), content.decode())
         return None
 
     def save_result(self, name: str, text: str, source: str, job: str) -> None:
@@ -138,7 +140,8 @@ class Folder:
         if name not in self._journal.by_name:
             raise InputError(
                 f"{path} exists, and no batch in this folder wrote it. Move it, or choose another "
-                "--out."
+                "--out.",
+                option="out",
             )
         try:
             path.open("r+b").close()  # Excel locks what it has open.

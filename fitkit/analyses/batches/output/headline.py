@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from fitkit.analyses.batches.outcomes import STATUSES, Row
 from fitkit.analyses.batches.output.table import parameter_keys
-from fitkit.report.content.facts import main_parameters
 from fitkit.report.content.numbers import compact, display_unit, heading, shown, with_unit
 from fitkit.results.findings import Parameter
 
@@ -31,13 +30,15 @@ class Column:
 
 def main_columns(rows: list[Row], also: tuple[str, ...] = ()) -> list[Column]:
     fits = [row.summary for row in rows if row.summary]
-    main = {key for fit in fits for key in main_parameters(fit.parameters)}.union(also)
+    main = {key for fit in fits for key in fit.main}.union(also)
     columns = []
     for key in filter(main.__contains__, parameter_keys(rows)):
         having = [fit for fit in fits if key in fit.parameters]
         units = {display_unit(fit.parameters[key])[0] for fit in having}
         common = len(units) == 1
-        columns.append(Column(key, heading(having[0].symbols[key], min(units) * common), common))
+        columns.append(
+            Column(key, heading(having[0].symbols[key], min(units) if common else ""), common)
+        )
     return columns
 
 

@@ -30,9 +30,13 @@ class Journal:
         try:
             content = path.read_bytes() if path.exists() else b""
         except OSError as error:
-            raise InputError(f"Cannot read {path}: {error.strerror}. Check --out.") from error
+            raise InputError(
+                f"Cannot read {path}: {error.strerror}. Check --out.", option="out"
+            ) from error
         if content and not content.startswith(_HEADER.rstrip()):
-            raise InputError(f"{path} is damaged or is not fitkit's. Choose another --out.")
+            raise InputError(
+                f"{path} is damaged or is not fitkit's. Choose another --out.", option="out"
+            )
         self._is_new = not content
         for line in content.splitlines()[1:]:
             # A kill can leave half a line.
@@ -60,5 +64,6 @@ class Journal:
                 os.fsync(file.fileno())
         except OSError as error:
             raise InputError(
-                f"Cannot write in {self.path.parent}: {error.strerror}. Choose another --out."
+                f"Cannot write in {self.path.parent}: {error.strerror}. Choose another --out.",
+                option="out",
             ) from error

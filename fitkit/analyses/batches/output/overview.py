@@ -22,12 +22,12 @@ def overview_page(rows: list[Row], recipe: Recipe, notes: list[str]) -> str:
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"typeset": typeset, "printable": printable, "exact": exact}
-    options = recipe.reading | recipe.fitting | (recipe.sampling or {})
+    options = recipe.options | (recipe.sampling or {})
     return environment.from_string((templates / "overview.html").read_text("utf-8")).render(
         rows=rows,
         columns=headline.main_columns(rows, also=("amplitude",)),
-        title=f"{headline.curves(rows)}, model {recipe.definition.name}",
-        description=recipe.definition.description,
+        title=f"{headline.curves(rows)}, model {recipe.model.name}",
+        description=recipe.model.description,
         options=", ".join(f"{name} = {_typed(value)}" for name, value in options.items()),
         sampled=recipe.sampling is not None,
         simulated=headline.simulated_label(rows),

@@ -9,7 +9,7 @@ from fitkit.analyses.batches.outcomes import Row
 from fitkit.report.content.names import INCIDENTAL
 from fitkit.report.content.numbers import rounded, significant
 from fitkit.report.content.tables import Table
-from fitkit.report.formats.spreadsheets import csv_bytes, workbook
+from fitkit.report.spreadsheets import csv_bytes, workbook
 from fitkit.results.findings import Parameter
 
 _NUMBERS = {"value": "", "stderr": "_stderr", "low": "_low", "high": "_high"}

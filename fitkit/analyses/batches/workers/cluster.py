@@ -11,7 +11,7 @@ from typing import Any
 from fitkit.analyses.batches.outcomes import Failure
 from fitkit.analyses.batches.workers.cores import CRASH, Jobs, Outcomes, Runner
 from fitkit.analyses.batches.workers.parcel import pack, work_on_parcel
-from fitkit.errors import FitError, InputError
+from fitkit.errors import FitError, InputError, concerning
 
 PATIENCE = 10.0  # s for the scheduler to answer, and again for its first worker to join
 
@@ -23,7 +23,8 @@ def cluster(address: str) -> Iterator[Runner]:
         from distributed.comm import get_address_host_port
     except ImportError as error:
         raise InputError(
-            '--scheduler needs Dask. Install it with: pip install "dask[distributed]"'
+            '--scheduler needs Dask. Install it with: pip install "dask[distributed]"',
+            option="scheduler",
         ) from error
     with _without_dask_log():
         try:
@@ -34,7 +35,8 @@ def cluster(address: str) -> Iterator[Runner]:
             raise InputError(
                 f"No Dask scheduler answers at '{address}'. Give the address that `dask scheduler` "
                 "prints, such as tcp://127.0.0.1:8786, or leave out --scheduler to use this "
-                "computer."
+                "computer.",
+                option="scheduler",
             ) from error
         with client:
             _check_workers(client, address)
@@ -53,6 +55,7 @@ def _without_dask_log() -> Iterator[None]:
         log.setLevel(level)
 
 
+@concerning("scheduler")
 def _check_workers(client: Any, address: str) -> None:
     try:
         client.wait_for_workers(1, timeout=PATIENCE)

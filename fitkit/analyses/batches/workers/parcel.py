@@ -9,8 +9,8 @@ from pathlib import Path
 from fitkit.analyses.batches.outcomes import Failure, Outcome
 from fitkit.analyses.batches.recipe import Recipe
 from fitkit.analyses.batches.workers.worker import Job, work
+from fitkit.data.choices import Selector
 from fitkit.data.spectra.folder import list_files
-from fitkit.data.tables.selection import Selector
 from fitkit.data.tables.source import load
 from fitkit.errors import InputError
 
@@ -32,8 +32,8 @@ class Parcel:
 
 
 def pack(job: Job) -> Parcel | Failure:
-    # The model travels as an object.
-    named = {name: path for name, path in job.recipe.files.items() if name != "model"}
+    # The model and the schedule travel within the spec.
+    named = {name: path for name, path in job.recipe.files.items() if name in job.recipe.reading}
     places, files = {}, {}
     try:
         for role, path in {"source": job.path, **named}.items():
@@ -51,7 +51,10 @@ def pack(job: Job) -> Parcel | Failure:
     except OSError as error:
         return Failure(f"Cannot read {error.filename}: {error.strerror}. Check its rights.", True)
     # A Windows path cannot even be unpickled on Linux.
-    return Parcel(job.channel, replace(job.recipe, files={}), places, files)
+    record = job.recipe.spec.records[0]
+    record = replace(record, reading=record.reading | dict.fromkeys(named))
+    recipe = Recipe(replace(job.recipe.spec, records=[record]), {}, job.recipe.signals)
+    return Parcel(job.channel, recipe, places, files)
 
 
 def work_on_parcel(parcel: Parcel) -> Outcome:

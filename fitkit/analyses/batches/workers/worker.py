@@ -3,17 +3,19 @@
 import hashlib
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from fitkit.analyses.batches.outcomes import Channels, Failure, Fitted, Outcome, condense
 from fitkit.analyses.batches.recipe import Recipe
-from fitkit.analyses.fitting import fit, python_call
+from fitkit.analyses.pipeline import analyse
+from fitkit.analyses.result import Result
+from fitkit.data.choices import Selector
 from fitkit.data.reader import channels, read
-from fitkit.data.tables.selection import Selector
 from fitkit.data.transient import Transient
 from fitkit.errors import FitError, InputError
-from fitkit.inference.numerics import numerics
-from fitkit.results.findings import Result
+from fitkit.progress import reporting
+from fitkit.spec.calls import python_call
+from fitkit.spec.checking import only
+from fitkit.spec.options import FITTING, READING
 
 
 @dataclass(frozen=True)
@@ -27,14 +29,16 @@ class Job:
 
 def work(job: Job) -> Outcome:
     try:
-        with numerics():
+        with reporting(False):
             transient = _read(job)
             if isinstance(transient, Channels):
                 return transient
             result = _analyse(transient, job)
         return Fitted(condense(result), result.to_json())
-    except (InputError, FitError) as error:
-        return Failure(str(error), bad_input=isinstance(error, InputError))
+    except InputError as error:
+        return Failure(str(error), True, error.option, error.choices)
+    except FitError as error:
+        return Failure(str(error))
     except Exception as error:  # Whatever one curve provokes must not stop the others.
         return Failure(
             f"The fit stopped unexpectedly ({type(error).__name__}: {error}). Check the file and "
@@ -43,7 +47,7 @@ def work(job: Job) -> Outcome:
 
 
 def _read(job: Job) -> Transient | Channels:
-    options = job.recipe.located(job.recipe.reading)
+    options = job.recipe.reading
     try:
         return read(job.path, signal=job.channel, **options)
     except InputError:
@@ -54,19 +58,14 @@ def _read(job: Job) -> Transient | Channels:
 
 
 def _analyse(transient: Transient, job: Job) -> Result:
-    recipe = job.recipe
-    result = fit(transient, recipe.model, **recipe.located(recipe.fitting))
-    result = replace(result, command=_command(job, result.model))
-    if recipe.sampling is None:
-        return result
-    from fitkit.analyses.sampling import sample
-
-    options: dict[str, Any] = recipe.sampling | {"seed": _seed(recipe.sampling["seed"], transient)}
-    result = sample(result, progress=False, **options)
+    spec = job.recipe.spec
+    if sampling := spec.sampling:
+        spec = replace(spec, sampling=replace(sampling, seed=_seed(sampling.seed or 0, transient)))
+    result = analyse(spec, [transient])
     posteriors = [result.posterior, *(part.result.posterior for part in result.parts)]
     if any(posterior and posterior.interrupted for posterior in posteriors):
-        raise KeyboardInterrupt  # `sample` swallowed it, and half a chain is no finished fit.
-    return result
+        raise KeyboardInterrupt  # Sampling swallowed it, and half a chain is no finished fit.
+    return replace(result, command=_command(job, result))
 
 
 def _seed(batch_seed: int, transient: Transient) -> int:
@@ -75,8 +74,13 @@ def _seed(batch_seed: int, transient: Transient) -> int:
     return int.from_bytes(hashlib.sha256(content).digest()[:4]) // 2
 
 
-def _command(job: Job, model: str) -> str:
+def _command(job: Job, result: Result) -> str:
     """The call that repeats this fit alone."""
-    reading = job.recipe.reading | ({} if job.channel is None else {"signal": job.channel})
-    data = python_call("read", reading, repr(job.path.name))
-    return python_call("fit", {"model": model, **job.recipe.fitting}, data)
+    asked = job.recipe.spec.asked
+    call = python_call("read", repr(job.path.name), only(asked, READING) | {"signal": job.channel})
+    call = python_call("fit", call, {"model": result.model, **only(asked, FITTING)})
+    if result.posterior:
+        return python_call(
+            "sample", call, {"seed": result.posterior.seed, "priors": asked.get("priors")}
+        )
+    return call

@@ -59,7 +59,9 @@ def _sheet_named(sheet: str | int, names: list[str], source: str) -> str:
     if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
         return names[int(sheet) - 1]
     raise InputError(
-        f"{source} has no sheet '{sheet}'. Choose with --sheet among: {', '.join(names)}."
+        f"{source} has no sheet '{sheet}'. Choose with --sheet among: {', '.join(names)}.",
+        option="sheet",
+        choices=names,
     )
 
 

@@ -61,7 +61,9 @@ def refuse_commas_for_both(block: Block, names: int, name: str) -> None:
         raise InputError(
             f"{name} has {names} names over {width} whole numbers a row, as if commas marked both "
             "decimals and columns. Export it with semicolons or tabs; if the numbers are whole, "
-            "give --decimal point."
+            "give --decimal point.",
+            option="decimal",
+            choices=["point"],
         )
 
 

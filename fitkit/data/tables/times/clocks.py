@@ -67,7 +67,9 @@ def _is_minutes_and_seconds(fields: Fields, unit: str, found: str) -> bool:
         return True
     raise InputError(
         f"{found}, which could be hours:minutes or minutes:seconds. Give the unit of the first "
-        "number: --time-unit h or --time-unit min."
+        "number: --time-unit h or --time-unit min.",
+        option="time_unit",
+        choices=("h", "min"),
     )
 
 
@@ -111,7 +113,9 @@ def _with_dates(
     if day_first is not None:
         order = "day first" if day_first else "month first"
         if order not in readings:
-            raise InputError(f"{found}, which cannot all be {order}. Leave out that option.")
+            raise InputError(
+                f"{found}, which cannot all be {order}. Leave out that option.", option="day_first"
+            )
         return readings[order]
     first = next(iter(readings.values()))
     spreads = [
@@ -134,7 +138,8 @@ def _unbroken_reading(
     if len(unbroken) != 1:
         raise InputError(
             f"{found}, and the times depend on whether the day or the month comes first. "
-            "Give --day-first or --month-first."
+            "Give --day-first or --month-first.",
+            option="day_first",
         )
     message = (
         f"{found}, read {unbroken[0]}, since only then does the record run on through midnight. "

@@ -8,7 +8,7 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.data.tables.cells import NUMBER, STAMP
 from fitkit.data.tables.labels import is_time_unit, is_unit, seconds_in, stated_time_unit, words
-from fitkit.data.tables.selection import is_counter, listing, signal_columns
+from fitkit.data.tables.selection import column_error, is_counter, listing, signal_columns
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.values import glance
 from fitkit.errors import InputError, Notice
@@ -70,7 +70,8 @@ def _unnamed_time(table: Table, signal: Column | None, notices: list[Notice]) ->
     if sum(not is_counter(table, column) for column in numeric[:3]) < 2 and signal is None:
         raise InputError(
             f"{table.place} has only one column of readings. If that is the signal, give the time "
-            "between rows with --interval; else check the export."
+            "between rows with --interval; else check the export.",
+            option="interval",
         )
     numbers = {column: glance(table, column) for column in possible[:50]}
     rising = [c for c, n in numbers.items() if len(n) < 2 or (np.ptp(n) and _rising_share(n) > 0.9)]
@@ -83,11 +84,12 @@ def _unnamed_time(table: Table, signal: Column | None, notices: list[Notice]) ->
     chosen = lettered or in_front or shuffled or even or rising
     if not chosen:
         spectrum = any(c.unit == "nm" or "wavelength" in words(c.label) for c in numeric[:1])
-        raise InputError(
-            f"{table.place} has no column that looks like a time. Name one with --time "
-            f"({listing(numeric)}), or give the time between rows with --interval."
-            + (" For spectra, give --measure eot." if spectrum else "")
+        cause = (
+            f"has no column that looks like a time. Name one with --time ({listing(numeric)}), or "
+            "give the time between rows with --interval."
         )
+        hint = " For spectra, give --measure eot." if spectrum else ""
+        raise column_error(table, cause + hint, "time", numeric)
     if not lettered and (chosen[0] not in leading or (len(rising) > 1 and chosen[0] not in even)):
         message = f"No column is named as the time; {chosen[0].title} was used. Else give --time."
         notices.append(Notice("assumed_time_column", message))

@@ -11,9 +11,10 @@ from fitkit.data.tables.labels import seconds_in, stated_time_unit
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.times.clocks import elapsed_seconds
 from fitkit.data.tables.values import read_values
-from fitkit.errors import InputError, Notice
+from fitkit.errors import InputError, Notice, concerning
 from fitkit.units import Quantity, parse
 
+_USUAL_UNITS = ("ms", "s", "min", "h", "d")
 # Spreadsheet day numbers, and Unix times in seconds, of about the years 1995 to 2065.
 _SERIAL_DAYS, _UNIX_SECONDS = (34_700, 60_300), (8e8, 3e9)
 
@@ -37,7 +38,8 @@ def read_times(table: Table, column: Column, dialect: Dialect, notices: list[Not
     if column.kind != NUMBER:
         raise InputError(
             f"{table.place} has '{column.sample[0]}' in {column.title}, which is no number, date "
-            "or clock. Choose another --time, or give the time between rows with --interval."
+            "or clock. Choose another --time, or give the time between rows with --interval.",
+            option="time",
         )
     numbers, unit = read_values(table, column, notices, dialect.decimal)
     return numeric_times(
@@ -66,7 +68,9 @@ def numeric_times(
     if hints[0] == "m" or (stated and re.search(r"\d *[^\W\d]+$|\^|√", hints[0])):
         raise InputError(
             f"The time {title} is in '{hints[0]}', which is not clear. Give what one count of it "
-            "is, such as --time-unit min or --time-unit 100ms."
+            "is, such as --time-unit min or --time-unit 100ms.",
+            option="time_unit",
+            choices=_USUAL_UNITS,
         )
     if stated:
         return Times(_scaled(numbers, seconds_in(stated) or 1.0), f"{title} in {stated}")
@@ -92,7 +96,11 @@ def unit_size(time_unit: str) -> float:
     count, unit = re.findall(r"^([\d.]*) *(.*)", str(time_unit).strip())[0]
     if count.replace(".", "", 1).isdecimal() and float(count) and (size := seconds_in(unit)):
         return float(count) * size
-    raise InputError(f"There is no time unit '{time_unit}'. Give --time-unit ms, s, min, h or d.")
+    raise InputError(
+        f"There is no time unit '{time_unit}'. Give --time-unit ms, s, min, h or d.",
+        option="time_unit",
+        choices=_USUAL_UNITS,
+    )
 
 
 def _unit_setting(table: Table) -> str:
@@ -101,6 +109,7 @@ def _unit_setting(table: Table) -> str:
     return next((setting[1] for setting in settings if setting), "")
 
 
+@concerning("interval")
 def interval_seconds(interval: Quantity, time_unit: str | None = None) -> float:
     bare = str(interval).replace(".", "").replace(",", "").strip().isdecimal()
     step = parse(interval, "s", "the interval") * (

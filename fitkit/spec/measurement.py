@@ -1,34 +1,16 @@
-"""What a fit is asked to do, in SI and as plain data, so that a result can store and repeat it."""
+"""The data that enter a fit, as plain data that a result stores."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.schedule import Exposure
 from fitkit.errors import Notice
+from fitkit.models.seam import cycle_key
 from fitkit.units import Measured
 
-
-@dataclass(frozen=True)
-class Settings:
-    """Choices that hold for every record of a fit. `lag` is the chamber's time in s, if given."""
-
-    drift: bool = False
-    noise: str = "auto"
-    recovery: str = "adsorbing"
-    loss: str = "linear"
-    step: bool = False
-    fit_lag: bool = False
-    lag: float | None = None
-    fix: dict[str, float] = field(default_factory=dict)
-    bounds: dict[str, tuple[float | None, float | None]] = field(default_factory=dict)
-    gas: str | None = None
-    sites: float | None = None
-    liquid: bool = False
-    cycles: str = "whole"
-    shared: list[str] = field(default_factory=list)
-    arrhenius: list[str] = field(default_factory=list)
+LEAD = 0.25  # how far before the first row an exposure may begin, as a share of the record
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +49,17 @@ class Measurement:
         return mask
 
     def switches(self) -> dict[str, float]:
-        """Every switch time by its name, in order."""
-        return {
-            self.key(kind, index): time
-            for index, exposure in enumerate(self.exposures)
-            for kind, time in (("on", exposure.on), ("off", exposure.off))
-            if time is not None
-        }
+        return switch_times(self.exposures)
 
     def key(self, name: str, exposure: int) -> str:
-        """The name of a parameter that each exposure has its own of."""
-        return name if len(self.exposures) < 2 else f"{name}[{exposure + 1}]"
+        return cycle_key(name, exposure, len(self.exposures))
+
+
+def switch_times(exposures: list[Exposure]) -> dict[str, float]:
+    """Every switch time by its key, in order."""
+    return {
+        cycle_key(kind, index, len(exposures)): time
+        for index, exposure in enumerate(exposures)
+        for kind, time in (("on", exposure.on), ("off", exposure.off))
+        if time is not None
+    }

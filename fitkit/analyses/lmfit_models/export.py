@@ -1,0 +1,80 @@
+"""A fitkit result as an `lmfit.model.ModelResult`."""
+
+import math
+from dataclasses import replace
+
+import lmfit
+import numpy as np
+
+from fitkit.analyses.lmfit_models.composition import ScaledModel
+from fitkit.analyses.lmfit_models.function import (
+    ModelFunction,
+    expression,
+    lmfit_name,
+    shape_bounds,
+)
+from fitkit.analyses.lmfit_models.scaled_result import ScaledResult
+from fitkit.errors import InputError
+from fitkit.inference.findings.sampling import unsampled
+from fitkit.inference.numerics import numerics
+from fitkit.inference.objective.layout import Layout
+from fitkit.inference.objective.record import Record
+from fitkit.models.definition import Definition
+from fitkit.models.signal import Curve
+from fitkit.results.findings import Findings
+from fitkit.spec.quantities import asked_key
+
+_NARROWEST = 1e-12  # lmfit takes closer bounds for equal ones
+
+
+@numerics()
+def model_result(result: Findings, model: Definition) -> lmfit.model.ModelResult:
+    if len(result.records) > 1:
+        raise InputError(
+            "lmfit's ModelResult holds one record, and this fit has several. Fit each alone."
+        )
+    result = unsampled(result, model)
+    data, settings = result.records[0].data, result.settings
+    # With no bounds to hold, the layout varies the model's own parameters and never D or k.
+    record = Record(data, model, replace(settings, bounds={}))
+    params = _parameters(result, Layout([record], tie_switches=False), model)
+    curve = Curve(
+        model, replace(record.stimulus, moving=list(record.switches)), settings.drift, settings.step
+    )
+    keys = [
+        k
+        for k in (*model.ranges(1, 1, with_lag=True), *record.linear_names, *record.switches)
+        if lmfit_name(k) in params
+    ]
+    function, used = ModelFunction(model.name, curve, keys), data.used()
+    exported = ScaledResult(ScaledModel(function, ["t"]), params, fcn_kws={"t": data.time[used]})
+    errors = {
+        lmfit_name(key): each.stderr or (0 if each.status == "fixed" else np.inf)
+        for key, each in result.parameters.items()
+    }
+    exported.adopt(data.signal[used], None if data.error is None else record.weight, errors)
+    if convergence := result.method.convergence:
+        exported.success, exported.nfev = convergence.converged, convergence.evaluations
+    return exported
+
+
+def _parameters(result: Findings, layout: Layout, model: Definition) -> lmfit.Parameters:
+    params, derived, bounds = lmfit.Parameters(), {}, result.settings.bounds
+    values = result.records[0].data.switches() | {k: p.value for k, p in result.parameters.items()}
+    for key, quantity in layout.quantities.items():
+        fitted = key not in result.parameters or result.parameters[key].status != "fixed"
+        params.add(lmfit_name(key), values[key], vary=fitted)
+        if fitted and list(quantity.form.terms) != [key]:
+            derived[key] = expression(quantity.form)
+        elif fitted:
+            low, high = shape_bounds(model).get(key, (-math.inf, math.inf))
+            own_low, own_high = bounds.get(
+                asked_key(bounds, quantity.name, quantity.scope) or "", (None, None)
+            )
+            low, high = low if own_low is None else own_low, high if own_high is None else own_high
+            if high - low > _NARROWEST:
+                params[lmfit_name(key)].set(min=min(low, values[key]), max=max(high, values[key]))
+    for key, text in derived.items():
+        params[key].expr = text
+    params.update_constraints()
+    return params

@@ -1,0 +1,63 @@
+"""From a spec and its data to a result. Every analysis runs through here."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fitkit.analyses.result import Result, as_result
+from fitkit.data.reader import read
+from fitkit.data.transient import Transient
+from fitkit.errors import InputError
+from fitkit.inference.findings.of_fit import by_importance, conclude
+from fitkit.inference.findings.parts import add_parts
+from fitkit.inference.findings.ranking import on_the_same_rows, ranked
+from fitkit.inference.numerics import numerics
+from fitkit.inference.optimise.solving import solve
+from fitkit.progress import counted
+from fitkit.spec.checking import skipped_models
+from fitkit.spec.planning import plan
+from fitkit.spec.spec import RecordSpec, Spec
+
+
+@numerics()
+def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
+    """`transients` has one for each record of the spec."""
+    records = _distinctly_labelled(spec.records, transients)
+    optima, refusals = [], {}
+    for model, settings in counted("Fitting", spec.fits):
+        try:
+            plans = [plan(*pair, model, settings) for pair in zip(transients, records, strict=True)]
+            optima.append(solve(plans, model, settings))
+        except InputError as error:
+            refusals[model.name] = error
+    notices = spec.notices + skipped_models(len(optima), refusals)
+    optima = on_the_same_rows(optima)
+    results = [conclude(optimum) for optimum in counted("Profiling", optima)]
+    first, result = ranked(results) if len(results) > 1 else (0, results[0])
+    if result.settings.cycles != "whole":
+        result = add_parts(result, optima[first])
+    result = replace(result, warnings=by_importance(result.warnings + notices))
+    if spec.sampling:
+        from fitkit.inference.findings.sampling import sampled
+
+        result = sampled(result, result.definition, spec.sampling)
+    return as_result(result)
+
+
+def read_record(record: RecordSpec) -> Transient:
+    if record.file is None:
+        raise InputError('It names no measurement. Add file = "run.csv".', option="file")
+    return read(record.file, **record.reading)
+
+
+def _distinctly_labelled(
+    records: list[RecordSpec], transients: Sequence[Transient]
+) -> list[RecordSpec]:
+    """A label is the scope of a record's own parameters."""
+    if not all(isinstance(transient, Transient) for transient in transients):
+        raise InputError(
+            "A fit needs a Transient. Use fitkit.read(file) or fitkit.Transient(time, signal)."
+        )
+    labels = [r.label or t.source or t.name for r, t in zip(records, transients, strict=True)]
+    if len(set(labels)) < len(labels):
+        labels = [f"{label} {number}" for number, label in enumerate(labels, start=1)]
+    return [replace(record, label=label) for record, label in zip(records, labels, strict=True)]

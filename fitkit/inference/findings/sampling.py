@@ -1,0 +1,101 @@
+"""From the findings of a fit to those of its posterior."""
+
+import secrets
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.errors import InputError
+from fitkit.inference.findings.of_chain import posterior_result
+from fitkit.inference.findings.of_fit import conclude
+from fitkit.inference.mcmc.anchors import find_anchors, first_walkers
+from fitkit.inference.mcmc.chain import run_chain
+from fitkit.inference.mcmc.density import Density
+from fitkit.inference.objective.problem import Problem
+from fitkit.inference.objective.record import Record
+from fitkit.inference.optimise.solving import solve_as_placed
+from fitkit.models.definition import Definition
+from fitkit.results.findings import Findings
+from fitkit.spec.spec import Sampling
+
+_OF_A_POSTERIOR = ("prior_limited", "posterior_differs", "not_converged")
+# Many walkers cost little while a call's overhead outweighs the arithmetic on its few entries.
+_MANY_WALKERS, _FEW_ENTRIES, _FEW_WALKERS, _WALKERS_PER_COORDINATE = 96, 3000, 36, 6
+
+
+def sampled(result: Findings, model: Definition, sampling: Sampling) -> Findings:
+    if sampling.seed is None:
+        sampling = replace(sampling, seed=secrets.randbelow(2**31))
+    result = unsampled(result, model)
+    whole = last = _sample(result, model, sampling)
+    parts = list(result.parts)
+    for index, part in enumerate(parts):
+        if last.posterior and last.posterior.interrupted:
+            break
+        own = {
+            key: prior for key, prior in sampling.priors.items() if key in part.result.parameters
+        }
+        last = _sample(part.result, model, replace(sampling, priors=own))
+        assert last.posterior
+        # Summaries are enough for the parts; their samples would swamp the file.
+        parts[index] = replace(
+            part, result=replace(last, posterior=replace(last.posterior, samples={}))
+        )
+    return replace(whole, parts=parts)
+
+
+def unsampled(result: Findings, model: Definition) -> Findings:
+    """The least-squares fit from which a posterior came."""
+    if not result.posterior:
+        return result
+    again = conclude(solve_as_placed([r.data for r in result.records], model, result.settings))
+    return replace(
+        result,
+        parameters=again.parameters,
+        profiles=again.profiles,
+        records=again.records,
+        warnings=[notice for notice in result.warnings if notice.code not in _OF_A_POSTERIOR],
+        notes=again.notes,
+        parts=[replace(part, result=unsampled(part.result, model)) for part in result.parts],
+        posterior=None,
+        method=replace(again.method, tie=result.method.tie),
+    )
+
+
+def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings:
+    priors, seed = sampling.priors, sampling.seed or 0
+    problem = Problem([Record(r.data, model, result.settings) for r in result.records], priors)
+    density = Density(problem, result.records, priors)
+    for key in priors:
+        if not any(key in (c.key, problem.quantities[c.key].name) for c in problem.coordinates):
+            raise InputError(
+                f"{key} was given, not fitted, so it cannot have a prior. Drop one.",
+                option="priors",
+            )
+    if not density.size:
+        raise InputError(
+            "Every shape parameter is fixed, so there is nothing to sample.", option="fix"
+        )
+    rng = np.random.default_rng(seed)
+    anchors = find_anchors(result, density)
+    walkers = first_walkers(anchors, density, _walker_count(density), rng)
+    chain = run_chain(density, walkers, anchors, _watched(density), rng, sampling.max_steps)
+    return posterior_result(result, density, chain, rng, seed)
+
+
+def _walker_count(density: Density) -> int:
+    entries = sum(len(r.compressed.nodes) * len(r.linear_names) for r in density.problem.records)
+    walkers = _MANY_WALKERS if entries < _FEW_ENTRIES else _FEW_WALKERS
+    return max(walkers, _WALKERS_PER_COORDINATE * density.size)
+
+
+def _watched(density: Density) -> FloatArray:
+    """Each coordinate, and each derived quantity that mixes several."""
+    problem = density.problem
+    forms = [
+        q.form for q in problem.quantities.values() if q.role == "shape" and len(q.form.terms) > 1
+    ]
+    mixed = np.zeros((len(forms), density.size))
+    mixed[:, : problem.size] = problem.compile(forms)[0][:, : problem.size]
+    return np.vstack([np.eye(density.size), np.unique(mixed, axis=0)])

@@ -1,0 +1,92 @@
+"""A user's own model."""
+
+import math
+import pickle
+import runpy
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from fitkit.errors import InputError, concerning
+from fitkit.models.definition import COMMON, Definition, Shape
+from fitkit.models.linear import Linear, np, step_responses
+
+
+class Custom(Definition):
+    def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle  # Plain pickle refuses a lambda, and a function from a model's file.
+
+        return _unpickled, (cloudpickle.dumps(vars(self)),)
+
+
+def _unpickled(content: bytes) -> Custom:
+    model = object.__new__(Custom)
+    vars(model).update(pickle.loads(content))
+    return model
+
+
+def define_model(
+    name: str,
+    transfer: Callable[..., Any],
+    *,
+    shapes: Mapping[str, tuple[float, float]] | None = None,
+    diffusive: bool = False,
+    description: str = "",
+) -> Definition:
+    """A model of your own, to pass as `model=` wherever a name goes.
+
+    `transfer(z, **shapes)` is its transfer function of z = sτ, written with NumPy, with all its
+    singularities on the negative real axis. `shapes` gives each further parameter's range. With
+    `diffusive`, τ is L²/D, and D is reported when the thickness is known.
+    """
+    ranges = dict(shapes or {})
+    for shape, (low, high) in ranges.items():
+        if shape in (*COMMON, "D"):
+            raise InputError(
+                f"Model '{name}' cannot name a parameter '{shape}'. Rename it.", option="shapes"
+            )
+        if not 0 < low < high < math.inf:
+            raise InputError(
+                f"The range of '{shape}' in model '{name}' must be 0 < low < high.", option="shapes"
+            )
+    _try(
+        name,
+        transfer,
+        {shape: np.full((2, 1), math.sqrt(a * b)) for shape, (a, b) in ranges.items()},
+    )
+    return Custom(
+        name,
+        description or "a transfer function supplied by the user",
+        Linear(transfer),
+        shapes={shape: Shape(low, high) for shape, (low, high) in ranges.items()},
+        diffusive=diffusive,
+        ridge=bool(ranges),  # It may have one.
+    )
+
+
+@concerning("model")
+def model_in_file(path: str) -> Definition:
+    try:
+        model = runpy.run_path(str(path)).get("model")
+    except Exception as error:  # The user's code can raise anything.
+        raise InputError(f"Cannot load the model in {path}: {error}") from error
+    if not isinstance(model, Definition):
+        raise InputError(f"{path} defines no model. Set model = fitkit.define_model(...) in it.")
+    return model
+
+
+@concerning("transfer")
+def _try(name: str, transfer: Callable[..., Any], shapes: dict[str, Any]) -> None:
+    z = np.tile([step_responses.ORIGIN, 1j, 1e10 * (1j - 1)], (2, 1))
+    try:
+        with np.errstate(all="ignore"):
+            values = np.broadcast_to(transfer(z, **shapes), z.shape)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"The transfer function of '{name}' failed on arrays: {error}. It must take z and "
+            "one keyword for each of `shapes`, and use NumPy's functions."
+        ) from error
+    if not np.isfinite(values).all() or values[0, 0] == 0:
+        raise InputError(
+            f"The transfer function of '{name}' must be finite for large z, and finite but not 0 "
+            "as z → 0. Write cosh and sinh with tanh or exp(−q), which do not overflow."
+        )

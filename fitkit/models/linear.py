@@ -1,0 +1,75 @@
+"""Kinetics that are linear in the concentration, so that one transfer function says it all."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from fitkit.errors import InputError
+from fitkit.lazy import OnFirstUse
+from fitkit.models.seam import Kinetics, Recovery, Response, Stimulus
+
+if TYPE_CHECKING:
+    from fitkit.arrays import FloatArray
+
+np = OnFirstUse("numpy")
+step_responses = OnFirstUse("fitkit.models.step_responses")
+
+
+@dataclass(frozen=True)
+class Linear(Kinetics):
+    """`transfer(z, **shapes)` has z = sτ; `step(t, **shapes)` is a closed form in t/τ.
+
+    One of the two is enough. `free_recovery` is the Laplace image of a purge with no sink, on the
+    scale of `transfer`. With `has_depth`, both images also take the depth `x`.
+    """
+
+    transfer: Callable[..., Any] | None = None
+    step: Callable[..., Any] | None = None
+    free_recovery: Callable[..., Any] | None = None
+    has_depth: bool = False
+    saturates: bool = True
+    desorbs: bool = False
+    additive = compressible = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "has_free_recovery", self.free_recovery is not None)
+
+    def bind(self, stimulus: Stimulus, shapes: Sequence[str]) -> Response:
+        from fitkit.models.superposition import MeasuredInput, Steps
+
+        free = self.free_recovery if stimulus.recovery == "free" else None
+        steps = partial(step_responses.StepResponses, (self.transfer, self.step, free), shapes)
+        return (Steps if stimulus.measured is None else MeasuredInput)(stimulus, steps)
+
+    def steady_state(self, shapes: Mapping[str, float], x: Any) -> Any:
+        if not self.saturates:
+            raise InputError("This model never levels off, so it has an uptake only.")
+        if self.transfer is None:
+            return 1.0
+        if self.has_depth:
+            return self.transfer(0.0, **shapes, x=x)
+        return np.real(self.transfer(np.complex128(step_responses.ORIGIN), **shapes))
+
+    def profile(
+        self, shapes: Mapping[str, float], purge: Recovery | None, t: FloatArray, x: float | None
+    ) -> FloatArray:
+        from fitkit.physics.inversion import invert
+
+        steady = self.steady_state(shapes, x) if purge or self.has_depth else 0.0
+        if self.step:
+            return steady - self.step(t, **shapes) if purge else self.step(t, **shapes)
+        where = {**shapes, "x": x} if self.has_depth else shapes
+
+        def image(z: Any) -> Any:
+            assert self.transfer
+            if purge == "free" and self.free_recovery:
+                return self.free_recovery(z, **where)
+            return (steady - self.transfer(z, **where) if purge else self.transfer(z, **where)) / z
+
+        values = invert(image, t)
+        if self.has_depth:  # Rounding must not make a concentration negative, or overfill the pore.
+            values = np.clip(values, 0, 1 if purge else steady)
+        return np.where(t > 0, values, steady if purge else 0.0)

@@ -1,0 +1,90 @@
+"""All that a fit knows of a model's mathematics.
+
+`Kinetics` bind to a `Stimulus`, and the `Response` gives the columns that linear gains multiply.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+if TYPE_CHECKING:
+    from fitkit.arrays import FloatArray
+    from fitkit.data.exposures.schedule import Exposure
+
+Values = Mapping[str, "FloatArray"]  # under each name, one entry for each member of a batch
+Recovery = Literal["adsorbing", "free"]
+
+
+def cycle_key(name: str, index: int, count: int) -> str:
+    """The key of a parameter that each of `count` exposures has its own of."""
+    return name if count < 2 else f"{name}[{index + 1}]"
+
+
+@dataclass(frozen=True, eq=False)
+class Stimulus:
+    """What the film has met: exposures at absolute concentrations, or else a `measured` input.
+
+    A response counts its times from `origin`, as `measured` (times, levels) does. It takes the
+    switch times named in `moving` from the values, and must hold for delays after a switch up to
+    `latest`, resolved down to `earliest`.
+    """
+
+    exposures: Sequence[Exposure]
+    concentration_unit: str = ""
+    measured: tuple[FloatArray, FloatArray] | None = None
+    recovery: Recovery = "adsorbing"
+    origin: float = 0.0
+    moving: Collection[str] = ()
+    earliest: float = 1.0
+    latest: float = 1.0
+
+    def switches(self, values: Values) -> Iterator[tuple[Any, Any]]:
+        """Each exposure's on and off: None, a time, or a column of times if it moves."""
+
+        def time(kind: str, index: int, given: float | None) -> Any:
+            if (key := cycle_key(kind, index, len(self.exposures))) in self.moving:
+                return values[key][:, None]
+            return None if given is None else given - self.origin
+
+        for index, exposure in enumerate(self.exposures):
+            yield time("on", index, exposure.on), time("off", index, exposure.off)
+
+
+class Response(Protocol):
+    """A model under one stimulus, for a batch of values. Times rise."""
+
+    def film(self, values: Values, times: FloatArray) -> FloatArray:
+        """(batch, gains, times): a column for each exposure if they add up, and otherwise one."""
+
+    def medium(self, values: Values, times: FloatArray) -> FloatArray:
+        """(batch, times): the concentration around the film, as a share of its largest."""
+
+    def reached(self, values: Values, delays: FloatArray) -> FloatArray:
+        """(batch, delays): the share of its final response that a step has made by then."""
+
+
+class Kinetics(ABC):
+    """A family of equations. `fitkit.uptake` and its kin take t/τ, and a depth if it has one."""
+
+    additive: bool = False  # the responses to several exposures add up
+    compressible: bool = False  # away from the switches, its curves are smooth in log time
+    saturates: bool = True  # it has a steady state
+    has_depth: bool = False
+    has_free_recovery: bool = False  # it has a sink that a purge may turn off
+    desorbs: bool = False  # its own desorption leaves a free recovery no meaning
+
+    @abstractmethod
+    def bind(self, stimulus: Stimulus, shapes: Sequence[str]) -> Response:
+        """Its values will hold `tau`, the `shapes`, any `lag`, and the moving switches."""
+
+    @abstractmethod
+    def steady_state(self, shapes: Mapping[str, float], x: Any) -> Any: ...
+
+    @abstractmethod
+    def profile(
+        self, shapes: Mapping[str, float], purge: Recovery | None, t: FloatArray, x: float | None
+    ) -> FloatArray:
+        """The uptake, or with a `purge` the recovery from the steady state."""

@@ -1,0 +1,90 @@
+"""What an instrument reads: a baseline, and gains on the film's response and on the medium."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.models.definition import Definition
+from fitkit.models.seam import Stimulus, Values, cycle_key
+
+_CHUNK = 30_000  # values per call, which keeps the work in the cache
+_FEWEST_ROWS = 1000  # in a call, below which Python's overhead dominates
+_RESOLVED = 1e-12  # of the longest delay, for times that are not known beforehand
+_FOREVER = 1e6  # time constants that stand for an infinite time
+
+
+class Signal:
+    """`linear_names` are the parameters that multiply the `columns`."""
+
+    def __init__(self, model: Definition, stimulus: Stimulus, drift: bool, step: bool) -> None:
+        self.response = model.kinetics.bind(stimulus, list(model.shapes))
+        gains = (len(stimulus.exposures) or 1) if model.kinetics.additive else 1
+        self.amplitudes = [cycle_key("amplitude", index, gains) for index in range(gains)]
+        extras = [name for name, wanted in (("drift", drift), ("step", step)) if wanted]
+        self.linear_names = ["baseline", *self.amplitudes, *extras]
+        self._drift, self._step = drift, step
+
+    def columns(self, values: Values, times: FloatArray) -> FloatArray:
+        """(batch, linear_names, times)."""
+        film = self.response.film(values, times)
+        columns = np.empty((len(film), len(self.linear_names), len(times)))
+        columns[:, 0], columns[:, 1 : 1 + film.shape[1]] = 1, film
+        if self._drift:
+            columns[:, 1 + film.shape[1]] = times
+        if self._step:
+            columns[:, -1] = self.response.medium(values, times)
+        return columns
+
+    def curve(self, values: Values, times: FloatArray) -> FloatArray:
+        """(batch, times); `values` has the linear parameters too."""
+        return np.hstack([curves for _, _, curves in self.in_pieces(values, times)])
+
+    def in_pieces(
+        self, values: Values, times: FloatArray
+    ) -> Iterator[tuple[slice, FloatArray, FloatArray]]:
+        """Rows, columns and curves, a stretch of `times` at once."""
+        linear = np.column_stack([values[name] for name in self.linear_names])[:, None]
+        length = max(_CHUNK // linear.size, _FEWEST_ROWS)
+        for start in range(0, len(times) or 1, length):
+            rows = slice(start, start + length)
+            columns = self.columns(values, times[rows])
+            yield rows, columns, (linear @ columns)[:, 0]
+
+
+class Curve:
+    """The signal for one set of values, at times of any range, order and shape.
+
+    Every switch of the stimulus is `moving`, and its time is among the values.
+    """
+
+    def __init__(self, model: Definition, stimulus: Stimulus, drift: bool, step: bool) -> None:
+        self.model, self.stimulus, self._extras = model, stimulus, (drift, step)
+        self._signals: dict[float, Signal] = {}
+
+    def __call__(self, time: Any, values: Mapping[str, float]) -> Any:
+        stimulus, times = self.stimulus, np.asarray(time, dtype=float) - self.stimulus.origin
+        batch = {name: np.array([value], dtype=float) for name, value in values.items()}
+        batch |= {name: batch[name] - stimulus.origin for name in stimulus.moving}
+        if stimulus.measured:
+            known = stimulus.measured[0]
+            return np.interp(times, known, self._signal(1).curve(batch, known)[0])
+        switches = [batch[name][0] for name in stimulus.moving]
+        last = np.max(times, where=np.isfinite(times), initial=max(switches))
+        flat = np.nan_to_num(
+            times.ravel(), posinf=last + _FOREVER * values["tau"], neginf=min(switches)
+        )
+        order, curve = np.argsort(flat), np.empty(flat.shape)
+        signal = self._signal(np.max(flat, initial=last) - min(switches))
+        curve[order] = signal.curve(batch, flat[order])[0]
+        return np.where(np.isnan(times), np.nan, curve.reshape(times.shape))[()]
+
+    def _signal(self, longest_delay: float) -> Signal:
+        """Bound for the next power of ten, so that a switch can move without a new binding."""
+        latest = 10 ** np.ceil(np.log10(longest_delay or 1))
+        if latest not in self._signals:
+            stimulus = replace(self.stimulus, earliest=_RESOLVED * latest, latest=latest)
+            self._signals[latest] = Signal(self.model, stimulus, *self._extras)
+        return self._signals[latest]

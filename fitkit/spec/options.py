@@ -1,0 +1,191 @@
+"""Every option, declared once.
+
+The Python keywords and their help, the flags, and the keys of a study file all follow from these
+fields. What `parse` returns fills the field of the same name in `Settings` or `RecordSpec`.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal, TypedDict, get_args, get_origin, get_type_hints
+
+from fitkit.data.choices import DecimalMark, FilePath, Selector, Transform
+from fitkit.errors import InputError
+from fitkit.models.registry import MODELS
+from fitkit.models.seam import Recovery
+from fitkit.spec import parsing
+from fitkit.spec.parsing import Times
+from fitkit.units import Quantity, Range
+
+Noise = Literal["auto", "white", "ar1"]
+Phase = Literal["auto", "uptake", "recovery", "cycle"]
+Cycles = Literal["whole", "each", "phases"]
+Loss = Literal["linear", "robust"]
+# How a value is written where there are only flags, or TOML.
+Syntax = Literal["flag", "count", "text", "path", "column", "quantity", "range", "list", "table"]
+
+
+@dataclass(frozen=True)
+class Option:
+    """`choices` are those of a `Literal`. Each record may have its own value if `per_record`."""
+
+    metavar: str
+    help: str
+    syntax: Syntax = "quantity"
+    parse: Callable[[Any], Any] | None = None
+    default: Any = None
+    per_record: bool = False
+    flags: str = ""  # if they do not follow from its name
+    choices: tuple[str, ...] = ()
+
+
+def flag(help: str) -> Option:
+    return Option("", help, "flag", bool, False)
+
+
+def _choice(help: str, default: str, per_record: bool = False) -> Option:
+    return Option("KIND", help, "text", default=default, per_record=per_record)
+
+
+def _own(
+    metavar: str, help: str, syntax: Syntax = "quantity", parse: Any = None, **more: Any
+) -> Option:
+    return Option(metavar, help, syntax, parse, per_record=True, **more)
+
+
+# fmt: off
+class KeywordOptions(TypedDict, total=False):
+    phase: Annotated[Phase, _choice(
+        "auto (default), uptake, recovery or cycle, where the record leaves that open.", "auto",
+        per_record=True)]
+    window: Annotated[Range | None, _own(
+        "T1:T2", "Fit only these times: 5:60min.", "range", parsing.window)]
+    period: Annotated[Quantity | None, _own(
+        "T", "Repeat the first exposure at this period.", parse=parsing.period)]
+    schedule: Annotated[FilePath | Sequence[Any] | None, _own(
+        "FILE", "A table of on, off and concentration.", "path", parsing.schedule)]
+    valve: Annotated[bool, _own(
+        "COL", "A column with the valve's state; in Python, True for the input column.", "column",
+        bool, default=False)]
+    concentration: Annotated[Sequence[Quantity] | Quantity | None, _own(
+        "C", "A list with one for each exposure: 50,100,200ppm.", "list", parsing.concentrations)]
+    cycles: Annotated[Cycles, _choice(
+        "whole (default); each also fits every cycle alone, and phases every phase.", "whole")]
+    lag: Annotated[Quantity | None, Option(
+        "T", "The chamber's filling time, or fit.", parse=parsing.lag)]
+    step: Annotated[bool, flag("Fit an instant step from the medium's index.")]
+    loss: Annotated[Loss, _choice("linear (default), or robust to set outliers aside.", "linear")]
+    fix: Annotated[Mapping[str, Quantity] | None, Option(
+        "NAME=VALUE", "Hold a parameter: alpha=0.", "table")]
+    bounds: Annotated[Mapping[str, Range] | None, Option(
+        "NAME=LOW:HIGH", "Bound a parameter: tau=1:600s.", "table")]
+    radius: Annotated[Quantity | None, _own(
+        "R", "The pore radius, such as 6nm.", parse=parsing.radius)]
+    temperature: Annotated[Quantity | None, _own(
+        "TEMP", "Such as 25degC.", parse=parsing.temperature)]
+    gas: Annotated[Quantity | None, Option(
+        "NAME", "A name, or a molar mass in g/mol, for Knudsen theory.", parse=parsing.gas)]
+    sites: Annotated[Quantity | None, Option(
+        "N", "Adsorption sites per m², for k_a.", parse=parsing.sites)]
+    liquid: Annotated[bool, flag("The medium is a liquid: D is effective.")]
+
+
+class FitOptions(KeywordOptions, total=False):
+    """With those that `fit` also takes by position."""
+
+    on: Annotated[Times, _own(
+        "T", "When exposure begins: 0, 2.5min or a list, 10,70,130min. Default: find it.", "list",
+        parsing.on_times)]
+    off: Annotated[Times, _own("T", "When it ends, likewise.", "list", parsing.off_times)]
+    thickness: Annotated[Quantity | None, _own(
+        "L", "For D: 5um, or '5.0+-0.2 um'.", parse=parsing.thickness)]
+    drift: Annotated[bool, flag("Fit a linear drift of the baseline.")]
+    noise: Annotated[Noise, _choice(
+        "auto (default) widens the intervals for correlated residuals, white never does, and ar1 "
+        "puts the correlation in the likelihood.", "auto")]
+    recovery: Annotated[Recovery, _choice(
+        "adsorbing (default), or free: no sink in the purge.", "adsorbing")]
+
+
+class ReadOptions(TypedDict, total=False):
+    time: Annotated[Selector | None, _own(
+        "COL", "The time column, by name or number from 1.", "column")]
+    signal: Annotated[Selector | Sequence[Selector] | None, _own(
+        "COL", "The signal column, by name or number from 1.", "column")]
+    error: Annotated[Selector | None, _own(
+        "COL", "A column of the signal's standard uncertainty.", "column")]
+    input: Annotated[Selector | None, _own(
+        "COL", "A column of the measured drive, in place of ideal steps.", "column")]
+    transform: Annotated[Transform | None, _own(
+        "KIND", f"Take the signal as one of {', '.join(get_args(Transform))}.", "text")]
+    sheet: Annotated[Selector | None, _own(
+        "NAME", "The workbook's sheet, by name or number.", "column")]
+    time_unit: Annotated[str | None, _own(
+        "UNIT", "The unit of the file's times: ms, s, min, h or d.", "text")]
+    day_first: Annotated[bool | None, _own(
+        "", "How to read a date such as 01/02/2025, where it matters.", "flag",
+        flags="--day-first/--month-first")]
+    decimal: Annotated[DecimalMark | None, _own(
+        "MARK", "point or comma, where the file leaves it open.", "text")]
+    interval: Annotated[Quantity | None, _own(
+        "TIME", "A fixed time between spectra or rows, such as 30s.")]
+    times: Annotated[Any, _own(
+        "FILE", "Spectra: a table of file names and times, or header, name or modified.", "path")]
+    range: Annotated[Range | None, _own(
+        "LOW:HIGH", "Spectra: the wavelengths to use, such as 500:800 (nm).", "range")]
+    measure: Annotated[Quantity | None, _own(
+        "WHAT", "Spectra: eot (the default), peak, dip, or a wavelength such as 650nm.")]
+    eot_range: Annotated[Range | None, _own(
+        "LOW:HIGH", "Spectra: where to seek the optical thickness (nm).", "range")]
+    dark: Annotated[FilePath | None, _own("FILE", "Spectra: a dark spectrum to subtract.", "path")]
+    reference: Annotated[FilePath | None, _own(
+        "FILE", "Spectra: a lamp spectrum to divide by.", "path")]
+# fmt: on
+
+
+class BatchOptions(FitOptions, ReadOptions, total=False):
+    pass
+
+
+def _declared(fields: type) -> dict[str, Option]:
+    hints = get_type_hints(fields, include_extras=True)
+    return {
+        name: replace(option, choices=get_args(kind) if get_origin(kind) is Literal else ())
+        for name, (kind, option) in zip(hints, map(get_args, hints.values()), strict=True)
+    }
+
+
+_FITTING, READING = _declared(FitOptions), _declared(ReadOptions)
+# The most used come first in the help.
+FITTING = {
+    name: _FITTING[name] for name in sorted(_FITTING, key=_declared(KeywordOptions).__contains__)
+}
+MODEL_NAMES = f"{', '.join(MODELS)}, or your own FILE.py"
+MODEL = {"model": Option("NAME", f"{MODEL_NAMES}. Default: wall.", "path", default="wall")}
+SAMPLING = {
+    "mcmc": flag("Also sample the posterior with emcee."),
+    "priors": Option(
+        "NAME=PRIOR",
+        "uniform(A,B), log-uniform(A,B), normal(MEAN,SD) or log-normal(MEDIAN,FACTOR).",
+        "table",
+        flags="--prior",
+    ),
+    "seed": Option("N", "Makes random numbers repeat.", "count", parsing.seed),
+    "max_steps": Option("N", "Give up sampling after N steps.", "count", parsing.max_steps),
+}
+SERIES = {
+    "record": Option("", "Each record's own options.", "list"),
+    "label": _own("", "The record's name.", "text", str, default=""),
+    "shared": Option("", "The parameters that all records have in common.", "list", parsing.names),
+    "arrhenius": Option("", "Those that follow exp(−E/RT).", "list", parsing.names, default=()),
+}
+FILE = {"file": _own("FILE", "The measurement.", "path")}
+OPTIONS = MODEL | FILE | READING | FITTING | SERIES | SAMPLING
+
+
+def with_valve_column(options: dict[str, Any]) -> dict[str, Any]:
+    """Where the file is named beside it, `valve` is a column, which must be read as the input."""
+    if "valve" not in options:
+        return options
+    if "input" in options:
+        raise InputError("Give a column as --valve or as --input, not both.", option="valve")
+    return options | {"valve": True, "input": options["valve"]}

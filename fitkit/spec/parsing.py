@@ -1,0 +1,143 @@
+"""One option's value as it was typed, checked and in SI."""
+
+import math
+import re
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+from numbers import Real
+from os import PathLike
+from typing import Any
+
+from fitkit.errors import InputError
+from fitkit.lazy import OnFirstUse
+from fitkit.models.definition import FILM, Definition, Shape
+from fitkit.physics.gases import molar_mass
+from fitkit.units import Measured, Quantity, Range, parse, parse_measured, parse_range
+
+np, schedules = OnFirstUse("numpy"), OnFirstUse("fitkit.data.exposures.schedule")
+Times = Quantity | Sequence[Quantity] | None
+
+
+def times(typed: Any, what: str) -> list[float]:
+    seconds = [parse(time, "s", f"the {what} time") for time in _listed(typed)]
+    if any(later <= earlier for earlier, later in pairwise(seconds)):
+        raise InputError(f"The {what} times are not in rising order. List each once, in order.")
+    return seconds
+
+
+def _film_property(name: str, low: float, high: float, example: str, typed: Quantity) -> Measured:
+    """Outside `low` to `high`, in SI, its unit was probably forgotten."""
+    measured = parse_measured(typed, FILM[name].unit, f"the {name}")
+    if measured.value <= 0:
+        raise InputError(f"The {name} '{typed}' must be positive. Give one such as {example}.")
+    if not low <= measured.value <= high:
+        raise InputError(
+            f"The {name} '{typed}' would be {measured.value:g} {FILM[name].unit}. "
+            f"Write it with its unit, such as {example}."
+        )
+    if measured.error > measured.value / 2:
+        raise InputError(f"The uncertainty of the {name} '{typed}' is over half of it. Check it.")
+    return measured
+
+
+def count(value: Any, what: str, least: int) -> int:
+    if not (isinstance(value, Real) and float(value) >= least and value % 1 == 0):
+        raise InputError(f"{what} cannot be {value!r}. Give a whole number from {least}.")
+    return int(value)  # type: ignore[call-overload]
+
+
+on_times, off_times = partial(times, what="on"), partial(times, what="off")
+window = partial(parse_range, unit="s", what="the window")
+period = partial(parse, unit="s", what="the period")
+thickness = partial(_film_property, "thickness", 1e-10, 0.05, "5um")
+radius = partial(_film_property, "radius", 1e-11, 1e-3, "6nm")
+temperature = partial(_film_property, "temperature", 60, 2500, "25degC")
+seed = partial(count, what="The seed", least=0)
+
+
+def max_steps(typed: Any) -> float:
+    return typed if typed == math.inf else count(typed, "max_steps", 1)
+
+
+def names(typed: str | Sequence[str]) -> list[str]:
+    return [typed] if isinstance(typed, str) else list(typed)
+
+
+def gas(typed: Quantity) -> str:
+    molar_mass(typed)
+    return str(typed)
+
+
+def sites(typed: Quantity) -> float:
+    if (density := parse(typed, "1/m²", "the density of sites")) <= 0:
+        raise InputError(f"The density of sites '{typed}' must be positive, such as 1e18 /m2.")
+    return density
+
+
+def lag(typed: Quantity) -> float | bool:
+    """In s, or True if it is to be fitted."""
+    if typed == "fit" or typed is True:
+        return True
+    if (seconds := parse(typed or 0, "s", "the lag")) < 0:
+        raise InputError(f"The lag '{typed}' is negative. Give the chamber's volume over the flow.")
+    return seconds
+
+
+def concentrations(typed: Any) -> tuple[list[float], str]:
+    """The numbers and their unit, which is kept as text and not converted."""
+    after_number = r"(?<=[\d.])(?![\d.,]|[eE][-+]?\d)\s*|$"
+    entries = [re.split(after_number, str(each).strip(), maxsplit=1) for each in _listed(typed)]
+    values = [parse(number, "", "the concentration") for number, _ in entries]
+    units = {unit for _, unit in entries if unit}
+    if len(units) > 1 or min(values, default=0) < 0:
+        raise InputError("Give all concentrations in one unit, and none below zero.")
+    return values, max(units, default="")
+
+
+def schedule(typed: Any) -> tuple[list[Any], str]:
+    """The exposures of a file or of a list of rows, and the unit of their concentrations."""
+    if isinstance(typed, str | PathLike):
+        return schedules.read_schedule(typed)
+    if not (exposures := [_exposure(row) for row in typed]):
+        raise InputError("The schedule is empty. List at least one exposure.")
+    schedules.check_order(exposures)
+    return exposures, ""
+
+
+def fixed_value(model: Definition, key: str, typed: Quantity) -> float:
+    term = model.term(key)
+    value, shape = parse(typed, term.unit, key), term if isinstance(term, Shape) else None
+    if not term.signed and (value < 0 or (value == 0 and not (shape and shape.prior_knee))):
+        raise InputError(f"{key} cannot be fixed at {typed}. Give a positive value.")
+    low, high = shape.allowed() if shape else (-math.inf, math.inf)
+    if not low <= value <= high:
+        raise InputError(f"{key} cannot be fixed at {typed}. Give {low:g} to {high:g}.")
+    return value
+
+
+def bounds(model: Definition, key: str, typed: Range) -> tuple[float | None, float | None]:
+    if not isinstance(typed, str) and not np.iterable(typed):
+        raise InputError(f'Cannot read the bounds of {key}. Give "LOW:HIGH" or [LOW, HIGH].')
+    return finite_or_none(parse_range(typed, model.term(key).unit, f"the bounds of {key}"))
+
+
+def finite_or_none(ends: tuple[float, float]) -> tuple[float | None, float | None]:
+    low, high = (end if math.isfinite(end) else None for end in ends)
+    return low, high
+
+
+def _listed(typed: Any) -> Any:
+    return [] if typed is None else typed if np.ndim(typed) else [typed]
+
+
+def _exposure(row: Any) -> Any:
+    if isinstance(row, schedules.Exposure):
+        return row
+    if np.ndim(row) != 1 or len(row) not in (2, 3):
+        raise InputError(f"Cannot read the exposure {row!r}. Give (on, off, concentration).")
+    kinds = [("s", "a switch time")] * 2 + [("", "the concentration")]
+    cells = zip(row, kinds, strict=False)
+    return schedules.Exposure(
+        *(None if cell is None else parse(cell, *kind) for cell, kind in cells)
+    )

@@ -1,0 +1,78 @@
+"""What was asked, checked and in SI. `checking.make_spec` makes it."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from fitkit.data.exposures.schedule import Exposure
+from fitkit.errors import Notice
+from fitkit.models.definition import Definition
+from fitkit.models.seam import Recovery
+from fitkit.spec.options import Cycles, Loss, Noise, Phase
+from fitkit.spec.priors import Prior
+from fitkit.units import Measured
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Choices that hold for every record of a fit. `lag` is the chamber's time in s, if given."""
+
+    drift: bool = False
+    noise: Noise = "auto"
+    recovery: Recovery = "adsorbing"
+    loss: Loss = "linear"
+    step: bool = False
+    fit_lag: bool = False
+    lag: float | None = None
+    fix: dict[str, float] = field(default_factory=dict)
+    bounds: dict[str, tuple[float | None, float | None]] = field(default_factory=dict)
+    gas: str | None = None
+    sites: float | None = None
+    liquid: bool = False
+    cycles: Cycles = "whole"
+    shared: list[str] = field(default_factory=list)
+    arrhenius: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class RecordSpec:
+    """What is known of one record before its data are seen. `reading` has keywords of `read`.
+
+    `schedule` and `concentration` each come with the unit of their concentrations.
+    """
+
+    file: str | None = None
+    reading: dict[str, Any] = field(default_factory=dict)
+    label: str = ""
+    on: list[float] = field(default_factory=list)
+    off: list[float] = field(default_factory=list)
+    period: float | None = None
+    schedule: tuple[list[Exposure], str] | None = None
+    valve: bool = False
+    concentration: tuple[list[float], str] | None = None
+    phase: Phase = "auto"
+    window: tuple[float, float] = (-math.inf, math.inf)
+    film: dict[str, Measured] = field(default_factory=dict)
+    notices: list[Notice] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Sampling:
+    seed: int | None = None
+    priors: dict[str, Prior] = field(default_factory=dict)
+    max_steps: float = 20_000
+
+
+@dataclass(frozen=True)
+class Spec:
+    """An analysis. Several `fits` are a comparison, and several `records` a shared fit.
+
+    `asked` is its serial form: the options that were given, as plain data with the keys of a
+    study file, from which `make_spec` makes it again. `notices` arose in checking it.
+    """
+
+    asked: dict[str, Any]
+    fits: list[tuple[Definition, Settings]]
+    records: list[RecordSpec]
+    sampling: Sampling | None
+    notices: list[Notice]
