@@ -12,3 +12,6 @@ class OnFirstUse:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(import_module(self._module), name)
+
+
+np = OnFirstUse("numpy")

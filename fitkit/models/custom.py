@@ -7,8 +7,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from fitkit.errors import InputError, concerning
+from fitkit.lazy import np
 from fitkit.models.definition import COMMON, Definition, Shape
-from fitkit.models.linear import Linear, np, step_responses
+from fitkit.models.linear import Linear, step_responses
 
 
 class Custom(Definition):

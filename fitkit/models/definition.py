@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Literal, get_args
 
 from fitkit.errors import InputError, check_choice
+from fitkit.lazy import np
 from fitkit.models.seam import Kinetics, Recovery
 from fitkit.physics.knudsen import DIFFUSIVITY_CONVENTIONS
 
@@ -64,7 +65,7 @@ class Shape(Term):
     if_small: str = ""
 
     def start_values(self) -> tuple[float, ...]:
-        return self.starts or _geometric(self.low, self.high, 7)[1:-1]
+        return self.starts or tuple(np.geomspace(self.low, self.high, 7)[1:-1])
 
     def allowed(self) -> tuple[float, float]:
         """The values that mean something."""
@@ -188,12 +189,8 @@ class Definition:
         """What to search, with τ first, in a record of this sampling step and length."""
         reach, tried = _TAU_REACH_ON_A_RIDGE if self.ridge else _TAU_REACH
         count = 2 + int(math.log(tried * span / step) * _TAU_STARTS_PER_E_FOLD)
-        shortest, starts = step * _SHORTEST_TIME, _geometric(step, tried * span, count)
+        shortest, starts = step * _SHORTEST_TIME, tuple(np.geomspace(step, tried * span, count))
         ranges = {"tau": Shape(shortest, reach * span, starts), **self.shapes}
         if with_lag:
             ranges["lag"] = Shape(shortest, 10 * span, starts=(span / 300, span / 30))
         return ranges
-
-
-def _geometric(first: float, last: float, count: int) -> tuple[float, ...]:
-    return tuple(first * (last / first) ** (index / (count - 1)) for index in range(count))

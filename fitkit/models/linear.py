@@ -8,13 +8,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from fitkit.errors import InputError
-from fitkit.lazy import OnFirstUse
+from fitkit.lazy import OnFirstUse, np
 from fitkit.models.seam import Kinetics, Recovery, Response, Stimulus
 
 if TYPE_CHECKING:
     from fitkit.arrays import FloatArray
 
-np = OnFirstUse("numpy")
 step_responses = OnFirstUse("fitkit.models.step_responses")
 
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from fitkit.errors import check_choice
-from fitkit.lazy import OnFirstUse
+from fitkit.lazy import OnFirstUse, np
 from fitkit.models.custom import model_in_file
 from fitkit.models.definition import SITE_DENSITY, Definition, Derived, Shape
 from fitkit.models.linear import Linear
 from fitkit.physics.knudsen import RATE_CONVENTIONS
 
-np, transfer = OnFirstUse("numpy"), OnFirstUse("fitkit.physics.transfer")
+transfer = OnFirstUse("fitkit.physics.transfer")
 
 
 class Builtin(Definition):

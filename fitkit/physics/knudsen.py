@@ -8,6 +8,7 @@ import math
 from typing import Any, Literal
 
 from fitkit.errors import InputError
+from fitkit.lazy import np
 from fitkit.physics.gases import dilute_viscosity, molar_mass
 from fitkit.units import Quantity
 
@@ -125,8 +126,6 @@ def _check_convention(convention: str, known: dict[str, str]) -> None:
 
 
 def _check_positive(**values: Any) -> None:
-    import numpy as np
-
     for name, value in values.items():
         array = np.asarray(value)
         if array.dtype.kind not in "fiu" or not np.all(np.isfinite(array) & (array > 0)):

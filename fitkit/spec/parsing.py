@@ -10,12 +10,12 @@ from os import PathLike
 from typing import Any
 
 from fitkit.errors import InputError
-from fitkit.lazy import OnFirstUse
+from fitkit.lazy import OnFirstUse, np
 from fitkit.models.definition import FILM, Definition, Shape
 from fitkit.physics.gases import molar_mass
 from fitkit.units import Measured, Quantity, Range, parse, parse_measured, parse_range
 
-np, schedules = OnFirstUse("numpy"), OnFirstUse("fitkit.data.exposures.schedule")
+schedules = OnFirstUse("fitkit.data.exposures.schedule")
 Times = Quantity | Sequence[Quantity] | None
 
 

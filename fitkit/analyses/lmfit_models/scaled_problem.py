@@ -13,10 +13,6 @@ from fitkit.inference.optimise.least_squares import minimise
 
 Residual = Callable[[lmfit.Parameters], FloatArray]
 
-_CENTRAL_STEP, _FORWARD_STEP = (
-    1e-5,
-    1e-6,
-)  # SciPy's own is too small for a signal on a large offset.
 _TOLERANCES = {"ftol": 1e-7, "xtol": 1e-10, "gtol": 1e-14, "max_nfev": 200}
 _LARGEST_WARPED = 200
 # A step whose effect, as a share of the swing, is within these ends is neither rounding nor curved.
@@ -70,46 +66,26 @@ class ScaledProblem:
         self.params.update_constraints()
         return self.params
 
-    def residual(self, vector: FloatArray) -> FloatArray:
-        self.evaluations += 1
-        return self._residual(self.at(vector)) / self.size
-
-    def slopes(self, function: Callable[[FloatArray], FloatArray], vector: FloatArray) -> Any:
-        """The Jacobian of `function` by central differences, one-sided at a bound."""
-        columns = []
-        for index, step in enumerate(_CENTRAL_STEP * np.eye(len(vector))):
-            low, high = np.maximum(vector - step, self.lower), np.minimum(vector + step, self.upper)
-            columns.append((function(high) - function(low)) / (high - low)[index])
-        return np.transpose(columns)
+    def residuals(self, vectors: FloatArray) -> FloatArray:
+        self.evaluations += len(vectors)
+        return np.array([self._residual(self.at(vector)) for vector in vectors]) / self.size
 
     def minimise(self, start: FloatArray, held: int | None = None, **options: Any) -> Reached:
         """The variable `held` keeps its start."""
-        start = np.clip(start, self.lower, self.upper)
-        free = np.flatnonzero(np.arange(len(start)) != held)
-        latest: dict[bytes, FloatArray] = {}
+        x = np.clip(start, self.lower, self.upper)
+        free = np.arange(len(x)) != held
 
-        def whole(part: FloatArray) -> FloatArray:
-            vector = start.copy()
-            vector[free] = part
-            return vector
+        def residuals(parts: FloatArray) -> FloatArray:
+            vectors = np.tile(x, (len(parts), 1))
+            vectors[:, free] = parts
+            return self.residuals(vectors)
 
-        def residual(part: FloatArray) -> FloatArray:
-            if (key := part.tobytes()) not in latest:
-                latest.clear()
-                latest[key] = self.residual(whole(part))
-            return latest[key]
-
-        def jacobian(part: FloatArray) -> FloatArray:
-            steps = np.where(part + _CENTRAL_STEP > self.upper[free], -_FORWARD_STEP, _FORWARD_STEP)
-            here = residual(part)
-            moved = [self.residual(whole(part + step)) - here for step in np.diag(steps)]
-            return np.transpose(moved) / steps
-
-        if not len(free):
-            return Reached(start, np.sum(self.residual(start) ** 2))
-        bounds = self.lower[free], self.upper[free]
-        x, outcome = minimise(residual, jacobian, start[free], bounds, **_TOLERANCES | options)
-        return Reached(whole(x), np.sum(residual(x) ** 2), outcome.success, outcome.message)
+        ending: tuple[Any, ...] = ()
+        if free.any():
+            bounds = self.lower[free], self.upper[free]
+            x[free], outcome = minimise(residuals, x[free], bounds, **_TOLERANCES | options)
+            ending = outcome.success, outcome.message
+        return Reached(x, np.sum(self.residuals(x[None]) ** 2), *ending)
 
     def _warp(self, values: Any) -> FloatArray:
         pairs = zip(self._warps, values, strict=True)

@@ -13,7 +13,6 @@ from fitkit.arrays import FloatArray
 from fitkit.errors import FitError, InputError
 
 _ON_A_SAMPLE = 0.01  # of the distance to the next one
-_MOST_GAPS, _GAIN = 10, 1e-5  # gaps that a switch may cross, while χ² falls by this share
 
 
 class _Stopped(Exception):
@@ -56,13 +55,13 @@ class ScaledResult(lmfit.model.ModelResult):
         size = swing(self.data, self.weights)
         problem = ScaledProblem(self._plain_residual, result.params, warps_of(self.model), size)
         if budget := max_nfev or self.max_nfev:
-            options["max_nfev"] = max(budget // (result.nvarys + 1), 1)
+            options["max_nfev"] = max(budget // (2 * result.nvarys + 1), 1)
         self._reporting = True
         try:
             found = (
                 Reached(problem.start, 0)
                 if self._adopted
-                else self._across_samples(problem, options)
+                else problem.minimise(problem.start, **options)
             )
         except _Stopped:
             result.aborted, result.success, result.message = True, False, "Stopped by iter_cb."
@@ -97,26 +96,6 @@ class ScaledResult(lmfit.model.ModelResult):
             if self.iter_cb(params, self.result.nfev, residual, *self.userargs, **self.userkws):
                 raise _Stopped
         return residual
-
-    def _across_samples(self, problem: ScaledProblem, options: dict[str, Any]) -> Reached:
-        """The √t onset puts a local minimum between any two samples, so try the neighbours."""
-        best = problem.minimise(problem.start, **options)
-        times = np.unique(self.userkws["t"])
-        middles = (times[:-1] + times[1:]) / 2
-        for index in (n for n, name in enumerate(problem.names) if name in switches_of(self.model)):
-            for way in (-1, 1):
-                for _ in range(_MOST_GAPS):
-                    params = problem.at(best.x)
-                    values = [params[name].value for name in problem.names]
-                    gap = np.searchsorted(times, values[index] - 1e-3 * np.diff(times).min()) - 1
-                    if not 0 <= gap + way < len(middles):
-                        break
-                    values[index] = middles[gap + way]
-                    other = problem.minimise(problem.vector(values), **{"max_nfev": 60, **options})
-                    if other.squares > best.squares * (1 - _GAIN):
-                        break
-                    best = other if other.success else problem.minimise(other.x, **options)
-        return best
 
     def _add_errors(self, result: Any, problem: ScaledProblem, best: FloatArray) -> None:
         variance = (result.redchi if self.scale_covar else 1.0) / problem.size**2

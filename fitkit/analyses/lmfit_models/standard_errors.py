@@ -7,8 +7,10 @@ import numpy as np
 
 from fitkit.analyses.lmfit_models.scaled_problem import ScaledProblem
 from fitkit.arrays import FloatArray
+from fitkit.inference.optimise.least_squares import jacobian
 
 _SINGULAR = 1e-6  # of the largest singular value; below it, differences are rounding
+_INSIDE = 1e-5
 _LINEAR = 0.02  # a shape parameter known better than this needs no further check
 _FAR = 4.0  # standard errors
 _ACCEPTABLE = 10.0  # rise in χ² within which the data do not rule a fit out
@@ -35,11 +37,14 @@ def standard_errors(
         params = problem.at(vector)
         return np.array([params[name].value for name in names], dtype=float)
 
-    jacobian = problem.slopes(problem.residual, best)
-    _, singular, directions = np.linalg.svd(jacobian, full_matrices=False)
+    # A parameter cannot pass its bound, so the differences are taken just inside.
+    inside = np.clip(best, problem.lower + _INSIDE, problem.upper - _INSIDE)
+    _, singular, directions = np.linalg.svd(
+        jacobian(problem.residuals, inside), full_matrices=False
+    )
     floor = _SINGULAR * (singular[0] or 1.0)
     spread = directions.T * np.sqrt(variance) / np.maximum(singular, floor)
-    gradients = problem.slopes(values, best)
+    gradients = jacobian(lambda vectors: np.array([*map(values, vectors)]), inside)
     centre, errors = values(best), np.linalg.norm(gradients @ spread, axis=1)
     loose = np.linalg.norm(gradients @ directions[singular < floor].T, axis=1)
     misleading = loose > _LOOSE * np.linalg.norm(gradients, axis=1)
@@ -60,7 +65,7 @@ def _rival_fits(
     problem: ScaledProblem, best: FloatArray, spread: FloatArray, variance: float
 ) -> Iterator[tuple[FloatArray, float]]:
     """Acceptable fits with a shape parameter held far from its best value, and their rise in χ²."""
-    least = np.sum(problem.residual(best) ** 2)
+    least = np.sum(problem.residuals(best[None]) ** 2)
     for index, way in product(problem.warped, (-1, 1)):
         if (error := np.linalg.norm(spread[index])) < _LINEAR:
             continue

@@ -12,7 +12,7 @@ from fitkit.arrays import FloatArray
 from fitkit.errors import FitError
 from fitkit.inference.mcmc.density import Density
 from fitkit.inference.objective.problem import Problem
-from fitkit.inference.optimise.levenberg_marquardt import descend
+from fitkit.inference.optimise.levenberg_marquardt import DIFFERENCE, descend
 from fitkit.results.findings import Findings
 
 _SPACING = 0.8  # between anchors along a coordinate, within the least and the most in number:
@@ -40,13 +40,15 @@ def find_anchors(result: Findings, density: Density) -> Anchors:
         noise=np.array([fit.misfit_sigma or fit.sigma * np.sqrt(1 - fit.rho**2) for fit in fits]),
     )
     x = _ridge_points(result, density, problem)
-    slopes = problem.jacobians(x)
+    nudged = x[:, None] + DIFFERENCE * np.eye(problem.size + 1, problem.size, -1)
+    rows = problem.residuals(np.concatenate(nudged)).reshape(*nudged.shape[:2], -1)
+    slopes = np.nan_to_num((rows[:, 1:] - rows[:, :1]) / DIFFERENCE)
     from_range = 12 / (density.high - density.low) ** 2  # a uniform prior's
     precision = np.tile(np.diag(_LEAST_PRECISION + from_range), (len(x), 1, 1))
     precision[:, : problem.size, : problem.size] += slopes @ slopes.transpose(0, 2, 1)
     for axis, prior in density.priors.items():
-        if prior.normal:  # Its range is some ten deviations.
-            precision[:, axis, axis] += (10 / (density.high - density.low)[axis]) ** 2
+        # A normal prior's range is some ten deviations.
+        precision[:, axis, axis] += 100 * prior.normal / (density.high - density.low)[axis] ** 2
     for axis, index in enumerate(density.correlated, start=problem.size):
         rho = min(result.records[index].rho, 0.999)
         x = np.column_stack([x, np.full(len(x), rho)])

@@ -13,7 +13,6 @@ from fitkit.inference.objective.record import Record
 from fitkit.spec.quantities import Form, from_scale, to_scale
 
 _BATCH_VALUES = 400_000  # design-matrix entries per call, which bounds the memory
-_CENTRAL_STEP = 1e-5
 
 
 @dataclass(frozen=True)
@@ -121,13 +120,6 @@ class Problem:
 
     def costs(self, x: FloatArray) -> FloatArray:
         return sum_of_squares(self.residuals(x))
-
-    def jacobians(self, x: FloatArray) -> FloatArray:
-        """(points, coordinates, residuals), by central differences."""
-        nudged = x[:, None] + _CENTRAL_STEP * np.vstack([np.eye(self.size), -np.eye(self.size)])
-        rows = self.residuals(np.concatenate(nudged))
-        ahead, behind = np.split(rows.reshape(*nudged.shape[:2], rows.shape[1]), 2, axis=1)
-        return np.nan_to_num((ahead - behind) / (2 * _CENTRAL_STEP))
 
     def point_from_inputs(
         self, inputs: Sequence[Mapping[str, FloatArray]], weights: FloatArray

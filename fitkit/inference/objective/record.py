@@ -20,9 +20,7 @@ from fitkit.spec.spec import Settings
 
 _FINEST = 2  # the percentile of the sampling steps that counts as the finest
 _ARITHMETIC = 1e-6  # of the signal's range; below it rounding, not the measurement, sets the noise
-# The earliest delay to resolve, in finest steps: for a switch that moves, and at the least and the
-# most for one that stays, whose first delay is known.
-_MOVING_DELAY, _FIXED_DELAYS = 1e-3, (1e-6, 0.1)
+_EARLIEST = 1e-3  # delay to resolve, in finest steps, after a switch that may move
 _RIDGE = 1e-13  # keeps columns that coincide, or vanish, from making their Gram matrix singular
 
 
@@ -89,12 +87,11 @@ class Record:
 
     def _stimulus(self) -> Stimulus:
         data, switches = self.data, list(self.switches.values())
-        earliest = self.finest_step * _MOVING_DELAY
-        if not data.found:
+        earliest = self.finest_step * _EARLIEST
+        if not data.found:  # The first delay is known, so resolve just that, within reason.
             after = np.minimum(np.searchsorted(self.time, switches, "right"), len(self.time) - 1)
             gaps = self.time[after] - switches
-            least, most = self.finest_step * np.array(_FIXED_DELAYS)
-            earliest = max(least, np.min(gaps, where=gaps > 0, initial=most))
+            earliest = max(earliest * 1e-3, np.min(gaps, where=gaps > 0, initial=earliest * 100))
         return Stimulus(
             data.exposures,
             data.concentration_unit,

@@ -14,11 +14,13 @@ from fitkit.inference.optimise.search import Minima, descend_from
 from fitkit.progress import pulse
 from fitkit.results.method import Convergence
 
+Batched = Callable[[FloatArray], FloatArray]  # a row of values for each row of points
+
 OPTIMISER = "the trust-region reflective method"
 _REWEIGHINGS = 2
 # Tight enough for the seven digits of certified regressions.
-_TOLERANCES = {"ftol": 1e-14, "xtol": 1e-10, "gtol": 1e-7}
-MOST_EVALUATIONS = 500
+_TOLERANCES = {"ftol": 1e-14, "xtol": 1e-10, "gtol": 1e-7, "max_nfev": 500}
+_CENTRAL_STEP = 1e-5
 
 
 def fit_from(minima: Minima) -> Optimum:
@@ -30,23 +32,13 @@ def fit_from(minima: Minima) -> Optimum:
             points = descend_from(problem, points)
     if not problem.size:
         return Optimum(Minima(problem, points), Convergence(True, 0))
-    points[0], outcome = minimise(
-        lambda x: problem.residuals(x[None])[0],
-        lambda x: problem.jacobians(x[None])[0].T,
-        points[0],
-        (problem.low, problem.high),
-        max_nfev=MOST_EVALUATIONS,
-        **_TOLERANCES,
-    )
+    bounds = problem.low, problem.high
+    points[0], outcome = minimise(problem.residuals, points[0], bounds, **_TOLERANCES)
     return Optimum(Minima(problem, points), Convergence(bool(outcome.success), outcome.nfev))
 
 
 def minimise(
-    residuals: Callable[[FloatArray], FloatArray],
-    jacobian: Callable[[FloatArray], FloatArray],
-    start: FloatArray,
-    bounds: tuple[FloatArray, FloatArray],
-    **options: Any,
+    residuals: Batched, start: FloatArray, bounds: tuple[FloatArray, FloatArray], **options: Any
 ) -> tuple[FloatArray, Any]:
     """The best point that lmfit reached, and its result. The variables must be of order one."""
     import lmfit
@@ -62,13 +54,20 @@ def minimise(
         nonlocal best
         pulse()
         # A fit that lmfit gives up ends on its last trial, which may be far worse.
-        left = residuals(x := point(values))
+        left = residuals((x := point(values))[None])[0]
         best = (float(left @ left), x) if left @ left < best[0] else best
         return left
 
-    options = {"jac": lambda values, **_: jacobian(point(values)), **options}
+    options = {"jac": lambda values, **_: jacobian(residuals, point(values)), **options}
     with np.errstate(all="ignore"):
         outcome = lmfit.minimize(
             evaluate, parameters, "least_squares", nan_policy="propagate", **options
         )
     return best[1], outcome
+
+
+def jacobian(function: Batched, x: FloatArray) -> FloatArray:
+    """By central differences, in one call."""
+    nudges = _CENTRAL_STEP * np.vstack([np.eye(len(x)), -np.eye(len(x))])
+    ahead, behind = np.split(function(x + nudges), 2)
+    return np.nan_to_num((ahead - behind).T / (2 * _CENTRAL_STEP))
