@@ -5,6 +5,7 @@ import runpy
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -52,3 +53,8 @@ def test_an_unknown_dataset_lists_the_others():
 
 def test_the_citation_has_this_version():
     assert f"version: {fitkit.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+
+
+def test_no_folder_is_a_pile():
+    sizes = Counter(path.parent for path in ROOT.glob("fitkit/**/*.py") if path.stem != "__init__")
+    assert {folder: size for folder, size in sizes.items() if size > 15} == {}

@@ -16,6 +16,7 @@ from fitkit.cli.fit import compare, fit, study
 from fitkit.cli.report import report
 from fitkit.cli.simulate import simulate
 from fitkit.errors import FitError, InputError
+from fitkit.models.registry import MODELS
 
 app = typer.Typer(
     add_completion=False,
@@ -47,16 +48,11 @@ def overview(
     """
 
 
-app.command()(fit)
-app.command()(compare)
-app.command()(study)
-app.command()(batch)
-app.command()(report)
-app.command()(simulate)
-app.command()(demo)
-app.command()(convert)
-app.command()(eot)
-app.command()(film)
+_MODELS = "\b\nModels:\n" + "\n".join(f"  {n:18}{m.description}" for n, m in MODELS.items())
+app.command(epilog=_MODELS)(fit)
+app.command(epilog=_MODELS)(compare)
+for command in (study, batch, report, simulate, demo, convert, eot, film):
+    app.command()(command)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -44,6 +44,10 @@ class ScaledResult(lmfit.model.ModelResult):
         """Take the parameters for the optimum, with these standard errors."""
         self._adopted = errors
         self.fit(data=data, weights=weights)
+        # lmfit derives errors from the covariance alone, which lacks that of a given thickness.
+        self.uvars = None
+        for name, error in errors.items():
+            self.params[name].stderr = error
 
     def leastsq(self, params: Any = None, max_nfev: int | None = None, **options: Any) -> Any:
         result = self.prepare_fit(params)
