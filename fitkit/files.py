@@ -1,5 +1,6 @@
-"""Writing files so that a failure never leaves half of one."""
+"""Writing files so that a failure never leaves half of one, and knowing them again."""
 
+import hashlib
 import os
 import secrets
 from pathlib import Path
@@ -29,3 +30,8 @@ def write_atomically(
             f"Cannot write {target}: {error.strerror}. Close any program that has it open, "
             "or choose another place."
         ) from error
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -15,6 +15,7 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from fitkit.errors import InputError
+from fitkit.files import file_hash
 
 MANIFEST = ".fitkit-report.json"
 RESULT = "result.json"
@@ -38,7 +39,7 @@ def replaceable(folder: Path, overwrite: bool, kept: Collection[str] = ()) -> li
         present, hashes = [name for name in _present(folder) if name not in kept], _manifest(folder)
         for name in present:
             path = folder / name
-            if path.is_symlink() or not path.is_file() or hashes.get(name) != _file_hash(path):
+            if path.is_symlink() or not path.is_file() or hashes.get(name) != file_hash(path):
                 cause = (
                     "has changed since fitkit wrote it"
                     if name in hashes
@@ -132,8 +133,3 @@ def _manifest(folder: Path) -> dict[str, str]:
     except (OSError, ValueError):
         return {}
     return hashes if isinstance(hashes, dict) else {}
-
-
-def _file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

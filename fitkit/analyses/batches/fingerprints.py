@@ -11,6 +11,7 @@ import fitkit
 from fitkit.analyses.batches.recipe import Recipe
 from fitkit.data.spectra.folder import list_files
 from fitkit.errors import InputError
+from fitkit.files import file_hash
 from fitkit.models.custom import Custom
 from fitkit.models.definition import Definition
 from fitkit.models.linear import Linear
@@ -26,15 +27,10 @@ def of_source(path: Path, dates: bool = False) -> str | None:
     try:
         files = list_files(path, []) if path.is_dir() else [path]
         return digest(
-            path.name, [(f.name, of_file(f), dates and f.stat().st_mtime_ns) for f in files]
+            path.name, [(f.name, file_hash(f), dates and f.stat().st_mtime_ns) for f in files]
         )
     except (OSError, InputError):
         return None
-
-
-def of_file(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def of_recipe(recipe: Recipe) -> str:

@@ -7,11 +7,10 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from fitkit.analyses.batches.fingerprints import of_file
 from fitkit.analyses.batches.outcomes import Fitted, condense
 from fitkit.analyses.batches.output.journal import Entry, Journal
 from fitkit.errors import InputError
-from fitkit.files import write_atomically
+from fitkit.files import file_hash, write_atomically
 from fitkit.results.file import read_result
 
 CSV, WORKBOOK, OVERVIEW = TABLES = ("batch.csv", "batch.xlsx", "batch.html")
@@ -94,7 +93,7 @@ class Folder:
 
     def _hash(self, name: str) -> str | None:
         try:
-            return of_file(self.path / name)
+            return file_hash(self.path / name)
         except OSError:
             return None
 
