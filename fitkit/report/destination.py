@@ -14,7 +14,7 @@ import shutil
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
-from fitkit.errors import InputError
+from fitkit.errors import InputError, concerning
 from fitkit.files import file_hash
 
 MANIFEST = ".fitkit-report.json"
@@ -29,12 +29,13 @@ _REPORT_NAME = re.compile(
 )
 
 
+@concerning("out")
 def replaceable(folder: Path, overwrite: bool, kept: Collection[str] = ()) -> list[str]:
     """The files of an earlier report; InputError if a new one may not go here.
 
     `kept` names files that are there already as they should be.
     """
-    try:
+    with writing_to(folder):
         _check_folders(folder)
         present, hashes = [name for name in _present(folder) if name not in kept], _manifest(folder)
         for name in present:
@@ -49,12 +50,11 @@ def replaceable(folder: Path, overwrite: bool, kept: Collection[str] = ()) -> li
                     f"{path} {cause}, and a report would replace it. Move or delete it, or choose "
                     "another folder with --out."
                 )
-    except OSError as error:
-        raise cannot_write(folder, error) from error
     if present and not overwrite:
         raise InputError(
             f"{folder} holds an earlier report. Choose another folder with --out, or replace it "
-            "with --overwrite (overwrite=True in Python)."
+            "with --overwrite (overwrite=True in Python).",
+            option="overwrite",
         )
     return present
 
@@ -68,14 +68,15 @@ def install(
     hashes = {name: known for name, known in _manifest(folder).items() if name in kept}
     hashes |= {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
     files = {MANIFEST: json.dumps(hashes, indent=1).encode(), **files}
-    earlier += [MANIFEST] * os.path.lexists(folder / MANIFEST)
+    if os.path.lexists(folder / MANIFEST):
+        earlier.append(MANIFEST)
     staging = folder / f".{secrets.token_hex(6)}.partial"
     needed = [*reversed(folder.parents), folder, *(folder / name for name in _SUBFOLDERS)]
     missing = [path for path in needed if not path.exists()]
     moves = [(folder / name, staging / f"old-{i}") for i, name in enumerate(earlier)]
     moves += [(staging / f"new-{i}", folder / name) for i, name in enumerate(files)]
     done = []
-    try:
+    with writing_to(folder):
         try:
             for path in [*missing, staging]:
                 path.mkdir(exist_ok=True)
@@ -94,16 +95,20 @@ def install(
                 with contextlib.suppress(OSError):
                     path.rmdir()
             raise
-    except OSError as error:
-        raise cannot_write(folder, error) from error
     shutil.rmtree(staging, ignore_errors=True)
 
 
-def cannot_write(folder: Path, error: OSError) -> InputError:
-    return InputError(
-        f"Cannot write the report to {folder}: {error.strerror}. Close any program that has one of "
-        "its files open, or choose another folder with --out."
-    )
+@contextlib.contextmanager
+def writing_to(folder: Path) -> Iterator[None]:
+    """Whatever the system refuses within is a fault of the option `out`."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot write the report to {folder}: {error.strerror}. Close any program that has "
+            "one of its files open, or choose another folder with --out.",
+            option="out",
+        ) from error
 
 
 def _check_folders(folder: Path) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fitkit.errors import InputError
-from fitkit.report.destination import RESULT, cannot_write, install, replaceable
+from fitkit.report.destination import RESULT, install, replaceable, writing_to
 from fitkit.results.file import read_result, to_json
 from fitkit.results.findings import Findings
 
@@ -20,10 +20,8 @@ def write_report(result: Findings, folder: Path, *, overwrite: bool = False) -> 
     folder, text = Path(folder), to_json(result)
     kept = [RESULT] if _holds(folder / RESULT, text) else []
     replaceable(folder, overwrite, kept)
-    try:
+    with writing_to(folder):
         files = report_files(result) | ({} if kept else {RESULT: text.encode()})
-    except OSError as error:
-        raise cannot_write(folder, error) from error
     install(folder, files, overwrite, kept)
     return folder / "report.html"
 

@@ -27,6 +27,7 @@ def test_replacing_a_report_is_deliberate_and_leaves_nothing_stale(tmp_path):
     with pytest.raises(fitkit.InputError) as late:
         results.ridge().report(tmp_path)
     assert str(early.value) == str(late.value)
+    assert early.value.option == late.value.option == "overwrite"
     assert results.ridge().report(tmp_path, overwrite=True) == tmp_path / "report.html"
     assert not list(tmp_path.glob("figures/corner*")) and not list(tmp_path.glob("*.partial"))
     assert (tmp_path / "figures/mine.png").read_text() == "mine"
@@ -60,8 +61,9 @@ def test_the_manifest_cannot_have_other_files_deleted(tmp_path):
 def test_a_file_where_a_folder_must_be(tmp_path, name):
     (tmp_path / name).parent.mkdir(exist_ok=True)
     (tmp_path / name).write_text("mine")
-    with pytest.raises(fitkit.InputError, match="is a file"):
+    with pytest.raises(fitkit.InputError, match="is a file") as refusal:
         check_destination(tmp_path / "out", True)
+    assert refusal.value.option == "out"
 
 
 @pytest.mark.parametrize("error", [PermissionError(13, "Permission denied"), KeyboardInterrupt()])

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fitkit.analyses.batches.outcomes import Fitted, condense
 from fitkit.analyses.batches.output.journal import Entry, Journal
-from fitkit.errors import InputError
+from fitkit.errors import InputError, concerning
 from fitkit.files import file_hash, write_atomically
 from fitkit.results.file import read_result
 
@@ -102,6 +102,7 @@ class Folder:
         sha256 = self._hash(name)
         return next((e for e in self._journal.by_name.get(name, []) if e.sha256 == sha256), None)
 
+    @concerning("out")
     def _write(self, entry: Entry, content: bytes) -> None:
         unchanged = self._hash(entry.name) == entry.sha256
         if not unchanged:
@@ -151,5 +152,6 @@ class Folder:
 def _locked(path: Path, error: OSError) -> InputError:
     return InputError(
         f"Cannot write {path}: {error.strerror}. Close any program that has it open, or make "
-        "room, and run the same command again."
+        "room, and run the same command again.",
+        option="out",
     )
