@@ -4,10 +4,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fitkit.report.content.numbers import format_parameter, rounded
+from fitkit.report.content.markup import plain
+from fitkit.report.content.numbers import compact, rounded, shown, with_unit
 from tests.report.results import parameter
 
 sizes = st.floats(-25, 15).map(lambda power: 10**power)
+
+
+def format_parameter(given_):
+    return plain(with_unit(compact(given_), shown(given_).unit)).replace("\u00a0", " ")
 
 
 @pytest.mark.parametrize(

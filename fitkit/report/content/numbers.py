@@ -7,7 +7,7 @@ print the arbitrary value that such a parameter holds. Text is marked up: see `m
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
-from fitkit.report.content.markup import plain, styled
+from fitkit.report.content.markup import styled
 from fitkit.results.findings import Parameter
 
 # The unit that people use, and its power of ten in SI.
@@ -16,7 +16,7 @@ _CUSTOMARY = {
     "radius": ("m", "nm", -9),
     "E_a": ("J/mol", "kJ/mol", 3),
 }
-OWN_UNITS = {"s", "1/s", "m", "µm", "nm", "K", "m/s", "m²/s", "m³/s", "J/mol", "kJ/mol"}
+_OWN_UNITS = {"s", "1/s", "m", "µm", "nm", "K", "m/s", "m²/s", "m³/s", "J/mol", "kJ/mol"}
 _LOPSIDED = 2  # ratio of an interval's two arms beyond which a ± would mislead
 _MOST_DIGITS = 12
 _WIDE = Context(prec=700)  # holds any two floats side by side
@@ -103,12 +103,6 @@ def compact(parameter: Parameter) -> str:
     return f"{text.value} [{text.interval}]" if lopsided else text.estimate
 
 
-def format_parameter(parameter: Parameter, *, unit: bool = True) -> str:
-    """Plain text: "(2.50 ± 0.10)e-13 m²/s", "> 3.5" or "not determined"."""
-    text = with_unit(compact(parameter), shown(parameter).unit if unit else "")
-    return plain(text).replace("\u00a0", " ")
-
-
 def number(value: float | None, digits: int = 3) -> str:
     """A number that has no stated uncertainty."""
     return "" if value is None else _text(significant(value, digits))
@@ -134,7 +128,7 @@ def display_unit(parameter: Parameter) -> tuple[str, int]:
 def marked_unit(unit: str) -> str:
     if unit == "1/s":
         return styled("unit", "s⁻¹")
-    return styled("unit", unit) if unit in OWN_UNITS else unit
+    return styled("unit", unit) if unit in _OWN_UNITS else unit
 
 
 def with_unit(text: str, unit: str) -> str:
