@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fitkit.report.content import facts
-from fitkit.report.content.markup import listing
+from fitkit.report.content.markup import listing, uncapitalised
 from fitkit.report.content.names import label, meaning
 from fitkit.report.content.numbers import statement
 from fitkit.report.content.tables import calibration_text
@@ -19,22 +19,21 @@ _STATES = {
 def title(result: Findings) -> str:
     if len(result.records) > 1:
         return f"Shared fit of {len(result.records)} records"
-    return (
-        f"{'Models compared on' if result.comparison else 'Fit of'} {result.records[0].data.label}"
-    )
+    name = result.records[0].data.label
+    return f"Models compared on {name}" if result.comparison else f"Fit of {name}"
 
 
 def opening(result: Findings) -> str:
-    sentences = ["The data are simulated."] * facts.is_simulated(result)
+    sentences = ["The data are simulated."] if facts.is_simulated(result) else []
     if result.comparison:
         sentences.append(facts.ranking_text(result.comparison))
-    verb = "leaves" if facts.grave_headlines(result) else "follows the data with"
+    causes = listing([uncapitalised(line) for line in facts.grave_headlines(result)])
+    verb = "leaves" if causes else "follows the data with"
     sentences.append(
         f"The model ‘{result.model}’ ({result.description}) {verb} an rms residual of "
         f"{facts.rms_text(result)} over {result.statistics['n']} points."
     )
-    if headlines := facts.grave_headlines(result):
-        causes = listing([line[0].lower() + line[1:] for line in headlines])
+    if causes:
         sentences.append(f"The numbers below cannot be taken at face value: {causes}.")
     return " ".join(sentences)
 
@@ -70,5 +69,5 @@ def _against_truth(result: Findings) -> Iterator[str]:
     if judged:
         yield (
             f"{len(judged) - len(missed)} of the {len(judged)} true values lie within their 95 % "
-            f"intervals{f'; not {listing(missed)}' * bool(missed)}."
+            f"intervals{f'; not {listing(missed)}' if missed else ''}."
         )

@@ -1,6 +1,7 @@
 """Look-ups in a result, and the short statements that several outputs share."""
 
 from fitkit.errors import Notice
+from fitkit.models.definition import ARRHENIUS
 from fitkit.report.content.markup import formula, listing
 from fitkit.report.content.names import term
 from fitkit.report.content.numbers import marked_unit, number, with_unit
@@ -9,6 +10,15 @@ from fitkit.results.findings import GRAVE, Candidate, Findings, Parameter, Recor
 
 def is_simulated(result: Findings) -> bool:
     return any(record.data.simulated for record in result.records)
+
+
+def caption(result: Findings, text: str) -> str:
+    return f"Simulated data. {text}" if is_simulated(result) else text
+
+
+def whose(result: Findings, *records: RecordFit) -> str:
+    """Such as " of run1 and run2"; empty if the result has only one record."""
+    return f" of {listing([r.data.label for r in records])}" if len(result.records) > 1 else ""
 
 
 def is_grave(notice: Notice) -> bool:
@@ -24,7 +34,7 @@ def find(
 ) -> Parameter | None:
     """A record's own parameter, or else the one that all records share. `cycle` counts from 0."""
     data = result.records[record].data
-    scope = [data.label] * (len(result.records) > 1)
+    scope = [data.label] if len(result.records) > 1 else []
     if cycle is not None and len(data.exposures) > 1:
         scope.append(str(cycle + 1))
     return result.parameters.get(f"{name}[{', '.join(scope)}]") or result.parameters.get(name)
@@ -57,7 +67,7 @@ def is_given(parameter: Parameter) -> bool:
 
 def is_common(parameter: Parameter) -> bool:
     """Whether it belongs to all records. An activation energy's scope names a parameter."""
-    return not parameter.scope or parameter.name in ("E_a", "T_exponent")
+    return not parameter.scope or parameter.name in ARRHENIUS
 
 
 def rms_text(result: Findings) -> str:
@@ -70,8 +80,12 @@ def rms_text(result: Findings) -> str:
     return with_unit(number(result.rms), marked_unit(units.pop()))
 
 
+def rho_text(record: RecordFit) -> str:
+    return f"{record.rho:.{3 if record.rho > 0.99 else 2}f}"
+
+
 def noise_text(record: RecordFit) -> str:
-    rho = formula(f"(*ρ* = {record.rho:.{3 if record.rho > 0.99 else 2}f})")
+    rho = formula(f"(*ρ* = {rho_text(record)})")
     return {
         "widened": f"correlated {rho}, so the intervals were widened",
         "ar1": f"AR(1) {rho}, in the likelihood",
@@ -81,7 +95,7 @@ def noise_text(record: RecordFit) -> str:
 def verdict(candidate: Candidate, ranking: list[Candidate]) -> str:
     alone = sum(each.tied for each in ranking) == 1
     rank = ("best" if alone else "tied") if candidate.tied else "worse"
-    return rank + ", does not fit" * candidate.misfit
+    return f"{rank}, does not fit" if candidate.misfit else rank
 
 
 def ranking_text(ranking: list[Candidate]) -> str:
@@ -90,4 +104,5 @@ def ranking_text(ranking: list[Candidate]) -> str:
         text = f"The data cannot tell {listing([f'‘{each.model}’' for each in tied])} apart."
     else:
         text = f"Of the {len(ranking)} models, the data favour ‘{ranking[0].model}’."
-    return text + " Even the best leaves a systematic pattern." * all(c.misfit for c in tied)
+    none_fits = all(each.misfit for each in tied)
+    return f"{text} Even the best leaves a systematic pattern." if none_fits else text

@@ -113,6 +113,10 @@ def listing(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def uncapitalised(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:]
+
+
 def _cited(key: str) -> str:
     return f"[{list(REFERENCES).index(key) + 1}]" if key in REFERENCES else key
 

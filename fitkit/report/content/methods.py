@@ -27,22 +27,18 @@ def cited(paragraphs: list[str]) -> list[str]:
 
 def _least_squares(result: Findings) -> Iterator[str]:
     measurements = [record.data for record in result.records]
-    weighted = ", weighted by the stated errors," * any(d.error is not None for d in measurements)
+    has_errors = any(data.error is not None for data in measurements)
+    weighted = ", weighted by the stated errors," if has_errors else ""
     yield (
         f"The {result.statistics['n']} points{weighted} were fitted by least squares with "
         f"{result.statistics['free_parameters']} free parameters, using fitkit "
         f"{result.versions.get('fitkit', '')}, with the linear parameters solved exactly."
     )
     yield from _optimiser(result.method)
-    for data in measurements:
-        ends = [
-            f"{w} {exact(t)} s"
-            for w, t in zip(("from", "up to"), data.window, strict=True)
-            if t is not None
-        ]
-        if ends:
-            owner = f" of {data.label}" * (len(measurements) > 1)
-            yield f"Only the times {' '.join(ends)}{owner} were used."
+    for record in result.records:
+        window = zip(("from", "up to"), record.data.window, strict=True)
+        if ends := [f"{word} {exact(time)} s" for word, time in window if time is not None]:
+            yield f"Only the times {' '.join(ends)}{facts.whose(result, record)} were used."
     excluded = sum(len(data.excluded) for data in measurements)
     if excluded or result.settings.loss == "robust":
         total = sum(len(data.time) for data in measurements)
@@ -92,22 +88,20 @@ def _noise(result: Findings) -> Iterator[str]:
         yield f"{showed} noise was taken as independent, at a level estimated from the residuals."
         return
     # After sampling, a record holds the posterior's ρ and no longer this one.
-    values = listing([f"{record.rho:.{3 if record.rho > 0.99 else 2}f}" for record in correlated])
-    rho = formula("*ρ*") + f" = {values}" * (not result.posterior)
+    values = listing([facts.rho_text(record) for record in correlated])
+    rho = formula("*ρ*") + ("" if result.posterior else f" = {values}")
     if asked == "ar1":
         yield (
             "The noise was taken as first-order autoregressive (AR(1)) in the likelihood, with its "
             f"lag-one correlation {rho} from restricted maximum likelihood."
         )
         return
-    owners = f" of {listing([r.data.label for r in correlated])}" * (len(result.records) > 1)
-    misfit = "misfit" in result.codes
+    blocks = " or, where that is larger, from the scatter of block means"
     yield (
-        f"The residuals{owners} were correlated. The estimates remain those of ordinary least "
-        "squares, but the intervals were widened for first-order autoregressive (AR(1)) noise with "
-        f"the lag-one correlation {rho}, from restricted maximum likelihood"
-        + " or, where that is larger, from the scatter of block means" * misfit
-        + "."
+        f"The residuals{facts.whose(result, *correlated)} were correlated. The estimates remain "
+        "those of ordinary least squares, but the intervals were widened for first-order "
+        f"autoregressive (AR(1)) noise with the lag-one correlation {rho}, from restricted maximum "
+        f"likelihood{blocks if 'misfit' in result.codes else ''}."
     )
 
 
@@ -130,13 +124,11 @@ def _intervals(result: Findings) -> Iterator[str]:
 def _comparison(result: Findings) -> Iterator[str]:
     if not (ranking := result.comparison):
         return
-    basis = (
-        "computed from each model's AR(1) likelihood"
-        if result.settings.noise == "ar1"
-        else "with each sum of squares in units of the variance left by the closest fit"
-        + " (the long-run variance, if its residuals were correlated)"
-        * (result.settings.noise != "white")
-    )
+    basis = "with each sum of squares in units of the variance left by the closest fit"
+    if result.settings.noise == "ar1":
+        basis = "computed from each model's AR(1) likelihood"
+    elif result.settings.noise != "white":
+        basis += " (the long-run variance, if its residuals were correlated)"
     yield (
         f"The models {listing([f'‘{each.model}’' for each in ranking])} were fitted to the same "
         f"points and ranked, in that order, by Akaike's criterion, {basis}. Models within "
@@ -149,7 +141,7 @@ def _posterior(result: Findings) -> Iterator[str]:
     if not ((posterior := result.posterior) and (sampler := result.method.sampler)):
         return
     correlated = [record for record in result.records if record.noise == "ar1"]
-    noise = formula("AR(1) Gaussian noise whose *ρ* was sampled too") if correlated else ""
+    noise = formula("AR(1) Gaussian noise whose *ρ* was sampled too")
     if not correlated:
         noise = "independent Gaussian noise"
     elif len(correlated) < len(result.records):
@@ -161,7 +153,7 @@ def _posterior(result: Findings) -> Iterator[str]:
         f"{posterior.walkers} walkers made {listing(moves)}."
     )
     if held := [record for record in result.records if record.misfit_sigma]:
-        owners = f" {listing([r.data.label for r in held])}" * (len(result.records) > 1)
+        owners = f" {listing([r.data.label for r in held])}" if len(result.records) > 1 else ""
         yield (
             f"Because the model does not fit{owners}, the noise level was not inferred but held "
             "at the raised level that gives intervals as wide as the widened least-squares ones."

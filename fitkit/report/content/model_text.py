@@ -96,7 +96,7 @@ def _series(result: Findings) -> Iterator[str]:
         for names in (result.settings.shared, result.settings.arrhenius)
     )
     yield (
-        f"The records were fitted at once{f' and shared {shared}' * bool(shared)}; each had "
+        f"The records were fitted at once{f' and shared {shared}' if shared else ''}; each had "
         "its own amplitude, baseline and noise level."
     )
     if laws:
@@ -106,15 +106,12 @@ def _series(result: Findings) -> Iterator[str]:
 
 
 def _constraints(result: Findings) -> Iterator[str]:
-    given = [
-        parameter
-        for parameter in facts.without_cycles(result).values()
-        if parameter.status == "fixed" and parameter.name not in ("on", "off", "D_theory")
-    ]
+    listed = facts.without_cycles(result).values()
+    given = [p for p in listed if facts.is_given(p) and p.name not in ("on", "off")]
     if given:
         values = listing([statement(label(result, p), p) for p in given])
         carried = ", with the stated uncertainties carried into what is derived from them"
-        yield f"The fit took {values} as given{carried * any(p.stderr for p in given)}."
+        yield f"The fit took {values} as given{carried if any(p.stderr for p in given) else ''}."
     bounds = [
         " ≤ ".join(filter(None, [exact(low), symbol(result, key), exact(high)]))
         for key, (low, high) in result.settings.bounds.items()

@@ -2,8 +2,9 @@
 
 import re
 from dataclasses import replace
+from statistics import harmonic_mean
 
-from fitkit.models.definition import COMMON, Definition, Shape, Term
+from fitkit.models.definition import ARRHENIUS, COMMON, Definition, Shape, Term
 from fitkit.models.linear import Linear
 from fitkit.models.registry import MODELS
 from fitkit.report.content.markup import formula
@@ -37,10 +38,12 @@ def symbol(result: Findings, name: str) -> str:
 def label(result: Findings, parameter: Parameter) -> str:
     """The symbol, with the cycle, record or quantity that it belongs to."""
     name, scope = symbol(result, parameter.name), parameter.scope
-    if parameter.name in ("E_a", "T_exponent") and scope:
+    if parameter.name in ARRHENIUS and scope:
         return f"{name} {'of' if parameter.name == 'E_a' else 'in'} {symbol(result, scope)}"
     if not scope and parameter.name in result.settings.arrhenius:
-        return f"{name} at {reference_temperature(result):.4g} K"
+        # An Arrhenius law's own parameter holds at the harmonic mean of the series.
+        temperatures = [record.data.film["temperature"].value for record in result.records]
+        return f"{name} at {harmonic_mean(temperatures):.4g} K"
     return f"{name} [{scope}]" if scope else name
 
 
@@ -57,11 +60,6 @@ def conventions(result: Findings) -> list[str]:
     """The formula behind each quantity of this result that has two definitions in use."""
     used = dict.fromkeys(term(result, p.name).convention for p in result.parameters.values())
     return [_italicised(*convention) for convention in used if convention]
-
-
-def reference_temperature(result: Findings) -> float:
-    """Where an Arrhenius law's own parameter holds: the harmonic mean of the series."""
-    return len(result.records) / sum(1 / r.data.film["temperature"].value for r in result.records)
 
 
 def _italicised(name: str, equation: str) -> str:

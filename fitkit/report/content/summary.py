@@ -7,9 +7,10 @@ from fitkit.errors import Notice
 from fitkit.report.content import facts
 from fitkit.report.content.markup import plain
 from fitkit.report.content.names import INCIDENTAL, label, symbol
-from fitkit.report.content.numbers import compact, display_unit, exact, heading, shown, statement
+from fitkit.report.content.numbers import compact, display_unit, exact, shown, statement
 from fitkit.report.content.tables import (
     calibration_text,
+    column_heading,
     comparison_table,
     cycle_table,
     interval_cell,
@@ -20,6 +21,7 @@ from fitkit.spec.measurement import Measurement
 
 _WIDTH = 100
 _MOST_CYCLES = 6
+_BACKGROUND = set(INCIDENTAL) - {"amplitude"}
 
 
 def summarize(result: Findings, *, warnings: bool = True) -> str:
@@ -39,7 +41,7 @@ def summarize(result: Findings, *, warnings: bool = True) -> str:
         *_warnings([notice for notice in notices if not facts.is_grave(notice)]),
         *(_wrapped("Note: " + " ".join(result.notes)) if result.notes else []),
     ]
-    return _screen(lines + [""] * bool(closing) + closing)
+    return _screen([*lines, "", *closing] if closing else lines)
 
 
 def warning_lines(result: Findings) -> str:
@@ -55,7 +57,7 @@ def _heading(result: Findings) -> Iterator[str]:
         count = sum(len(data.time) for data in group)
         about = "; ".join(filter(None, [f"{count} points", description]))
         labels = ", ".join(data.label for data in group)
-        yield from _wrapped(f"{'SIMULATED data. ' * simulated}{labels}: {about}")
+        yield from _wrapped(f"{'SIMULATED data. ' if simulated else ''}{labels}: {about}")
     yield from _wrapped(f"Model {result.model}: {result.description}")
 
 
@@ -76,7 +78,7 @@ def _parameters(result: Findings) -> Iterator[str]:
     by_record = _by_record(result)
     folded = {id(each) for column in by_record.values() for each in column}
     # One screen has no room for each record's baseline and noise.
-    by_record = {name: own for name, own in by_record.items() if name not in INCIDENTAL[1:]}
+    by_record = {name: own for name, own in by_record.items() if name not in _BACKGROUND}
     rows, given, others = [], [], []
     for key, parameter in listed.items():
         name = label(result, parameter)
@@ -84,7 +86,7 @@ def _parameters(result: Findings) -> Iterator[str]:
             continue
         if facts.is_given(parameter):
             given.append(statement(name, parameter))
-        elif parameter.name in INCIDENTAL[1:] and key not in result.truth:
+        elif parameter.name in _BACKGROUND and key not in result.truth:
             others.append(statement(name, parameter))
         else:
             text = shown(parameter)
@@ -101,7 +103,7 @@ def _parameters(result: Findings) -> Iterator[str]:
 
 
 def _record_table(result: Findings, columns: dict[str, list[Parameter]]) -> list[str]:
-    header = [heading(symbol(result, n), display_unit(c[0])[0]) for n, c in columns.items()]
+    header = [column_heading(result, column[0]) for column in columns.values()]
     rows = [
         [record.data.label, *map(compact, own)]
         for record, *own in zip(result.records, *columns.values(), strict=True)
@@ -146,15 +148,13 @@ def _cycles(result: Findings) -> Iterator[str]:
         if table and len(table.rows) == 1:
             pairs = zip(table.header[1:], table.rows[0][1:], strict=True)
             if figures := [f"{name} = {cell}" for name, cell in pairs]:
-                owner = f" of {record.data.label}" * (len(result.records) > 1)
-                yield from _wrapped(f"Cycle{owner}: {', '.join(figures)}")
+                yield from _wrapped(f"Cycle{facts.whose(result, record)}: {', '.join(figures)}")
                 yield from table.notes
         elif table:
-            lines = _aligned(table.header, table.rows[:_MOST_CYCLES])
             yield record.data.label if len(result.records) > 1 else ""
-            yield from lines
+            yield from _aligned(table.header, table.rows[:_MOST_CYCLES])
             hidden = len(table.rows) - _MOST_CYCLES
-            more = [f"The report lists {hidden} more cycles."] * (hidden > 0)
+            more = [f"The report lists {hidden} more cycles."] if hidden > 0 else []
             yield from _wrapped(" ".join(more + table.notes))
         if record.calibration:
             yield from _wrapped(calibration_text(record))
@@ -172,10 +172,10 @@ def _parts(result: Findings) -> Iterator[str]:
             ranges.append(f"{name} determined in none")
             continue
         span = " to ".join(dict.fromkeys(exact(end(values), 3) for end in (min, max)))
-        share = f" (determined in {len(values)})" * (len(values) < len(found))
+        share = f" (determined in {len(values)})" if len(values) < len(found) else ""
         ranges.append(f"{name} {span} {display_unit(whole)[0]}".strip() + share)
     poor = sum(bool(facts.grave_headlines(part.result)) for part in result.parts)
-    caution = f" {poor} of these fits cannot be trusted; the report says why." * bool(poor)
+    caution = f" {poor} of these fits cannot be trusted; the report says why." if poor else ""
     yield from _wrapped(f"{len(result.parts)} parts fitted alone: {', '.join(ranges)}.{caution}")
 
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from fitkit.data.exposures.cycle_figures import DEFINITIONS, CycleFigures
 from fitkit.report.content import facts
-from fitkit.report.content.markup import formula, plain, with_indices
+from fitkit.report.content.markup import formula, plain, uncapitalised, with_indices
 from fitkit.report.content.names import conventions, label, meaning, symbol
 from fitkit.report.content.numbers import (
     compact,
@@ -88,7 +88,7 @@ def parameter_table(result: Findings) -> Table:
         notes.append(f"Conventions: {'; '.join(used)}.")
     return Table(
         "parameters",
-        _caption(result, f"Parameters of the model ‘{result.model}’: {method}."),
+        facts.caption(result, f"Parameters of the model ‘{result.model}’: {method}."),
         ["Parameter", "Meaning", "Estimate", "95 % interval", "Unit", "True"],
         rows,
         data,
@@ -107,6 +107,10 @@ def interval_cell(parameter: Parameter) -> str:
     return _STATUS.get(parameter.status) or shown(parameter).interval
 
 
+def column_heading(result: Findings, parameter: Parameter) -> str:
+    return heading(symbol(result, parameter.name), display_unit(parameter)[0])
+
+
 def truth_cell(result: Findings, key: str) -> str:
     if key not in result.truth:
         return ""
@@ -121,10 +125,8 @@ def truth_cell(result: Findings, key: str) -> str:
 def comparison_table(result: Findings) -> Table:
     rows, data = [], []
     for each in result.comparison:
-        verdict, main = (
-            facts.verdict(each, result.comparison),
-            facts.main_parameters(result, each),
-        )
+        verdict = facts.verdict(each, result.comparison)
+        main = facts.main_parameters(result, each)
         stated = "; ".join(statement(label(result, p), p) for p in main.values())
         delta = Decimal(f"{each.delta:.1f}")
         count = str(each.free_parameters)
@@ -138,13 +140,15 @@ def comparison_table(result: Findings) -> Table:
         }
         data += [about | _datum(result, key, p) for key, p in each.parameters.items()]
     rms = heading("rms", marked_unit(result.records[0].data.unit))
-    allowance = ", allowing for correlated residuals" * (result.settings.noise != "white")
+    allowance = "" if result.settings.noise == "white" else ", allowing for correlated residuals"
     caption = (
         f"The models ranked by Akaike's criterion{allowance}. Those within {result.method.tie:g} "
         "of the first are tied. Estimates are by least squares, ± one standard error."
     )
     header = ["Model", "ΔAIC", rms, "Free", "Verdict", "Estimates"]
-    return Table("comparison", _caption(result, caption), header, rows, data, _cautions(result))
+    return Table(
+        "comparison", facts.caption(result, caption), header, rows, data, _cautions(result)
+    )
 
 
 def cycle_table(result: Findings, index: int, *, brief: bool = False) -> Table | None:
@@ -169,7 +173,7 @@ def cycle_table(result: Findings, index: int, *, brief: bool = False) -> Table |
                 "" if brief and response is not None else number(each.change),
                 number(response),
                 number(each.response_time),
-                recovery + "*" * each.recovery_cut_short,
+                f"{recovery}*" if each.recovery_cut_short else recovery,
                 "" if brief else number(each.signal_to_noise, 2),
             ]
         )
@@ -181,15 +185,14 @@ def cycle_table(result: Findings, index: int, *, brief: bool = False) -> Table |
         "Response (%)",
         *map(formula, ["*t*_{90} on (s)", "*t*_{90} off (s)", "*S*/*N*"]),
     ]
-    notes = [_CUT_SHORT] * any(each.recovery_cut_short for each in cycles)
+    notes = [_CUT_SHORT] if any(each.recovery_cut_short for each in cycles) else []
     if not brief:
         terms = ("change", "response", "response_time", "recovery_time", "signal_to_noise")
         notes += [_definition(term) for term in terms]
-    several = len(result.records) > 1
-    caption = f"Figures of each cycle{f' of {record.data.label}' * several}, read off the data"
+    caption = f"Figures of each cycle{facts.whose(result, record)}, read off the data"
     caption += "; the amplitude is that of the fit, ± one standard error." if rows[1:] else "."
-    name = f"cycles-{index + 1}" if several else "cycles"
-    return Table(name, _caption(result, caption), header, rows, data, notes)
+    name = f"cycles-{index + 1}" if len(result.records) > 1 else "cycles"
+    return Table(name, facts.caption(result, caption), header, rows, data, notes)
 
 
 def calibration_text(record: RecordFit) -> str:
@@ -199,7 +202,7 @@ def calibration_text(record: RecordFit) -> str:
     text = f"Sensitivity {with_unit(compact(slope), slope.unit)}"
     if line.detection_limit is not None:
         text += f", detection limit {with_unit(number(line.detection_limit, 2), unit)}"
-        text += " (extrapolated)" * (line.detection_limit < min(line.concentrations))
+        text += " (extrapolated)" if line.detection_limit < min(line.concentrations) else ""
     if line.linear:
         return text + "."
     top = with_unit(exact(max(line.concentrations)), unit)
@@ -242,7 +245,9 @@ def _calibration_table(result: Findings) -> Table | None:
         )
     if not rows:
         return None
-    caption = _caption(result, "Calibration from the concentration series, ± one standard error.")
+    caption = facts.caption(
+        result, "Calibration from the concentration series, ± one standard error."
+    )
     notes = [_definition(term) for term in ("sensitivity", "detection_limit")]
     return Table("calibration", caption, ["Record", "Calibration"], rows, data, notes)
 
@@ -256,13 +261,13 @@ def _parts_table(result: Findings) -> Table:
         rows.append([f"{part.phase} {part.cycle}", *cells, number(part.result.rms), remark])
         about: dict[str, Datum] = {"cycle": part.cycle, "phase": part.phase}
         data += [about | _datum(result, key, p) | {"warning": remark} for key, p in own.items()]
-    header = [heading(symbol(result, p.name), display_unit(p)[0]) for p in main.values()]
     rms = heading("rms", marked_unit(result.records[0].data.unit))
+    header = ["Part", *(column_heading(result, p) for p in main.values()), rms, "Warning"]
     caption = (
         "Each part fitted alone, after subtracting the fitted tails of earlier exposures: "
         "estimates ± one standard error, or with their 95 % interval where that is lopsided."
     )
-    return Table("parts", _caption(result, caption), ["Part", *header, rms, "Warning"], rows, data)
+    return Table("parts", facts.caption(result, caption), header, rows, data)
 
 
 def _switch(result: Findings, index: int, cycle: int, name: str) -> str:
@@ -314,14 +319,11 @@ def _decimal(value: float | None, digits: int = 3) -> Decimal | None:
 
 
 def _definition(term: str) -> str:
-    text = DEFINITIONS[term]
-    return with_indices(f"{term.replace('_', ' ').capitalize()}: {text[0].lower()}{text[1:]}")
-
-
-def _caption(result: Findings, text: str) -> str:
-    return "Simulated data. " * facts.is_simulated(result) + text
+    return with_indices(
+        f"{term.replace('_', ' ').capitalize()}: {uncapitalised(DEFINITIONS[term])}"
+    )
 
 
 def _cautions(result: Findings) -> list[str]:
     """A table travels without its report, so it carries the warnings that void it."""
-    return [f"Warning: {line[0].lower()}{line[1:]}." for line in facts.grave_headlines(result)]
+    return [f"Warning: {uncapitalised(line)}." for line in facts.grave_headlines(result)]

@@ -11,7 +11,7 @@ from fitkit.report.figures import curves, depth, series, uncertainty
 from fitkit.report.figures.chart import Chart, Panel
 from fitkit.results.findings import Findings
 
-_MOST_PANELS, _MOST_IN_CORNER, _MOST_DEPTHS = 6, 4, 3
+_MOST_PANELS, _MOST_IN_CORNER = 6, 4
 
 
 def all_charts(result: Findings) -> list[Chart]:
@@ -25,8 +25,8 @@ def all_charts(result: Findings) -> list[Chart]:
         *_posterior(result),
         *_depth(result),
     ]
-    prefix = "Simulated data. " * facts.is_simulated(result)
-    return [replace(c, caption=prefix + c.caption + _signs(c)) for c in charts if c.panels]
+    drawn = [chart for chart in charts if chart.panels]
+    return [replace(c, caption=facts.caption(result, c.caption + _signs(c))) for c in drawn]
 
 
 def fit_chart(result: Findings) -> Chart:
@@ -80,22 +80,21 @@ def _comparison(result: Findings) -> Iterator[Chart]:
 
 
 def _sqrt_time(result: Findings) -> Iterator[Chart]:
+    several = any(len(record.data.exposures) > 1 for record in result.records)
     caption = (
         "Data (points) and fit (lines) against the square root of the time since the switch"
-        + ", for the first exposure" * any(len(r.data.exposures) > 1 for r in result.records)
-        + ". Diffusion from a sudden step starts as a straight line; a start that bends upward "
-        f"points to a slow chamber or to kinetics at the surface.{_binned(result)}"
+        f"{', for the first exposure' if several else ''}. Diffusion from a sudden step starts as "
+        "a straight line; a start that bends upward points to a slow chamber or to kinetics at "
+        f"the surface.{_binned(result)}"
     )
-    yield Chart(
-        "sqrt-time", "Square root of time", caption, _some([curves.sqrt_time_panel(result)])
-    )
+    panels = _some([curves.sqrt_time_panel(result)])
+    yield Chart("sqrt-time", "Square root of time", caption, panels)
 
 
 def _cycles(result: Findings) -> Iterator[Chart]:
     for index, record in enumerate(result.records):
-        suffix, owner = "", ""
-        if len(result.records) > 1:
-            suffix, owner = f"-{index + 1}", f" of {record.data.label}"
+        suffix = f"-{index + 1}" if len(result.records) > 1 else ""
+        owner = facts.whose(result, record)
         if len(record.data.exposures) > 1:
             panels = _some([series.amplitude_panel(result, index), series.times_panel(record)])
             caption = (
@@ -147,7 +146,7 @@ def _profiles(result: Findings) -> Iterator[Chart]:
         "below the dashed line form the 95 % interval; where the curve never reaches that line, "
         "the data set no limit. Dots were computed, and the curve is interpolated."
     )
-    caption += " The tables give the posterior's intervals instead." * bool(result.posterior)
+    caption += " The tables give the posterior's intervals instead." if result.posterior else ""
     panels = _some(uncertainty.profile_panel(result, key) for key in keys)
     yield Chart("profiles", "Profile likelihoods", caption, panels)
 
@@ -164,14 +163,14 @@ def _posterior(result: Findings) -> Iterator[Chart]:
     if loose:
         names = listing([label(result, parameter) for parameter in loose])
         caption += f" The prior, not the data, closes the distribution of {names}: quote no peak."
-    unsound = " The sampling did not converge." * (not posterior.converged)
+    unsound = "" if posterior.converged else " The sampling did not converge."
     panels = uncertainty.corner_panels(result, keys)
     yield Chart("corner", "Posterior", caption + unsound, panels, "corner")
     caption = (
         f"{uncertainty.SHOWN_WALKERS} of the {posterior.walkers} walkers after the warm-up, at "
-        f"intervals of {posterior.thin} step{'s' * (posterior.thin > 1)}, within the band that "
-        f"holds 95 % of all. In a converged chain the band is level and each walker crosses it "
-        f"often.{unsound}"
+        f"intervals of {posterior.thin} step{'s' if posterior.thin > 1 else ''}, within the band "
+        "that holds 95 % of all. In a converged chain the band is level and each walker crosses "
+        f"it often.{unsound}"
     )
     panels = [uncertainty.trace_panel(result, key) for key in keys]
     yield Chart("trace", "Posterior", caption, panels, "rows")
@@ -181,7 +180,7 @@ def _depth(result: Findings) -> Iterator[Chart]:
     if not depth.has_depth(result):
         return
     count = len(result.records)
-    shown = sorted({0, count // 2, count - 1})[:_MOST_DEPTHS]
+    shown = sorted({0, count // 2, count - 1})
     caption = formula(
         "The model's profile along the pore, from the mouth (*x* = 0) to the tip (*x* = *L*), at "
         "stages of an uptake after an ideal step. It is calculated from the fit, not measured."
@@ -197,16 +196,16 @@ def _depth(result: Findings) -> Iterator[Chart]:
 
 def _signs(chart: Chart) -> str:
     drawn = [each for panel in chart.panels for each in panel.series]
-    bars = any(each.kind == "intervals" for each in drawn)
-    limits = any(each.style.get("marker") in ("^", "v") for each in drawn)
-    return " Bars are 95 % intervals." * bars + limits * (
-        " A hollow triangle is a limit, and points to the values allowed."
-    )
+    text = " Bars are 95 % intervals." if any(each.kind == "intervals" for each in drawn) else ""
+    if any(each.style.get("marker") in ("^", "v") for each in drawn):
+        text += " A hollow triangle is a limit, and points to the values allowed."
+    return text
 
 
 def _binned(result: Findings) -> str:
-    long = any(len(r.data.time) - len(r.data.excluded) > curves.MOST_POINTS for r in result.records)
-    return long * (
+    if all(len(r.data.time) - len(r.data.excluded) <= curves.MOST_POINTS for r in result.records):
+        return ""
+    return (
         f" More than {curves.MOST_POINTS} points are drawn as the means of {curves.BINS} equal "
         "intervals, shaded out to their extremes."
     )
