@@ -64,10 +64,9 @@ def shared_panels(result: Findings) -> list[Panel]:
         start, level = next(iter(data.switches().values()), data.time[0]), record.fitted[0]
         time, times, style = data.time[used] - start, curve.time - start, line_style(index)
         name = _record_name(result, index)
-        points = (name, time, (data.signal[used] - level) / size, _faint(index))
         band = (np.array([curve.low, curve.high]) - level) / size
         curves += [
-            *_points(*points),
+            *_points(name, time, (data.signal[used] - level) / size, _faint(index)),
             Series("line", name, times, (curve.value - level) / size, style),
             Series("band", f"{name}, 95 % band", times, band, _band(0.3, style), False),
         ]
@@ -98,7 +97,7 @@ def sqrt_time_panel(result: Findings) -> Panel | None:
             level = np.interp(start, curve.time, curve.value)
             scale = -size if phase == "recovery" else size
             name = _record_name(result, index) if several else phase
-            name += ", sign reversed" * (phase == "recovery")
+            name += ", sign reversed" if phase == "recovery" else ""
             measured = np.sqrt(data.time[rows] - start), (data.signal[rows] - level) / scale
             fitted = np.sqrt(curve.time[drawn] - start), (curve.value[drawn] - level) / scale
             series += _points(name, *measured, _faint(count))

@@ -37,9 +37,9 @@ def depth_panel(result: Findings, record: int) -> Panel:
     ]
     final = steady_state(x=depths, **pore)
     series.append(Series("line", "steady state", depths, final, {"color": INK, "linewidth": 1.8}))
-    cases = open_shapes(result, record, with_choice=False)
-    title = [shortened(result.records[record].data.label, 20)] * (len(result.records) > 1)
-    title += [f"Limit case: {', '.join(cases)}"] * bool(cases)
+    title = [shortened(result.records[record].data.label, 20)] if len(result.records) > 1 else []
+    if cases := open_shapes(result, record, with_choice=False):
+        title.append(f"Limit case: {', '.join(cases)}")
     return Panel(
         Axis(formula("Depth, *x*/*L*"), limits=(0, 1)),
         Axis(formula(model.sensed), limits=(0, 1.04)),
@@ -50,13 +50,13 @@ def depth_panel(result: Findings, record: int) -> Panel:
 
 def open_shapes(result: Findings, record: int, with_choice: bool = True) -> list[str]:
     """What is known of each shape parameter that the drawing had to choose a value for."""
-    return [
-        statement(symbol(result, name), parameter)
-        + f", drawn at {exact(_case(described(result), parameter))}"
-        * (with_choice and parameter.status == "undetermined")
-        for name, parameter in _shapes(result, record).items()
-        if parameter.status not in ("determined", "fixed")
-    ]
+    cases = []
+    for name, parameter in _shapes(result, record).items():
+        if parameter.status not in ("determined", "fixed"):
+            cases.append(statement(symbol(result, name), parameter))
+        if with_choice and parameter.status == "undetermined":
+            cases[-1] += f", drawn at {exact(_case(described(result), parameter))}"
+    return cases
 
 
 def _shapes(result: Findings, record: int) -> dict[str, Parameter]:

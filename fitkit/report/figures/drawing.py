@@ -15,6 +15,8 @@ from fitkit.report.figures.chart import Axis, Panel
 
 Style = dict[str, Any]
 Key = dict[str, dict[str, Any]]  # by name, an artist of each kind that bears it
+_POINTS: Style = {"marker": "o", "markersize": 2.4, "markeredgewidth": 0, "linestyle": ""}
+_LINE: Style = {"linewidth": 1.1, "zorder": 3}
 
 
 def draw(panel: Panel, ax: Axes, most_ticks: int | None = None) -> Key:
@@ -34,7 +36,7 @@ def draw(panel: Panel, ax: Axes, most_ticks: int | None = None) -> Key:
 def legend_entries(key: Key) -> tuple[list[Any], list[str]]:
     """Points and a line of one name share an entry."""
     # matplotlib leaves out a label that starts with an underscore.
-    labels = [" " * name.startswith("_") + mathtext(name) for name in key]
+    labels = [mathtext(f" {name}" if name.startswith("_") else name) for name in key]
     return [tuple(artists.values()) for artists in key.values()], labels
 
 
@@ -51,19 +53,11 @@ def mathtext(text: str) -> str:
 
 
 def _points(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
-    plain: Style = {
-        "marker": "o",
-        "markersize": 2.4,
-        "markeredgewidth": 0,
-        "linestyle": "",
-        "zorder": 2,
-    }
-    return ax.plot(x, y[0], **plain | style)[0]
+    return ax.plot(x, y[0], **_POINTS | style)[0]
 
 
 def _line(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
-    plain: Style = {"linewidth": 1.1, "zorder": 3}
-    return ax.plot(x, y[0], **plain | style)[0]
+    return ax.plot(x, y[0], **_LINE | style)[0]
 
 
 def _band(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:

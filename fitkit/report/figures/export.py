@@ -81,7 +81,7 @@ def compose(chart: Chart, width: str, simulated: bool) -> Figure:
         for ax in axes:
             ax.yaxis.label.set_visible(ax.get_subplotspec().is_first_col())  # type: ignore[union-attr]
     figure.align_ylabels()
-    height += _add_legend(figure, key, chart, wide, "Simulated data" * simulated)
+    height += _add_legend(figure, key, chart, wide, "Simulated data" if simulated else "")
     figure.set_size_inches(WIDTHS[width], height)
     # Laying out once, and not for each format, halves the time.
     figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
@@ -196,8 +196,9 @@ def _png(figure: Figure) -> bytes:
 def _csv(chart: Chart, simulated: bool) -> bytes:
     """An x column and its y columns for each series, side by side, in the units of the axes."""
     header, columns = [], []
+    origin = "simulated, " if simulated else ""
     for place, panel in enumerate(chart.panels, start=1):
-        prefix = "simulated, " * simulated + f"panel {place}, " * (len(chart.panels) > 1)
+        prefix = f"{origin}panel {place}, " if len(chart.panels) > 1 else origin
         for name, values in _columns(panel):
             header.append(plain(prefix + name))
             columns.append(
@@ -211,7 +212,8 @@ def _columns(panel: Panel) -> Iterator[tuple[str, list[float]]]:
     names = [series.name for series in panel.series]
     for series in panel.series:
         x, y = series.columns()
-        name = series.name + " (curve)" * (series.kind == "line" and names.count(series.name) > 1)
+        shares_name = series.kind == "line" and names.count(series.name) > 1
+        name = f"{series.name} (curve)" if shares_name else series.name
         if x.size:
             yield f"{name}: {panel.x.label}", panel.x(x).tolist()
         for end, column in zip(ends[len(y)], y, strict=True):

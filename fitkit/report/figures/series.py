@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fitkit.arrays import FloatArray
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula
 from fitkit.report.content.names import label, symbol
@@ -15,6 +16,7 @@ from fitkit.report.figures.scales import parameter_axis, time_unit, value_axis
 from fitkit.results.findings import Findings, Parameter, RecordFit
 
 Placed = Sequence[tuple[float, Parameter | None]]
+_HOLLOW = {"markersize": 5, "markerfacecolor": "white", "markeredgewidth": 0.9}
 
 
 def parts_panel(result: Findings, key: str) -> Panel | None:
@@ -36,30 +38,22 @@ def amplitude_panel(result: Findings, record: int) -> Panel | None:
     placed = [(cycle + 1.0, facts.find(result, "amplitude", record, cycle)) for cycle in cycles]
     if len(placed) < 2 or not placed[0][1]:
         return None
-    return _panel(
-        result,
-        placed[0][1],
-        _counting("Cycle", len(placed)),
-        _intervals("amplitude", placed, point_style(3)),
-    )
+    series = _intervals("amplitude", placed, point_style(3))
+    return _panel(result, placed[0][1], _counting("Cycle", len(placed)), series)
 
 
 def times_panel(record: RecordFit) -> Panel | None:
     numbered = list(enumerate(record.cycles, start=1))
     groups = {
-        "response": [(n, each.response_time) for n, each in numbered],
-        "recovery": [
-            (n, each.recovery_time) for n, each in numbered if not each.recovery_cut_short
-        ],
+        "response": [(n, c.response_time) for n, c in numbered],
+        "recovery": [(n, c.recovery_time) for n, c in numbered if not c.recovery_cut_short],
         "recovery cut short": [(n, c.recovery_time) for n, c in numbered if c.recovery_cut_short],
     }
     series, longest = [], 0.0
     for (name, pairs), style in zip(groups.items(), (0, 1, 3), strict=True):
         if known := [(cycle, time) for cycle, time in pairs if time is not None]:
             cycles, times = np.transpose(known)
-            series.append(
-                Series("points", name, cycles, times, point_style(style) | {"markersize": 4})
-            )
+            series.append(_readings(name, cycles, times, style))
             longest = max(longest, times.max())
     unit, size = time_unit(longest)
     y = Axis(heading("Time to 90 %", unit), size, limits=(0, 1.1 * longest))
@@ -103,7 +97,7 @@ def calibration_panel(record: RecordFit) -> Panel:
     x, y = np.array([pair for pair in pairs if None not in pair], dtype=float).T
     used, top = np.isin(x, line.concentrations), max(line.concentrations)
     series = [
-        Series("points", name, x[rows], y[rows], point_style(style) | {"markersize": 4})
+        _readings(name, x[rows], y[rows], style)
         for name, rows, style in (("used", used, 0), ("not on the line", ~used, 1))
         if rows.any()
     ]
@@ -115,6 +109,10 @@ def calibration_panel(record: RecordFit) -> Panel:
         series.append(Series("marks", "detection limit", [line.detection_limit], [], style))
     up = Axis("Response (%)", 0.01) if line.relative else value_axis("Change", data.unit, y)
     return Panel(value_axis("Concentration", data.concentration_unit, x), up, series)
+
+
+def _readings(name: str, x: FloatArray, y: FloatArray, style: int) -> Series:
+    return Series("points", name, x, y, point_style(style) | {"markersize": 4})
 
 
 def _intervals(name: str, placed: Placed, style: dict[str, Any]) -> list[Series]:
@@ -136,12 +134,7 @@ def _intervals(name: str, placed: Placed, style: dict[str, Any]) -> list[Series]
         ]
         if limits:
             x, y = np.array(limits, dtype=float).T
-            hollow = style | {
-                "marker": marker,
-                "markersize": 5,
-                "markerfacecolor": "white",
-                "markeredgewidth": 0.9,
-            }
+            hollow = style | _HOLLOW | {"marker": marker}
             series.append(Series("points", f"{name}, {status.replace('_', ' ')}", x, y, hollow))
     return series
 

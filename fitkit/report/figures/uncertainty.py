@@ -8,6 +8,7 @@ from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import gaussian_filter
 
 from fitkit.arrays import FloatArray
+from fitkit.models.definition import ARRHENIUS
 from fitkit.report.content.names import label
 from fitkit.report.content.numbers import statement
 from fitkit.report.figures.chart import BLUE, GREY, INK, RED, Axis, Panel, Series, line_style
@@ -27,7 +28,7 @@ def profile_panel(result: Findings, key: str) -> Panel | None:
         profile = _within_search(profile, parameter, threshold)
     if len(profile.values) < 3:
         return None
-    values, deviance = smooth_profile(profile, parameter.name not in ("E_a", "T_exponent"))
+    values, deviance = smooth_profile(profile, parameter.name not in ARRHENIUS)
     near = np.isin(profile.values, values) & (profile.deviance <= _TOP)
     series = [
         Series("line", "profile", values, deviance, {"color": BLUE}),
@@ -36,7 +37,9 @@ def profile_panel(result: Findings, key: str) -> Panel | None:
         *_truth(result, key),
     ]
     # After sampling, the stated intervals are the posterior's and not these.
-    title = "" if result.posterior else _stated(result, key)
+    # Only a limit needs saying; a closed interval can be read off the figure.
+    stated = not result.posterior and parameter.status != "determined"
+    title = statement(label(result, parameter), parameter) if stated else ""
     y = Axis("Δ deviance", limits=(-0.4, _TOP))
     return Panel(parameter_axis(result, parameter, values), y, series, title)
 
@@ -149,16 +152,5 @@ def _pair(x: FloatArray, y: FloatArray, across: Axis, up: Axis) -> list[Series]:
 
 
 def _truth(result: Findings, key: str) -> list[Series]:
-    return (
-        [Series("marks", "true value", [result.truth[key]], [], _TRUE)]
-        if key in result.truth
-        else []
-    )
-
-
-def _stated(result: Findings, key: str) -> str:
-    """Only a limit needs saying; a closed interval can be read off the figure."""
-    parameter = result.parameters[key]
-    return (
-        "" if parameter.status == "determined" else statement(label(result, parameter), parameter)
-    )
+    true = result.truth.get(key)
+    return [] if true is None else [Series("marks", "true value", [true], [], _TRUE)]
