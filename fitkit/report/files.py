@@ -1,7 +1,7 @@
 """Every file of a report but the result itself, made in memory."""
 
 from fitkit.report.content import facts
-from fitkit.report.content.methods import cited, methods
+from fitkit.report.content.methods import methods
 from fitkit.report.content.references import bibtex
 from fitkit.report.content.tables import Table, all_tables
 from fitkit.report.figures.export import chart_files
@@ -29,7 +29,7 @@ def report_files(result: Findings) -> dict[str, bytes]:
     return {
         **files,
         **table_files(result, tables),
-        "methods.md": markdown_methods(paragraphs, cited(paragraphs), captions).encode(),
+        "methods.md": markdown_methods(paragraphs, captions).encode(),
         "methods.tex": latex_methods(paragraphs, captions).encode(),
         "references.bib": bibtex().encode(),
         "report.pdf": pdf(document, pictures),
@@ -38,9 +38,8 @@ def report_files(result: Findings) -> dict[str, bytes]:
 
 
 def table_files(result: Findings, tables: list[Table]) -> dict[str, bytes]:
-    remark = ". ".join(
-        ["Simulated data"] * facts.is_simulated(result) + facts.grave_headlines(result)
-    )
+    origin = ["Simulated data"] if facts.is_simulated(result) else []
+    remark = ". ".join(origin + facts.grave_headlines(result))
     files = {"tables/tables.xlsx": workbook(tables)}
     for table in tables:
         files[f"tables/{table.name}.csv"] = table_csv(table, remark)

@@ -76,7 +76,7 @@ def typeset(text: str) -> Iterator[tuple[str, str]]:
             yield "" if style == "unit" else style, content
             continue
         digits, exponent = _spelled(content.replace("-", "−"))
-        yield "", (digits + " × 10" * bool(exponent)).replace(" ", "\u00a0")
+        yield "", (f"{digits} × 10" if exponent else digits).replace(" ", "\u00a0")
         if exponent:
             yield "sup", exponent
 
@@ -92,7 +92,7 @@ def plain(text: str) -> str:
             content = _cited(content)
         elif style == "sup":
             content = superscript(content) if content.lstrip("-−").isdigit() else f"^{content}"
-        parts.append("_" * (style == "sub") + content)
+        parts.append(f"_{content}" if style == "sub" else content)
     return "".join(parts)
 
 

@@ -89,7 +89,7 @@ def shown(parameter: Parameter) -> Shown:
 def statement(symbol: str, parameter: Parameter, *, interval: bool = False) -> str:
     """Such as "k = 0.0144 ± 0.0002 1/s", "α > 3.5" or "τ not determined"."""
     text = shown(parameter)
-    equals = "=\u00a0" * (parameter.status in ("determined", "fixed"))
+    equals = "=\u00a0" if parameter.status in ("determined", "fixed") else ""
     if text.interval and (interval or text.estimate == text.value):
         span = f"95\u00a0% interval {text.interval}"
         return f"{symbol}\u00a0{equals}{with_unit(text.value, text.unit)}, {span}"
@@ -120,9 +120,9 @@ def significant(value: float, digits: int = 3) -> Decimal:
 def display_unit(parameter: Parameter) -> tuple[str, int]:
     """The unit to show, and its power of ten in the parameter's own."""
     stored, unit, shift = _CUSTOMARY.get(parameter.name, (None, "", 0))
-    return (
-        (marked_unit(unit), shift) if stored == parameter.unit else (marked_unit(parameter.unit), 0)
-    )
+    if stored == parameter.unit:
+        return marked_unit(unit), shift
+    return marked_unit(parameter.unit), 0
 
 
 def marked_unit(unit: str) -> str:
@@ -188,4 +188,4 @@ def _range(low: Decimal, high: Decimal) -> str:
 def _text(value: Decimal, error: Decimal | None = None) -> str:
     power = _power(value, error)
     digits = (f"{each.scaleb(-power, _WIDE):f}" for each in (value, error) if each is not None)
-    return styled("number", "+-".join(digits) + f"e{power}" * bool(power))
+    return styled("number", "+-".join(digits) + (f"e{power}" if power else ""))

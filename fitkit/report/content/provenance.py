@@ -33,6 +33,6 @@ def provenance(result: Findings) -> list[Entry]:
 def _input(data: Measurement) -> Iterator[Entry]:
     names = " from ".join(dict.fromkeys(filter(None, [data.label, data.source])))
     span = f"{len(data.time)} points from {exact(data.time[0], 10)} to {exact(data.time[-1], 10)} s"
-    yield "Input", f"{names}{' (simulated)' * data.simulated}: {span}", False
+    yield "Input", f"{names}{' (simulated)' if data.simulated else ''}: {span}", False
     yield "About it", data.description, False
     yield "SHA-256", data.sha256, True

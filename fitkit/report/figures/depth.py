@@ -52,10 +52,11 @@ def open_shapes(result: Findings, record: int, with_choice: bool = True) -> list
     """What is known of each shape parameter that the drawing had to choose a value for."""
     cases = []
     for name, parameter in _shapes(result, record).items():
-        if parameter.status not in ("determined", "fixed"):
-            cases.append(statement(symbol(result, name), parameter))
+        text = statement(symbol(result, name), parameter)
         if with_choice and parameter.status == "undetermined":
-            cases[-1] += f", drawn at {exact(_case(described(result), parameter))}"
+            cases.append(f"{text}, drawn at {exact(_case(described(result), parameter))}")
+        elif parameter.status not in ("determined", "fixed"):
+            cases.append(text)
     return cases
 
 

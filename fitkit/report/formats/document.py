@@ -78,7 +78,7 @@ def _heading(title: str) -> Block:
 def _table(table: Table, number: int = 0) -> Block:
     return {
         "kind": "table",
-        "label": f"Table {number}." * bool(number),
+        "label": f"Table {number}." if number else "",
         "caption": _text(table.caption),
         "header": list(map(_text, table.header)),
         "rows": [list(map(_text, row)) for row in table.rows],
@@ -90,7 +90,7 @@ def _table(table: Table, number: int = 0) -> Block:
 def _figure(chart: Chart, number: int = 0) -> Block:
     return {
         "kind": "figure",
-        "label": f"Figure {number}." * bool(number),
+        "label": f"Figure {number}." if number else "",
         "name": chart.name,
         "title": chart.title,
         "caption": _text(chart.caption),

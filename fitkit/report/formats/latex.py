@@ -56,7 +56,7 @@ def latex(text: str) -> str:
         if style == "number" and content.startswith("e"):
             pieces.append(f"${{}}\\times 10^{{{int(content[1:])}}}$")
         elif style == "number":
-            pieces.append(f"\\num{'[separate-uncertainty]' * ('+' in content)}{{{content}}}")
+            pieces.append(f"\\num{'[separate-uncertainty]' if '+' in content else ''}{{{content}}}")
         elif style == "unit":
             pieces.append(f"\\si{{{_UNITS.get(content) or _escaped(content)}}}")
         elif style == "italic" and (content.isascii() or content in _MATH) and content.isalpha():
@@ -79,12 +79,12 @@ def latex_table(table: Table) -> str:
     wrapped = rf">{{\raggedright\arraybackslash}}p{{{0.4 / (sum(prose) or 1):.2f}\linewidth}}"
     columns = "".join(wrapped if each else "l" for each in prose)
     dense = len(header) > 5
+    caption, label = latex(table.caption), rf"\label{{tab:{table.name}}}"
     lines = ["% Needs \\usepackage{booktabs} and \\usepackage{siunitx}."]
     for start in range(0, len(rows), _ROWS_A_PAGE):
-        caption = "Continued. " * bool(start) + latex(table.caption)
         lines += [
             r"\begin{table*}",
-            rf"\caption{{{caption}}}" + rf"\label{{tab:{table.name}}}" * (not start),
+            rf"\caption{{Continued. {caption}}}" if start else rf"\caption{{{caption}}}{label}",
             r"\smallskip\centering"
             + (r"\scriptsize\setlength{\tabcolsep}{3pt}" if dense else r"\small"),
             rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
@@ -123,7 +123,7 @@ def _character(character: str, following: str) -> str:
     if character in _MATH:
         return f"${{{_MATH[character]}}}$"
     if character.isascii():
-        return character + "{}" * (character == following == "-")
+        return "-{}" if character == following == "-" else character
     kind, *codes = unicodedata.decomposition(character).split() or [""]
     if kind in ("<super>", "<sub>"):
         inner = _escaped("".join(chr(int(code, 16)) for code in codes))

@@ -1,21 +1,20 @@
 """Tables and text as Markdown."""
 
+import html
 import re
-from collections.abc import Sequence
 
 from fitkit.report.content.markup import typeset
+from fitkit.report.content.methods import cited
 from fitkit.report.content.tables import Table
 
 _TAGS = {"italic": "i", "sub": "sub", "sup": "sup"}
-_ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
 
 def markdown(text: str) -> str:
     """Italics are tags, since asterisks fail beside an index or another letter."""
     pieces = []
     for style, content in typeset(text):
-        inert = re.sub(r"[\\`*_\[\]|$#~^@]", r"\\\g<0>", content)
-        inert = re.sub("[&<>]", lambda match: _ENTITIES[match[0]], inert)
+        inert = re.sub(r"[\\`*_\[\]|$#~^@]", r"\\\g<0>", html.escape(content, quote=False))
         pieces.append(f"<{_TAGS[style]}>{inert}</{_TAGS[style]}>" if style else inert)
     return "".join(pieces)
 
@@ -26,14 +25,12 @@ def markdown_table(table: Table) -> str:
     return "\n\n".join([markdown(table.caption), grid, *map(markdown, table.notes)]) + "\n"
 
 
-def markdown_methods(
-    paragraphs: Sequence[str], references: Sequence[str], captions: dict[str, str]
-) -> str:
+def markdown_methods(paragraphs: list[str], captions: dict[str, str]) -> str:
     blocks = [
         "# Methods",
         *map(markdown, paragraphs),
         "## References",
-        *map(markdown, references),
+        *map(markdown, cited(paragraphs)),
         "## Figure captions",
         *(f"**{name}.** {markdown(text)}" for name, text in captions.items()),
     ]

@@ -36,9 +36,8 @@ def main_columns(rows: list[Row], also: tuple[str, ...] = ()) -> list[Column]:
         having = [fit for fit in fits if key in fit.parameters]
         units = {display_unit(fit.parameters[key])[0] for fit in having}
         common = len(units) == 1
-        columns.append(
-            Column(key, heading(having[0].symbols[key], min(units) if common else ""), common)
-        )
+        title = heading(having[0].symbols[key], min(units) if common else "")
+        columns.append(Column(key, title, common))
     return columns
 
 
@@ -49,7 +48,7 @@ def status_counts(rows: list[Row]) -> dict[str, str]:
 
 
 def curves(rows: list[Row]) -> str:
-    return f"{len(rows)} curve{'s' * (len(rows) != 1)}"
+    return "1 curve" if len(rows) == 1 else f"{len(rows)} curves"
 
 
 def simulated_label(rows: list[Row]) -> str:

@@ -23,7 +23,7 @@ class Names:
         if self._stems[_folded(stem)] > 1:
             stem += splitext(label)[1].replace(".", "_")
         stem = _legal(stem if channel is None else f"{stem}_{channel}")
-        names = (f"{stem}{f'~{n}' * (n > 1)}.json" for n in count(1))
+        names = (f"{stem}~{n}.json" if n > 1 else f"{stem}.json" for n in count(1))
         name = next(name for name in names if _folded(name) not in self._taken)
         self._taken.add(_folded(name))
         return name

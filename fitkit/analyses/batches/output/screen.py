@@ -28,7 +28,7 @@ def summarize(rows: list[Row], resumed: int, *, shorten: bool) -> str:
         listed = ", ".join(f"{code} ({count})" for code, count in codes.most_common())
         lines += _wrapped(f"Warnings: {listed}.")
     count = f"{curves(rows)}: {', '.join(status_counts(rows).values())}."
-    kept = f"{resumed} kept from an earlier run." * bool(resumed)
+    kept = f"{resumed} kept from an earlier run." if resumed else ""
     return "\n".join([*lines, " ".join(filter(None, [count, kept, simulated_label(rows)]))])
 
 
@@ -46,7 +46,7 @@ def _name(row: Row) -> str:
 
 
 def _more(count: int, what: str) -> list[str]:
-    return [f"... and {count} more {what} in the table."] * (count > 0)
+    return [f"... and {count} more {what} in the table."] if count > 0 else []
 
 
 def _wrapped(text: str) -> list[str]:
