@@ -9,7 +9,7 @@ from fitkit.analyses.batches.outcomes import Row
 from fitkit.report.content.names import INCIDENTAL
 from fitkit.report.content.numbers import rounded, significant
 from fitkit.report.content.tables import Table
-from fitkit.report.spreadsheets import csv_bytes, workbook
+from fitkit.report.spreadsheets import table_csv, workbook
 from fitkit.results.findings import Parameter
 
 _NUMBERS = {"value": "", "stderr": "_stderr", "low": "_low", "high": "_high"}
@@ -27,8 +27,8 @@ def data_frame(rows: list[Row], model: str) -> pd.DataFrame:
 def spreadsheets(rows: list[Row], model: str) -> tuple[bytes, bytes]:
     """As CSV and as xlsx, rounded as in a report."""
     records = _records(rows, model, lambda parameter: vars(rounded(parameter)), significant)
-    csv = csv_bytes([list(records[0]), *(list(record.values()) for record in records)])
-    return csv, workbook([Table("batch", "", [], [], records)])
+    table = Table("batch", "", [], [], records)
+    return table_csv(table, remark=""), workbook([table])
 
 
 def parameter_keys(rows: list[Row]) -> list[str]:
