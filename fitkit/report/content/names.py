@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from statistics import harmonic_mean
 
 from fitkit.models.definition import ARRHENIUS, COMMON, Definition, Shape, Term
 from fitkit.models.linear import Linear
@@ -42,8 +41,8 @@ def label(result: Findings, parameter: Parameter) -> str:
         return f"{name} {'of' if parameter.name == 'E_a' else 'in'} {symbol(result, scope)}"
     if not scope and parameter.name in result.settings.arrhenius:
         # An Arrhenius law's own parameter holds at the harmonic mean of the series.
-        temperatures = [record.data.film["temperature"].value for record in result.records]
-        return f"{name} at {harmonic_mean(temperatures):.4g} K"
+        inverses = [1 / record.data.film["temperature"].value for record in result.records]
+        return f"{name} at {len(inverses) / sum(inverses):.4g} K"
     return f"{name} [{scope}]" if scope else name
 
 

@@ -1,6 +1,6 @@
 """The tables of a report: cells for people to read, and the same as numbers for programs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from fitkit.data.exposures.cycle_figures import DEFINITIONS, CycleFigures
@@ -59,7 +59,7 @@ def all_tables(result: Findings) -> list[Table]:
         _calibration_table(result),
         _parts_table(result) if result.parts else None,
     ]
-    return [table for table in tables if table]
+    return [replace(t, caption=facts.caption(result, t.caption)) for t in tables if t]
 
 
 def parameter_table(result: Findings) -> Table:
@@ -88,7 +88,7 @@ def parameter_table(result: Findings) -> Table:
         notes.append(f"Conventions: {'; '.join(used)}.")
     return Table(
         "parameters",
-        facts.caption(result, f"Parameters of the model ‘{result.model}’: {method}."),
+        f"Parameters of the model ‘{result.model}’: {method}.",
         ["Parameter", "Meaning", "Estimate", "95 % interval", "Unit", "True"],
         rows,
         data,
@@ -146,9 +146,7 @@ def comparison_table(result: Findings) -> Table:
         "of the first are tied. Estimates are by least squares, ± one standard error."
     )
     header = ["Model", "ΔAIC", rms, "Free", "Verdict", "Estimates"]
-    return Table(
-        "comparison", facts.caption(result, caption), header, rows, data, _cautions(result)
-    )
+    return Table("comparison", caption, header, rows, data, _cautions(result))
 
 
 def cycle_table(result: Findings, index: int, *, brief: bool = False) -> Table | None:
@@ -192,7 +190,7 @@ def cycle_table(result: Findings, index: int, *, brief: bool = False) -> Table |
     caption = f"Figures of each cycle{facts.whose(result, record)}, read off the data"
     caption += "; the amplitude is that of the fit, ± one standard error." if rows[1:] else "."
     name = f"cycles-{index + 1}" if len(result.records) > 1 else "cycles"
-    return Table(name, facts.caption(result, caption), header, rows, data, notes)
+    return Table(name, caption, header, rows, data, notes)
 
 
 def calibration_text(record: RecordFit) -> str:
@@ -245,9 +243,7 @@ def _calibration_table(result: Findings) -> Table | None:
         )
     if not rows:
         return None
-    caption = facts.caption(
-        result, "Calibration from the concentration series, ± one standard error."
-    )
+    caption = "Calibration from the concentration series, ± one standard error."
     notes = [_definition(term) for term in ("sensitivity", "detection_limit")]
     return Table("calibration", caption, ["Record", "Calibration"], rows, data, notes)
 
@@ -267,7 +263,7 @@ def _parts_table(result: Findings) -> Table:
         "Each part fitted alone, after subtracting the fitted tails of earlier exposures: "
         "estimates ± one standard error, or with their 95 % interval where that is lopsided."
     )
-    return Table("parts", facts.caption(result, caption), header, rows, data)
+    return Table("parts", caption, header, rows, data)
 
 
 def _switch(result: Findings, index: int, cycle: int, name: str) -> str:
@@ -319,9 +315,8 @@ def _decimal(value: float | None, digits: int = 3) -> Decimal | None:
 
 
 def _definition(term: str) -> str:
-    return with_indices(
-        f"{term.replace('_', ' ').capitalize()}: {uncapitalised(DEFINITIONS[term])}"
-    )
+    name = term.replace("_", " ").capitalize()
+    return with_indices(f"{name}: {uncapitalised(DEFINITIONS[term])}")
 
 
 def _cautions(result: Findings) -> list[str]:
