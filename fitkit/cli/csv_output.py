@@ -26,9 +26,11 @@ _CHUNK = 50_000
 
 def check_target(path: Path | None, overwrite: bool) -> None:
     if path and os.path.isdir(path):
-        raise InputError(f"{path} is a folder. Give a file name.")
+        raise InputError(f"{path} is a folder. Give a file name.", option="out")
     if path and os.path.exists(path) and not overwrite:
-        raise InputError(f"{path} exists. Choose another name, or give --overwrite.")
+        raise InputError(
+            f"{path} exists. Choose another name, or give --overwrite.", option="overwrite"
+        )
 
 
 def emit(transient: "Transient", out: Path | None) -> None:

@@ -81,8 +81,8 @@ class Derived(Term):
     factor: float = 1.0
 
 
-def _incidental(symbol: str, meaning: str, unit: str = "") -> Term:
-    return Term(symbol=symbol, meaning=meaning, unit=unit, rank="incidental", signed=True)
+def _incidental(symbol: str, meaning: str, unit: str = "", signed: bool = True) -> Term:
+    return Term(symbol=symbol, meaning=meaning, unit=unit, rank="incidental", signed=signed)
 
 
 FILM = {
@@ -100,14 +100,14 @@ COMMON = {
     "step": _incidental("step", "jump that follows the medium"),
     "on": _incidental("*t*_{on}", "start of the exposure", "s"),
     "off": _incidental("*t*_{off}", "end of the exposure", "s"),
-    "sigma": _incidental("*σ*", "standard deviation of the noise"),
-    "rho": _incidental("*ρ*", "lag-one correlation of the noise"),
+    "sigma": _incidental("*σ*", "standard deviation of the noise", signed=False),
+    "rho": _incidental("*ρ*", "lag-one correlation of the noise", signed=False),
     **FILM,
 }
 ARRHENIUS = {
     "E_a": Term(symbol="*E*_{a}", meaning="activation energy", unit="J/mol", signed=True),
     "T_exponent": Term(
-        symbol="power of *T*", meaning="the same trend as a power law", rank="restated"
+        symbol="power of *T*", meaning="the same trend as a power law", rank="restated", signed=True
     ),
 }
 # What follows wherever τ is L²/D.

@@ -1,8 +1,9 @@
 """What the numbers mean: which are only limits, what would settle them, and the conventions."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from fitkit.errors import InputError, Notice
+from fitkit.errors import Notice
 from fitkit.models.definition import Definition
 from fitkit.physics import knudsen
 from fitkit.results.findings import Parameter
@@ -59,7 +60,7 @@ def notes(
 ) -> list[str]:
     found = list(_diffusivity_notes(parameters, model, settings, measurements[0]))
     rules = [
-        model.derived[n] for n in model.derived if any(p.name == n for p in parameters.values())
+        model.term(name) for name in model.derived if name in {p.name for p in parameters.values()}
     ]
     if used := [f"{r.convention[1]} ({r.convention[0]} convention)" for r in rules if r.convention]:
         found.append(f"{'; '.join(used)}. The rates in 1/s need no convention.")
@@ -91,34 +92,29 @@ def _diffusivity_notes(
         )
     if not settings.gas:
         return
-    theory = (
-        f"Theory is the kinetic {knudsen.DIFFUSIVITY_CONVENTIONS['kinetic']} for {settings.gas}"
+    number = knudsen.knudsen_number(
+        data.film["radius"].value, data.film["temperature"].value, "air"
     )
-    try:
-        radius, temperature = data.film["radius"].value, data.film["temperature"].value
-        number = knudsen.knudsen_number(radius, temperature, "air")
-        theory += f"; Kn = λ/2R is {number:.2g} in air at 1 atm."
-    except InputError:
-        theory += "."
-    yield theory
+    yield (
+        f"Theory is the kinetic {knudsen.DIFFUSIVITY_CONVENTIONS['kinetic']} for {settings.gas}; "
+        f"Kn = λ/2R is {number:.2g} in air at 1 atm."
+    )
     ratios = [p for p in parameters.values() if p.name == "D_ratio"]
     yield from dict.fromkeys(_ratio_meaning(ratio) for ratio in ratios)
 
 
 def _ratio_meaning(ratio: Parameter) -> str:
-    low, high = (ratio.value,) * 2 if ratio.status == "fixed" else (ratio.low, ratio.high)
-    if high is not None and high < _FAR_BELOW:
+    low, high = ratio.low or 0, ratio.high or math.inf
+    if ratio.status == "fixed":
+        low = high = ratio.value
+    if high < _FAR_BELOW:
         return (
             "D is far below theory, so it is an effective diffusivity: adsorption retards the gas, "
             "or the curve shows the chamber filling. A thickness series tells which."
         )
-    if low is not None and low > _ABOVE:
+    if low > _ABOVE:
         return "D is above theory, which Knudsen flow cannot be. Check the thickness and time unit."
-    if (
-        low is not None
-        and high is not None
-        and _ORDER_OF_THEORY[0] < low <= high < _ORDER_OF_THEORY[1]
-    ):
+    if _ORDER_OF_THEORY[0] < low <= high < _ORDER_OF_THEORY[1]:
         return "D is of the order of theory, as for Knudsen flow in pores of modest tortuosity."
     return "The data do not fix D closely enough to compare it with theory."
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitkit.report.content.markup import superscript
-from fitkit.report.content.names import label
+from fitkit.report.content.names import label, term
 from fitkit.report.content.numbers import display_unit, exact, heading
 from fitkit.report.figures.chart import Axis
 from fitkit.results.findings import Findings, Parameter
@@ -52,7 +52,7 @@ def parameter_axis(
     """Logarithmic where the values are positive and range widely."""
     unit, shift = display_unit(parameter)
     name, numbers = name or label(result, parameter), np.asarray(values) / 10.0**shift
-    signed = parameter.name in ("E_a", "T_exponent", "amplitude", "baseline", "drift", "on", "off")
+    signed = term(result, parameter.name).signed
     if not signed and 0 < numbers.min() * (1 if log else _WIDE_RANGE) < numbers.max():
         return Axis(heading(name, unit), 10.0**shift, log=True)
     power = _power(numbers)
