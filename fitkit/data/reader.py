@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from fitkit.data.choices import DecimalMark, FilePath, Selector, Transform
-from fitkit.data.tables.finder import find_table, has_time
+from fitkit.data.tables.finder import open_table
 from fitkit.data.tables.labels import is_unit, unit_ratio
-from fitkit.data.tables.layouts.frames import frame_table, is_in_memory
 from fitkit.data.tables.selection import (
     matching,
     only_signal,
@@ -16,10 +15,10 @@ from fitkit.data.tables.selection import (
     separate_channels,
     signal_columns,
 )
-from fitkit.data.tables.source import is_folder, load
-from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.source import is_folder
+from fitkit.data.tables.table import Column, Dialect, Table
 from fitkit.data.tables.times.time_column import time_columns, time_of
-from fitkit.data.tables.times.timing import Dialect, Times, interval_seconds, read_times, unit_size
+from fitkit.data.tables.times.timing import Times, interval_seconds, read_times, unit_size
 from fitkit.data.tables.values import Values, mark_named, read_values
 from fitkit.data.transforms import transform_named
 from fitkit.data.transient import Transient
@@ -27,6 +26,8 @@ from fitkit.errors import InputError, Notice
 from fitkit.units import Quantity, Range
 
 SPECTRA_OPTIONS = ("times", "range", "measure", "eot_range", "dark", "reference")
+_COMMON_OPTIONS = ("signal", "sheet", "interval", "time_unit", "day_first", "decimal")
+_ROLES = ("time", "signal", "error", "input")
 
 
 def read(
@@ -62,33 +63,21 @@ def read(
     What was read is in the result's `description`, and what was assumed in its `warnings`.
     """
     signal = None if signal == "" else signal
-    spectra = {name: value for name, value in locals().items() if name in SPECTRA_OPTIONS}
-    if _is_spectra(source, spectra):
+    options = dict(locals())
+    if _is_spectra(source, options):
         from fitkit.data.spectra.reduction import eot
 
-        for option, given in {"time": time, "error": error, "input": input}.items():
-            if given is not None:
+        for role in _ROLES:
+            if role != "signal" and options[role] is not None:
                 raise InputError(
-                    f"--{option} selects a column of a table. Leave it out for spectra.",
-                    option=option,
+                    f"--{role} selects a column of a table. Leave it out for spectra.", option=role
                 )
-        transient = eot(
-            source,
-            signal=signal,
-            sheet=sheet,
-            interval=interval,
-            time_unit=time_unit,
-            day_first=day_first,
-            decimal=decimal,
-            **spectra,
-        )
+        passed = {name: options[name] for name in SPECTRA_OPTIONS + _COMMON_OPTIONS}
+        transient = eot(source, **passed)
     elif isinstance(source, Transient):
         transient = source
     else:
-        dialect = Dialect(time_unit, day_first, mark_named(decimal))
-        table, sha256 = _open(source, sheet, dialect.decimal, signal)
-        selectors = {"time": time, "signal": signal, "error": error, "input": input}
-        transient = _from_table(table, _chosen(table, selectors), interval, dialect, sha256)
+        transient = _from_table(*_open(source, options), interval)
     return transient.transformed(transform) if transform else transient
 
 
@@ -99,11 +88,10 @@ def channels(source: Any, **options: Any) -> list[str]:
     """
     if _is_spectra(source, options):
         return [""]
-    table, _ = _open(source, options.get("sheet"), mark_named(options.get("decimal")), None)
-    chosen = _chosen(table, {role: options.get(role) for role in ("time", "error", "input")})
+    table, chosen = _open(source, options | {"signal": None})
     taken = list(chosen.values())
     if "time" not in chosen and options.get("interval") is None:
-        taken += time_columns(table, None, [])
+        taken += time_columns(table, None)
     columns = signal_columns(table, taken) or [only_signal(table, taken)]
     return [selector_of(table, column) for column in columns]
 
@@ -128,47 +116,35 @@ def _is_spectra(source: Any, options: dict[str, Any]) -> bool:
     return is_folder(source) or any(options.get(name) is not None for name in SPECTRA_OPTIONS)
 
 
-def _open(
-    source: Any, sheet: Selector | None, decimal: str | None, signal: Selector | None
-) -> tuple[Table, str]:
+def _open(source: Any, options: dict[str, Any]) -> tuple[Table, dict[str, Column]]:
+    """The table, and the column of each role for which `options` name one."""
+    given = options.get
+    signal = given("signal")
+
     def has_signal(table: Table) -> bool:
         return isinstance(signal, str) and not signal.isdecimal() and bool(matching(table, signal))
 
-    if is_in_memory(source):
-        table, sha256 = frame_table(source), ""
-    else:
-        loaded = load(source)
-        table, sha256 = find_table(loaded, sheet, decimal, (has_time, has_signal)), loaded.sha256
+    dialect = Dialect(given("time_unit"), given("day_first"), mark_named(given("decimal")))
+    table = open_table(source, given("sheet"), dialect, has_signal)
     separate_channels(table)
-    return table, sha256
-
-
-def _chosen(table: Table, selectors: dict[str, Selector | None]) -> dict[str, Column]:
     chosen: dict[str, Column] = {}
-    for role, selector in selectors.items():
-        if selector is None:
+    for role in _ROLES:
+        if given(role) is None:
             continue
-        column = select(table, selector, role)
+        column = select(table, options[role], role)
         for other in chosen:
             if chosen[other] is column:
                 raise InputError(
                     f"--{other} and --{role} are both {column.title}. Change one.", option=role
                 )
         chosen[role] = column
-    return chosen
+    return table, chosen
 
 
-def _from_table(
-    table: Table,
-    chosen: dict[str, Column],
-    interval: Quantity | None,
-    dialect: Dialect,
-    sha256: str,
-) -> Transient:
-    notices = list(table.notices)
+def _from_table(table: Table, chosen: dict[str, Column], interval: Quantity | None) -> Transient:
     if len(table.columns) == 2 and any(">>>>>" in "".join(row) for row in table.preamble):
         message = f"{table.source} looks like one spectrum, not a transient. Give its folder."
-        notices.append(Notice("looks_like_spectrum", message))
+        table.notices.append(Notice("looks_like_spectrum", message))
     time = chosen.pop("time", None)
     if time and interval is not None:
         raise InputError(
@@ -177,11 +153,11 @@ def _from_table(
     times = [time] if time else []
     if not time and interval is None:
         named = chosen.get("signal")
-        times = time_columns(table, None if named and named.is_time else named, notices)
+        times = time_columns(table, None if named and named.is_time else named)
     signal = chosen.pop("signal", None) or only_signal(table, [*times, *chosen.values()])
     rows = np.ones(len(table), bool) if signal.rows is None else signal.rows
     if interval is not None:
-        step = interval_seconds(interval, dialect.time_unit)
+        step = interval_seconds(interval, table.dialect.time_unit)
         seconds, about_time = Times(step * (np.cumsum(rows) - 1.0), f"from a step of {step:g} s")
     else:
         time = time_of(table, times, signal)
@@ -190,13 +166,13 @@ def _from_table(
                 f"{signal.title} is the time of {table.source}. Choose another --signal.",
                 option="signal",
             )
-        seconds, about_time = read_times(table, time, dialect, notices)
+        seconds, about_time = read_times(table, time)
         if len(time.filled) < len(table) and len(signal.filled) < len(table):
             # Rows beyond the end of a short channel are not its missing readings.
             rows = rows & np.isin(np.arange(len(table)), np.union1d(time.filled, signal.filled))
 
     columns = {"signal": signal, **chosen}
-    values = {role: _numbers(table, c, role, dialect, notices) for role, c in columns.items()}
+    values = {role: _numbers(table, column, role) for role, column in columns.items()}
     about = [f"sheet '{table.sheet}'"] if table.sheet else []
     about += [f"time {about_time}"] + [_about(role, columns[role], values[role]) for role in values]
     keep = slice(None) if rows.all() else rows
@@ -212,18 +188,16 @@ def _from_table(
         or signal.comment
         or (f"column {signal.number}" if len(table.columns) > 2 else "signal"),
         unit=values["signal"].unit,
-        source=table.source if sha256 else "",
-        sha256=sha256,
+        source=table.source if table.sha256 else "",
+        sha256=table.sha256,
         description="; ".join(about),
         simulated=table.simulated,
-        warnings=notices,
+        warnings=table.notices,
     )
 
 
-def _numbers(
-    table: Table, column: Column, role: str, dialect: Dialect, notices: list[Notice]
-) -> Values:
-    values = read_values(table, column, notices, dialect.decimal)
+def _numbers(table: Table, column: Column, role: str) -> Values:
+    values = read_values(table, column)
     if np.isnan(values.numbers).all():
         raise InputError(
             f"{table.place} has no readings in {column.title}, only cells like "

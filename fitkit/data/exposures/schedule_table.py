@@ -76,7 +76,7 @@ def _by_role(table: Table) -> dict[str, Column]:
 
 
 def _values(table: Table, column: Column) -> Values:
-    values = read_values(table, column, table.notices)
+    values = read_values(table, column)
     for row in column.filled[np.isnan(values.numbers[column.filled])]:
         raise InputError(
             f"{table.place} has '{column.cells[row]}' in {column.title}, for exposure {row + 1}. "

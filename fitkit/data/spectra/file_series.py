@@ -44,13 +44,14 @@ class FileSeries(Series):
         file, dialect = self._file, self.choices.dialect
         if file.leading:
             table = Table(file.leading, file.table.source, decimal=file.table.decimal)
+            table.dialect, table.notices = dialect, self.notices
             if any(column.is_time for column in file.leading):
-                column = time_columns(table, None, self.notices)[0]
+                column = time_columns(table, None)[0]
             elif len(file.leading) == 1 and (dialect.time_unit or not file.leading[0].label):
                 column = file.leading[0]
             else:
                 return None
-            seconds, about = read_times(table, column, dialect, self.notices)
+            seconds, about = read_times(table, column)
             return Times(seconds[-len(file.spectra) :], about)
         if not file.headings:
             return None

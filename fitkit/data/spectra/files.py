@@ -15,7 +15,7 @@ from fitkit.data.tables.labels import is_time_unit, names_time, words
 from fitkit.data.tables.selection import column_error, listing, select, selector_of
 from fitkit.data.tables.source import Source
 from fitkit.data.tables.stamps import match_stamp
-from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.table import Column, Dialect, Table
 from fitkit.data.tables.values import read_values
 from fitkit.errors import InputError, Notice
 
@@ -30,7 +30,10 @@ class SpectraFile:
     # For spectra in rows, the columns before them; for spectra in columns, their headings.
     leading: list[Column] = field(default_factory=list)
     headings: list[str] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def notices(self) -> list[Notice]:
+        return self.table.notices
 
 
 def read_spectra(
@@ -40,9 +43,9 @@ def read_spectra(
     decimal: str | None = None,
 ) -> SpectraFile:
     table = find_table(source, sheet, decimal, (_has_spectra,))
-    file = SpectraFile(table, [], notices=list(table.notices))
+    table.dialect = Dialect(decimal=decimal)
     columns = [column for column in table.columns if column.kind == NUMBER]
-    numbers = {c: read_values(table, c, file.notices, decimal).numbers for c in columns}
+    numbers = {column: read_values(table, column).numbers for column in columns}
     if len(columns) < 2 or not _has_spectra(table):
         raise InputError(
             f"{table.place} holds no spectrum. A spectrum needs wavelengths and values, at least "
@@ -55,11 +58,9 @@ def read_spectra(
         # The corner is a filler, unless it continues the axis beside it.
         if abs(across[0] - 2 * across[1] + across[2]) > abs(across[2] - across[1]) / 2:
             across[0] = np.nan
-    if _is_in_rows(file, columns[0], numbers[columns[0]], across):
-        _read_rows(file, numbers, across)
-    else:
-        _read_columns(file, numbers, across, signal)
-    return file
+    if _is_in_rows(table, columns[0], numbers[columns[0]], across):
+        return _read_rows(table, numbers, across)
+    return _read_columns(table, numbers, across, signal)
 
 
 def read_one_spectrum(file: SpectraFile) -> Spectrum:
@@ -93,10 +94,10 @@ def _starts_with_axis(numbers: dict[Column, FloatArray]) -> bool:
     return bool(first > 20 * second and first > np.ptp(top[1:]))
 
 
-def _is_in_rows(file: SpectraFile, first: Column, down: FloatArray, across: FloatArray) -> bool:
+def _is_in_rows(table: Table, first: Column, down: FloatArray, across: FloatArray) -> bool:
     if np.isfinite(across).sum() < MIN_POINTS or not is_monotonic(across):
         return False
-    if len(down) < MIN_POINTS or any(c.kind != NUMBER and c.is_time for c in file.table.columns):
+    if len(down) < MIN_POINTS or any(c.kind != NUMBER and c.is_time for c in table.columns):
         return True
     # In a corner such as "nm \ time", the first word belongs to the first column.
     corner = re.split(r"[\\/|]| vs", first.label)[0]
@@ -106,37 +107,34 @@ def _is_in_rows(file: SpectraFile, first: Column, down: FloatArray, across: Floa
         return could_be_nanometres(across)
     in_rows = bool(len(across) > len(down))
     message = (
-        f"{file.table.place} was read as one spectrum in each {'row' if in_rows else 'column'}. "
+        f"{table.place} was read as one spectrum in each {'row' if in_rows else 'column'}. "
         "If that is wrong, head its first column Time or Wavelength."
     )
-    file.notices.append(Notice("assumed_layout", message))
+    table.notices.append(Notice("assumed_layout", message))
     return in_rows
 
 
-def _read_rows(file: SpectraFile, numbers: dict[Column, FloatArray], across: FloatArray) -> None:
-    table = file.table
+def _read_rows(table: Table, numbers: dict[Column, FloatArray], across: FloatArray) -> SpectraFile:
     pixels = [column for column, x in zip(numbers, across, strict=True) if np.isfinite(x)]
     unit = (split_value(pixels[0].label) or ("", ""))[1]
     axis, is_wavelength = in_nanometres(
-        across[np.isfinite(across)], unit, _settings(table), file.notices
+        across[np.isfinite(across)], unit, _settings(table), table.notices
     )
-    file.leading = [c for c in table.columns if c.number < pixels[0].number and c.filled.size]
-    for row, values in enumerate(np.column_stack([numbers[column] for column in pixels]), 1):
-        name = f"spectrum {row} of {table.source}"
-        file.spectra.append(Spectrum(axis, values, name, is_wavelength=is_wavelength))
+    leading = [c for c in table.columns if c.number < pixels[0].number and c.filled.size]
+    spectra = [
+        Spectrum(axis, values, f"spectrum {row} of {table.source}", is_wavelength=is_wavelength)
+        for row, values in enumerate(np.column_stack([numbers[column] for column in pixels]), 1)
+    ]
+    return SpectraFile(table, spectra, leading)
 
 
 def _read_columns(
-    file: SpectraFile,
-    numbers: dict[Column, FloatArray],
-    across: FloatArray,
-    signal: Selector | None,
-) -> None:
-    table = file.table
+    table: Table, numbers: dict[Column, FloatArray], across: FloatArray, signal: Selector | None
+) -> SpectraFile:
     axes = [c for c in numbers if names_axis(f"{c.name} {c.unit}") and is_monotonic(numbers[c])]
     # A row number or pixel number may stand before the wavelengths.
     unnamed = [c for c in list(numbers)[:2] if is_monotonic(numbers[c]) and not c.is_time]
-    axes = axes or [c for c in unnamed[:2] if could_be_nanometres(numbers[c])][:1] or unnamed[:1]
+    axes = axes or [c for c in unnamed if could_be_nanometres(numbers[c])][:1] or unnamed[:1]
     if not axes or any(c.is_time and c.number < axes[0].number for c in table.columns):
         raise InputError(
             f"{table.place} has no column of wavelengths. Give spectra; if it is a transient "
@@ -154,10 +152,11 @@ def _read_columns(
         )
     settings, stamp = _settings(table), _header_stamp(table)
     converted = {
-        axis: in_nanometres(numbers[axis], f"{axis.name} {axis.unit}", settings, file.notices)
+        axis: in_nanometres(numbers[axis], f"{axis.name} {axis.unit}", settings, table.notices)
         for axis in axes
     }
     tops = dict(zip(numbers, across, strict=True))
+    file = SpectraFile(table, [])
     for column in chosen:
         axis = next((a for a in reversed(axes) if a.number < column.number), axes[0])
         wavelength, is_wavelength = converted[axis]
@@ -173,6 +172,7 @@ def _read_columns(
         file.headings.append(
             " ".join(filter(None, [column.label or top, unit_of_time, column.comment]))
         )
+    return file
 
 
 def _without_calibration(columns: list[Column]) -> list[Column]:

@@ -7,8 +7,8 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.data.tables.labels import is_time_unit, seconds_in
 from fitkit.data.tables.stamps import match_stamp
+from fitkit.data.tables.table import Dialect
 from fitkit.data.tables.times.clocks import elapsed_seconds
-from fitkit.data.tables.times.timing import Dialect
 from fitkit.errors import Notice
 
 _CLOCK = r"([01]\d|2[0-3]){0}([0-5]\d){0}([0-5]\d)(?:[-._](\d{{3}}))?s?(?!\d)"
@@ -22,10 +22,8 @@ def times_in_names(names: list[str], dialect: Dialect, notices: list[Notice]) ->
     """Seconds, if every name holds a clock or a duration and they are not all the same."""
     candidates = [_durations(names)]
     if all(stamps := [_clock(name) for name in names]):
-        day_first, unit = dialect.day_first, dialect.time_unit or ""
-        clocks = elapsed_seconds(
-            stamps, "the list of names", notices, day_first=day_first, unit=unit
-        )
+        unit = dialect.time_unit or ""
+        clocks = elapsed_seconds(stamps, "the list of names", notices, dialect.day_first, unit)
         candidates.insert(0, clocks)
     return next((s for s in candidates if s is not None and np.ptp(s) > 0), None)
 

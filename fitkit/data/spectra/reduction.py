@@ -14,7 +14,7 @@ from fitkit.data.spectra.measures import Measure, choose_measure
 from fitkit.data.spectra.series import Choices, Series
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum, UnusableSpectrum
 from fitkit.data.tables.source import as_path, is_folder
-from fitkit.data.tables.times.timing import Dialect
+from fitkit.data.tables.table import Dialect
 from fitkit.data.tables.values import mark_named
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice

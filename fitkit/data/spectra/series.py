@@ -11,7 +11,8 @@ from fitkit.data.choices import TIME_SOURCES, Selector
 from fitkit.data.spectra.files import SpectraFile, read_spectra
 from fitkit.data.spectra.spectrum import Spectrum
 from fitkit.data.tables.source import load
-from fitkit.data.tables.times.timing import Dialect, Times, interval_seconds
+from fitkit.data.tables.table import Dialect
+from fitkit.data.tables.times.timing import Times, interval_seconds
 from fitkit.errors import InputError, Notice
 from fitkit.units import Quantity
 

@@ -8,13 +8,11 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.data.spectra.folder import some
 from fitkit.data.tables.cells import NUMBER, TEXT
-from fitkit.data.tables.finder import find_table
+from fitkit.data.tables.finder import open_table
 from fitkit.data.tables.labels import plain
-from fitkit.data.tables.layouts.frames import frame_table, is_in_memory
-from fitkit.data.tables.source import load
-from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.table import Column, Dialect, Table
 from fitkit.data.tables.times.time_column import time_columns
-from fitkit.data.tables.times.timing import Dialect, read_times
+from fitkit.data.tables.times.timing import read_times
 from fitkit.errors import InputError, Notice, concerning
 
 
@@ -29,18 +27,15 @@ class Listed(NamedTuple):
 @concerning("times")
 def listed_times(source: Any, names: list[str], dialect: Dialect, notices: list[Notice]) -> Listed:
     """Match the rows of the table `source` to `names`; a table of times alone goes by order."""
-    table = (
-        frame_table(source)
-        if is_in_memory(source)
-        else find_table(load(source), None, dialect.decimal)
-    )
+    table = open_table(source, None, dialect)
+    table.notices = notices
     known = {_key(name.rpartition(".")[0] or name): place for place, name in enumerate(names)}
     known |= {_key(name): place for place, name in enumerate(names)}
     filled = [column for column in table.columns if column.filled.size]
     hits = {c: sum(_key(text) in known for text in c.text()) for c in filled if not c.is_time}
     listing = max(hits, key=hits.__getitem__) if any(hits.values()) and len(filled) > 1 else None
-    time = _time_column(table, [column for column in filled if column is not listing], notices)
-    seconds, about = read_times(table, time, dialect, notices)
+    time = _time_column(table, [column for column in filled if column is not listing])
+    seconds, about = read_times(table, time)
     about = f"{about} from {table.source}"
     if listing is None:
         if wordy := [column for column in filled if column.kind == TEXT]:
@@ -77,9 +72,9 @@ def listed_times(source: Any, names: list[str], dialect: Dialect, notices: list[
     return Listed(list(rows), seconds[list(rows.values())], about)
 
 
-def _time_column(table: Table, columns: list[Column], notices: list[Notice]) -> Column:
+def _time_column(table: Table, columns: list[Column]) -> Column:
     if any(column.is_time for column in columns):
-        return time_columns(table, None, notices)[0]
+        return time_columns(table, None)[0]
     numeric = [column for column in columns if column.kind == NUMBER]
     if len(numeric) != 1:
         raise InputError(

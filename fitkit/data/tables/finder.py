@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 from fitkit.data.tables.cells import TEXT
+from fitkit.data.tables.layouts.frames import frame_table, is_in_memory
 from fitkit.data.tables.layouts.workbook import is_workbook, workbook_tables
-from fitkit.data.tables.source import Source
-from fitkit.data.tables.table import Table
+from fitkit.data.tables.source import Source, load
+from fitkit.data.tables.table import Dialect, Table
 from fitkit.data.tables.text.text_tables import text_tables
 from fitkit.errors import InputError, Notice
 
@@ -16,6 +19,17 @@ _SETTINGS_ROWS = 20
 
 def has_time(table: Table) -> bool:
     return len(table) > 1 and any(column.is_time for column in table.columns)
+
+
+def open_table(
+    source: Any, sheet: str | int | None, dialect: Dialect, *preferences: Callable[[Table], bool]
+) -> Table:
+    """The table of a file, a stream or data in memory, to be read in `dialect`."""
+    if is_in_memory(source):
+        return replace(frame_table(source), dialect=dialect)
+    loaded = load(source)
+    table = find_table(loaded, sheet, dialect.decimal, (has_time, *preferences))
+    return replace(table, dialect=dialect, sha256=loaded.sha256)
 
 
 def find_table(

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,14 @@ import pandas as pd
 from fitkit.data.tables.cells import NUMBER, QUANTITY, STAMP, TEXT, kind_of
 from fitkit.data.tables.labels import names_time, split_label
 from fitkit.errors import Notice
+
+
+class Dialect(NamedTuple):
+    """What the user says about a file that leaves it open."""
+
+    time_unit: str | None = None
+    day_first: bool | None = None
+    decimal: str | None = None
 
 
 @dataclass(eq=False)
@@ -90,6 +99,9 @@ class Table:
     decimal: str | None = None
     delimiter: str = ""
     simulated: bool = False
+    sha256: str = ""
+    dialect: Dialect = field(default_factory=Dialect)
+    # What was assumed in finding the table; reading its columns adds to them.
     notices: list[Notice] = field(default_factory=list)
 
     def __len__(self) -> int:

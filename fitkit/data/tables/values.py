@@ -1,6 +1,7 @@
 """A column's cells as numbers: decimal marks, units beside the digits, overloads."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from fitkit.arrays import FloatArray
 from fitkit.data.tables.cells import OVERLOAD, decimal_mark, may_be_thousands, split_value, to_float
 from fitkit.data.tables.labels import is_unit, plain, unit_ratio
-from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.table import Column, Dialect, Table
 from fitkit.errors import InputError, Notice
 
 # SCPI instruments write ±9.9E37 for an overload and 9.91E37 for no reading.
@@ -36,10 +37,9 @@ def mark_named(decimal: str | None) -> str | None:
     return marks[decimal]
 
 
-def read_values(
-    table: Table, column: Column, notices: list[Notice], decimal: str | None = None
-) -> Values:
+def read_values(table: Table, column: Column) -> Values:
     """The numbers of `column`, with NaN where there is none."""
+    decimal = table.dialect.decimal
     overloads = 0
     units = column.cell_units
     if column.cells.dtype == float:
@@ -55,7 +55,7 @@ def read_values(
             numbers[plain_rows], is_text[plain_rows] = quick[np.isfinite(quick)], False
         codes, texts = pd.factorize(cells[is_text])
         parts = [split_value(text) or ("", "") for text in texts]
-        mark = decimal or _choose_mark(table, column, [digits for digits, _ in parts], notices)
+        mark = decimal or _choose_mark(table, column, [digits for digits, _ in parts])
         parsed = [
             to_float(digits, mark) if digits else _STATES.get(text.strip().lower(), np.nan)
             for text, (digits, _) in zip(texts, parts, strict=True)
@@ -69,24 +69,23 @@ def read_values(
             units[is_text] = np.array([unit for _, unit in parts], dtype=object)[codes]
     if overloads := overloads + _blank_markers(numbers):
         message = f"{column.title} has {overloads} overload or no-reading markers, left out."
-        notices.append(Notice("overload", message))
+        table.notices.append(Notice("overload", message))
     if units is None:
         return Values(numbers, column.unit)
-    return _in_one_unit(numbers, units, column, notices)
+    return _in_one_unit(numbers, units, column, table.notices)
 
 
 def glance(table: Table, column: Column) -> FloatArray:
     """The finite numbers of `column`, good for judging its shape though maybe not its scale."""
-    if column.cells.dtype != float:
-        rows = column.filled[:2000]
+    numbers = column.cells
+    if numbers.dtype != float:
         mark = decimal_mark(c for c in column.sample if isinstance(c, str)) or table.decimal
-        numbers = read_values(table, Column(0, column.cells[rows]), [], mark or ".").numbers
-    else:
-        numbers = column.cells
+        scratch = replace(table, dialect=Dialect(decimal=mark or "."), notices=[])
+        numbers = read_values(scratch, Column(0, numbers[column.filled[:2000]])).numbers
     return numbers if np.isfinite(numbers).all() else numbers[np.isfinite(numbers)]
 
 
-def _choose_mark(table: Table, column: Column, numbers: list[str], notices: list[Notice]) -> str:
+def _choose_mark(table: Table, column: Column, numbers: list[str]) -> str:
     if proven := decimal_mark(numbers):
         return proven
     doubtful = next((digits for digits in numbers if "," in digits or "." in digits), None)
@@ -112,7 +111,7 @@ def _choose_mark(table: Table, column: Column, numbers: list[str], notices: list
         f"{doubtful} in {column.title} was read as {to_float(doubtful, mark):g}. "
         f"To choose, give {options}."
     )
-    notices.append(Notice("assumed_decimal_mark", message))
+    table.notices.append(Notice("assumed_decimal_mark", message))
     return mark
 
 

@@ -17,7 +17,6 @@ def elapsed_seconds(
     texts: Sequence[str] | np.ndarray,
     place: str,
     notices: list[Notice],
-    *,
     day_first: bool | None = None,
     unit: str = "",
     fraction: FloatArray | None = None,

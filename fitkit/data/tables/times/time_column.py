@@ -19,11 +19,11 @@ _SECONDARY = re.compile(
 )
 
 
-def time_columns(table: Table, signal: Column | None, notices: list[Notice]) -> list[Column]:
+def time_columns(table: Table, signal: Column | None) -> list[Column]:
     """The equally good time columns: one, or one for each channel."""
     named = [column for column in table.columns if column.is_time and column is not signal]
     if not named:
-        return [_unnamed_time(table, signal, notices)]
+        return [_unnamed_time(table, signal)]
     if len(named) == 1:
         return named
     ranks = [_rank(table, column) for column in named]
@@ -61,7 +61,7 @@ def _rank(table: Table, column: Column) -> tuple[bool, bool, int]:
     return advances, primary, 2 if stated_time_unit(column.unit, column.label) else 0
 
 
-def _unnamed_time(table: Table, signal: Column | None, notices: list[Notice]) -> Column:
+def _unnamed_time(table: Table, signal: Column | None) -> Column:
     numeric = [c for c in table.columns if c.kind == NUMBER and c is not signal]
     possible = [c for c in numeric if not is_unit(c.unit) or is_time_unit(c.unit)]
     possible = [
@@ -92,7 +92,7 @@ def _unnamed_time(table: Table, signal: Column | None, notices: list[Notice]) ->
         raise column_error(table, cause + hint, "time", numeric)
     if not lettered and (chosen[0] not in leading or (len(rising) > 1 and chosen[0] not in even)):
         message = f"No column is named as the time; {chosen[0].title} was used. Else give --time."
-        notices.append(Notice("assumed_time_column", message))
+        table.notices.append(Notice("assumed_time_column", message))
     return chosen[0]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.data.tables.cells import NUMBER, STAMP
 from fitkit.data.tables.labels import seconds_in, stated_time_unit
-from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.table import Column, Dialect, Table
 from fitkit.data.tables.times.clocks import elapsed_seconds
 from fitkit.data.tables.values import read_values
 from fitkit.errors import InputError, Notice, concerning
@@ -19,36 +19,23 @@ _USUAL_UNITS = ("ms", "s", "min", "h", "d")
 _SERIAL_DAYS, _UNIX_SECONDS = (34_700, 60_300), (8e8, 3e9)
 
 
-class Dialect(NamedTuple):
-    """What the user says about a file that leaves it open."""
-
-    time_unit: str | None = None
-    day_first: bool | None = None
-    decimal: str | None = None
-
-
 class Times(NamedTuple):
     seconds: FloatArray
     description: str
 
 
-def read_times(table: Table, column: Column, dialect: Dialect, notices: list[Notice]) -> Times:
+def read_times(table: Table, column: Column) -> Times:
     if column.kind == STAMP:
-        return _clock_times(table, column, dialect, notices)
+        return _clock_times(table, column)
     if column.kind != NUMBER:
         raise InputError(
             f"{table.place} has '{column.sample[0]}' in {column.title}, which is no number, date "
             "or clock. Choose another --time, or give the time between rows with --interval.",
             option="time",
         )
-    numbers, unit = read_values(table, column, notices, dialect.decimal)
-    return numeric_times(
-        numbers,
-        column.title,
-        (unit, column.label, column.comment, _unit_setting(table)),
-        dialect,
-        notices,
-    )
+    numbers, unit = read_values(table, column)
+    hints = (unit, column.label, column.comment, _unit_setting(table))
+    return numeric_times(numbers, column.title, hints, table.dialect, table.notices)
 
 
 def numeric_times(
@@ -138,7 +125,7 @@ def _are_days(numbers: FloatArray, heading: str) -> bool:
     return step < 0.05 and not is_round
 
 
-def _clock_times(table: Table, column: Column, dialect: Dialect, notices: list[Notice]) -> Times:
+def _clock_times(table: Table, column: Column) -> Times:
     def has_clock(candidate: Column) -> bool:
         return any(":" in str(cell) for cell in candidate.sample)
 
@@ -168,15 +155,10 @@ def _clock_times(table: Table, column: Column, dialect: Dialect, notices: list[N
     fraction = None
     for other in nearest:
         if other.kind == NUMBER and other.label.lower().startswith("fractional sec"):
-            fraction = read_values(table, other, notices, dialect.decimal).numbers
+            fraction = read_values(table, other).numbers
             parts.append(other)
     title = " + ".join(part.title for part in parts)
-    seconds = elapsed_seconds(
-        texts,
-        f"{title} in {table.source}",
-        notices,
-        day_first=dialect.day_first,
-        unit=dialect.time_unit or f"{column.label} {column.unit}",
-        fraction=fraction,
-    )
+    dialect, place = table.dialect, f"{title} in {table.source}"
+    unit = dialect.time_unit or f"{column.label} {column.unit}"
+    seconds = elapsed_seconds(texts, place, table.notices, dialect.day_first, unit, fraction)
     return Times(seconds, f"{title} as a clock, from the first row")
