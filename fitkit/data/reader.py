@@ -18,7 +18,7 @@ from fitkit.data.tables.selection import (
 from fitkit.data.tables.source import is_folder
 from fitkit.data.tables.table import Column, Dialect, Table
 from fitkit.data.tables.times.time_column import time_columns, time_of
-from fitkit.data.tables.times.timing import Times, interval_seconds, read_times, unit_size
+from fitkit.data.tables.times.timing import interval_seconds, read_times, stepped, unit_size
 from fitkit.data.tables.values import Values, mark_named, read_values
 from fitkit.data.transforms import transform_named
 from fitkit.data.transient import Transient
@@ -157,8 +157,7 @@ def _from_table(table: Table, chosen: dict[str, Column], interval: Quantity | No
     signal = chosen.pop("signal", None) or only_signal(table, [*times, *chosen.values()])
     rows = np.ones(len(table), bool) if signal.rows is None else signal.rows
     if interval is not None:
-        step = interval_seconds(interval, table.dialect.time_unit)
-        seconds, about_time = Times(step * (np.cumsum(rows) - 1.0), f"from a step of {step:g} s")
+        seconds, about_time = stepped(np.cumsum(rows) - 1, interval, table.dialect)
     else:
         time = time_of(table, times, signal)
         if time is signal:

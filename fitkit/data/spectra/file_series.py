@@ -4,44 +4,43 @@ from typing import Any
 
 import numpy as np
 
+from fitkit.data.spectra.files import SpectraFile
 from fitkit.data.spectra.name_times import times_in_names, varying_number
-from fitkit.data.spectra.series import OTHER_WAYS, Choices, Series, stepped
+from fitkit.data.spectra.series import OTHER_WAYS, SINGLE_TIME, Choices, Series
 from fitkit.data.spectra.spectrum import Spectrum
 from fitkit.data.spectra.times_table import listed_times
 from fitkit.data.tables.table import Table
 from fitkit.data.tables.times.time_column import time_columns
-from fitkit.data.tables.times.timing import Times, numeric_times, read_times
-from fitkit.errors import InputError, Notice
+from fitkit.data.tables.times.timing import Times, numeric_times, read_times, stepped
+from fitkit.errors import InputError
 
 
 class FileSeries(Series):
-    def __init__(self, source: Any, choices: Choices, notices: list[Notice]) -> None:
-        super().__init__(choices, notices)
-        self._file = file = self.read_file(source, choices.signal)
+    def __init__(self, source: Any, choices: Choices) -> None:
+        super().__init__(choices)
+        file = self.read_file(source)
         self.name, self._spectra = file.table.source, file.spectra
         count = len(file.spectra)
         if choices.has_table:
             names = file.headings or [str(row + 1) for row in range(count)]
-            listed = listed_times(choices.times, names, choices.dialect, notices)
-            self._spectra = [file.spectra[place] for place in listed.places]
-            times = Times(listed.seconds, listed.description)
+            places, self.times = listed_times(choices.times, names, choices.dialect, self.notices)
+            self._spectra = [file.spectra[place] for place in places]
         elif choices.interval is not None:
-            times = stepped(np.arange(count), choices)
+            self.times = stepped(np.arange(count), choices.interval, choices.dialect)
         elif count == 1:
-            times = Times(np.zeros(1), "0 for a single spectrum")
-        elif choices.word == "modified" or not (own := self._own_times()):
+            self.times = SINGLE_TIME
+        elif choices.word != "modified" and (own := self._own_times(file)):
+            self.times = own
+        else:
             raise InputError(
                 f"{self.name} gives no time for its {count} spectra. {OTHER_WAYS}.", option="times"
             )
-        else:
-            times = own
-        self.seconds, self.about_times = times
 
     def spectrum(self, place: int) -> Spectrum:
         return self._spectra[place]
 
-    def _own_times(self) -> Times | None:
-        file, dialect = self._file, self.choices.dialect
+    def _own_times(self, file: SpectraFile) -> Times | None:
+        dialect = self.choices.dialect
         if file.leading:
             table = Table(file.leading, file.table.source, decimal=file.table.decimal)
             table.dialect, table.notices = dialect, self.notices
@@ -58,9 +57,7 @@ class FileSeries(Series):
         if (named := times_in_names(file.headings, dialect, self.notices)) is not None:
             return Times(named, "from the headings")
         # "Scan 1, Scan 2" counts the spectra; "0, 30, 60" or "t=0, t=30" times them.
-        bare = all(
-            not heading.lstrip("t=_ ").strip("-+.,eE0123456789") for heading in file.headings
-        )
+        bare = not any(h.lstrip("t=_ ").strip("-+.,eE0123456789") for h in file.headings)
         numbers = varying_number([h.replace("e+00", "") for h in file.headings]) if bare else None
         if numbers is None:
             return None

@@ -1,6 +1,5 @@
 """A series with one spectrum in each file of a folder."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -9,52 +8,45 @@ from fitkit.data.choices import TIME_SOURCES
 from fitkit.data.spectra.files import read_one_spectrum
 from fitkit.data.spectra.folder import has_one_form, list_files, series_among
 from fitkit.data.spectra.name_times import times_in_names, varying_number
-from fitkit.data.spectra.series import OTHER_WAYS, Choices, Series, stepped
+from fitkit.data.spectra.series import OTHER_WAYS, SINGLE_TIME, Choices, Series
 from fitkit.data.spectra.spectrum import Spectrum, UnusableSpectrum
 from fitkit.data.spectra.times_table import listed_times
 from fitkit.data.tables.times.clocks import elapsed_seconds
-from fitkit.data.tables.times.timing import Times, numeric_times
+from fitkit.data.tables.times.timing import Times, numeric_times, stepped
 from fitkit.errors import InputError, Notice
 
 
 class FolderSeries(Series):
-    def __init__(
-        self, folder: Path, excluded: list[Path], choices: Choices, notices: list[Notice]
-    ) -> None:
-        super().__init__(choices, notices)
+    def __init__(self, folder: Path, excluded: list[Path], choices: Choices) -> None:
+        super().__init__(choices)
         self.name = folder.resolve().name
         self._paths = list_files(folder, excluded)
         if choices.has_table:
             names = [path.name for path in self._paths]
-            listed = listed_times(choices.times, names, choices.dialect, notices)
-            self._paths = [self._paths[place] for place in listed.places]
-            self.seconds, self.about_times = listed.seconds, listed.description
+            places, self.times = listed_times(choices.times, names, choices.dialect, self.notices)
+            self._paths = [self._paths[place] for place in places]
         else:
-            self._paths = series_among(self._paths, notices)
-            self.seconds, self.about_times = self._times()
+            self._paths = series_among(self._paths, self.notices)
+            self.times = self._times()
 
     def spectrum(self, place: int) -> Spectrum:
         try:
-            return read_one_spectrum(self.read_file(self._paths[place], self.choices.signal))
+            return read_one_spectrum(self.read_file(self._paths[place]))
         except InputError as cause:
             raise UnusableSpectrum("unreadable_spectrum", str(cause)) from cause
 
     def _times(self) -> Times:
+        word = self.choices.word
         if self.choices.interval is not None:
-            return stepped(self._slots(), self.choices)
-        ways: dict[str, Callable[[], Times | None]] = {
-            "header": self._from_headers,
-            "name": self._from_names,
-        }
-        if self.choices.word == "modified":
+            return stepped(self._slots(), self.choices.interval, self.choices.dialect)
+        if word == "modified":
             return self._from_modification()
         if len(self._paths) == 1:
-            return Times(np.zeros(1), "0 for a single spectrum")
-        found = [
-            t for word, way in ways.items() if self.choices.word in (None, word) and (t := way())
-        ]
+            return SINGLE_TIME
+        ways = {"header": self._from_headers, "name": self._from_names}
+        found = [times for name, way in ways.items() if word in (None, name) and (times := way())]
         if not found:
-            where = f"{self.choices.word}s" if self.choices.word else "headers or names"
+            where = f"{word}s" if word else "headers or names"
             raise InputError(
                 f"In the folder '{self.name}', the files' {where} give no times. {OTHER_WAYS}. "
                 "If the number in each name is a time, give --times name with --time-unit. "
@@ -99,7 +91,7 @@ class FolderSeries(Series):
         if len(set(stamps) - {""}) < 2:
             return None
         place_name, day_first = f"the headers in {self.name}", self.choices.dialect.day_first
-        seconds = elapsed_seconds(stamps, place_name, self.notices, day_first=day_first)
+        seconds = elapsed_seconds(stamps, place_name, self.notices, day_first)
         return Times(seconds, "from the clock in each header")
 
     def _from_names(self) -> Times | None:

@@ -49,18 +49,22 @@ def eot(
     which to show what was measured. The rest is as in `fitkit.read`.
     """
     method = choose_measure(measure, range, eot_range)
-    notices: list[Notice] = []
-    choices = Choices(
-        times, interval, signal, sheet, Dialect(time_unit, day_first, mark_named(decimal))
-    )
-    series = _open_series(source, choices, [dark, reference, figure], notices)
+    dialect = Dialect(time_unit, day_first, mark_named(decimal))
+    choices = Choices(times, interval, signal, sheet, dialect)
+    if is_folder(source):
+        # These files may lie among the spectra.
+        companions = [dark, reference, figure, times]
+        excluded = [as_path(path) for path in companions if isinstance(path, str | os.PathLike)]
+        series: Series = FolderSeries(as_path(source), excluded, choices)
+    else:
+        series = FileSeries(source, choices)
     floor, lamp = (
-        None if path is None else _usable(read_one_spectrum(series.read_file(path, signal)))
+        None if path is None else _usable(read_one_spectrum(series.read_file(path)))
         for path in (dark, reference)
     )
 
     # Following a peak needs the order of time; only two spectra are kept, for the figure.
-    order = np.argsort(series.seconds, kind="stable")
+    order = np.argsort(series.times.seconds, kind="stable")
     values = np.full(len(order), np.nan)
     shown: list[tuple[Spectrum, float]] = []
     failures: list[UnusableSpectrum] = []
@@ -77,7 +81,7 @@ def eot(
 
     measured = np.isfinite(values)
     transient = Transient(
-        series.seconds[measured],
+        series.times.seconds[measured],
         values[measured],
         name=method.name,
         unit=method.unit,
@@ -85,23 +89,13 @@ def eot(
         sha256=series.sha256,
         description=_description(method, series, int(measured.sum()), floor, lamp),
         simulated=series.simulated,
-        warnings=[*notices, *_summaries(failures, method, len(values))],
+        warnings=[*series.notices, *_summaries(failures, method, len(values))],
     )
     if figure is not None:
         from fitkit.data.spectra.figure import save_figure
 
         save_figure(figure, shown, method, transient)
     return transient
-
-
-def _open_series(
-    source: Any, choices: Choices, companions: list[Any], notices: list[Notice]
-) -> Series:
-    """`companions` are files, such as the dark spectrum, that may lie among the spectra."""
-    if not is_folder(source):
-        return FileSeries(source, choices, notices)
-    paths = [as_path(p) for p in [*companions, choices.times] if isinstance(p, str | os.PathLike)]
-    return FolderSeries(as_path(source), paths, choices, notices)
 
 
 def _usable(spectrum: Spectrum) -> Spectrum:
@@ -120,7 +114,7 @@ def _description(
 ) -> str:
     parts = [f"{count} {'spectra' if count > 1 else 'spectrum'}", method.description]
     parts += [f"{role} {s.name}" for role, s in (("dark", dark), ("reference", lamp)) if s]
-    return "; ".join([*parts, f"time {series.about_times}"])
+    return "; ".join([*parts, f"time {series.times.description}"])
 
 
 def _summaries(failures: list[UnusableSpectrum], method: Measure, total: int) -> Iterator[Notice]:

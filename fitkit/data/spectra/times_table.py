@@ -1,32 +1,28 @@
 """A table that gives each spectrum its time."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from fitkit.arrays import FloatArray
 from fitkit.data.spectra.folder import some
 from fitkit.data.tables.cells import NUMBER, TEXT
 from fitkit.data.tables.finder import open_table
 from fitkit.data.tables.labels import plain
 from fitkit.data.tables.table import Column, Dialect, Table
 from fitkit.data.tables.times.time_column import time_columns
-from fitkit.data.tables.times.timing import read_times
+from fitkit.data.tables.times.timing import Times, read_times
 from fitkit.errors import InputError, Notice, concerning
 
 
-class Listed(NamedTuple):
-    """The places of the listed spectra among all, and their times."""
-
-    places: list[int]
-    seconds: FloatArray
-    description: str
-
-
 @concerning("times")
-def listed_times(source: Any, names: list[str], dialect: Dialect, notices: list[Notice]) -> Listed:
-    """Match the rows of the table `source` to `names`; a table of times alone goes by order."""
+def listed_times(
+    source: Any, names: list[str], dialect: Dialect, notices: list[Notice]
+) -> tuple[list[int], Times]:
+    """The places among `names` that the table `source` lists, and their times.
+
+    A table of times alone goes by order.
+    """
     table = open_table(source, None, dialect)
     table.notices = notices
     known = {_key(name.rpartition(".")[0] or name): place for place, name in enumerate(names)}
@@ -48,7 +44,7 @@ def listed_times(source: Any, names: list[str], dialect: Dialect, notices: list[
                 f"{table.source} has {len(seconds)} times for {len(names)} spectra. Add a column "
                 "with the name of each spectrum."
             )
-        return Listed(list(range(len(names))), seconds, about)
+        return list(range(len(names))), Times(seconds, about)
 
     rows: dict[int, int] = {}
     absent = []
@@ -69,7 +65,7 @@ def listed_times(source: Any, names: list[str], dialect: Dialect, notices: list[
             f"time: {some(unlisted)}."
         )
         notices.append(Notice("unlisted_spectra", message))
-    return Listed(list(rows), seconds[list(rows.values())], about)
+    return list(rows), Times(seconds[list(rows.values())], about)
 
 
 def _time_column(table: Table, columns: list[Column]) -> Column:

@@ -99,12 +99,18 @@ def _unit_setting(table: Table) -> str:
 @concerning("interval")
 def interval_seconds(interval: Quantity, time_unit: str | None = None) -> float:
     bare = str(interval).replace(".", "").replace(",", "").strip().isdecimal()
-    step = parse(interval, "s", "the interval") * (
-        unit_size(time_unit) if bare and time_unit else 1
-    )
+    step = parse(interval, "s", "the interval")
+    if bare and time_unit:
+        step *= unit_size(time_unit)
     if step <= 0:
         raise InputError(f"The interval '{interval}' must be positive. Give one such as 30s.")
     return step
+
+
+def stepped(slots: np.ndarray, interval: Quantity, dialect: Dialect) -> Times:
+    """The times of readings taken after `slots` steps of `interval`."""
+    step = interval_seconds(interval, dialect.time_unit)
+    return Times(step * slots, f"from a step of {step:g} s")
 
 
 def _scaled(numbers: FloatArray, size: float) -> FloatArray:
