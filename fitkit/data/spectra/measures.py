@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -26,8 +27,8 @@ class Measure(ABC):
     def __init__(self, span: Span | None) -> None:
         self._asked = span
         self.span: Span | None = None
-        # (code, spectrum, advice) for values that are kept but doubtful.
-        self.doubts: list[tuple[str, str, str]] = []
+        # What is doubtful about values that were kept, by the code of its notice.
+        self.doubts: dict[str, list[str]] = defaultdict(list)
 
     def __call__(self, spectrum: Spectrum) -> float:
         if not spectrum.is_wavelength:
@@ -46,8 +47,8 @@ class Measure(ABC):
                 "file, or change --range.",
             )
         if part.is_clipped():
-            self.doubts.append(
-                ("saturated", spectrum.name, "is flat at its top. Keep --range clear of that part.")
+            self.doubts["saturated"].append(
+                f"{part.name} is flat at its top. Keep --range clear of that part."
             )
         value = self._measure(part)
         self.span = span
@@ -110,17 +111,16 @@ class OpticalThickness(Measure):
                 + ". Choose a --range that holds at least three, or use --measure peak.",
             )
         if found.is_doubtful:
-            advice = (
-                "has few or irregular fringes, so the peak may be a harmonic or the lamp's shape. "
-                "Check it with --figure; widen --range, or give --reference or --eot-range."
+            self.doubts["weak_fringes"].append(
+                f"{part.name} has few or irregular fringes, so the peak may be a harmonic or the "
+                "lamp's shape. Check it with --figure; widen --range, or give --reference or "
+                "--eot-range."
             )
-            self.doubts.append(("weak_fringes", part.name, advice))
         if abs(found.peak - self._previous) > found.resolution / 2:
-            advice = (
-                f"jumps from {self._previous:.0f} to {found.peak:.0f} nm. That is another peak, "
-                "unless the pores filled at once. Hold one peak with --eot-range."
+            self.doubts["peak_jump"].append(
+                f"{part.name} jumps from {self._previous:.0f} to {found.peak:.0f} nm. That is "
+                "another peak, unless the pores filled at once. Hold one peak with --eot-range."
             )
-            self.doubts.append(("peak_jump", part.name, advice))
         self._previous, self._curved = found.peak, found.curved
         return found.peak
 
@@ -141,15 +141,17 @@ class FeaturePosition(Measure):
                 f"{part.wavelength[-1]:.0f} nm. Change --range.",
             )
         if found.is_among_noise:
-            advice = f"has many irregular {self.kind}s, which may be noise. Check it with --figure."
-            self.doubts.append(("weak_fringes", part.name, advice))
+            self.doubts["weak_fringes"].append(
+                f"{part.name} has many irregular {self.kind}s, which may be noise. Check it with "
+                "--figure."
+            )
         room = min(found.clearance, before.clearance, np.ptp(part.wavelength)) if before else 0
         if before and abs(found.position - before.position) > room / 4:
-            advice = (
-                f"jumps from {before.position:.1f} to {found.position:.1f} nm, which may be "
-                f"another {self.kind}. Give a --range that holds just one, or use --measure eot."
+            self.doubts["peak_jump"].append(
+                f"{part.name} jumps from {before.position:.1f} to {found.position:.1f} nm, which "
+                f"may be another {self.kind}. Give a --range that holds just one, or use "
+                "--measure eot."
             )
-            self.doubts.append(("peak_jump", part.name, advice))
         self._previous = found
         return found.position
 

@@ -1,6 +1,7 @@
 """From a series of spectra to a transient."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -67,17 +68,17 @@ def eot(
     order = np.argsort(series.times.seconds, kind="stable")
     values = np.full(len(order), np.nan)
     shown: list[tuple[Spectrum, float]] = []
-    failures: list[UnusableSpectrum] = []
+    failures: dict[str, list[str]] = defaultdict(list)
     for place in order.tolist():
         try:
             spectrum = _usable(_usable(series.spectrum(place)).corrected(floor, lamp))
             values[place] = method(spectrum)
             shown[1:] = [(spectrum, values[place])]
         except UnusableSpectrum as failure:
-            # A bare copy, since the traceback would hold on to the file's content.
-            failures.append(UnusableSpectrum(failure.code, str(failure)))
+            # Only the text, since the traceback would hold on to the file's content.
+            failures[failure.code].append(str(failure))
     if not shown:
-        raise InputError(str(failures[0]))
+        raise InputError(next(iter(failures.values()))[0])
 
     measured = np.isfinite(values)
     transient = Transient(
@@ -117,12 +118,9 @@ def _description(
     return "; ".join([*parts, f"time {series.times.description}"])
 
 
-def _summaries(failures: list[UnusableSpectrum], method: Measure, total: int) -> Iterator[Notice]:
+def _summaries(failures: dict[str, list[str]], method: Measure, total: int) -> Iterator[Notice]:
     """One notice for each kind of trouble, with its count and its first case."""
-    for code in dict.fromkeys(failure.code for failure in failures):
-        cases = [failure for failure in failures if failure.code == code]
+    for code, cases in failures.items():
         yield Notice(code, f"Left out {len(cases)} of {total} spectra. {cases[0]}")
-    for code in dict.fromkeys(doubt[0] for doubt in method.doubts):
-        (_, name, advice), *others = [doubt for doubt in method.doubts if doubt[0] == code]
-        more = f" The same holds for {len(others)} more." if others else ""
-        yield Notice(code, f"{name} {advice}{more}")
+    for code, (first, *others) in method.doubts.items():
+        yield Notice(code, first + (f" The same holds for {len(others)} more." if others else ""))
