@@ -51,6 +51,12 @@ def as_seconds(times: Any) -> FloatArray:
     return as_numbers(column, "time")
 
 
+def native(values: Any) -> np.ndarray:
+    """pandas refuses the big-endian arrays that binary instrument files give."""
+    array = np.asarray(values)
+    return array.astype(array.dtype.newbyteorder("="), copy=False)
+
+
 def _flat(values: Any, what: str) -> pd.Series:
     if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
         values = values.iloc[:, 0]
@@ -69,8 +75,7 @@ def _flat(values: Any, what: str) -> pd.Series:
     if array.ndim != 1:
         shape = f"has the shape {array.shape}" if array.ndim else "is a single value"
         raise InputError(f"The {what} {shape}. {advice}")
-    # pandas refuses the big-endian arrays that binary instrument files give.
-    return pd.Series(array.astype(array.dtype.newbyteorder("="), copy=False))
+    return pd.Series(native(array))
 
 
 def _number(value: Any, row: int, what: str) -> float:

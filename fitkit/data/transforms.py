@@ -7,10 +7,9 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.choices import Transform
+from fitkit.data.tables.labels import PREFIXES, plain
 from fitkit.errors import InputError, Notice, check_choice, concerning
 
-_PREFIXES = {"": 1, "p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3}
-_PREFIXES |= {"k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
 # Both the Greek capital omega and the ohm sign occur in files.
 _UNITS = {"resistance": "\u03a9|\u2126|(?i:ohms?)", "conductance": "S|(?i:siemens|mhos?)"}
 _SI = {"resistance": "Ω", "conductance": "S"}
@@ -57,8 +56,8 @@ def transform_signal(
 def _measured_quantity(name: str, unit: str, notices: list[Notice]) -> tuple[str, float | None]:
     """Whether the signal is a resistance or a conductance, and its unit in SI if known."""
     for quantity, spelling in _UNITS.items():
-        if match := re.fullmatch(rf"([{''.join(_PREFIXES)}]?) ?(?:{spelling})", unit):
-            return quantity, _PREFIXES[match[1]]
+        if match := re.fullmatch(rf"([pnuµμmkKMGT]?) ?(?:{spelling})", unit):
+            return quantity, PREFIXES[plain(match[1])]
     if re.search("resist|imped", name, re.IGNORECASE):
         return "resistance", None
     if re.search("conduct|admitt", name, re.IGNORECASE):

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from fitkit.arrays import FloatArray
 from fitkit.data.choices import Transform
 from fitkit.data.numeric import as_numbers, as_seconds
+from fitkit.data.tables.labels import join_label
 from fitkit.data.transforms import transform_signal
 from fitkit.errors import InputError, Notice
 
@@ -73,7 +74,7 @@ class Transient:
         return len(self.time)
 
     def __repr__(self) -> str:
-        label = f"{self.name} ({self.unit})" if self.unit else self.name
+        label = join_label(self.name, self.unit)
         return f"<Transient: {label}, {len(self)} points, {self.time[0]:g} to {self.time[-1]:g} s>"
 
     @property

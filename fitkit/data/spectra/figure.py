@@ -1,7 +1,6 @@
 """A figure of what was measured: the spectra, their transforms, the chosen peak, the transient."""
 
 import io
-import os
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +8,11 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fitkit.data.choices import FilePath
 from fitkit.data.spectra.fourier import transform
 from fitkit.data.spectra.measures import Measure, OpticalThickness, ValueAt
 from fitkit.data.spectra.spectrum import Spectrum
+from fitkit.data.tables.labels import join_label
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
 
@@ -20,10 +21,7 @@ _FORMATS = ("png", "svg", "pdf")
 
 
 def save_figure(
-    path: str | os.PathLike[str],
-    shown: list[tuple[Spectrum, float]],
-    measure: Measure,
-    transient: Transient,
+    path: FilePath, shown: list[tuple[Spectrum, float]], measure: Measure, transient: Transient
 ) -> None:
     """`shown` holds the first and the last spectrum, each with its value."""
     target = Path(path)
@@ -55,7 +53,7 @@ def _draw(shown: list[tuple[Spectrum, float]], measure: Measure, transient: Tran
         _draw_transforms(panels[1], shown, measure)
     if len(transient) > 1:
         panels[-1].plot(transient.time, transient.signal, ".", color="0.2", markersize=4)
-        panels[-1].set(xlabel="Time (s)", ylabel=_label(transient.name, transient.unit))
+        panels[-1].set(xlabel="Time (s)", ylabel=join_label(transient.name, transient.unit))
         panels[-1].ticklabel_format(useOffset=False)
     return figure
 
@@ -78,7 +76,7 @@ def _draw_spectra(axes: Axes, shown: list[tuple[Spectrum, float]], measure: Meas
     axes.set_xlabel(
         "Wavelength (nm); the range used is shaded" if measure.span else "Wavelength (nm)"
     )
-    axes.set_ylabel(_label(first.quantity or "Spectrum", first.unit))
+    axes.set_ylabel(join_label(first.quantity or "Spectrum", first.unit))
     names = [
         f"{when}: {s.name[-45:]}" for when, (s, _) in zip(("first", "last"), shown, strict=False)
     ]
@@ -107,7 +105,3 @@ def _draw_transforms(
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
     axes.legend(frameon=False)
-
-
-def _label(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name

@@ -120,7 +120,7 @@ def _read_rows(table: Table, numbers: dict[Column, FloatArray], across: FloatArr
     axis, is_wavelength = in_nanometres(
         across[np.isfinite(across)], unit, _settings(table), table.notices
     )
-    leading = [c for c in table.columns if c.number < pixels[0].number and c.filled.size]
+    leading = [column for column in table.filled_columns if column.number < pixels[0].number]
     spectra = [
         Spectrum(axis, values, f"spectrum {row} of {table.source}", is_wavelength=is_wavelength)
         for row, values in enumerate(np.column_stack([numbers[column] for column in pixels]), 1)

@@ -27,7 +27,7 @@ def listed_times(
     table.notices = notices
     known = {_key(name.rpartition(".")[0] or name): place for place, name in enumerate(names)}
     known |= {_key(name): place for place, name in enumerate(names)}
-    filled = [column for column in table.columns if column.filled.size]
+    filled = table.filled_columns
     hits = {c: sum(_key(text) in known for text in c.text()) for c in filled if not c.is_time}
     listing = max(hits, key=hits.__getitem__) if any(hits.values()) and len(filled) > 1 else None
     time = _time_column(table, [column for column in filled if column is not listing])

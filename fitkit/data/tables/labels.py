@@ -18,10 +18,10 @@ _TIME_WORD = re.compile(
     r"|\w*zeit|zeitstempel|datum|temps|tiempo|tempo|fecha|hora|heure|tijd|tid|czas|čas|aika|zaman"
     r"|время|χρόνοσ)\b|时间|時間|時刻|시간"
 )
-_PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "μ": 1e-6, "m": 1e-3, "c": 1e-2}
-_PREFIXES |= {"": 1.0, "h": 1e2, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
+PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "μ": 1e-6, "m": 1e-3, "c": 1e-2}
+PREFIXES |= {"": 1.0, "h": 1e2, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
 _PREFIXED = re.compile(
-    rf"([{''.join(_PREFIXES)}]?) ?"
+    rf"([{''.join(PREFIXES)}]?) ?"
     r"(Ω|(?i:ohms?|volts?|amps?)(?: ?[AD]C)?|[VA] ?[AD]C|Hz|Pa|bar|Torr|mol|[VASFWCNJKmgLl])"
 )
 _OTHER_UNIT = re.compile(
@@ -99,6 +99,10 @@ def split_label(label: str) -> tuple[str, str]:
     return label, ""
 
 
+def join_label(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
 def names_time(label: str) -> bool:
     """Whether a heading announces a time, by a word or by its unit."""
     name, unit = split_label(label)
@@ -132,5 +136,5 @@ def _base_and_size(unit: str) -> tuple[str, float]:
     if is_time_unit(unit):
         return "s", seconds_in(unit) or 1.0
     if match := _PREFIXED.fullmatch(unit):
-        return re.sub("(?i)ohms?", "Ω", match[2]), _PREFIXES[match[1]]
-    return ("", _PREFIXES[unit]) if unit in ("", "k", "M", "G") else (unit, 1.0)
+        return re.sub("(?i)ohms?", "Ω", match[2]), PREFIXES[match[1]]
+    return ("", PREFIXES[unit]) if unit in ("", "k", "M", "G") else (unit, 1.0)

@@ -47,7 +47,7 @@ def select(table: Table, selector: Selector, option: str) -> Column:
         raise column_error(table, f"{cause}: {listing(found)}.", option, found)
     if found and found[0].filled.size:
         return found[0]
-    filled = [column for column in table.columns if column.filled.size]
+    filled = table.filled_columns
     cause = f"has no column '{selector}'. Give --{option} a name or a number: {listing(filled)}."
     if found:
         cause = f"has no values in {found[0].title}. Choose another --{option}."
@@ -67,17 +67,12 @@ def selector_of(table: Table, column: Column) -> str:
 
 
 def listing(columns: list[Column]) -> str:
-    names = [
-        " ".join(
-            filter(
-                None, [str(c.number), c.label and f"'{c.label}'", c.comment and f"({c.comment})"]
-            )
-        )
-        for c in columns[:_LISTED]
-    ]
-    return ", ".join(names) + (
-        f" and {len(columns) - _LISTED} more" if len(columns) > _LISTED else ""
-    )
+    def entry(column: Column) -> str:
+        label = f" '{column.label}'" if column.label else ""
+        return f"{column.number}{label}" + (f" ({column.comment})" if column.comment else "")
+
+    more = f" and {len(columns) - _LISTED} more" if len(columns) > _LISTED else ""
+    return ", ".join(map(entry, columns[:_LISTED])) + more
 
 
 def is_counter(table: Table, column: Column) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fitkit.data.tables.cells import NUMBER, QUANTITY, STAMP, TEXT, kind_of
-from fitkit.data.tables.labels import names_time, split_label
+from fitkit.data.tables.labels import join_label, names_time, split_label
 from fitkit.errors import Notice
 
 
@@ -70,7 +70,11 @@ class Column:
     def is_time(self) -> bool:
         if self.kind != NUMBER:
             return self.kind == STAMP
-        return names_time(f"{self.name} ({self.unit})" if self.unit else self.name)
+        return names_time(join_label(self.name, self.unit))
+
+    @property
+    def has_clock(self) -> bool:
+        return any(":" in str(cell) for cell in self.sample)
 
     def text(self) -> np.ndarray:
         """The cells as strings."""
@@ -106,6 +110,10 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.columns[0].cells)
+
+    @property
+    def filled_columns(self) -> list[Column]:
+        return [column for column in self.columns if column.filled.size]
 
     @property
     def place(self) -> str:

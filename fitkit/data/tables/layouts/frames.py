@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fitkit.data.numeric import as_numbers, as_seconds
+from fitkit.data.numeric import as_numbers, as_seconds, native
 from fitkit.data.tables.layouts.assembly import attach_unit_columns
 from fitkit.data.tables.layouts.workbook import plain_cell
 from fitkit.data.tables.table import Column, Table
@@ -49,19 +49,14 @@ def _as_frame(source: Any) -> pd.DataFrame:
             source = source.astype(float).filled(np.nan)
         # A pair (times, signal) lies on its side.
         if 0 < len(source) < np.size(source[0]) and not isinstance(source[0], str):
-            return pd.DataFrame({n: _native(row) for n, row in enumerate(source)}).set_axis(
+            return pd.DataFrame({n: native(row) for n, row in enumerate(source)}).set_axis(
                 pd.RangeIndex(len(source)), axis=1
             )
-        return pd.DataFrame(_native(source) if isinstance(source, np.ndarray) else list(source))
+        return pd.DataFrame(native(source) if isinstance(source, np.ndarray) else list(source))
     except (TypeError, ValueError) as cause:
         raise InputError(
             f"Cannot make a table of that ({cause}). Give columns of one length."
         ) from cause
-
-
-def _native(values: Any) -> np.ndarray:
-    array = np.asarray(values)
-    return array.astype(array.dtype.newbyteorder("="), copy=False)
 
 
 def _column(number: int, series: pd.Series, label: Any) -> Column:

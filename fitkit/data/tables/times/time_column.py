@@ -54,8 +54,7 @@ def _rank(table: Table, column: Column) -> tuple[bool, bool, int]:
     # Beside a column named Time, one named "min" is a minimum.
     primary = not _SECONDARY.search(column.label.lower()) and column.label.lower() != "min"
     if column.kind == STAMP:
-        has_clock = any(":" in str(cell) for cell in column.sample)
-        return len(set(column.sample)) > 1 and has_clock, primary, 1
+        return len(set(column.sample)) > 1 and column.has_clock, primary, 1
     numbers = glance(table, column)
     advances = len(numbers) > 1 and bool(np.ptp(numbers)) and _rising_share(numbers) > 0.5
     return advances, primary, 2 if stated_time_unit(column.unit, column.label) else 0

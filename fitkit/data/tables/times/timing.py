@@ -132,11 +132,8 @@ def _are_days(numbers: FloatArray, heading: str) -> bool:
 
 
 def _clock_times(table: Table, column: Column) -> Times:
-    def has_clock(candidate: Column) -> bool:
-        return any(":" in str(cell) for cell in candidate.sample)
-
     def is_date(candidate: Column) -> bool:
-        return candidate.kind == STAMP and not has_clock(candidate)
+        return candidate.kind == STAMP and not candidate.has_clock
 
     def is_clock(candidate: Column) -> bool:
         first = str(candidate.sample[0]).split(":")[0].strip() if candidate.kind == STAMP else ""
