@@ -10,6 +10,7 @@ from fitkit.data.tables.labels import names_time
 
 _VALUES = NUMBER + QUANTITY + STAMP
 _MAX_BLOCKS = 50
+HEADING_ROWS = 6  # rows above the data in which the names are sought
 _SUMMARY = re.compile(
     r"(totals?|sum|summe|mean|average|avg|mittelwert|median|min|max|std|stdev|count):?", re.I
 )
@@ -42,6 +43,8 @@ class Pattern:
     def __init__(self, kinds: str) -> None:
         self.kinds = kinds
         self.places = [place for place, kind in enumerate(kinds) if kind in _VALUES]
+        # So many cells make a row count as data, or as words.
+        self.quorum = min(2, len(self.places))
         self._verdicts: dict[str, tuple[int, int]] = {}
 
     def tally(self, row: Row) -> tuple[int, int]:
@@ -49,10 +52,8 @@ class Pattern:
         if row.kinds not in self._verdicts:
             pairs = [(self.kinds[p], row.kinds[p]) for p in self.places if p < len(row.kinds)]
             values = sum(_agrees(*pair) for pair in pairs)
-            self._verdicts[row.kinds] = (
-                values,
-                sum(k not in EMPTY + MISSING for _, k in pairs) - values,
-            )
+            filled = sum(kind not in EMPTY + MISSING for _, kind in pairs)
+            self._verdicts[row.kinds] = values, filled - values
         return self._verdicts[row.kinds]
 
     def is_clean(self, row: Row) -> bool:
@@ -70,7 +71,7 @@ class Pattern:
 
     def is_wordy(self, row: Row) -> bool:
         values, others = self.tally(row)
-        return others >= min(2, len(self.places)) and others > values
+        return others >= self.quorum and others > values
 
 
 @dataclass
@@ -99,7 +100,7 @@ def find_blocks(rows: list[Row]) -> list[Block]:
         start = _first_row(region, pattern, position)
         end = _last_row(region, pattern, start, position)
         block = Block(pattern, region[:start])
-        headings = {_words(row) for row in block.above[-6:]}
+        headings = {_words(row) for row in block.above[-HEADING_ROWS:]}
         for row in region[start : end + 1]:
             if pattern.admits(row):
                 block.data.append(row)
@@ -157,7 +158,7 @@ def _first_row(rows: list[Row], pattern: Pattern, start: int) -> int:
         if not (pattern.is_clean(row) or (not gap and pattern.admits(row))):
             gap.append(position)
             continue
-        if gap and pattern.tally(row)[0] < min(2, len(pattern.places)):
+        if gap and pattern.tally(row)[0] < pattern.quorum:
             continue
         wordy = [p for p in gap if pattern.is_wordy(rows[p])]
         if wordy and first_seen[_words(rows[wordy[0]])] > position:
@@ -173,11 +174,11 @@ def _first_row(rows: list[Row], pattern: Pattern, start: int) -> int:
 
 def _last_row(rows: list[Row], pattern: Pattern, start: int, end: int) -> int:
     """Walk down from `end` until the rows run out or another table's heading comes."""
-    headings = {_words(row) for row in rows[max(start - 6, 0) : start]}
+    headings = {_words(row) for row in rows[max(start - HEADING_ROWS, 0) : start]}
     gap: list[Row] = []
     for position in range(end + 1, len(rows)):
         row = rows[position]
-        if not pattern.admits(row) or (gap and pattern.tally(row)[0] < min(2, len(pattern.places))):
+        if not pattern.admits(row) or (gap and pattern.tally(row)[0] < pattern.quorum):
             gap.append(row)
             continue
         new = [r for r in gap[-3:] if pattern.is_wordy(r) and _words(r) not in headings]

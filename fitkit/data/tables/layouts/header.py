@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 from fitkit.data.tables.cells import EMPTY, NUMBER, STAMP, TEXT
 from fitkit.data.tables.labels import bare_unit, is_time_unit, is_unit
-from fitkit.data.tables.layouts.blocks import Block, Pattern, Row
+from fitkit.data.tables.layouts.blocks import HEADING_ROWS, Block, Pattern, Row
 from fitkit.data.tables.table import cell_text
-
-_DEPTH = 6  # rows above the data in which the names are sought
 
 
 class Heading(NamedTuple):
@@ -20,7 +18,7 @@ class Heading(NamedTuple):
 def take_headings(block: Block) -> dict[int, Heading]:
     """The heading of each place. Moves a row of `block` that proves to be names, or spoilt data."""
     pattern = block.pattern
-    near = [_aligned(row, pattern) for row in block.above[-_DEPTH:]]
+    near = [_aligned(row, pattern) for row in block.above[-HEADING_ROWS:]]
     position = _names_position(near, pattern)
     if position is None:
         if not _starts_with_names(block):
@@ -47,10 +45,9 @@ def take_headings(block: Block) -> dict[int, Heading]:
 def _names_position(near: list[Row], pattern: Pattern) -> int | None:
     """The nearest row that names a time, or else the nearest that has a cell over every column."""
     last = len(near) - 1
-    least = min(2, len(pattern.places))
-    rows = {p: near[p] for p in range(last, -1, -1) if _filled(near[p]) >= least}
+    rows = {p: near[p] for p in range(last, -1, -1) if _filled(near[p]) >= pattern.quorum}
     # The first place may be an index without a name.
-    places = pattern.places[len(pattern.places) > 2 :]
+    places = pattern.places[1:] if len(pattern.places) > 2 else pattern.places
     full = [
         position
         for position, row in rows.items()

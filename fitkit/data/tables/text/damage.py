@@ -72,9 +72,10 @@ def is_cut_short(rows: list[Row], is_terminated: bool) -> bool:
     *before, last = rows[-60:]
     if len(before) < 2:
         return False
+    width = min(len(row.kinds) for row in before[-5:])
     if is_terminated:
-        return len(last.cells) < min(len(row.kinds) for row in before[-5:])
-    if len(last.kinds) < min(len(row.kinds) for row in before[-5:]):
+        return len(last.cells) < width
+    if len(last.kinds) < width:
         return True
     place = len(last.cells) - 1
     texts = [r.cells[place].strip() for r in before if r.kinds[place : place + 1] == NUMBER]

@@ -11,16 +11,11 @@ from fitkit.data.tables import limits
 from fitkit.data.tables.cells import NUMBER, STAMP, may_be_thousands
 from fitkit.data.tables.labels import is_time_unit, split_label
 from fitkit.data.tables.layouts.assembly import assemble, proven_mark, says_simulated
-from fitkit.data.tables.layouts.blocks import Block, Row, find_blocks
+from fitkit.data.tables.layouts.blocks import HEADING_ROWS, Block, Row, find_blocks
 from fitkit.data.tables.layouts.header import take_headings
 from fitkit.data.tables.source import Source
 from fitkit.data.tables.table import Table
-from fitkit.data.tables.text.damage import (
-    balance_quotes,
-    is_cut_short,
-    refuse_commas_for_both,
-    set_aside_garbled,
-)
+from fitkit.data.tables.text import damage
 from fitkit.data.tables.text.decoding import to_utf8
 from fitkit.data.tables.text.delimiters import WHITESPACE, choose_delimiter, split, split_names
 from fitkit.data.tables.text.lines import Lines
@@ -44,7 +39,7 @@ def text_tables(source: Source, decimal: str | None = None) -> list[Table]:
         limits.refuse_past(
             limits.MAX_ROWS, content.count(b"\n") - _SPARE_LINES, "rows", source.name
         )
-    lines = Lines(balance_quotes(content))
+    lines = Lines(damage.balance_quotes(content))
     limits.refuse_past(limits.MAX_ROWS, len(lines) - _SPARE_LINES, "rows", source.name)
     sample = lines.sample()
     limits.refuse_past(
@@ -71,7 +66,8 @@ def text_tables(source: Source, decimal: str | None = None) -> list[Table]:
 
 
 def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name: str) -> Table:
-    block.above[-6:] = [_resplit(row, lines, block, delimiter) for row in block.above[-6:]]
+    near = block.above[-HEADING_ROWS:]
+    block.above[-HEADING_ROWS:] = [_resplit(row, lines, block, delimiter) for row in near]
     if delimiter == WHITESPACE:
         first = block.data[0]
         # Spaces cannot show the empty corner before a long row of wavelengths or times.
@@ -79,18 +75,19 @@ def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name
             block.data[0] = Row(first.line, ["", *first.cells])
     headings = take_headings(block)
     if delimiter == "," and not decimal:
-        refuse_commas_for_both(block, len(headings), name)
-    cut = block.data[-1].line == len(lines) - 1 and is_cut_short(block.data, lines.is_terminated)
+        damage.refuse_commas_for_both(block, len(headings), name)
+    ends_file = block.data[-1].line == len(lines) - 1
+    cut = ends_file and damage.is_cut_short(block.data, lines.is_terminated)
     if cut:
         block.data.pop()
-    set_aside_garbled(block, len(headings), positional=delimiter == WHITESPACE)
+    damage.set_aside_garbled(block, len(headings), positional=delimiter == WHITESPACE)
     proven = proven_mark(block)
     mark = decimal or proven or "."
     cells = _parse(block, lines, delimiter, "." if mark == delimiter else mark, decimal, name)
     table = assemble(block, headings, cells, proven, name)
     table.delimiter = delimiter
     # The label may have been split like a row of names.
-    table.simulated |= any(says_simulated(lines[row.line]) for row in block.above[-6:])
+    table.simulated |= any(says_simulated(lines[row.line]) for row in near)
     if cut:
         table.notices.append(Notice("cut_last_line", f"Line {len(lines)} is cut short; left out."))
     return table
@@ -98,13 +95,12 @@ def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name
 
 def _resplit(row: Row, lines: Lines, block: Block, delimiter: str) -> Row:
     """A row above the data, lined up with its columns if it is not delimited as they are."""
+    if delimiter != WHITESPACE and (len(row.cells) != 1 or row is not block.above[-1]):
+        return row
     text = lines[row.line]
-    if delimiter == WHITESPACE:
-        return Row(row.line, split_names(text, block.pattern.kinds) or [text])
-    if len(row.cells) == 1 and row is block.above[-1]:
-        names = Row(row.line, split_names(text, block.pattern.kinds) or [text])
-        if any(is_time_unit(split_label(name)[1]) for name in names.cells):
-            return names
+    names = split_names(text, block.pattern.kinds) or [text]
+    if delimiter == WHITESPACE or any(is_time_unit(split_label(name)[1]) for name in names):
+        return Row(row.line, names)
     return row
 
 
