@@ -92,14 +92,9 @@ def calibrate(figures: Sequence[CycleFigures]) -> Calibration | None:
     if len({each.concentration for each in usable}) < 2:
         return None
     relative = all(each.response is not None for each in usable)
-    table = np.array(
-        [
-            (each.concentration, each.response if relative else each.change, each.signal_to_noise)
-            for each in usable
-        ],
-        dtype=float,
-    )
-    concentrations, responses, ratios = table.T
+    concentrations = np.array([each.concentration for each in usable], float)
+    responses = np.array([each.response if relative else each.change for each in usable], float)
+    ratios = np.array([each.signal_to_noise for each in usable], float)
     known = ratios > 0
     noise = float(np.median(np.abs(responses[known]) / ratios[known])) if known.any() else None
     return fit_calibration(concentrations, responses, noise, relative)

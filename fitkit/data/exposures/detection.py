@@ -123,7 +123,5 @@ def _rate(swing: Swing) -> float:
 
 
 def _typical(values: FloatArray, sizes: FloatArray) -> float:
-    """A median in which large swings count most."""
-    order = np.argsort(values)
-    weight = np.cumsum(sizes[order] ** 2)
-    return float(values[order][np.searchsorted(weight, weight[-1] / 2)])
+    """A weighted median in which large swings count most."""
+    return float(np.quantile(values, 0.5, weights=sizes**2, method="inverted_cdf"))

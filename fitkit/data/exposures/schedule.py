@@ -1,7 +1,6 @@
 """When the gas was on: exposures from a period, a valve column or a file."""
 
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
@@ -10,7 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitkit.arrays import FloatArray
-from fitkit.data.exposures.schedule_table import read_schedule_table
+from fitkit.data.choices import FilePath
+from fitkit.data.exposures.schedule_table import schedule_rows
+from fitkit.data.tables.finder import find_table
+from fitkit.data.tables.source import load
 from fitkit.errors import InputError
 
 _MOST_EXPOSURES = 100_000
@@ -117,23 +119,24 @@ def from_valve(time: ArrayLike, state: ArrayLike) -> list[Exposure]:
     ]
 
 
-def read_schedule(path: str | os.PathLike[str]) -> tuple[list[Exposure], str]:
+def read_schedule(path: FilePath) -> tuple[list[Exposure], str]:
     """The exposures of a text file or workbook, and the unit of their concentrations.
 
     Its columns are headed like `on (min)`, `off (min)` or `duration (s)`, and optionally
     `concentration (ppm)`. The first on and the last off may be empty. A row whose concentration
     is 0 is a purge.
     """
-    table = read_schedule_table(path)
-    rows = np.c_[table.on, table.off, table.concentration][table.concentration != 0]
-    if not len(rows) or np.any(table.concentration < 0):
-        raise InputError(f"{table.source} has no exposure, or a negative concentration. Check it.")
+    table = find_table(load(path))
+    rows, unit = schedule_rows(table)
+    rows = rows[rows[:, 2] != 0]
+    if not len(rows) or np.any(rows[:, 2] < 0):
+        raise InputError(f"{table.place} has no exposure, or a negative concentration. Check it.")
     try:
         exposures = [Exposure(*(None if np.isnan(cell) else cell for cell in row)) for row in rows]
         check_order(exposures)
     except InputError as cause:
-        raise InputError(f"In {table.source}: {cause}") from cause
-    return exposures, table.unit
+        raise InputError(f"In {table.place}: {cause}") from cause
+    return exposures, unit
 
 
 def sorted_record(time: ArrayLike, values: ArrayLike) -> tuple[FloatArray, FloatArray]:

@@ -1,14 +1,9 @@
 """The columns of a schedule file, known by their headings."""
 
-import os
-from typing import NamedTuple
-
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.data.tables.finder import find_table
 from fitkit.data.tables.labels import seconds_in, words
-from fitkit.data.tables.source import load
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.values import Values, read_values
 from fitkit.errors import InputError
@@ -24,18 +19,8 @@ _CONCENTRATION_UNITS = ("ppm", "ppb", "ppt", "%")
 _EXAMPLE = "Head the columns like this: on (min), off (min), concentration (ppm)."
 
 
-class ScheduleTable(NamedTuple):
-    """Times in s; NaN stands for an empty cell."""
-
-    source: str
-    on: FloatArray
-    off: FloatArray
-    concentration: FloatArray
-    unit: str
-
-
-def read_schedule_table(path: str | os.PathLike[str]) -> ScheduleTable:
-    table = find_table(load(path))
+def schedule_rows(table: Table) -> tuple[FloatArray, str]:
+    """Rows of on (s), off (s) and concentration, NaN where empty; and the concentration's unit."""
     columns = _by_role(table)
     if "on" not in columns or columns.keys().isdisjoint(("off", "duration")):
         raise InputError(f"{table.place} needs an on column and an off or duration one. {_EXAMPLE}")
@@ -55,7 +40,7 @@ def read_schedule_table(path: str | os.PathLike[str]) -> ScheduleTable:
     off = times["off"] if "off" in times else on + times["duration"]
     if "duration" in times and np.any(np.abs(off - on - times["duration"]) > 0.01 * (off - on)):
         raise InputError(f"{table.place} has off times that contradict its durations. Keep one.")
-    return ScheduleTable(table.place, on, off, concentration, unit)
+    return np.c_[on, off, concentration], unit
 
 
 def _by_role(table: Table) -> dict[str, Column]:
