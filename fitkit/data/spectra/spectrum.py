@@ -43,15 +43,13 @@ class Spectrum:
         return replace(self, wavelength=self.wavelength[inside], values=self.values[inside])
 
     def corrected(self, dark: "Spectrum | None", reference: "Spectrum | None") -> "Spectrum":
-        """(sample − dark) / (reference − dark), where both are known and the lamp is lit."""
-        if dark is None and reference is None:
-            return self
+        """(sample − dark) / (reference − dark); NaN where one is unknown or the lamp is unlit."""
         floor = 0.0 if dark is None else dark._at(self.wavelength)
         if reference is None:
-            return replace(self, values=self.values - floor).tidied()
+            return replace(self, values=self.values - floor)
         lamp = reference._at(self.wavelength) - floor
         ratio = (self.values - floor) / np.where(lamp > 0, lamp, np.nan)
-        return replace(self, values=ratio, quantity="Reflectance", unit="").tidied()
+        return replace(self, values=ratio, quantity="Reflectance", unit="")
 
     def quiet_span(self) -> tuple[float, float]:
         """The wavelengths left after cutting off noisy ends, where the lamp is dim."""
