@@ -7,6 +7,8 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 
+_PROPORTIONAL = 0.05  # a response within this share of the line lies on it
+
 
 @dataclass(frozen=True)
 class Calibration:
@@ -51,5 +53,5 @@ def fit_calibration(
 
 def _on_line(repeats: FloatArray, expected: float, floor: float) -> bool:
     spread = max(floor, repeats.std(ddof=1)) if len(repeats) > 1 else floor
-    allowed = max(0.05 * abs(expected), 3 * spread / math.sqrt(len(repeats)))
+    allowed = max(_PROPORTIONAL * abs(expected), 3 * spread / math.sqrt(len(repeats)))
     return bool(abs(repeats.mean() - expected) <= allowed)

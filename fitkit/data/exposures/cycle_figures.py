@@ -53,6 +53,7 @@ DEFINITIONS = {
 }
 
 _NOISE_SAMPLES = 8
+_NOISY = 0.005  # of the change; above it, a level is read from a line and not from one sample
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ def _measure(
         return CycleFigures(on, off, concentration)
     before, during, after = slice(first, at_on), slice(at_on, at_off), slice(at_off, last)
     noise = _noise(time[before], signal[before])
-    noisy = noise is not None and noise > 0.005 * abs(signal[at_off - 1] - signal[at_on - 1])
+    noisy = noise is not None and noise > _NOISY * abs(signal[at_off - 1] - signal[at_on - 1])
 
     def level(phase: slice) -> float:
         count = (phase.stop - phase.start) // 5
@@ -163,7 +164,7 @@ def _line(time: FloatArray, signal: FloatArray) -> FloatArray:
 
 
 def _time_to_90(elapsed: FloatArray, signal: FloatArray, start: float, end: float) -> float | None:
-    # On the raw samples, noise would bring the first crossing forward.
+    """Read off the isotonic regression, as noise would bring a raw first crossing forward."""
     progress = np.r_[0.0, isotonic_regression((signal - start) / (end - start)).x]
     if not (past := int(np.argmax(progress >= 0.9))):
         return None

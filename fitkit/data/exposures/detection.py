@@ -7,6 +7,11 @@ from fitkit.arrays import FloatArray
 from fitkit.data.exposures.schedule import Exposure, sorted_record
 from fitkit.data.exposures.swings import Swing, find_swings
 
+_LEAST_UPTAKE = 0.2  # of the next swing: no recovery undoes five times its uptake
+# A glitch is brief or it wanders. These are ratios to the typical swing.
+_BRIEF_LENGTH, _BRIEF_SIZE = 0.2, 0.5
+_WANDER_SIZE, _WANDER_SLOWNESS = 0.25, 3
+
 
 def find_exposures(time: ArrayLike, signal: ArrayLike) -> list[Exposure]:
     """The exposures of a rising or a falling signal; none if nothing stands clear of the noise.
@@ -57,13 +62,9 @@ def _without_drift(swings: list[Swing]) -> list[Swing]:
             )
         return end.straight and end.mean_rate < 0.3 * _rate(neighbour)
 
-    if (
-        len(swings) > 1
-        and (
-            abs(swings[0].size)
-            < 0.2 * abs(swings[1].size)  # no recovery undoes five times its uptake
-            or is_drift(swings[0], swings[1], swings[2:-1])
-        )
+    if len(swings) > 1 and (
+        abs(swings[0].size) < _LEAST_UPTAKE * abs(swings[1].size)
+        or is_drift(swings[0], swings[1], swings[2:-1])
     ):
         swings = swings[1:]
     if len(swings) > 2 and is_drift(swings[-1], swings[-2], swings[-3::-1]):
@@ -86,12 +87,11 @@ def _without_glitches(swings: list[Swing]) -> list[Swing]:
             peers = alike if len(durations[alike]) > 1 else slice(1 - way, None, 2)
             length[alike] = durations[alike] / _typical(durations[peers], smaller[peers])
             slowness[alike] = half_times[:-1][alike] / _typical(half_times[alike], sizes[alike])
-        brief = (length < 0.2) & (smaller < 0.5 * usual_size)
-        wander = (larger < 0.25 * usual_size) & (slowness > 3) & (np.abs(length - 1) > 0.25)
+        brief = (length < _BRIEF_LENGTH) & (smaller < _BRIEF_SIZE * usual_size)
+        wander = (larger < _WANDER_SIZE * usual_size) & (slowness > _WANDER_SLOWNESS)
+        suspects = np.flatnonzero(brief | (wander & (np.abs(length - 1) > 0.25))).tolist()
         dropped: set[int] = set()
-        for index in sorted(
-            np.flatnonzero(brief | wander).tolist(), key=lambda index: length[index]
-        ):
+        for index in sorted(suspects, key=lambda index: length[index]):
             if dropped.isdisjoint((index, index + 1)):
                 dropped |= {index, index + 1}
         if not dropped:

@@ -130,7 +130,7 @@ def sketch(
     even = np.linspace(0, len(t) - 3, _EVEN_TIMES).astype(int)
     trials = np.unique(np.r_[0, t[even], t[steep], t[-1] * np.linspace(0, 0.9, 10)])
     paces = np.geomspace(max(2 * np.median(np.diff(t)), 1e-4 * t[-1]), 2 * t[-1], _PACES)
-    flat = np.linalg.qr(np.column_stack([np.ones(len(t)), t][: 1 + drift]))[0]
+    flat = np.linalg.qr(np.vander(t, 2 if drift else 1, increasing=True)).Q
     y = y - flat @ (flat.T @ y)
 
     def steps(times: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:

@@ -10,8 +10,9 @@ _MEDIAN_TO_SIGMA = 1 / (0.6745 * 6**0.5)  # for the absolute second differences 
 def scatter(signal: FloatArray) -> float:
     """A robust standard deviation of the noise, from at least three samples.
 
-    Samples four apart see most of a correlated noise, but also the signal's curvature; so that
-    estimate may exceed the one from neighbours only as far as correlation could explain.
+    It is the median absolute second difference, as in DER_SNR (Stoehr et al., ASP Conf. Ser. 394,
+    505). Samples four apart see most of a correlated noise, but also the signal's curvature; so
+    that estimate may exceed the one from neighbours only as far as correlation could explain.
     """
 
     def at_lag(lag: int) -> float:

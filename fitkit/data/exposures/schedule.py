@@ -16,6 +16,7 @@ from fitkit.data.tables.source import load
 from fitkit.errors import InputError
 
 _MOST_EXPOSURES = 100_000
+_SAME_LEVEL = 0.05  # measured plateaus within this share of the highest are one level
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ def from_valve(time: ArrayLike, state: ArrayLike) -> list[Exposure]:
         runs = [(a, b, states[a] - lowest) for a, b in pairwise(edges) if states[a] > lowest]
         tolerance = 0.0
     else:
-        runs, tolerance = _measured_runs(times, states), 0.05
+        runs, tolerance = _measured_runs(times, states), _SAME_LEVEL
     heights = [height for *_, height in runs]
     graded = np.ptp(heights) > tolerance * max(heights)
     return [

@@ -11,6 +11,7 @@ from fitkit.arrays import FloatArray
 from fitkit.data.exposures.scatter import scatter
 
 _SMALLEST = 0.04  # of the record's range; real baselines wander by a few per cent of it
+_LEAST_STEPS = 2.5  # of the instrument's resolution, so that a flickering last digit is no swing
 
 
 class Swing(NamedTuple):
@@ -53,7 +54,7 @@ def _significant_turns(signal: FloatArray, smooth: FloatArray) -> tuple[list[int
     """The turning points, and the least swing that counts.
 
     Differences of neighbours understate correlated noise, so the threshold is raised until it also
-    clears what a monotonic curve through each swing leaves over. Noise alone never gets there.
+    clears what isotonic regression of each swing leaves over. Noise alone never gets there.
     """
     count = len(signal)
     # The expected range of Gaussian noise, with a margin that is wider for a short record.
@@ -63,7 +64,8 @@ def _significant_turns(signal: FloatArray, smooth: FloatArray) -> tuple[list[int
     if not len(moving):
         return [], math.inf
     resolution = np.diff(np.unique(signal)).min()
-    threshold = max(_SMALLEST * np.ptp(smooth), 0.6 * reach * scatter(signal), 2.5 * resolution)
+    smallest = max(_SMALLEST * np.ptp(smooth), _LEAST_STEPS * resolution)
+    threshold = max(smallest, 0.6 * reach * scatter(signal))
     turns = [0, *moving[1:][np.diff(steps[moving] > 0)].tolist(), count - 1]
     while turns := _zigzag(turns, smooth[turns].tolist(), threshold):
         squares = 0.0

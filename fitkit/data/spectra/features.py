@@ -9,6 +9,11 @@ from scipy.signal import find_peaks
 
 from fitkit.data.spectra.spectrum import Spectrum
 
+_SMOOTHING = 1.5  # the Gaussian's standard deviation, in pixels
+_SIGNIFICANCE = 7  # the least prominence, in standard deviations of the noise
+# Shares of the greatest prominence that make a feature its equal, and its rival.
+_EQUAL, _RIVAL = 0.9, 0.3
+
 
 class Feature(NamedTuple):
     position: float
@@ -21,21 +26,21 @@ class Feature(NamedTuple):
 def find_feature(spectrum: Spectrum, sign: int, previous: float | None) -> Feature | None:
     """The peak (`sign` 1) or dip (−1) nearest to `previous`, or else the most prominent one."""
     wavelength, values = spectrum.wavelength, sign * spectrum.values
-    smooth = gaussian_filter1d(values, 1.5, mode="nearest")
+    smooth = gaussian_filter1d(values, _SMOOTHING, mode="nearest")
     # Differences over several pixels see noise that the spectrometer has already smoothed.
     noise = max(_noise(values), min(_noise(values[::5]), 4 * _noise(values)))
-    least = max(7 * noise, 1e-6 * float(np.max(np.abs(values))))
+    least = max(_SIGNIFICANCE * noise, 1e-6 * float(np.max(np.abs(values))))
     places, shape = find_peaks(smooth, prominence=least, width=0)
     if not places.size:
         return None
     prominence = shape["prominences"] / shape["prominences"].max()
     if previous is None:
         # Of equal fringes, the middle one has the most room to move.
-        wanted, strong = float(wavelength[[0, -1]].mean()), prominence > 0.9
+        wanted, strong = float(wavelength[[0, -1]].mean()), prominence > _EQUAL
     else:
-        wanted, strong = previous, prominence > 0.3
+        wanted, strong = previous, prominence > _RIVAL
     chosen = int(np.argmin(np.where(strong, np.abs(wavelength[places] - wanted), np.inf)))
-    rivals = np.setdiff1d(places[prominence > 0.3], places[chosen])
+    rivals = np.setdiff1d(places[prominence > _RIVAL], places[chosen])
     clearance = np.min(np.abs(wavelength[rivals] - wavelength[places[chosen]]), initial=np.inf)
 
     # The centre of the area above half height uses every pixel and moves smoothly between them.
@@ -43,13 +48,13 @@ def find_feature(spectrum: Spectrum, sign: int, previous: float | None) -> Featu
     left, right = np.interp(ends, np.arange(len(values)), wavelength)
     fine = np.linspace(left, right, 400)
     area = np.maximum(CubicSpline(wavelength, smooth)(fine) - shape["width_heights"][chosen], 0)
-    bumps = find_peaks(smooth, prominence=0.3 * shape["prominences"].max())[0]
+    bumps = find_peaks(smooth, prominence=_RIVAL * shape["prominences"].max())[0]
     gaps = np.log(np.diff(bumps))
     is_among_noise = len(gaps) > 9 and bool(np.median(np.abs(np.diff(gaps))) > 0.2)
     return Feature(float(np.average(fine, weights=area)), float(clearance), is_among_noise)
 
 
 def _noise(values: np.ndarray) -> float:
-    """The standard deviation of white noise, from fourth differences, which ignore the signal."""
-    differences = np.abs(np.diff(values, 4))
+    """The standard deviation of white noise, by the median absolute fourth difference."""
+    differences = np.abs(np.diff(values, 4))  # They ignore the signal; their variance is 70 σ².
     return float(np.median(differences)) / 0.6745 / 70**0.5 if differences.size else 0.0

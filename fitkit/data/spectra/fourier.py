@@ -1,6 +1,7 @@
 """Effective optical thickness by the Fourier method (RIFTS).
 
 A film's reflectance varies as cos(2π·EOT/λ), so against 1/λ its fringes have the frequency EOT.
+See Pacholski et al., J. Am. Chem. Soc. 127, 11636 (2005).
 """
 
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from fitkit.data.spectra.spectrum import Spectrum
 _PADDING = 8  # points of the transform for each fringe across the range
 # Below this many fringes a peak cannot be told from the shape of the lamp.
 _LEAST_FRINGES, _LEAST_FRINGES_IF_SOUGHT = 3.0, 1.5
+# Below the first a peak is doubtful; below the second it may be a harmonic.
+_DOUBTFUL_FRINGES, _HARMONIC_FRINGES = 4, 6.5
 # White noise reaches six times its median amplitude once in 10¹⁰ points.
 _SIGNIFICANCE = 6.0
 # The usual method removes only the mean. Past this share of the peak, the background's side lobes
@@ -44,8 +47,8 @@ class Transform:
         flank = max(2.2 * self.resolution, 0.15 * self.peak)
         places = [self.peak, self.peak / 2, self.peak - flank, self.peak + flank]
         height, fundamental, *flanks = np.interp(places, self.thickness, self.amplitude)
-        harmonic = fringes < 6.5 and fundamental > height
-        return bool(fringes < 4 or harmonic or np.mean(flanks) > height / 3)
+        harmonic = fringes < _HARMONIC_FRINGES and fundamental > height
+        return bool(fringes < _DOUBTFUL_FRINGES or harmonic or np.mean(flanks) > height / 3)
 
 
 def transform(
@@ -106,7 +109,8 @@ def _refine(
 ) -> float:
     """The maximum of the continuous transform, as a weighted fit of a sinusoid.
 
-    Unlike the bare maximum, the fit is not pulled by the mean or by the mirror frequency.
+    Unlike the bare maximum, the fit is not pulled by the mean or by the mirror frequency. It is
+    the generalised Lomb–Scargle periodogram (Zechmeister and Kürster, A&A 496, 577).
     """
     fringes = tapered - background @ (background.T @ tapered)
 

@@ -16,6 +16,7 @@ from fitkit.units import parse, parse_range
 Span = tuple[float, float]
 # Silicon absorbs below 500 nm, and silicon detectors fade above 1000 nm.
 _USUAL_SPAN = (500.0, 1000.0)
+_NARROWEST_USUAL = 200  # nm; with less of the usual span than this, the whole spectrum is used
 
 
 class Measure(ABC):
@@ -94,7 +95,7 @@ class OpticalThickness(Measure):
         low, high = spectrum.quiet_span()
         usual = max(low, _USUAL_SPAN[0]), min(high, _USUAL_SPAN[1])
         part = spectrum.within(*usual)
-        if usual[1] - usual[0] < 200 or len(part.values) < MIN_POINTS:
+        if usual[1] - usual[0] < _NARROWEST_USUAL or len(part.values) < MIN_POINTS:
             return low, high
         # A thin film needs every wavelength there is.
         found = transform(part, self.sought)
