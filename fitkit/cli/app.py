@@ -1,5 +1,6 @@
 """The `fitkit` command: its subcommands and its exit statuses."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -57,6 +58,8 @@ for command in (study, batch, report, simulate, demo, convert, eot, film):
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Exit status: 0 done, 1 the fit failed, 2 bad input or options."""
+    if arguments is None:  # The process is ours, and collecting among its imports frees nothing.
+        gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         # Windows redirects in a legacy code page, which has no α or τ.
         if isinstance(stream, io.TextIOWrapper):

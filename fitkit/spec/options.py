@@ -6,7 +6,7 @@ fields. What `parse` returns fills the field of the same name in `Settings` or `
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal, TypedDict, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, TypedDict, get_args, get_origin
 
 from fitkit.data.choices import DecimalMark, FilePath, Selector, Transform
 from fitkit.errors import InputError
@@ -147,7 +147,7 @@ class BatchOptions(FitOptions, ReadOptions, total=False):
 
 
 def _declared(fields: type) -> dict[str, Option]:
-    hints = get_type_hints(fields, include_extras=True)
+    hints = fields.__annotations__
     return {
         name: replace(option, choices=get_args(kind) if get_origin(kind) is Literal else ())
         for name, (kind, option) in zip(hints, map(get_args, hints.values()), strict=True)
@@ -156,9 +156,7 @@ def _declared(fields: type) -> dict[str, Option]:
 
 _FITTING, READING = _declared(FitOptions), _declared(ReadOptions)
 # The most used come first in the help.
-FITTING = {
-    name: _FITTING[name] for name in sorted(_FITTING, key=_declared(KeywordOptions).__contains__)
-}
+FITTING = dict(sorted(_FITTING.items(), key=lambda item: item[0] in KeywordOptions.__annotations__))
 MODEL_NAMES = f"{', '.join(MODELS)}, or your own FILE.py"
 MODEL = {"model": Option("NAME", f"{MODEL_NAMES}. Default: wall.", "path", default="wall")}
 SAMPLING = {
