@@ -12,7 +12,7 @@ from fitkit.errors import InputError
 from fitkit.spec.options import Option, with_valve_column
 
 Command = Callable[..., None]
-_TYPES = {"flag": bool, "count": int, "list": list[str], "table": list[str]}
+_TYPES = {"flag": bool, "count": int, "list": list[str], "repeated": list[str], "table": list[str]}
 _NUMBER = r"[-+]?[\d.]+(?:[eE][-+]?\d+)?"  # with no decimal comma, which here separates items
 
 

@@ -1,10 +1,13 @@
 """From a file, a folder of spectra or a table in memory to a transient."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fitkit.data.choices import DecimalMark, FilePath, Selector, Transform
+from fitkit.data.tables.conditions import Kept, conditions, kept_rows
 from fitkit.data.tables.finder import open_table
 from fitkit.data.tables.labels import is_unit, unit_ratio
 from fitkit.data.tables.selection import (
@@ -38,6 +41,7 @@ def read(
     *,
     error: Selector | None = None,
     input: Selector | None = None,
+    where: str | Sequence[str] | None = None,
     time_unit: str | None = None,
     transform: Transform | None = None,
     interval: Quantity | None = None,
@@ -56,6 +60,7 @@ def read(
     Series, an array or a folder of spectra. `time`, `signal`, `error` (standard uncertainty) and
     `input` (measured drive or valve state) are column names or numbers from 1; the first two are
     found if the table leaves no doubt. `interval` replaces the time column by a fixed step.
+    `where` keeps the rows that meet a condition such as "position=2", or all of a list of them.
     `time_unit`, `day_first` and `decimal` ("point" or "comma") settle what a file leaves open.
     `transform` is as in `Transient.transformed`. The keywords from `times` on are those of
     `fitkit.eot`, and make a single file count as spectra.
@@ -67,6 +72,7 @@ def read(
     if _is_spectra(source, options):
         from fitkit.data.spectra.reduction import eot
 
+        _refuse_conditions(options)
         for role in _ROLES:
             if role != "signal" and options[role] is not None:
                 raise InputError(
@@ -75,6 +81,9 @@ def read(
         passed = {name: options[name] for name in SPECTRA_OPTIONS + _COMMON_OPTIONS}
         transient = eot(source, **passed)
     elif isinstance(source, Transient):
+        if where:
+            message = "A Transient has no columns left to test. Give `where` with the file."
+            raise InputError(message, option="where")
         transient = source
     else:
         transient = _from_table(*_open(source, options), interval)
@@ -88,8 +97,8 @@ def channels(source: Any, **options: Any) -> list[str]:
     """
     if _is_spectra(source, options):
         return [""]
-    table, chosen = _open(source, options | {"signal": None})
-    taken = list(chosen.values())
+    table, chosen, kept = _open(source, options | {"signal": None})
+    taken = [*chosen.values(), *kept.constant]
     if "time" not in chosen and options.get("interval") is None:
         taken += time_columns(table, None)
     columns = signal_columns(table, taken) or [only_signal(table, taken)]
@@ -100,6 +109,7 @@ def check_reading(options: dict[str, Any]) -> None:
     """Refuse now what `read` would refuse of these keywords, whatever the file."""
     given = options.get
     mark_named(given("decimal"))
+    conditions(given("where"))
     if given("transform"):
         transform_named(options["transform"])
     if given("time_unit"):
@@ -109,15 +119,25 @@ def check_reading(options: dict[str, Any]) -> None:
     if _is_spectra(None, options):
         from fitkit.data.spectra.measures import choose_measure
 
+        _refuse_conditions(options)
         choose_measure(given("measure"), given("range"), given("eot_range"))
+
+
+def _refuse_conditions(options: dict[str, Any]) -> None:
+    if options.get("where"):
+        raise InputError(
+            "--where chooses rows of a table, and spectra have none. Leave it out, and choose "
+            "times with --window or --exclude.",
+            option="where",
+        )
 
 
 def _is_spectra(source: Any, options: dict[str, Any]) -> bool:
     return is_folder(source) or any(options.get(name) is not None for name in SPECTRA_OPTIONS)
 
 
-def _open(source: Any, options: dict[str, Any]) -> tuple[Table, dict[str, Column]]:
-    """The table, and the column of each role for which `options` name one."""
+def _open(source: Any, options: dict[str, Any]) -> tuple[Table, dict[str, Column], Kept]:
+    """The table, the column of each role for which `options` name one, and the rows to keep."""
     given = options.get
     signal = given("signal")
 
@@ -126,7 +146,8 @@ def _open(source: Any, options: dict[str, Any]) -> tuple[Table, dict[str, Column
 
     dialect = Dialect(given("time_unit"), given("day_first"), mark_named(given("decimal")))
     table = open_table(source, given("sheet"), dialect, has_signal)
-    separate_channels(table)
+    kept = kept_rows(table, given("where"))
+    separate_channels(table, kept.rows)
     chosen: dict[str, Column] = {}
     for role in _ROLES:
         if given(role) is None:
@@ -138,10 +159,12 @@ def _open(source: Any, options: dict[str, Any]) -> tuple[Table, dict[str, Column
                     f"--{other} and --{role} are both {column.title}. Change one.", option=role
                 )
         chosen[role] = column
-    return table, chosen
+    return table, chosen, kept
 
 
-def _from_table(table: Table, chosen: dict[str, Column], interval: Quantity | None) -> Transient:
+def _from_table(
+    table: Table, chosen: dict[str, Column], kept: Kept, interval: Quantity | None
+) -> Transient:
     if len(table.columns) == 2 and any(">>>>>" in "".join(row) for row in table.preamble):
         message = f"{table.source} looks like one spectrum, not a transient. Give its folder."
         table.notices.append(Notice("looks_like_spectrum", message))
@@ -154,7 +177,9 @@ def _from_table(table: Table, chosen: dict[str, Column], interval: Quantity | No
     if not time and interval is None:
         named = chosen.get("signal")
         times = time_columns(table, None if named and named.is_time else named)
-    signal = chosen.pop("signal", None) or only_signal(table, [*times, *chosen.values()])
+    signal = chosen.pop("signal", None) or only_signal(
+        table, [*times, *chosen.values(), *kept.constant]
+    )
     rows = np.ones(len(table), bool) if signal.rows is None else signal.rows
     if interval is not None:
         seconds, about_time = stepped(np.cumsum(rows) - 1, interval, table.dialect)
@@ -170,8 +195,9 @@ def _from_table(table: Table, chosen: dict[str, Column], interval: Quantity | No
             # Rows beyond the end of a short channel are not its missing readings.
             rows = rows & np.isin(np.arange(len(table)), np.union1d(time.filled, signal.filled))
 
+    rows = rows & kept.rows
     columns = {"signal": signal, **chosen}
-    values = {role: _numbers(table, column, role) for role, column in columns.items()}
+    values = {role: _numbers(table, column, role, kept.rows) for role, column in columns.items()}
     about = [f"sheet '{table.sheet}'"] if table.sheet else []
     about += [f"time {about_time}"] + [_about(role, columns[role], values[role]) for role in values]
     keep = slice(None) if rows.all() else rows
@@ -189,14 +215,20 @@ def _from_table(table: Table, chosen: dict[str, Column], interval: Quantity | No
         unit=values["signal"].unit,
         source=table.source if table.sha256 else "",
         sha256=table.sha256,
-        description="; ".join(about),
+        description="; ".join(about + kept.about),
         simulated=table.simulated,
         warnings=table.notices,
     )
 
 
-def _numbers(table: Table, column: Column, role: str) -> Values:
-    values = read_values(table, column)
+def _numbers(table: Table, column: Column, role: str, kept: np.ndarray) -> Values:
+    if kept.all():
+        values = read_values(table, column)
+    else:  # Rows that are left out have no say in the unit, and give no warnings.
+        units = None if column.cell_units is None else column.cell_units[kept]
+        own = read_values(table, replace(column, cells=column.cells[kept], cell_units=units))
+        values = Values(np.full(len(kept), np.nan), own.unit)
+        values.numbers[kept] = own.numbers
     if np.isnan(values.numbers).all():
         raise InputError(
             f"{table.place} has no readings in {column.title}, only cells like "

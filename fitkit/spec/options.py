@@ -21,7 +21,10 @@ Phase = Literal["auto", "uptake", "recovery", "cycle"]
 Cycles = Literal["whole", "each", "phases"]
 Loss = Literal["linear", "robust"]
 # How a value is written where there are only flags, or TOML.
-Syntax = Literal["flag", "count", "text", "path", "column", "quantity", "range", "list", "table"]
+# Commas separate the items of a `list`, but not of what is `repeated`.
+Syntax = Literal[
+    "flag", "count", "text", "path", "column", "quantity", "range", "list", "repeated", "table"
+]
 
 
 @dataclass(frozen=True)
@@ -115,6 +118,8 @@ class ReadOptions(TypedDict, total=False):
         "COL", "A column of the signal's standard uncertainty.", "column")]
     input: Annotated[Selector | None, _own(
         "COL", "A column of the measured drive, in place of ideal steps.", "column")]
+    where: Annotated[str | Sequence[str] | None, _own(
+        "COL=VALUE", "Keep only such rows; also != < <= > >=. Repeat it for more.", "repeated")]
     transform: Annotated[Transform | None, _own(
         "KIND", f"Take the signal as one of {', '.join(get_args(Transform))}.", "text")]
     sheet: Annotated[Selector | None, _own(

@@ -18,6 +18,7 @@ _TYPES: dict[Syntax, tuple[tuple[type, ...], str]] = {
     "quantity": ((str, int, float), "a number, or text with a unit"),
     "range": ((str, list), '"LOW:HIGH" or [LOW, HIGH]'),
     "list": ((str, int, float, list), "a value or a list"),
+    "repeated": ((str, list), "text in quotes, or a list"),
     "table": ((dict,), "a table of names and values"),
 }
 _LISTS_FOR_PATHS = ("model", "schedule")

@@ -127,13 +127,15 @@ def only_signal(table: Table, taken: list[Column]) -> Column:
     return found[0]
 
 
-def separate_channels(table: Table) -> None:
+def separate_channels(table: Table, kept: np.ndarray) -> None:
     """Where a `Channel` column says whose turn each row is, give each channel its own column."""
     for tag in table.columns:
         names = ("channel", "chan", "sensor id") + (("sensor", "ch") if tag.kind == TEXT else ())
         if tag.label.lower().replace("_", " ") not in names or tag.filled.size < len(table):
             continue
         codes, channels = pd.factorize(tag.cells)
+        if len(np.unique(codes[kept])) < 2:  # A condition has chosen one already.
+            continue
         takes_turns = np.count_nonzero(np.diff(codes)) >= len(channels) or tag.kind == TEXT
         shared = signal_columns(table, [tag])
         if not (1 < len(channels) <= min(len(table) / 2, 100) and takes_turns and shared):
