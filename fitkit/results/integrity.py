@@ -8,7 +8,7 @@ import numpy as np
 
 from fitkit.results.findings import Findings, Parameter
 
-_ADDED_LATER = {"method"}  # `migration` supplies these
+_ADDED_LATER = {"method", "omitted"}  # `migration` or a default supplies these
 
 
 def gaps(result: Findings) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """The data that enter a fit, as plain data that a result stores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class Measurement:
     `found` names the switch times that were fitted rather than given (`on`, `off`, or `on[2]`
     when there are several exposures). With no exposures, `input` drives the model. `film` has the
     thickness, radius and temperature that are known. `excluded` lists the rows that the robust
-    loss set aside.
+    loss set aside, and `omitted` the stretches of time that were left out on request.
     """
 
     label: str
@@ -41,10 +41,18 @@ class Measurement:
     signal: FloatArray
     error: FloatArray | None
     input: FloatArray | None
+    omitted: list[tuple[float, float]] = field(default_factory=list)
+
+    def offered(self) -> np.ndarray:
+        """True for each row outside the omitted stretches."""
+        mask = np.ones(len(self.time), dtype=bool)
+        for first, last in self.omitted:
+            mask &= (self.time < first) | (self.time > last)
+        return mask
 
     def used(self) -> np.ndarray:
         """True for each row that enters the fit."""
-        mask = np.ones(len(self.time), dtype=bool)
+        mask = self.offered()
         mask[self.excluded] = False
         return mask
 

@@ -62,6 +62,9 @@ class KeywordOptions(TypedDict, total=False):
         per_record=True)]
     window: Annotated[Range | None, _own(
         "T1:T2", "Fit only these times: 5:60min.", "range", parsing.window)]
+    exclude: Annotated[Range | Sequence[Range] | None, _own(
+        "T1:T2", "Leave these times out, such as a spike. Repeat it for more.", "repeated",
+        parsing.stretches)]
     period: Annotated[Quantity | None, _own(
         "T", "Repeat the first exposure at this period.", parse=parsing.period)]
     schedule: Annotated[FilePath | Sequence[Any] | None, _own(

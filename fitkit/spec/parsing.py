@@ -56,6 +56,20 @@ temperature = partial(_film_property, "temperature", 60, 2500, "25degC")
 seed = partial(count, what="The seed", least=0)
 
 
+def stretches(typed: Any) -> list[tuple[float, float]]:
+    """One range of times, or several."""
+
+    def is_range(item: Any) -> bool:
+        return ":" in item if isinstance(item, str) else bool(np.iterable(item))
+
+    if not isinstance(typed, str) and not np.iterable(typed):
+        raise InputError(f'Cannot read the stretch {typed!r}. Give "T1:T2" or (T1, T2).')
+    if isinstance(typed, str) or (len(typed) == 2 and not any(map(is_range, typed))):
+        typed = [typed]
+    spans = (each if is_range(each) else str(each) for each in typed)
+    return sorted(parse_range(span, "s", "the excluded stretch") for span in spans)
+
+
 def max_steps(typed: Any) -> float:
     return typed if typed == math.inf else count(typed, "max_steps", 1)
 

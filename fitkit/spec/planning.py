@@ -7,10 +7,11 @@ from itertools import zip_longest
 import numpy as np
 from scipy import ndimage
 
+from fitkit.arrays import FloatArray
 from fitkit.data.exposures.guesses import guess_exposures
 from fitkit.data.exposures.schedule import Exposure, from_valve, pair, periodic
 from fitkit.data.transient import Transient
-from fitkit.errors import InputError, concerning
+from fitkit.errors import InputError, Notice, concerning
 from fitkit.models.definition import Definition
 from fitkit.spec.measurement import LEAD, Measurement, switch_times
 from fitkit.spec.parsing import finite_or_none
@@ -49,7 +50,37 @@ def measured(transient: Transient, spec: RecordSpec) -> Measurement:
         input=None if transient.input is None or spec.valve else transient.input[rows],
     )
     _check_data(data, transient)
-    return data
+    return _with_omissions(data, spec.exclude) if spec.exclude else data
+
+
+def _with_omissions(data: Measurement, stretches: list[tuple[float, float]]) -> Measurement:
+    first, last = data.time[[0, -1]].tolist()
+    omitted, notices = [], list(data.notices)
+    for low, high in stretches:
+        if np.any((data.time >= low) & (data.time <= high)):
+            omitted.append((max(low, first), min(high, last)))
+        else:
+            message = (
+                f"The excluded stretch from {low:g} to {high:g} s holds no point; the data run "
+                f"from {first:g} to {last:g} s. Check its times and their unit."
+            )
+            notices.append(Notice("empty_stretch", message))
+    data = replace(data, omitted=omitted)
+    offered = data.offered()
+    if len(np.unique(data.time[offered])) < _FEWEST_POINTS or np.ptp(data.signal[offered]) == 0:
+        raise InputError(
+            f"--exclude leaves {offered.sum()} points of {data.label}, where a fit needs at least "
+            f"{_FEWEST_POINTS} that vary. Exclude less: the data run from {first:g} to {last:g} s.",
+            option="exclude",
+        )
+    if omitted:
+        spans = ", ".join(f"{low:.10g} to {high:.10g} s" for low, high in omitted)
+        message = (
+            f"As asked, {np.sum(~offered)} of {len(offered)} points were left out: {spans}. Say so "
+            "where you publish the fit."
+        )
+        notices.append(Notice("stretch_excluded", message))
+    return replace(data, notices=notices)
 
 
 def plan(
@@ -58,7 +89,7 @@ def plan(
     """One measurement for each way in which the record may have been exposed, simplest first."""
     data = measured(transient, spec)
     if settings.loss == "robust":
-        data = replace(data, excluded=_spikes(data))
+        data = replace(data, excluded=spikes(data))
     if data.input is not None:
         _check_driven(data, settings, bool(spec.on or spec.off or spec.period or spec.schedule))
         return [data]
@@ -200,13 +231,19 @@ def _within(exposures: list[Exposure], data: Measurement, additive: bool) -> lis
     return kept
 
 
-def _spikes(data: Measurement) -> list[int]:
-    """Gross outliers, which would mislead even the first guess of a robust fit."""
-    scatter = np.quantile(np.abs(np.diff(data.signal, 2)), _BEND_QUANTILE) / _BEND_IN_SIGMAS
-    smooth = ndimage.median_filter(data.signal, _SPIKE_WINDOW, mode="mirror")
-    departure = np.abs(data.signal - smooth)
+def spikes(data: Measurement, least_share: FloatArray | float = 0.0) -> list[int]:
+    """Gross outliers, which would mislead even the first guess of a robust fit.
+
+    Each also departs from its neighbours by `least_share` of the signal's range.
+    """
+    rows = np.flatnonzero(data.offered())
+    signal = data.signal[rows]
+    scatter = np.quantile(np.abs(np.diff(signal, 2)), _BEND_QUANTILE) / _BEND_IN_SIGMAS
+    smooth = ndimage.median_filter(signal, _SPIKE_WINDOW, mode="mirror")
+    departure = np.abs(signal - smooth)
     limit = max(_SPIKE_SIZE * scatter, np.quantile(departure, 1 - _MOST_SPIKES))
-    return np.flatnonzero(departure > limit).tolist()
+    least = np.broadcast_to(least_share, data.time.shape)[rows] * np.ptp(smooth)
+    return rows[departure > np.maximum(limit, least)].tolist()
 
 
 def _array_hash(transient: Transient) -> str:

@@ -52,6 +52,7 @@ class RecordSpec:
     concentration: tuple[list[float], str] | None = None
     phase: Phase = "auto"
     window: tuple[float, float] = (-math.inf, math.inf)
+    exclude: list[tuple[float, float]] = field(default_factory=list)
     film: dict[str, Measured] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
 

@@ -80,14 +80,14 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
     if data.excluded:
         yield Notice(
             "outliers_excluded",
-            f"The robust loss set aside {len(data.excluded)} of {len(data.time)} points, first at "
-            f"{data.time[data.excluded[0]]:g} s. Say so where you publish the fit.",
+            f"The robust loss set aside {len(data.excluded)} of {data.offered().sum()} points, "
+            f"first at {data.time[data.excluded[0]]:g} s. Say so where you publish the fit.",
         )
     elif record.settings.loss != "robust" and (rows := _outliers(optimum, index)):
         yield Notice(
             "outliers",
-            f"Outliers: {len(rows)} of {len(residuals)} points, first at {data.time[rows[0]]:g} s. "
-            "If they are glitches, fit with --loss robust.",
+            f"Outliers: {len(rows)} of {len(residuals)} points, first at "
+            f"{data.time[data.used()][rows[0]]:g} s. If they are glitches, fit with --loss robust.",
         )
     if data.error is not None and not 1 / _ERROR_SCALE < noise.sigma < _ERROR_SCALE:
         yield Notice(
@@ -144,8 +144,9 @@ def _timing(optimum: Optimum, index: int, data: Measurement) -> Iterator[Notice]
         return record.predicted.response.reached(values, np.asarray(delays, dtype=float))[0]
 
     switches = np.array(list(data.switches().values()) or [data.time[0]])
-    third = np.minimum(np.searchsorted(data.time, switches, side="right") + 2, len(data.time) - 1)
-    if record.model.kinetics.saturates and np.min(reached(data.time[third] - switches)) > _COMPLETE:
+    time = data.time[data.offered()]
+    third = np.minimum(np.searchsorted(time, switches, side="right") + 2, len(time) - 1)
+    if record.model.kinetics.saturates and np.min(reached(time[third] - switches)) > _COMPLETE:
         yield Notice(
             "too_fast",
             "The response is 90 % complete by the third point after a switch, so its shape is "
@@ -153,7 +154,7 @@ def _timing(optimum: Optimum, index: int, data: Measurement) -> Iterator[Notice]
         )
     if (
         record.model.kinetics.saturates
-        and (share := reached(data.time[-1:] - switches[0])[0]) < _COMPLETE
+        and (share := reached(time[-1:] - switches[0])[0]) < _COMPLETE
     ):
         yield Notice(
             "too_short",
@@ -168,7 +169,7 @@ def _timing(optimum: Optimum, index: int, data: Measurement) -> Iterator[Notice]
             f"A free recovery assumes a steady state, but an exposure reached only "
             f"{100 * share:.0f} % of it. Expose for longer, or use --recovery adsorbing.",
         )
-    if data.found and data.found[0] == next(iter(data.switches())) and switches[0] < data.time[1]:
+    if data.found and data.found[0] == next(iter(data.switches())) and switches[0] < time[1]:
         yield Notice(
             "no_baseline",
             "The record has no baseline before the response, so its start had to be extrapolated. "

@@ -11,7 +11,7 @@ import numpy as np
 
 import fitkit
 from fitkit.arrays import FloatArray
-from fitkit.data.exposures.cycle_figures import calibrate, cycle_figures
+from fitkit.data.exposures.cycle_figures import CycleFigures, calibrate, cycle_figures
 from fitkit.errors import Notice
 from fitkit.inference.findings import advice
 from fitkit.inference.findings.bands import linear_band
@@ -100,7 +100,7 @@ def by_importance(warnings: Sequence[Notice]) -> list[Notice]:
 
 
 def statistics(records: Sequence[RecordFit], free_parameters: int) -> dict[str, Any]:
-    counts = [len(record.data.time) - len(record.data.excluded) for record in records]
+    counts = [int(record.data.used().sum()) for record in records]
     squares = sum(count * record.rms**2 for count, record in zip(counts, records, strict=True))
     return {
         "n": sum(counts),
@@ -123,6 +123,7 @@ def _record_fit(optimum: Optimum, index: int, data: Measurement, rim_noise: floa
     cycles = []
     if any(each.on is not None and each.off is not None for each in data.exposures):
         cycles = cycle_figures(data.time[used], data.signal[used], data.exposures)
+        cycles = [_as_far_as_seen(each, data) for each in cycles]
     curve = linear_band(optimum, index, data)
     for_misfit = noise.kind == "widened" and optimum.misfits[index]
     return RecordFit(
@@ -137,6 +138,21 @@ def _record_fit(optimum: Optimum, index: int, data: Measurement, rim_noise: floa
         cycles=cycles,
         calibration=calibrate(cycles),
     )
+
+
+def _as_far_as_seen(cycle: CycleFigures, data: Measurement) -> CycleFigures:
+    """A time to 90 % that ends in an omitted stretch would be an interpolation across the gap."""
+
+    def hidden(switch: float | None, delay: float | None) -> bool:
+        if switch is None or delay is None:
+            return False
+        return any(first <= switch + delay <= last for first, last in data.omitted)
+
+    if hidden(cycle.on, cycle.response_time):
+        cycle = replace(cycle, response_time=None)
+    if hidden(cycle.off, cycle.recovery_time):
+        cycle = replace(cycle, recovery_time=None, recovery_cut_short=False)
+    return cycle
 
 
 def _all_undetermined(parameters: dict[str, Parameter]) -> dict[str, Parameter]:

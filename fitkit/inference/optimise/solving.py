@@ -83,7 +83,7 @@ def _choose(options: Sequence[Measurement], model: Definition, settings: Setting
     options = [data for data in options if named <= set(data.switches())] or options
     best = _search(options[:1], model, settings)
     for data in options[1:]:
-        if len(data.time) < _FEWEST_FOR_A_CHOICE:
+        if data.offered().sum() < _FEWEST_FOR_A_CHOICE:
             break
         rival = _search([data], model, settings)
         best = rival if _is_better(rival, best) else best
@@ -136,9 +136,9 @@ def _without_outliers(minima: Minima) -> Minima:
             residuals = (data.signal - curve - record.centre) / (
                 1 if data.error is None else data.error
             )
-            measurements.append(
-                replace(data, excluded=find_outliers(residuals, record.noise_floor))
-            )
+            rows = np.flatnonzero(data.offered())
+            outliers = rows[find_outliers(residuals[rows], record.noise_floor)]
+            measurements.append(replace(data, excluded=outliers.tolist()))
         if [d.excluded for d in measurements] == [r.data.excluded for r in problem.records]:
             break
         minima = _search(measurements, problem.model, problem.settings)

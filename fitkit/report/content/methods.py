@@ -39,9 +39,14 @@ def _least_squares(result: Findings) -> Iterator[str]:
         window = zip(("from", "up to"), record.data.window, strict=True)
         if ends := [f"{word} {exact(time)} s" for word, time in window if time is not None]:
             yield f"Only the times {' '.join(ends)}{facts.whose(result, record)} were used."
+        if spans := [f"from {exact(a)} to {exact(b)} s" for a, b in record.data.omitted]:
+            yield (
+                f"The times {listing(spans)}{facts.whose(result, record)} were left out of the "
+                f"fit ({(~record.data.offered()).sum()} points)."
+            )
     excluded = sum(len(data.excluded) for data in measurements)
     if excluded or result.settings.loss == "robust":
-        total = sum(len(data.time) for data in measurements)
+        total = sum(data.offered().sum() for data in measurements)
         yield (
             "Points far from both the curve and their neighbours were set aside as outliers and "
             f"the fit repeated; this removed {excluded} of {total}."

@@ -39,11 +39,10 @@ def fit_panel(record: RecordFit) -> Panel:
         Series("band", "95 % band of the fit", curve.time, [curve.low, curve.high], _band(0.4)),
         Series("band", "95 % band of a reading", curve.time, reading, _band(0.14)),
     ]
-    y = value_axis(_signal_name(record), data.unit, data.signal)
+    signal = data.signal[data.offered()]
+    y = value_axis(_signal_name(record), data.unit, signal)
     # At an uncertain switch time the band has a spike, which must not set the scale.
-    shown = np.r_[
-        data.signal.min(), data.signal.max(), curve.value, *np.quantile(reading, [0.05, 0.95])
-    ]
+    shown = np.r_[signal.min(), signal.max(), curve.value, *np.quantile(reading, [0.05, 0.95])]
     return Panel(_time(record), replace(y, limits=_padded(shown)), series)
 
 
@@ -138,6 +137,22 @@ def _measured(record: RecordFit, values: FloatArray) -> list[Series]:
     if rows := data.excluded[:: len(data.excluded) // MOST_POINTS + 1]:
         style = {"color": RED, "marker": "x", "markersize": 4, "markeredgewidth": 0.7}
         series.append(Series("points", "set aside", data.time[rows], values[rows], style))
+    if data.omitted:
+        left_out = np.flatnonzero(~data.offered())
+        left_out = left_out[:: len(left_out) // MOST_POINTS + 1]
+        hollow = {
+            "color": GREY,
+            "markersize": 2.5,
+            "markerfacecolor": "none",
+            "markeredgewidth": 0.4,
+        }
+        ends = np.clip(np.ravel(data.omitted), data.time[0], data.time[-1])
+        series += [
+            Series("spans", "excluded", ends, [], {"color": GREY, "alpha": 0.2}),
+            Series(
+                "points", "excluded points", data.time[left_out], values[left_out], hollow, False
+            ),
+        ]
     return series
 
 

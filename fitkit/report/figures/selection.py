@@ -47,6 +47,9 @@ def fit_chart(result: Findings) -> Chart:
             "reading (lighter); either may be narrower than the line."
         )
     caption += f" Below: data minus curve, rms {facts.rms_text(result)}.{_binned(result)}"
+    if any(each.data.omitted for each in result.records):
+        how = "not drawn" if len(result.records) > 1 else "shaded grey, and may leave the scale"
+        caption += f" Stretches that were left out of the fit are {how}."
     caption += "".join(f" {headline}." for headline in facts.grave_headlines(result))
     return Chart("fit", "Fit", caption, panels, "stack")
 
@@ -203,7 +206,7 @@ def _signs(chart: Chart) -> str:
 
 
 def _binned(result: Findings) -> str:
-    if all(len(r.data.time) - len(r.data.excluded) <= curves.MOST_POINTS for r in result.records):
+    if all(r.data.used().sum() <= curves.MOST_POINTS for r in result.records):
         return ""
     return (
         f" More than {curves.MOST_POINTS} points are drawn as the means of {curves.BINS} equal "
