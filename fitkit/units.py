@@ -83,6 +83,19 @@ def parse_range(span: Range, unit: str, what: str) -> tuple[float, float]:
     return low, high
 
 
+def split_list(text: str) -> list[str]:
+    """The items between commas; the last one's unit holds for those that have none."""
+    items = [item.strip() for item in text.split(",")]
+    unit = re.sub(_NUMBER, "", items[-1], count=1)
+    return [item + unit if re.fullmatch(_NUMBER, item) else item for item in items]
+
+
+def is_list(text: str) -> bool:
+    """Whether its commas cannot all be the decimal marks of one quantity."""
+    one = rf"\(?\s*{_NUMBER}[^,]*?(?:(?:±|\+/?-)\s*{_NUMBER}[^,]*)?"
+    return "," in text and not re.fullmatch(one, text.strip())
+
+
 def _number(text: str, what: str) -> float:
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
         raise InputError(

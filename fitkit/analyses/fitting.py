@@ -31,7 +31,7 @@ def fit(
     model: str | Definition = "wall",
     on: Times = None,
     off: Times = None,
-    thickness: Quantity | None = None,
+    thickness: Quantity | Sequence[Quantity] | None = None,
     drift: bool = False,
     noise: Noise = "auto",
     recovery: Recovery = "adsorbing",
@@ -126,7 +126,7 @@ def fit_study(
     for number, record in enumerate(spec.records, start=1):
         with mistakes.at(place := f"record {number}", None, skip="record" in faulty):
             transients.append(read_record(record))
-            if spec.fits and place not in faulty:
+            if spec.fits and place not in faulty and not record.staircase:
                 plan(transients[-1], record, *spec.fits[0])
     mistakes.raise_all(Path(path).name)
     if len(transients) == 1 and (label := spec.records[0].label):

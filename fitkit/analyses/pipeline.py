@@ -10,18 +10,35 @@ from fitkit.errors import InputError
 from fitkit.inference.findings.of_fit import by_importance, conclude
 from fitkit.inference.findings.parts import add_parts
 from fitkit.inference.findings.ranking import on_the_same_rows, ranked
+from fitkit.inference.findings.staircase import fit_staircase
 from fitkit.inference.numerics import numerics
 from fitkit.inference.optimise.solving import solve
 from fitkit.progress import counted
+from fitkit.results.findings import Findings
 from fitkit.spec.checking import skipped_models
-from fitkit.spec.planning import plan
+from fitkit.spec.planning import measured, plan
 from fitkit.spec.spec import RecordSpec, Spec
+from fitkit.spec.steps import plan_steps
 
 
 @numerics()
 def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
     """`transients` has one for each record of the spec."""
     records = _distinctly_labelled(spec.records, transients)
+    if records[0].staircase:
+        (model, settings), whole = spec.fits[0], measured(transients[0], records[0])
+        result = fit_staircase(whole, plan_steps(whole, records[0], settings), model, settings)
+    else:
+        result = _best_fit(spec, records, transients)
+    result = replace(result, warnings=by_importance(result.warnings + spec.notices))
+    if spec.sampling:
+        from fitkit.inference.findings.sampling import sampled
+
+        result = sampled(result, result.definition, spec.sampling)
+    return as_result(result)
+
+
+def _best_fit(spec: Spec, records: list[RecordSpec], transients: Sequence[Transient]) -> Findings:
     optima, refusals = [], {}
     for model, settings in counted("Fitting", spec.fits):
         try:
@@ -29,18 +46,13 @@ def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
             optima.append(solve(plans, model, settings))
         except InputError as error:
             refusals[model.name] = error
-    notices = spec.notices + skipped_models(len(optima), refusals)
+    notices = skipped_models(len(optima), refusals)
     optima = on_the_same_rows(optima)
     results = [conclude(optimum) for optimum in counted("Profiling", optima)]
     first, result = ranked(results) if len(results) > 1 else (0, results[0])
     if result.settings.cycles != "whole":
         result = add_parts(result, optima[first])
-    result = replace(result, warnings=by_importance(result.warnings + notices))
-    if spec.sampling:
-        from fitkit.inference.findings.sampling import sampled
-
-        result = sampled(result, result.definition, spec.sampling)
-    return as_result(result)
+    return replace(result, warnings=result.warnings + notices)
 
 
 def read_record(record: RecordSpec) -> Transient:

@@ -65,7 +65,7 @@ class Result(Findings):
 
 
 def as_result(findings: Findings) -> Result:
-    parts = [FittedPart(part.cycle, part.phase, as_result(part.result)) for part in findings.parts]
+    parts = [replace(FittedPart(**vars(p)), result=as_result(p.result)) for p in findings.parts]
     return replace(Result(**vars(findings)), parts=parts)
 
 

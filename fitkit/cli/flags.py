@@ -9,11 +9,11 @@ from typing import Annotated, Any
 import typer
 
 from fitkit.errors import InputError
-from fitkit.spec.options import Option, with_valve_column
+from fitkit.spec.options import Option, with_input_column
+from fitkit.units import split_list
 
 Command = Callable[..., None]
 _TYPES = {"flag": bool, "count": int, "list": list[str], "repeated": list[str], "table": list[str]}
-_NUMBER = r"[-+]?[\d.]+(?:[eE][-+]?\d+)?"  # with no decimal comma, which here separates items
 
 
 def option(name: str, metavar: str, help: str, **more: Any) -> Any:
@@ -56,7 +56,7 @@ def _values(typed: dict[str, Any], declared: Mapping[str, Option]) -> dict[str, 
         if declared[n].syntax == "table"
     }
     lists = _lists({n: v for n, v in typed.items() if declared[n].syntax == "list"})
-    return with_valve_column(typed | tables | lists)
+    return with_input_column(typed | tables | lists)
 
 
 def _table(typed: list[str], name: str, flag: str) -> dict[str, str]:
@@ -70,7 +70,8 @@ def _table(typed: list[str], name: str, flag: str) -> dict[str, str]:
 def _lists(options: dict[str, list[str]]) -> dict[str, list[str]]:
     """Repeated options and comma lists as one list each; a list's last unit holds for all of it."""
     lists = {
-        name: [item for text in texts for item in _split(text)] for name, texts in options.items()
+        name: [item for text in texts for item in split_list(text)]
+        for name, texts in options.items()
     }
     for name in {"on", "off"} & options.keys():
         alone = all(len(items) < 2 for other, items in lists.items() if other != name)
@@ -83,9 +84,3 @@ def _lists(options: dict[str, list[str]]) -> dict[str, list[str]]:
                 option=name,
             )
     return lists
-
-
-def _split(text: str) -> list[str]:
-    items = [item.strip() for item in text.split(",")]
-    unit = re.sub(_NUMBER, "", items[-1], count=1)
-    return [item + unit if re.fullmatch(_NUMBER, item) else item for item in items]

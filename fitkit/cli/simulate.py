@@ -17,7 +17,7 @@ _FLAGS = MODEL | {
     "tau": Option("T", "The diffusion time L²/D. Default: 100 s."),
     "alpha": Option("A", "The adsorption parameter. Default: 1."),
     "set": Option("NAME=VALUE", "Any other parameter: amplitude=40, D=1e-13, lag=2s.", "table"),
-    "thickness": FITTING["thickness"],
+    "thickness": replace(FITTING["thickness"], help="For D: 5um."),
     "on": replace(FITTING["on"], help="Default: a tenth into the record."),
     "off": replace(FITTING["off"], help="Default: never."),
     "recovery": FITTING["recovery"],

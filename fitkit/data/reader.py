@@ -213,6 +213,8 @@ def _from_table(
         or signal.comment
         or (f"column {signal.number}" if len(table.columns) > 2 else "signal"),
         unit=values["signal"].unit,
+        input_name=(chosen["input"].name if "input" in chosen else "") or "input",
+        input_unit=values["input"].unit if "input" in values else "",
         source=table.source if table.sha256 else "",
         sha256=table.sha256,
         description="; ".join(about + kept.about),

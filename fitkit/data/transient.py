@@ -31,6 +31,8 @@ class Transient:
         input: ArrayLike | None = None,
         name: str = "signal",
         unit: str = "",
+        input_name: str = "input",
+        input_unit: str = "",
         source: str = "",
         sha256: str = "",
         description: str = "",
@@ -38,6 +40,7 @@ class Transient:
         warnings: Sequence[Notice] = (),
     ) -> None:
         self.name, self.unit, self.description = name, unit, description
+        self.input_name, self.input_unit = input_name, input_unit
         self.source, self.sha256, self.simulated = source, sha256, simulated
         self.warnings = list(warnings)
 

@@ -4,8 +4,10 @@ from .plots import plot_comparison as plot_comparison
 from .plots import plot_corner as plot_corner
 from .plots import plot_depth as plot_depth
 from .plots import plot_fit as plot_fit
+from .plots import plot_isotherm as plot_isotherm
 from .plots import plot_profile as plot_profile
 from .plots import plot_repeatability as plot_repeatability
 from .plots import plot_residuals as plot_residuals
 from .plots import plot_sqrt_time as plot_sqrt_time
+from .plots import plot_steps as plot_steps
 from .plots import plot_trace as plot_trace

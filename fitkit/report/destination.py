@@ -20,12 +20,15 @@ from fitkit.files import file_hash
 MANIFEST = ".fitkit-report.json"
 RESULT = "result.json"
 _SUBFOLDERS = ("figures", "tables")
-_FIGURES = "fit|comparison|sqrt-time|repeatability|arrhenius|records|profiles|corner|trace|depth"
+_FIGURES = (
+    "fit|comparison|sqrt-time|repeatability|arrhenius|records|profiles|corner|trace|depth"
+    "|steps|isotherm|levels"
+)
 _OF_A_RECORD = r"(cycles|calibration)(-\d+)?"
 _REPORT_NAME = re.compile(
     r"result\.json|report\.(html|pdf)|methods\.(md|tex)|references\.bib"
     rf"|figures/({_FIGURES}|{_OF_A_RECORD})(\.csv|-(single|double)\.(pdf|svg|png))"
-    rf"|tables/((parameters|comparison|parts|{_OF_A_RECORD})\.(csv|md|tex)|tables\.xlsx)"
+    rf"|tables/((parameters|comparison|parts|steps|{_OF_A_RECORD})\.(csv|md|tex)|tables\.xlsx)"
 )
 
 

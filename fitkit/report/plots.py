@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 
 from fitkit.errors import InputError
 from fitkit.report.content import facts
-from fitkit.report.figures import curves, depth, series, uncertainty
+from fitkit.report.figures import curves, depth, series, staircase, uncertainty
 from fitkit.report.figures.chart import Panel
 from fitkit.report.figures.drawing import draw, legend_entries
 from fitkit.report.figures.export import corner_cells, tidy_corner
@@ -93,6 +93,8 @@ def plot_repeatability(result: Findings, parameter: str, ax: Axes | None = None)
     panel = None
     if len(result.records) > 1:
         panel = series.records_panel(result, parameter)
+    elif result.is_staircase:
+        return plot_steps(result, parameter, ax)
     elif parameter == "amplitude":
         panel = series.amplitude_panel(result, 0)
     elif result.parts:
@@ -103,6 +105,19 @@ def plot_repeatability(result: Findings, parameter: str, ax: Axes | None = None)
         "it unshared in fitkit.fit_shared."
     )
     return _show(result, panel, ax, lack)
+
+
+def plot_steps(result: Findings, parameter: str, ax: Axes | None = None) -> Axes:
+    """A parameter of a staircase, such as "D", against the level."""
+    panel = staircase.level_panel(result, parameter) if result.is_staircase else None
+    lack = f"No step of this result sets a limit on '{parameter}'. Fit with staircase=True."
+    return _show(result, panel, ax, lack)
+
+
+def plot_isotherm(result: Findings, ax: Axes | None = None) -> Axes:
+    """The equilibrium change of a staircase's signal against the level."""
+    lack = "An isotherm needs a fit with staircase=True whose steps determine their amplitudes."
+    return _show(result, staircase.isotherm_panel(result), ax, lack)
 
 
 def plot_calibration(result: Findings, ax: Axes | None = None, *, record: int = 0) -> Axes:

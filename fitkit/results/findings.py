@@ -116,11 +116,26 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """The fit of one cycle alone, or of one phase of it."""
+    """The fit of one cycle alone, or of one phase of it, or of one step of a staircase.
+
+    A step has its number as `cycle`, the `phase` uptake if it goes up, and its levels in the
+    input's unit. `isotherm` is the sum of the equilibrium changes up to `level_after`.
+    """
 
     cycle: int
     phase: PartPhase
     result: "Findings"
+    level_before: float | None = None
+    level_after: float | None = None
+    isotherm: Parameter | None = None
+
+
+def step_numbers(numbers: list[int]) -> str:
+    """Such as "step 2" or "steps 1–4, 7"."""
+    starts = [number for number in numbers if number - 1 not in numbers]
+    ends = [number for number in numbers if number + 1 not in numbers]
+    runs = (str(a) if a == b else f"{a}–{b}" for a, b in zip(starts, ends, strict=True))
+    return f"step{'s' if len(numbers) > 1 else ''} {', '.join(runs)}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -160,6 +175,10 @@ class Findings:
     @property
     def codes(self) -> set[str]:
         return {notice.code for notice in self.warnings}
+
+    @property
+    def is_staircase(self) -> bool:
+        return any(part.level_after is not None for part in self.parts)
 
     @property
     def builtin_model(self) -> Definition | None:

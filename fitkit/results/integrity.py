@@ -8,7 +8,16 @@ import numpy as np
 
 from fitkit.results.findings import Findings, Parameter
 
-_ADDED_LATER = {"method", "omitted"}  # `migration` or a default supplies these
+# `migration` or a default supplies these.
+_ADDED_LATER = {
+    "method",
+    "omitted",
+    "input_name",
+    "input_unit",
+    "level_before",
+    "level_after",
+    "isotherm",
+}
 
 
 def gaps(result: Findings) -> Iterator[str]:
@@ -17,6 +26,11 @@ def gaps(result: Findings) -> Iterator[str]:
     for name in ("n", "rms", "free_parameters"):
         if not isinstance(result.statistics.get(name), int | float):
             yield f"statistics.{name} is missing"
+    levels = {end is None for part in result.parts for end in (part.level_before, part.level_after)}
+    if len(levels) > 1 or (
+        result.is_staircase and any(r.data.input is None for r in result.records)
+    ):
+        yield "levels of its steps are missing"
     for record in result.records:
         data = record.data
         columns = [data.time, data.signal, record.fitted, data.error, data.input]

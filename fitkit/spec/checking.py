@@ -49,6 +49,7 @@ def make_spec(
         records.append(_record(given, top))
         with mistakes.at(place, None, skip=len(mistakes) > before):
             _check_record(records[-1], top)
+            _check_staircase(records[-1], top, entry.get("thickness", asked.get("thickness")))
     with mistakes.at("record", None):
         if len(records) > 1 and (len(models) > 1 or top.get("cycles", "whole") != "whole"):
             raise InputError("Several models, or `cycles`, go with one record only.")
@@ -121,6 +122,8 @@ def _record(given: dict[str, Any], top: dict[str, Any]) -> RecordSpec:
         with concerning("fix"):
             given[kind] = parsing.times(top["fix"][kind], kind)
     film, notices = {name: given[name] for name in FILM if name in given}, []
+    if isinstance(film.get("thickness"), list):
+        given["thicknesses"], film["thickness"] = film["thickness"], film["thickness"][0]
     if top.get("gas") and "temperature" not in film:
         film["temperature"] = Measured(_ROOM_TEMPERATURE)
         message = (
@@ -140,6 +143,35 @@ def _check_record(record: RecordSpec, top: dict[str, Any]) -> None:
         raise InputError(message, option="radius")
     check_reading(record.reading)
     check_exposures(record)
+
+
+def _check_staircase(record: RecordSpec, top: dict[str, Any], typed_thickness: Any) -> None:
+    if not record.staircase:
+        if record.thicknesses:
+            message = "A list of thicknesses is for the steps of a --staircase. Give one thickness."
+            raise InputError(message, option="thickness")
+        return
+    if isinstance(typed_thickness, str) and "," in typed_thickness and not record.thicknesses:
+        raise InputError(
+            f"The thickness '{typed_thickness}' could be one or two. Write a decimal point, or "
+            "give each its unit.",
+            option="thickness",
+        )
+    timing = ("on", "off", "period", "schedule", "valve", "concentration")
+    clashes = {name: bool(getattr(record, name)) for name in timing} | {
+        "phase": record.phase != "auto",
+        "cycles": top.get("cycles", "whole") != "whole",
+        "recovery": top.get("recovery") == "free",
+    }
+    if name := next(filter(clashes.get, clashes), None):
+        message = f"The column of a --staircase says what each step is. Drop --{name}."
+        raise InputError(message, option=name)
+    if isinstance(top.get("model"), list) or len(top.get("record") or ()) > 1:
+        raise InputError(
+            "A staircase is fitted with one model and one record. Use fitkit fit or fitkit batch; "
+            "to compare models on a step, choose it with --window and give the column as --input.",
+            option="staircase",
+        )
 
 
 def _settings(

@@ -20,7 +20,7 @@ class Measurement:
     `found` names the switch times that were fitted rather than given (`on`, `off`, or `on[2]`
     when there are several exposures). With no exposures, `input` drives the model. `film` has the
     thickness, radius and temperature that are known. `excluded` lists the rows that the robust
-    loss set aside, and `omitted` the stretches of time that were left out on request.
+    loss set aside, and `omitted` the stretches of time that were left out beforehand.
     """
 
     label: str
@@ -42,6 +42,8 @@ class Measurement:
     error: FloatArray | None
     input: FloatArray | None
     omitted: list[tuple[float, float]] = field(default_factory=list)
+    input_name: str = "input"
+    input_unit: str = ""
 
     def offered(self) -> np.ndarray:
         """True for each row outside the omitted stretches."""

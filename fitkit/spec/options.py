@@ -23,7 +23,17 @@ Loss = Literal["linear", "robust"]
 # How a value is written where there are only flags, or TOML.
 # Commas separate the items of a `list`, but not of what is `repeated`.
 Syntax = Literal[
-    "flag", "count", "text", "path", "column", "quantity", "range", "list", "repeated", "table"
+    "flag",
+    "count",
+    "text",
+    "path",
+    "column",
+    "quantity",
+    "quantities",
+    "range",
+    "list",
+    "repeated",
+    "table",
 ]
 
 
@@ -72,6 +82,9 @@ class KeywordOptions(TypedDict, total=False):
     valve: Annotated[bool, _own(
         "COL", "A column with the valve's state; in Python, True for the input column.", "column",
         bool, default=False)]
+    staircase: Annotated[bool, _own(
+        "COL", "Fit each step of this pressure or humidity column; in Python, True for the input "
+        "column.", "column", bool, default=False)]
     concentration: Annotated[Sequence[Quantity] | Quantity | None, _own(
         "C", "A list with one for each exposure: 50,100,200ppm.", "list", parsing.concentrations)]
     cycles: Annotated[Cycles, _choice(
@@ -102,8 +115,9 @@ class FitOptions(KeywordOptions, total=False):
         "T", "When exposure begins: 0, 2.5min or a list, 10,70,130min. Default: find it.", "list",
         parsing.on_times)]
     off: Annotated[Times, _own("T", "When it ends, likewise.", "list", parsing.off_times)]
-    thickness: Annotated[Quantity | None, _own(
-        "L", "For D: 5um, or '5.0+-0.2 um'.", parse=parsing.thickness)]
+    thickness: Annotated[Quantity | Sequence[Quantity] | None, _own(
+        "L", "For D: 5um, or '5.0+-0.2 um'. A staircase may have a list, one for each step.",
+        "quantities", parsing.thicknesses)]
     drift: Annotated[bool, flag("Fit a linear drift of the baseline.")]
     noise: Annotated[Noise, _choice(
         "auto (default) widens the intervals for correlated residuals, white never does, and ar1 "
@@ -188,10 +202,12 @@ FILE = {"file": _own("FILE", "The measurement.", "path")}
 OPTIONS = MODEL | FILE | READING | FITTING | SERIES | SAMPLING
 
 
-def with_valve_column(options: dict[str, Any]) -> dict[str, Any]:
-    """Where the file is named beside it, `valve` is a column, which must be read as the input."""
-    if "valve" not in options:
+def with_input_column(options: dict[str, Any]) -> dict[str, Any]:
+    """Where the file is named beside them, `valve` and `staircase` name the input's column."""
+    named = [name for name in ("staircase", "valve", "input") if name in options]
+    if len(named) > 1:
+        message = f"Give a column as --{named[0]} or as --{named[1]}, not both."
+        raise InputError(message, option=named[0])
+    if named in ([], ["input"]):
         return options
-    if "input" in options:
-        raise InputError("Give a column as --valve or as --input, not both.", option="valve")
-    return options | {"valve": True, "input": options["valve"]}
+    return options | {named[0]: True, "input": options[named[0]]}

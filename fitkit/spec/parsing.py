@@ -13,7 +13,16 @@ from fitkit.errors import InputError
 from fitkit.lazy import OnFirstUse, np
 from fitkit.models.definition import FILM, Definition, Shape
 from fitkit.physics.gases import molar_mass
-from fitkit.units import Measured, Quantity, Range, parse, parse_measured, parse_range
+from fitkit.units import (
+    Measured,
+    Quantity,
+    Range,
+    is_list,
+    parse,
+    parse_measured,
+    parse_range,
+    split_list,
+)
 
 schedules = OnFirstUse("fitkit.data.exposures.schedule")
 Times = Quantity | Sequence[Quantity] | None
@@ -54,6 +63,14 @@ thickness = partial(_film_property, "thickness", 1e-10, 0.05, "5um")
 radius = partial(_film_property, "radius", 1e-11, 1e-3, "6nm")
 temperature = partial(_film_property, "temperature", 60, 2500, "25degC")
 seed = partial(count, what="The seed", least=0)
+
+
+def thicknesses(typed: Any) -> Measured | list[Measured]:
+    """One, or one for each step of a staircase."""
+    items = split_list(typed) if isinstance(typed, str) and is_list(typed) else _listed(typed)
+    if not (found := [thickness(each) for each in items]):
+        raise InputError("The list of thicknesses is empty. Give one such as 5um.")
+    return found if len(found) > 1 else found[0]
 
 
 def stretches(typed: Any) -> list[tuple[float, float]]:

@@ -48,6 +48,8 @@ def measured(transient: Transient, spec: RecordSpec) -> Measurement:
         signal=transient.signal[rows],
         error=None if transient.error is None else transient.error[rows],
         input=None if transient.input is None or spec.valve else transient.input[rows],
+        input_name=transient.input_name,
+        input_unit=transient.input_unit,
     )
     _check_data(data, transient)
     return _with_omissions(data, spec.exclude) if spec.exclude else data

@@ -38,7 +38,8 @@ class Settings:
 class RecordSpec:
     """What is known of one record before its data are seen. `reading` has keywords of `read`.
 
-    `schedule` and `concentration` each come with the unit of their concentrations.
+    `schedule` and `concentration` each come with the unit of their concentrations. If a
+    staircase has `thicknesses`, one for each step, the `film` holds the first.
     """
 
     file: str | None = None
@@ -49,6 +50,8 @@ class RecordSpec:
     period: float | None = None
     schedule: tuple[list[Exposure], str] | None = None
     valve: bool = False
+    staircase: bool = False
+    thicknesses: list[Measured] = field(default_factory=list)
     concentration: tuple[list[float], str] | None = None
     phase: Phase = "auto"
     window: tuple[float, float] = (-math.inf, math.inf)

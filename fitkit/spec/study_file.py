@@ -7,7 +7,7 @@ from typing import Any
 from fitkit.data.choices import TIME_SOURCES
 from fitkit.errors import InputError
 from fitkit.spec.mistakes import Mistakes
-from fitkit.spec.options import OPTIONS, Syntax, with_valve_column
+from fitkit.spec.options import OPTIONS, Syntax, with_input_column
 
 _TYPES: dict[Syntax, tuple[tuple[type, ...], str]] = {
     "flag": ((bool,), "true or false"),
@@ -16,6 +16,7 @@ _TYPES: dict[Syntax, tuple[tuple[type, ...], str]] = {
     "path": ((str, list), "text in quotes"),
     "column": ((str, int), "a column's name or number"),
     "quantity": ((str, int, float), "a number, or text with a unit"),
+    "quantities": ((str, int, float, list), "a number, or text with a unit"),
     "range": ((str, list), '"LOW:HIGH" or [LOW, HIGH]'),
     "list": ((str, int, float, list), "a value or a list"),
     "repeated": ((str, list), "text in quotes, or a list"),
@@ -68,8 +69,9 @@ def _sound(table: dict[str, Any], prefix: str, folder: Path, mistakes: Mistakes)
             if type(value) not in types:
                 raise InputError(f"Give {words}, not {value!r}.")
             sound[key] = _located(key, value, folder) if syntax == "path" else value
-    with mistakes.at(prefix + "valve", "valve"):
-        return with_valve_column(sound)
+    column = "staircase" if "staircase" in sound else "valve"
+    with mistakes.at(prefix + column, column):
+        return with_input_column(sound)
     return sound
 
 

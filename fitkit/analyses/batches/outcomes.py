@@ -1,12 +1,13 @@
 """What can become of a curve, and the row that it makes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fitkit.analyses.batches.sketch import Sketch, sketch
 from fitkit.errors import Notice
 from fitkit.report.content import facts
 from fitkit.report.content.names import label
 from fitkit.results.findings import Findings, Parameter
+from fitkit.spec.quantities import key_of
 
 STATUSES = ("ok", "warning", "unreliable", "failed", "pending")
 
@@ -86,13 +87,17 @@ class Row:
 
 def condense(result: Findings) -> Summary:
     (record,), posterior = result.records, result.posterior
+    parameters, main = result.parameters | _of_steps(result), facts.main_parameters(result)
+    if result.is_staircase:  # A screen has no room for every step; the table has them all.
+        ends = {str(result.parts[0].cycle), str(result.parts[-1].cycle)}
+        main = {key: parameter for key, parameter in main.items() if parameter.scope in ends}
     return Summary(
         signal=record.data.name,
         unit=record.data.unit,
         simulated=record.data.simulated,
-        parameters=result.parameters,
-        symbols={key: label(result, parameter) for key, parameter in result.parameters.items()},
-        main=list(facts.main_parameters(result)),
+        parameters=parameters,
+        symbols={key: label(result, parameter) for key, parameter in parameters.items()},
+        main=list(main),
         warnings=result.warnings,
         n=result.statistics["n"],
         rms=result.rms,
@@ -100,3 +105,16 @@ def condense(result: Findings) -> Summary:
         ess=posterior.ess if posterior else None,
         sketch=sketch(record),
     )
+
+
+def _of_steps(result: Findings) -> dict[str, Parameter]:
+    """The levels and the isotherm of a staircase, as columns beside each step's parameters."""
+    found, unit = {}, result.records[0].data.input_unit
+    for part in result.parts if result.is_staircase else ():
+        scope = str(part.cycle)
+        for name, level in zip(("level_before", "level_after"), facts.levels(part), strict=True):
+            given = Parameter(level, None, None, None, unit, "fixed", name, scope)
+            found[key_of(name, scope)] = given
+        if part.isotherm:
+            found[key_of("isotherm", scope)] = replace(part.isotherm, scope=scope)
+    return found

@@ -33,6 +33,8 @@ def model_result(result: Findings, model: Definition) -> lmfit.model.ModelResult
         raise InputError(
             "lmfit's ModelResult holds one record, and this fit has several. Fit each alone."
         )
+    if result.is_staircase:
+        raise InputError("Each step is a fit of its own. Use result.parts[i].result.to_lmfit().")
     result = unsampled(result, model)
     data, settings = result.records[0].data, result.settings
     # With no bounds to hold, the layout varies the model's own parameters and never D or k.

@@ -77,13 +77,19 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
             f"Neighbouring residuals are correlated (ρ = {optimum.apparent[index].rho:.2f}), so "
             "these white-noise intervals are too narrow. Use --noise auto.",
         )
-    if data.excluded:
+    if data.excluded and record.settings.loss != "robust":
+        yield Notice(
+            "glitches_excluded",
+            f"Set aside as glitches, far from their neighbours: {len(data.excluded)} of "
+            f"{data.offered().sum()} points, first at {data.time[data.excluded[0]]:g} s.",
+        )
+    elif data.excluded:
         yield Notice(
             "outliers_excluded",
             f"The robust loss set aside {len(data.excluded)} of {data.offered().sum()} points, "
             f"first at {data.time[data.excluded[0]]:g} s. Say so where you publish the fit.",
         )
-    elif record.settings.loss != "robust" and (rows := _outliers(optimum, index)):
+    if record.settings.loss != "robust" and (rows := _outliers(optimum, index)):
         yield Notice(
             "outliers",
             f"Outliers: {len(rows)} of {len(residuals)} points, first at "

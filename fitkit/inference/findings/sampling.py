@@ -7,6 +7,7 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
+from fitkit.inference.findings.joined_steps import joined
 from fitkit.inference.findings.of_chain import posterior_result
 from fitkit.inference.findings.of_fit import conclude
 from fitkit.inference.mcmc.anchors import find_anchors, first_walkers
@@ -16,8 +17,9 @@ from fitkit.inference.objective.problem import Problem
 from fitkit.inference.objective.record import Record
 from fitkit.inference.optimise.solving import solve_as_placed
 from fitkit.models.definition import Definition
-from fitkit.results.findings import Findings
+from fitkit.results.findings import Findings, Part
 from fitkit.spec.spec import Sampling
+from fitkit.spec.steps import check_step_keys, for_step
 
 _OF_A_POSTERIOR = ("prior_limited", "posterior_differs", "not_converged")
 # Many walkers cost little while a call's overhead outweighs the arithmetic on its few entries.
@@ -28,7 +30,9 @@ def sampled(result: Findings, model: Definition, sampling: Sampling) -> Findings
     if sampling.seed is None:
         sampling = replace(sampling, seed=secrets.randbelow(2**31))
     result = unsampled(result, model)
-    whole = last = _sample(result, model, sampling)
+    if result.is_staircase:
+        check_step_keys(sampling.priors, result.parts[-1].cycle, "priors")
+    whole = last = result if result.is_staircase else _sample(result, model, sampling)
     parts = list(result.parts)
     for index, part in enumerate(parts):
         if last.posterior and last.posterior.interrupted:
@@ -36,19 +40,31 @@ def sampled(result: Findings, model: Definition, sampling: Sampling) -> Findings
         own = {
             key: prior for key, prior in sampling.priors.items() if key in part.result.parameters
         }
+        if result.is_staircase:
+            own = for_step(sampling.priors, part.cycle)
         last = _sample(part.result, model, replace(sampling, priors=own))
         assert last.posterior
         # Summaries are enough for the parts; their samples would swamp the file.
         parts[index] = replace(
             part, result=replace(last, posterior=replace(last.posterior, samples={}))
         )
-    return replace(whole, parts=parts)
+    return _rejoined(result, parts, model) if result.is_staircase else replace(whole, parts=parts)
+
+
+def _rejoined(result: Findings, parts: list[Part], model: Definition) -> Findings:
+    new = joined(result.records[0].data, parts, model, result.settings)
+    of_steps = new.codes.union(*(part.result.codes for part in result.parts))
+    others = [notice for notice in result.warnings if notice.code not in of_steps]
+    return replace(new, warnings=new.warnings + others, command=result.command)
 
 
 def unsampled(result: Findings, model: Definition) -> Findings:
     """The least-squares fit from which a posterior came."""
     if not result.posterior:
         return result
+    if result.is_staircase:
+        parts = [replace(part, result=unsampled(part.result, model)) for part in result.parts]
+        return _rejoined(result, parts, model)
     again = conclude(solve_as_placed([r.data for r in result.records], model, result.settings))
     return replace(
         result,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fitkit.report.content import facts
 from fitkit.report.content.markup import listing, uncapitalised
-from fitkit.report.content.names import label, meaning
+from fitkit.report.content.names import label, meaning, symbol
 from fitkit.report.content.numbers import statement
 from fitkit.report.content.tables import calibration_text
 from fitkit.results.findings import Findings, Parameter
@@ -20,6 +20,8 @@ def title(result: Findings) -> str:
     if len(result.records) > 1:
         return f"Shared fit of {len(result.records)} records"
     name = result.records[0].data.label
+    if result.is_staircase:
+        return f"Staircase of {name}"
     return f"Models compared on {name}" if result.comparison else f"Fit of {name}"
 
 
@@ -40,12 +42,32 @@ def opening(result: Findings) -> str:
 
 def findings(result: Findings) -> list[str]:
     """What is determined comes first. A shared fit's own values for each record are left out."""
+    if result.is_staircase:
+        return list(_over_the_steps(result))
     main = list(facts.main_parameters(result).values())
     common = [p for p in main if facts.is_common(p)] or main
     common.sort(key=lambda parameter: parameter.status != "determined")
     lines = [_finding(result, parameter) for parameter in common[:_MOST_FINDINGS]]
     lines += [calibration_text(record) for record in result.records if record.calibration]
     return lines + list(_against_truth(result))
+
+
+def _over_the_steps(result: Findings) -> Iterator[str]:
+    ups = sum(part.phase == "uptake" for part in result.parts)
+    yield (
+        f"Steps fitted: {ups} up and {len(result.parts) - ups} down. Each has its own parameters, "
+        "and no one value stands for all."
+    )
+    main = facts.main_parameters(result).values()
+    for name in facts.step_parameters(result):
+        known = [p for p in main if p.name == name and p.status == "determined"]
+        if not known:
+            yield f"No step determines {symbol(result, name)}."
+            continue
+        ends = (end(known, key=lambda parameter: parameter.value) for end in (min, max))
+        texts = (f"{statement(symbol(result, name), p)} in step {p.scope}" for p in ends)
+        span = " to ".join(dict.fromkeys(texts))
+        yield f"{'From ' if len(known) > 1 else ''}{span}; determined in {len(known)}."
 
 
 def _finding(result: Findings, parameter: Parameter) -> str:

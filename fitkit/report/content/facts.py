@@ -4,8 +4,16 @@ from fitkit.errors import Notice
 from fitkit.models.definition import ARRHENIUS
 from fitkit.report.content.markup import formula, listing
 from fitkit.report.content.names import term
-from fitkit.report.content.numbers import marked_unit, number, with_unit
-from fitkit.results.findings import GRAVE, Candidate, Findings, Parameter, RecordFit
+from fitkit.report.content.numbers import exact, marked_unit, number, significant, with_unit
+from fitkit.results.findings import (
+    GRAVE,
+    Candidate,
+    Findings,
+    Parameter,
+    Part,
+    RecordFit,
+    step_numbers,
+)
 
 
 def is_simulated(result: Findings) -> bool:
@@ -26,7 +34,39 @@ def is_grave(notice: Notice) -> bool:
 
 
 def grave_headlines(result: Findings) -> list[str]:
-    return [headline for code, headline in GRAVE.items() if code in result.codes]
+    def place(code: str) -> str:
+        steps = [part.cycle for part in result.parts if code in part.result.codes]
+        return f" in {step_numbers(steps)}" if result.is_staircase and steps else ""
+
+    return [headline + place(code) for code, headline in GRAVE.items() if code in result.codes]
+
+
+def levels(step: Part) -> tuple[float, float]:
+    assert step.level_before is not None and step.level_after is not None
+    return step.level_before, step.level_after
+
+
+def step_parameters(result: Findings) -> dict[str, Parameter]:
+    """One of each main parameter of a staircase, by name."""
+    return {parameter.name: parameter for parameter in main_parameters(result).values()}
+
+
+def isotherm_text(result: Findings) -> str:
+    if not (parts := [part for part in result.parts if part.isotherm]):
+        return ""
+    start = with_unit(level_text(result, levels(parts[0])[0]), result.records[0].data.input_unit)
+    without = ", without the instant step" if result.settings.step else ""
+    return (
+        f"The isotherm is the sum of the fitted equilibrium changes of "
+        f"{step_numbers([part.cycle for part in parts])}, from {start}{without}; their "
+        "uncertainties add in quadrature."
+    )
+
+
+def level_text(result: Findings, level: float) -> str:
+    """To two digits of the smallest step."""
+    smallest = min(abs(after - before) for before, after in map(levels, result.parts))
+    return exact(round(level, 1 - significant(smallest or 1).adjusted()) + 0.0)
 
 
 def find(
@@ -41,7 +81,9 @@ def find(
 
 
 def without_cycles(result: Findings) -> dict[str, Parameter]:
-    """The parameters, less those that the table of cycles holds."""
+    """The parameters, less those that the table of cycles or of steps holds."""
+    if result.is_staircase:
+        return {key: p for key, p in result.parameters.items() if not p.scope}
     own = {
         id(find(result, name, index, cycle))
         for index, record in enumerate(result.records)

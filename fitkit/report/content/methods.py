@@ -9,7 +9,7 @@ from fitkit.report.content.model_text import model_sentences
 from fitkit.report.content.names import label, symbol
 from fitkit.report.content.numbers import exact, number
 from fitkit.report.content.references import REFERENCES
-from fitkit.results.findings import Findings
+from fitkit.results.findings import Findings, step_numbers
 from fitkit.results.method import Method
 
 
@@ -45,15 +45,20 @@ def _least_squares(result: Findings) -> Iterator[str]:
                 f"fit ({(~record.data.offered()).sum()} points)."
             )
     excluded = sum(len(data.excluded) for data in measurements)
-    if excluded or result.settings.loss == "robust":
-        total = sum(data.offered().sum() for data in measurements)
+    total = sum(data.offered().sum() for data in measurements)
+    if excluded and result.settings.loss != "robust":
+        yield (
+            "Isolated readings that departed from the running median by a large part of a step's "
+            f"range were set aside as glitches before the fit; this removed {excluded} of {total}."
+        )
+    elif result.settings.loss == "robust":
         yield (
             "Points far from both the curve and their neighbours were set aside as outliers and "
             f"the fit repeated; this removed {excluded} of {total}."
         )
-    yield from _noise(result)
+    yield from _noise_of_steps(result) if result.is_staircase else _noise(result)
     yield from _intervals(result)
-    if result.parts:
+    if result.parts and not result.is_staircase:
         unit = "uptake and recovery" if result.settings.cycles == "phases" else "cycle"
         yield (
             f"Each {unit} was also fitted alone, after subtracting the fitted tails of the earlier "
@@ -61,7 +66,8 @@ def _least_squares(result: Findings) -> Iterator[str]:
         )
     if "misfit" in result.codes:
         yield (
-            "The residuals hold a systematic pattern, so the model describes the curve only "
+            f"The residuals{' of some steps' if result.is_staircase else ''} hold a systematic "
+            "pattern, so the model describes the curve only "
             "roughly and the intervals do not cover that error."
         )
     if "no_response" in result.codes:
@@ -110,6 +116,13 @@ def _noise(result: Findings) -> Iterator[str]:
     )
 
 
+def _noise_of_steps(result: Findings) -> Iterator[str]:
+    yield "Each step's noise level was estimated from its own residuals."
+    for kind, how in (("widened", "the intervals were widened for"), ("ar1", "the likelihood had")):
+        if steps := [part.cycle for part in result.parts if part.result.records[0].noise == kind]:
+            yield f"In {step_numbers(steps)}, {how} first-order autoregressive (AR(1)) noise."
+
+
 def _intervals(result: Findings) -> Iterator[str]:
     subject = "The least-squares intervals" if result.posterior else "Intervals"
     yield (
@@ -144,6 +157,18 @@ def _comparison(result: Findings) -> Iterator[str]:
 
 def _posterior(result: Findings) -> Iterator[str]:
     if not ((posterior := result.posterior) and (sampler := result.method.sampler)):
+        return
+    if result.is_staircase:
+        weakest = next(
+            p
+            for p in result.parts
+            if p.result.posterior and p.result.posterior.ess == posterior.ess
+        )
+        yield (
+            "Each step was sampled alone, with the earlier tails held at their least-squares "
+            f"values. What follows is of step {weakest.cycle}, whose chain was the weakest."
+        )
+        yield from _posterior(weakest.result)
         return
     correlated = [record for record in result.records if record.noise == "ar1"]
     noise = formula("AR(1) Gaussian noise whose *ρ* was sampled too")

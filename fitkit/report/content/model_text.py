@@ -14,6 +14,7 @@ def model_sentences(result: Findings) -> Iterator[str]:
     yield from _equation(result)
     yield _signal(result)
     yield from _drive(result)
+    yield from _staircase(result)
     yield from _series(result)
     yield from _constraints(result)
     if result.settings.liquid and any(p.name == "D" for p in result.parameters.values()):
@@ -78,6 +79,22 @@ def _drive(result: Findings) -> Iterator[str]:
             if result.settings.recovery == "free"
             else "Adsorption stayed on during a purge, so that recovery mirrors uptake."
         )
+
+
+def _staircase(result: Findings) -> Iterator[str]:
+    if not result.is_staircase:
+        return
+    yield (
+        f"The record was cut at the steady levels of ‘{result.records[0].data.input_name}’, and "
+        f"each of {len(result.parts)} steps was fitted with parameters of its own, from the end of "
+        "one level, through the ramp, to the end of the next, after subtracting the fitted tails "
+        "of the earlier steps. Within a level, the input was replaced by its trend where only "
+        "noise surrounded that."
+    )
+    if any(p.name == "thickness" and p.scope for p in result.parameters.values()):
+        yield "Each step had its own given thickness."
+    if isotherm := facts.isotherm_text(result):
+        yield isotherm
 
 
 def _switch_origin(measurements: list[Measurement]) -> str:

@@ -14,6 +14,7 @@ from fitkit.report.content.tables import (
     comparison_table,
     cycle_table,
     interval_cell,
+    step_table,
     truth_cell,
 )
 from fitkit.results.findings import Findings, Parameter
@@ -31,6 +32,7 @@ def summarize(result: Findings, *, warnings: bool = True) -> str:
         *_heading(result),
         *_warnings([notice for notice in notices if facts.is_grave(notice)]),
         "",
+        *_steps(result),
         *_parameters(result),
         *_quality(result),
         *_comparison(result),
@@ -71,6 +73,13 @@ def _warnings(notices: Sequence[Notice]) -> list[str]:
             else _wrapped(f"Warning: {notice.message}")
         )
     ]
+
+
+def _steps(result: Findings) -> list[str]:
+    if not result.is_staircase:
+        return []
+    table = step_table(result, brief=True)
+    return [*_aligned(table.header, table.rows), *_wrapped(" ".join(table.notes))]
 
 
 def _parameters(result: Findings) -> Iterator[str]:
@@ -127,11 +136,14 @@ def _quality(result: Findings) -> Iterator[str]:
     if len(set(noises)) > 1:
         noises = [f"of {r.data.label} {n}" for r, n in zip(result.records, noises, strict=True)]
     noise = "; ".join(dict.fromkeys(noises))
+    if result.is_staircase:
+        noise = "estimated for each step"
     yield from _wrapped(f"Residual rms {facts.rms_text(result)}; noise {noise}.")
     if posterior := result.posterior:
         yield from _wrapped(
             f"Posterior medians: {'converged' if posterior.converged else 'NOT CONVERGED'}, "
-            f"{posterior.ess:.0f} effective samples, seed {posterior.seed}."
+            f"{posterior.ess:.0f} effective samples"
+            f"{' in the weakest step' if result.is_staircase else ''}, seed {posterior.seed}."
         )
 
 
@@ -161,7 +173,7 @@ def _cycles(result: Findings) -> Iterator[str]:
 
 
 def _parts(result: Findings) -> Iterator[str]:
-    if not result.parts:
+    if not result.parts or result.is_staircase:
         return
     ranges = []
     for key, whole in facts.main_parameters(result).items():

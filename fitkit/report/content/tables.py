@@ -53,11 +53,11 @@ class Table:
 
 def all_tables(result: Findings) -> list[Table]:
     tables = [
-        parameter_table(result),
+        step_table(result) if result.is_staircase else parameter_table(result),
         comparison_table(result) if result.comparison else None,
         *(cycle_table(result, index) for index in range(len(result.records))),
         _calibration_table(result),
-        _parts_table(result) if result.parts else None,
+        _parts_table(result) if result.parts and not result.is_staircase else None,
     ]
     return [replace(t, caption=facts.caption(result, t.caption)) for t in tables if t]
 
@@ -264,6 +264,51 @@ def _parts_table(result: Findings) -> Table:
         "estimates ± one standard error, or with their 95 % interval where that is lopsided."
     )
     return Table("parts", caption, header, rows, data)
+
+
+def step_table(result: Findings, *, brief: bool = False) -> Table:
+    """A row for each step of a staircase. `brief` is for a terminal."""
+    record, main = result.records[0].data, facts.step_parameters(result)
+    rows = []
+    data: list[dict[str, Datum]] = []
+    for part in result.parts:
+        own, (before, after) = part.result.parameters, facts.levels(part)
+        remark = "; ".join(facts.grave_headlines(part.result))
+        rows.append(
+            [
+                str(part.cycle),
+                f"{facts.level_text(result, before)} to {facts.level_text(result, after)}",
+                *(compact(own[name]) if name in own else "" for name in main),
+                compact(part.isotherm) if part.isotherm else "",
+                "" if brief else number(part.result.rms, 2),
+                "!!" if remark else "",
+            ]
+        )
+        datum: dict[str, Datum] = {
+            "step": part.cycle,
+            "direction": "up" if after > before else "down",
+            "level_before": _decimal(before, 7),
+            "level_after": _decimal(after, 7),
+            "level_unit": record.input_unit,
+        }
+        for name, parameter in (
+            own | ({"isotherm": part.isotherm} if part.isotherm else {})
+        ).items():
+            about = vars(rounded(parameter)) | {"status": parameter.status, "unit": parameter.unit}
+            datum |= {name if k == "value" else f"{name}_{k}": v for k, v in about.items()}
+        datum["rms"], datum["warning"] = significant(part.result.rms), remark
+        data.append(datum)
+    unit = marked_unit(record.unit)
+    header = ["Step", heading("Level", record.input_unit)]
+    header += [column_heading(result, parameter) for parameter in main.values()]
+    header += [heading("Isotherm", unit), heading("rms", unit), "Warning"]
+    caption = (
+        f"Each step of ‘{record.input_name}’ fitted with the model ‘{result.model}’: "
+        f"{'posterior medians' if result.posterior else 'estimates'} ± one standard error, or "
+        "with their 95 % interval where that is lopsided."
+    )
+    notes = [facts.isotherm_text(result), *([] if brief else _cautions(result))]
+    return Table("steps", caption, header, rows, data, list(filter(None, notes)))
 
 
 def _switch(result: Findings, index: int, cycle: int, name: str) -> str:

@@ -39,7 +39,8 @@ def fit_panel(record: RecordFit) -> Panel:
         Series("band", "95 % band of the fit", curve.time, [curve.low, curve.high], _band(0.4)),
         Series("band", "95 % band of a reading", curve.time, reading, _band(0.14)),
     ]
-    signal = data.signal[data.offered()]
+    # Outliers of the robust loss stay in view, but a glitch may dwarf the whole staircase.
+    signal = data.signal[data.offered() if data.input is None else data.used()]
     y = value_axis(_signal_name(record), data.unit, signal)
     # At an uncertain switch time the band has a spike, which must not set the scale.
     shown = np.r_[signal.min(), signal.max(), curve.value, *np.quantile(reading, [0.05, 0.95])]

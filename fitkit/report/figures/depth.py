@@ -18,6 +18,8 @@ _STAGES = (0.1, 0.3, 0.6, 0.9)
 
 
 def has_depth(result: Findings) -> bool:
+    if result.is_staircase:  # Each step has its own.
+        return False
     return described(result).kinetics.has_depth and "no_response" not in result.codes
 
 

@@ -7,7 +7,7 @@ from fitkit.report.content import facts
 from fitkit.report.content.markup import formula, listing
 from fitkit.report.content.names import label, symbol
 from fitkit.report.content.tables import calibration_text
-from fitkit.report.figures import curves, depth, series, uncertainty
+from fitkit.report.figures import curves, depth, series, staircase, uncertainty
 from fitkit.report.figures.chart import Chart, Panel
 from fitkit.results.findings import Findings
 
@@ -19,7 +19,7 @@ def all_charts(result: Findings) -> list[Chart]:
         fit_chart(result),
         *_comparison(result),
         *_sqrt_time(result),
-        *_cycles(result),
+        *(_steps(result) if result.is_staircase else _cycles(result)),
         *_records(result),
         *_profiles(result),
         *_posterior(result),
@@ -120,6 +120,20 @@ def _cycles(result: Findings) -> Iterator[Chart]:
         )
         panels = _some(series.parts_panel(result, key) for key in keys)
         yield Chart("repeatability", "Cycles", caption, panels)
+
+
+def _steps(result: Findings) -> Iterator[Chart]:
+    caption = (
+        "The parameters of each step against the middle of its two levels, on the way up and down. "
+        "A step that sets no limit is left out."
+    )
+    flaws = "".join(f" {headline}." for headline in facts.grave_headlines(result))
+    panels = _some(staircase.level_panel(result, name) for name in facts.step_parameters(result))
+    yield Chart("steps", "Steps", caption + flaws, panels)
+    panels = _some([staircase.isotherm_panel(result)])
+    yield Chart("isotherm", "Steps", facts.isotherm_text(result) + flaws, panels)
+    caption = "The measured column whose steps were fitted."
+    yield Chart("levels", "Steps", caption, [staircase.input_panel(result)])
 
 
 def _records(result: Findings) -> Iterator[Chart]:

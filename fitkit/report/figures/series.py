@@ -25,12 +25,14 @@ def parts_panel(result: Findings, key: str) -> Panel | None:
     for phase, shift, style in (("cycle", 0, 0), ("uptake", -0.12, 0), ("recovery", 0.12, 1)):
         parts = [part for part in result.parts if part.phase == phase]
         placed = [(part.cycle + shift, part.result.parameters.get(key)) for part in parts]
-        series += _intervals(f"{phase} alone", placed, point_style(style))
+        series += intervals(f"{phase} alone", placed, point_style(style))
     if whole.status == "determined" and whole.low is not None and whole.high is not None:
         ends = [0.5, max(part.cycle for part in result.parts) + 0.5]
         band = [[whole.low] * 2, [whole.high] * 2]
         series.append(Series("band", "whole record", ends, band, {"color": GREY, "alpha": 0.25}))
-    return _panel(result, whole, _counting("Cycle", len(result.records[0].data.exposures)), series)
+    return parameter_panel(
+        result, whole, _counting("Cycle", len(result.records[0].data.exposures)), series
+    )
 
 
 def amplitude_panel(result: Findings, record: int) -> Panel | None:
@@ -38,8 +40,8 @@ def amplitude_panel(result: Findings, record: int) -> Panel | None:
     placed = [(cycle + 1.0, facts.find(result, "amplitude", record, cycle)) for cycle in cycles]
     if len(placed) < 2 or not placed[0][1]:
         return None
-    series = _intervals("amplitude", placed, point_style(3))
-    return _panel(result, placed[0][1], _counting("Cycle", len(placed)), series)
+    series = intervals("amplitude", placed, point_style(3))
+    return parameter_panel(result, placed[0][1], _counting("Cycle", len(placed)), series)
 
 
 def times_panel(record: RecordFit) -> Panel | None:
@@ -69,7 +71,7 @@ def records_panel(result: Findings, name: str) -> Panel | None:
     x, labels = _counting("Record", len(placed)), [r.data.label for r in result.records]
     if len(labels) * max(map(len, labels)) <= 28:
         x = replace(x, ticks={float(place): text for place, text in enumerate(labels, start=1)})
-    return _panel(result, own[0], x, _intervals("estimate", placed, point_style(0)))
+    return parameter_panel(result, own[0], x, intervals("estimate", placed, point_style(0)))
 
 
 def arrhenius_panel(result: Findings, name: str) -> Panel | None:
@@ -77,7 +79,7 @@ def arrhenius_panel(result: Findings, name: str) -> Panel | None:
         (1000 / record.data.film["temperature"].value, facts.find(result, name, index))
         for index, record in enumerate(result.records)
     ]
-    series = _intervals("at each record's temperature", placed, point_style(0))
+    series = intervals("at each record's temperature", placed, point_style(0))
     energy = result.parameters.get(f"E_a[{name}]")
     known = sorted((x, p.value) for x, p in placed if p and p.status == "determined")
     if not series or not energy or not placed[0][1]:
@@ -115,7 +117,7 @@ def _readings(name: str, x: FloatArray, y: FloatArray, style: int) -> Series:
     return Series("points", name, x, y, point_style(style) | {"markersize": 4})
 
 
-def _intervals(name: str, placed: Placed, style: dict[str, Any]) -> list[Series]:
+def intervals(name: str, placed: Placed, style: dict[str, Any]) -> list[Series]:
     """Points with their 95 % intervals; a limit is an arrowhead at the limit, never a point."""
     series = []
     closed = [
@@ -139,7 +141,9 @@ def _intervals(name: str, placed: Placed, style: dict[str, Any]) -> list[Series]
     return series
 
 
-def _panel(result: Findings, like: Parameter, x: Axis, series: list[Series]) -> Panel | None:
+def parameter_panel(
+    result: Findings, like: Parameter, x: Axis, series: list[Series]
+) -> Panel | None:
     if not series:
         return None
     name = symbol(result, like.name).replace("amplitude", "Amplitude")

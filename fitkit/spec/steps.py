@@ -1,0 +1,110 @@
+"""From a record whose input is a staircase to one measurement for each of its steps."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from fitkit.data.exposures.levels import Hold, find_holds, steadied
+from fitkit.errors import InputError
+from fitkit.spec.measurement import Measurement
+from fitkit.spec.planning import spikes
+from fitkit.spec.spec import RecordSpec, Settings
+
+T = TypeVar("T")
+_BASELINE_SHARE = 0.15  # of the hold before a step, kept as that step's baseline
+_FEWEST_BASELINE_ROWS, _FEWEST_ROWS = 3, 8
+_MOST_STEPS = 200
+# A glitch's least size, as a share of the step's range; a true peak may lie at the ramp's end.
+_GLITCH, _GLITCH_ON_RAMP, _ROWS_AFTER_RAMP = 0.25, 2.0, 3
+
+
+@dataclass(frozen=True)
+class Step:
+    """`rows` are those of the whole record in `data`: a baseline, the ramp, and the hold."""
+
+    number: int
+    level_before: float
+    level_after: float
+    rows: slice
+    data: Measurement
+
+
+def plan_steps(whole: Measurement, spec: RecordSpec, settings: Settings) -> list[Step]:
+    if whole.input is None:
+        message = "staircase=True needs the column of levels: fitkit.read(..., input=COL)."
+        raise InputError(message, option="staircase")
+    holds = find_holds(whole.time, whole.input)
+    pairs = list(pairwise(holds))
+    _check_count(whole, pairs, len(spec.thicknesses))
+    check_step_keys(settings.fix, len(pairs), "fix")
+    check_step_keys(settings.bounds, len(pairs), "bounds")
+    drive, steps = steadied(whole.time, whole.input, holds), []
+    for number, (before, after) in enumerate(pairs, start=1):
+        # After a long first level, a share of it would outweigh the step.
+        shorter = min(hold.last - hold.first for hold in (before, after))
+        baseline = max(int(_BASELINE_SHARE * shorter), _FEWEST_BASELINE_ROWS)
+        rows = slice(max(before.last - baseline, before.first), after.last + 1)
+        time = whole.time[rows]
+        own = {"thickness": spec.thicknesses[number - 1]} if spec.thicknesses else {}
+        data = replace(
+            whole,
+            label=f"{whole.label}, step {number}",
+            notices=[],
+            film=whole.film | own,
+            excluded=[],
+            omitted=[(a, b) for a, b in whole.omitted if a <= time[-1] and b >= time[0]],
+            time=time,
+            signal=whole.signal[rows],
+            error=None if whole.error is None else whole.error[rows],
+            input=drive[rows],
+        )
+        if data.offered().sum() >= _FEWEST_ROWS:
+            share = np.full(len(whole.time), _GLITCH)
+            share[before.last : after.first + _ROWS_AFTER_RAMP] = _GLITCH_ON_RAMP
+            data = replace(data, excluded=spikes(data, share[rows]))
+        steps.append(Step(number, before.level, after.level, rows, data))
+    return steps
+
+
+def for_step(wishes: Mapping[str, T], number: int) -> dict[str, T]:
+    """Those for all steps, and over them those such as `tau[3]` for this one."""
+    scope = f"[{number}]"
+    own = {key.removesuffix(scope): wish for key, wish in wishes.items() if key.endswith(scope)}
+    return {key: wish for key, wish in wishes.items() if "[" not in key} | own
+
+
+def check_step_keys(wishes: Mapping[str, T], count: int, option: str) -> None:
+    scopes = {"", *(f"{number}]" for number in range(1, count + 1))}
+    for key in wishes:
+        if key.partition("[")[2] not in scopes:
+            message = f"{key} names no step. Give a number from 1 to {count} in the brackets."
+            raise InputError(message, option=option)
+
+
+def _check_count(whole: Measurement, pairs: list[tuple[Hold, Hold]], thicknesses: int) -> None:
+    if not pairs:
+        raise InputError(
+            f"'{whole.input_name}' of {whole.label} has no step from one steady level to another. "
+            "Check the column and any window, or let it drive a single fit with --input.",
+            option="staircase",
+        )
+    if len(pairs) > _MOST_STEPS:
+        raise InputError(
+            f"{whole.label} has {len(pairs)} steps, and one fit takes at most {_MOST_STEPS}. Fit "
+            "it in parts with --window.",
+            option="window",
+        )
+    if thicknesses not in (0, len(pairs)):
+        found = "; ".join(
+            f"{number}: {a.level:.4g} to {b.level:.4g} {whole.input_unit}".strip()
+            + f" at {whole.time[a.last]:.7g} s"
+            for number, (a, b) in enumerate(pairs, start=1)
+        )
+        raise InputError(
+            f"There are {thicknesses} thicknesses for {len(pairs)} steps. Give one for each, or "
+            f"one for all. The steps found are {found}.",
+            option="thickness",
+        )
