@@ -19,6 +19,7 @@ _BLOCKS, _SHORTEST_BLOCK, _QUIET_BLOCKS = 50, 16, 0.3  # in which the wander is 
 _BAND_IN_SIGMAS, _BAND_OF_RANGE = 5.0, 0.0015  # the band's least half-width
 _WIDENINGS = (1, 2, 4)  # of the band, for levels that wander more than the others
 _DWELLING = 0.8  # a level's least stay in a band, over that in one twice as wide
+_FRAGMENTS = 0.5  # the most of a stay that they may cover
 _SEEDS = 1000
 _BAND_IN_DIGITS, _COARSEST = 1.1, 0.1  # of a display, unless that is such a share of the range
 _PAUSE = 0.15  # Stays that add up to less than this share of both neighbours' are part of a ramp.
@@ -96,10 +97,15 @@ def _with_more(holds: list[Hold], smooth: FloatArray, band: float) -> list[Hold]
     for row in sorted(seeds, key=lambda row: stays[row][0] - stays[row][1]):
         first, last = stays[row]
         count = last - first + 1
-        if count < (_FEWEST_ROWS if first else _FEWEST_AT_START) or taken[first : last + 1].any():
+        if taken[row] or count < (_FEWEST_ROWS if first else _FEWEST_AT_START):
+            continue
+        # A narrower band may have caught fragments of a wandering level; the whole replaces them.
+        met = [hold for hold in holds if hold.first <= last and hold.last >= first]
+        if sum(hold.last - hold.first + 1 for hold in met) > _FRAGMENTS * count:
             continue
         wide_first, wide_last = _stay(smooth, row, 2 * band)
         if count >= _DWELLING * (wide_last - wide_first + 1):
+            holds = [hold for hold in holds if hold not in met]
             holds.append(Hold(first, last, float(np.median(smooth[first : last + 1]))))
             taken[first : last + 1] = True
     return holds

@@ -98,6 +98,8 @@ def _warnings(parts: list[Part], settings: Settings) -> Iterator[Notice]:
         subject = step_numbers(list(messages)).capitalize()
         if len(messages) > 1:
             subject += f"; for example step {first}"
+        # A staircase takes one model at a time.
+        message = message.replace("fitkit compare", "another --model")
         if code == "misfit" and not settings.step:
             message += " If the signal jumps with the level, as by buoyancy, add --step."
         yield Notice(code, f"{subject}: {message}")

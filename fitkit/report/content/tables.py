@@ -280,7 +280,6 @@ def step_table(result: Findings, *, brief: bool = False) -> Table:
                 f"{facts.level_text(result, before)} to {facts.level_text(result, after)}",
                 *(compact(own[name]) if name in own else "" for name in main),
                 compact(part.isotherm) if part.isotherm else "",
-                "" if brief else number(part.result.rms, 2),
                 "!!" if remark else "",
             ]
         )
@@ -301,7 +300,7 @@ def step_table(result: Findings, *, brief: bool = False) -> Table:
     unit = marked_unit(record.unit)
     header = ["Step", heading("Level", record.input_unit)]
     header += [column_heading(result, parameter) for parameter in main.values()]
-    header += [heading("Isotherm", unit), heading("rms", unit), "Warning"]
+    header += [heading("Isotherm", unit), "Warning"]
     caption = (
         f"Each step of ‘{record.input_name}’ fitted with the model ‘{result.model}’: "
         f"{'posterior medians' if result.posterior else 'estimates'} ± one standard error, or "
