@@ -109,7 +109,7 @@ def _convert(value: float, typed_unit: str, unit: str) -> float:
     if typed_unit in ("", unit):
         return value
     spelled = _SPELLINGS.get(unit, {}).get(typed_unit, typed_unit)
-    spelled = re.sub(r"^/", "1/", re.sub(r"(?<=m)2", "^2", spelled))
+    spelled = re.sub(r"^/", "1/", re.sub(r"(?<=m)[23]", r"^\g<0>", spelled))
     converted = _registry().Quantity(value, spelled).to(unit).magnitude
     # Rounding turns 4.9999999999999996e-06 back into the 5 µm that was typed.
     return float(f"{converted:.15g}")

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import fitkit
 from fitkit.analyses import pipeline
-from fitkit.models.definition import FILM
+from fitkit.models.terms import FILM
 from fitkit.spec.checking import make_spec
 from fitkit.spec.options import FITTING, READING
 from fitkit.spec.spec import RecordSpec, Settings

@@ -162,8 +162,9 @@ def sample(
         )
     definition = result.fitted_model(model)
     asked = {"mcmc": True, "seed": seed, "priors": priors, "max_steps": max_steps}
+    data = [record.data for record in result.records]
     with reporting(progress):
-        found = sampled(result, definition, make_sampling(asked, definition, result.settings))
+        found = sampled(result, definition, make_sampling(asked, definition, result.settings, data))
     assert found.posterior
     call = python_call("sample", result.command, {"seed": found.posterior.seed, "priors": priors})
     return as_result(replace(found, command=call))

@@ -21,7 +21,7 @@ class Dataset:
 
 
 def load_dataset(name: str) -> Dataset:
-    """A dataset by name: optical-cycle, optical-uptake, electrical-cycles or psi-protein."""
+    """A dataset by name, such as optical-cycle or psi-protein. A wrong name lists them all."""
     package = Path(__file__).parents[1]
     # A wheel carries the folder inside the package; a checkout has it beside.
     folder = (

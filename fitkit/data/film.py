@@ -6,20 +6,8 @@ from dataclasses import dataclass
 
 from fitkit.errors import InputError, Notice
 from fitkit.physics import optics
+from fitkit.physics.liquids import LIQUIDS
 from fitkit.units import Measured, Quantity, parse_measured, parse_range
-
-# The index at 589 nm and 20 °C, and a rounded Abbe number, which matters only to second order.
-_LIQUIDS = {
-    "water": (1.333, 56),
-    "methanol": (1.329, 60),
-    "ethanol": (1.361, 59),
-    "isopropanol": (1.377, 58),
-    "acetone": (1.359, 54),
-    "hexane": (1.375, 57),
-    "toluene": (1.497, 31),
-}
-_SILICA = optics.transparent(1.458, 68)
-_SKELETONS = {"silicon": optics.silicon, "silica": _SILICA}
 
 
 @dataclass(frozen=True)
@@ -51,9 +39,9 @@ def film(
     span = parse_range(range or "500:800", "nm", "--range")
     if not 0 < span[0] < span[1] < math.inf:
         raise InputError(f"--range '{range}' needs both its ends, such as 500:800.", option="range")
-    liquids = {name: optics.transparent(*constants) for name, constants in _LIQUIDS.items()}
+    liquids = {name: each.material for name, each in LIQUIDS.items()}
     fluid, fluid_index = _material(liquid, liquids, "--liquid")
-    walls, walls_index = _material(skeleton or "silicon", _SKELETONS, "--skeleton")
+    walls, walls_index = _material(skeleton or "silicon", optics.SKELETONS, "--skeleton")
     low, high = optics.SILICON_RANGE
     if walls(0) is optics.silicon and not low <= span[0] < span[1] <= high:
         raise InputError(
@@ -89,7 +77,9 @@ def film(
     errors = _propagated(solve, given)
     notices = []
     if skeleton is None:
-        oxide = optics.thickness_and_porosity(values[0], values[1], _SILICA, fluid(values[2]), span)
+        oxide = optics.thickness_and_porosity(
+            values[0], values[1], optics.SKELETONS["silica"], fluid(values[2]), span
+        )
         message = (
             f"The walls were taken as pure silicon. Fully oxidised they would give "
             f"{oxide[0] / 1000:.3g} µm and {oxide[1]:.0%} porosity. Say which with --skeleton."

@@ -8,8 +8,12 @@ from typing import Any
 
 from fitkit.errors import InputError, concerning
 from fitkit.lazy import np
-from fitkit.models.definition import COMMON, Definition, Shape
+from fitkit.models.definition import Definition
 from fitkit.models.linear import Linear, step_responses
+from fitkit.models.terms import Shape
+
+_RESERVED = {"tau", "lag", "on", "off", "amplitude", "baseline", "drift", "step", "sigma", "rho"}
+_RESERVED |= {"thickness", "radius", "temperature", "D"}
 
 
 class Custom(Definition):
@@ -41,7 +45,7 @@ def define_model(
     """
     ranges = dict(shapes or {})
     for shape, (low, high) in ranges.items():
-        if shape in (*COMMON, "D"):
+        if shape in _RESERVED:
             raise InputError(
                 f"Model '{name}' cannot name a parameter '{shape}'. Rename it.", option="shapes"
             )

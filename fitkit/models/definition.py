@@ -1,140 +1,46 @@
-"""What a model consists of: its kinetics, its parameters, and the words for both.
-
-Symbols, meanings and equations are written with *italics*, _{subscripts} and ^{superscripts}.
-"""
+"""What a model consists of: its kinetics, its parameters, and the words for both."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Any, ClassVar, get_args
 
 from fitkit.errors import InputError, check_choice
 from fitkit.lazy import np
 from fitkit.models.seam import Kinetics, Recovery
-from fitkit.physics.knudsen import DIFFUSIVITY_CONVENTIONS
-
-Scale = Literal["log", "logit", "linear"]
-# Numbers that the user gives through other options. No parameter can have a space in its name.
-SITE_DENSITY, KNUDSEN_FACTOR = "site density", "Knudsen factor"
+from fitkit.models.terms import (
+    ARRHENIUS,
+    COMMON,
+    D_EFF,
+    DIFFUSIVITY,
+    KNUDSEN_RATIO,
+    OWN_DIFFUSIVITY,
+    REFERENCE,
+    STORAGE,
+    TAU_EFF,
+    Computed,
+    Derived,
+    Shape,
+    Term,
+)
 
 # How far past the record's length τ is searched, and tried as a start. On a ridge τ may lie far
 # beyond the record while the response does not.
 _TAU_REACH, _TAU_REACH_ON_A_RIDGE = (1e3, 30), (1e6, 300)
 _TAU_STARTS_PER_E_FOLD = 1.2
 _SHORTEST_TIME = 0.01  # of the sampling step; anything quicker is a plain jump
-
-
-@dataclass(frozen=True, kw_only=True)
-class Term:
-    """How a quantity is named and shown.
-
-    `rank` is `main` for a property of the film, `restated` if it only restates others, `theory`
-    if no fit enters it, and `incidental` if it describes the measurement. `convention` is the
-    name and the formula of the definition used, where the literature has two.
-    """
-
-    symbol: str = ""
-    meaning: str = ""
-    unit: str = ""
-    rank: Literal["main", "restated", "theory", "incidental"] = "main"
-    signed: bool = False
-    convention: tuple[str, str] | None = None
+_SHORTEST_LAG = 1e-4
 
 
 @dataclass(frozen=True)
-class Shape(Term):
-    """A positive parameter of a curve's shape, searched from `low` to `high`."""
+class Piece:
+    """What an option adds to a model. `kinetics` has the fields of those that it changes."""
 
-    low: float
-    high: float
-    starts: tuple[float, ...] = ()
-    scale: Scale = "log"
-    # An end that physics sets is never crossed; the others only keep the search finite.
-    firm_low: bool = False
-    firm_high: bool = False
-    # If set, it may be 0, and its default prior is uniform below this and log-uniform above.
-    prior_knee: float = 0.0
-    widest: tuple[float, float] | None = None  # the bounds in lmfit, if wider than the search
-    squared: bool = False  # the curve depends on its square
-    # The property of the material from which it follows; with none, it is such a property itself.
-    material: str = ""
-    neutral: float = 0.0  # the value at which it has no effect
-    # What would settle it, when it has only a lower or only an upper limit.
-    if_large: str = ""
-    if_small: str = ""
-
-    def start_values(self) -> tuple[float, ...]:
-        return self.starts or tuple(np.geomspace(self.low, self.high, 7)[1:-1])
-
-    def allowed(self) -> tuple[float, float]:
-        """The values that mean something."""
-        top = 1 if self.scale == "logit" else self.high if self.firm_high else math.inf
-        return self.low if self.firm_low else 0, top
-
-
-@dataclass(frozen=True)
-class Derived(Term):
-    """A quantity equal to `factor` times a product of powers of others, where all are known."""
-
-    powers: Mapping[str, float]
-    factor: float = 1.0
-
-
-def _incidental(symbol: str, meaning: str, unit: str = "", signed: bool = True) -> Term:
-    return Term(symbol=symbol, meaning=meaning, unit=unit, rank="incidental", signed=signed)
-
-
-FILM = {
-    "thickness": Term(symbol="*L*", meaning="film thickness", unit="m"),
-    "radius": Term(symbol="*R*", meaning="pore radius", unit="m"),
-    "temperature": Term(symbol="*T*", meaning="temperature", unit="K"),
-}
-# These names mean the same in every fit, so no model has a shape by one of them.
-COMMON = {
-    "tau": Term(symbol="*τ*", meaning="time constant", unit="s"),
-    "lag": Term(symbol="*τ*_{lag}", meaning="filling time of the chamber", unit="s"),
-    "amplitude": _incidental("amplitude", "response at the steady state"),
-    "baseline": _incidental("baseline", "signal with empty pores"),
-    "drift": _incidental("drift", "slope of the baseline, from the first point"),
-    "step": _incidental("step", "jump that follows the medium"),
-    "on": _incidental("*t*_{on}", "start of the exposure", "s"),
-    "off": _incidental("*t*_{off}", "end of the exposure", "s"),
-    "sigma": _incidental("*σ*", "standard deviation of the noise", signed=False),
-    "rho": _incidental("*ρ*", "lag-one correlation of the noise", signed=False),
-    **FILM,
-}
-ARRHENIUS = {
-    "E_a": Term(symbol="*E*_{a}", meaning="activation energy", unit="J/mol", signed=True),
-    "T_exponent": Term(
-        symbol="power of *T*", meaning="the same trend as a power law", rank="restated", signed=True
-    ),
-}
-# What follows wherever τ is L²/D.
-DIFFUSIVITY = {
-    "D": Derived(
-        {"thickness": 2, "tau": -1},
-        symbol="*D*_{Kn}",
-        meaning="Knudsen diffusivity, *L*²/*τ*",
-        unit="m²/s",
-    )
-}
-KNUDSEN_THEORY = {
-    "D_theory": Derived(
-        {KNUDSEN_FACTOR: 1, "radius": 1, "temperature": 0.5},
-        symbol="*D*_{Kn} (kinetic theory)",
-        meaning="for a straight pore",
-        unit="m²/s",
-        rank="theory",
-        convention=("kinetic theory", DIFFUSIVITY_CONVENTIONS["kinetic"]),
-    ),
-    "D_ratio": Derived(
-        {"D": 1, "D_theory": -1},
-        symbol="*D*_{Kn} / kinetic theory",
-        meaning="fitted over theoretical diffusivity",
-        rank="restated",
-    ),
-}
+    equation: str = ""
+    shapes: Mapping[str, Shape] = field(default_factory=dict)
+    derived: Mapping[str, Derived] = field(default_factory=dict)
+    kinetics: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -143,6 +49,9 @@ class Definition:
 
     `equation` is for the methods text, and `sensed` labels a depth profile. If `diffusive`, τ is
     L²/D. On a `ridge`, a shape can grow together with τ and leave the curve as it is.
+    `trials` are sets of starting shapes, each with the `tau` that makes the response last about 1.
+    Where the user holds a parameter, they keep the `telling` quantities, by those weights.
+    `quickest` is the least τ to search, in sampling steps. `added` names the `pieces` in use.
     """
 
     name: str
@@ -150,19 +59,32 @@ class Definition:
     kinetics: Kinetics
     equation: str = ""
     shapes: Mapping[str, Shape] = field(default_factory=dict)
-    derived: Mapping[str, Derived] = field(default_factory=dict)
+    derived: Mapping[str, Derived | Computed] = field(default_factory=dict)
     diffusive: bool = False
     ridge: bool = False
     sensed: str = "Concentration, *c*/*c*_{0}"
+    trials: Sequence[Mapping[str, float]] = ({"tau": 1.0},)
+    telling: Mapping[str, float] = field(default_factory=dict)
+    quickest: float = _SHORTEST_TIME
+    pieces: Mapping[str, Piece] = field(default_factory=dict)
+    added: tuple[str, ...] = ()
+    has_pores: ClassVar[bool] = False  # Of a user's own model, that is not known.
+
+    @property
+    def stores(self) -> bool:
+        """Whether it models what slows the gas, so that its D is the pore's own."""
+        return STORAGE in self.derived
 
     @cached_property
-    def rules(self) -> dict[str, Derived]:
+    def rules(self) -> dict[str, Derived | Computed]:
         """Everything that may be derived, each after what it needs."""
-        return (
-            {**DIFFUSIVITY, **self.derived, **KNUDSEN_THEORY}
-            if self.diffusive
-            else {**self.derived}
-        )
+        if not self.diffusive:
+            return {**self.derived}
+        effective = {"tau_eff": TAU_EFF, "D_eff": D_EFF}
+        if not self.stores:
+            effective["tau_eff"] = replace(TAU_EFF, powers={"tau": 1})
+            effective = {name: replace(rule, rank="restated") for name, rule in effective.items()}
+        return {**DIFFUSIVITY, **self.derived, **KNUDSEN_RATIO, **effective, **OWN_DIFFUSIVITY}
 
     @cached_property
     def terms(self) -> dict[str, Term]:
@@ -177,6 +99,14 @@ class Definition:
         """For a name, or for a key such as `amplitude[2]`."""
         return self.terms.get(key.partition("[")[0], Term())
 
+    def unit(self, key: str, per: str = "") -> str:
+        """The rates of saturating sites are `per` the SI unit of the concentration."""
+        term = self.term(key)
+        if not (per and isinstance(term, Derived) and REFERENCE in term.powers):
+            return term.unit
+        amount, _, volume = per.partition("/")
+        return f"{volume or 1}/({amount} s)" if term.unit else f"{volume or 1}/{amount}"
+
     def check_recovery(self, kind: Recovery, option: str = "recovery") -> None:
         check_choice(option, kind, get_args(Recovery))
         if kind == "free" and self.kinetics.desorbs:
@@ -184,13 +114,46 @@ class Definition:
             raise InputError(
                 f"{message} Leave out that option.", option=option, choices=["adsorbing"]
             )
+        if kind == "separate" and kind not in self.pieces:
+            message = f"The recovery of '{self.name}' follows from its equations."
+            raise InputError(
+                f"{message} For a time of its own, choose a curve such as exponential.",
+                option=option,
+            )
 
-    def ranges(self, step: float, span: float, with_lag: bool) -> dict[str, Shape]:
-        """What to search, with τ first, in a record of this sampling step and length."""
+    def with_pieces(self, names: Collection[str]) -> "Definition":
+        """With those of the pieces that it has."""
+        model = self
+        for name in (n for n in self.pieces if n in names and n not in self.added):
+            piece, kinetics = self.pieces[name], model.kinetics
+            model = replace(
+                model,
+                kinetics=replace(kinetics, **piece.kinetics),  # type: ignore[type-var]
+                equation=f"{model.equation} {piece.equation}".strip(),
+                shapes={**model.shapes, **piece.shapes},
+                derived={**model.derived, **piece.derived},
+                added=(*model.added, name),
+            )
+        return model
+
+    def having(self, parameters: Collection[str]) -> "Definition":
+        """With the pieces to which any of these parameters belong."""
+        own = {name: {*piece.shapes, *piece.derived} for name, piece in self.pieces.items()}
+        return self.with_pieces([name for name in own if own[name].intersection(parameters)])
+
+    def ranges(self, step: float, span: float, extras: Collection[str] = ()) -> dict[str, Shape]:
+        """What to search, with τ first, in a record of this sampling step and length.
+
+        `extras` may name the "lag" and the "settling" of the baseline.
+        """
         reach, tried = _TAU_REACH_ON_A_RIDGE if self.ridge else _TAU_REACH
         count = 2 + int(math.log(tried * span / step) * _TAU_STARTS_PER_E_FOLD)
-        shortest, starts = step * _SHORTEST_TIME, tuple(np.geomspace(step, tried * span, count))
-        ranges = {"tau": Shape(shortest, reach * span, starts), **self.shapes}
-        if with_lag:
-            ranges["lag"] = Shape(shortest, 10 * span, starts=(span / 300, span / 30))
+        starts = tuple(np.geomspace(step, tried * span, count))
+        ranges = {"tau": Shape(step * self.quickest, reach * span, starts), **self.shapes}
+        if "lag" in extras:
+            ranges["lag"] = Shape(
+                step * max(self.quickest, _SHORTEST_LAG), 10 * span, starts=(span / 300, span / 30)
+            )
+        if "settling" in extras:
+            ranges["tau_base"] = Shape(step, 100 * span, starts=(span / 20, span))
         return ranges

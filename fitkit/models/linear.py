@@ -22,7 +22,8 @@ class Linear(Kinetics):
     """`transfer(z, **shapes)` has z = sτ; `step(t, **shapes)` is a closed form in t/τ.
 
     One of the two is enough. `free_recovery` is the Laplace image of a purge with no sink, on the
-    scale of `transfer`. With `has_depth`, both images also take the depth `x`.
+    scale of `transfer`. With `has_depth`, both images also take the depth `x`. If it `restarts`, a
+    recovery begins anew from the level reached.
     """
 
     transfer: Callable[..., Any] | None = None
@@ -31,17 +32,22 @@ class Linear(Kinetics):
     has_depth: bool = False
     saturates: bool = True
     desorbs: bool = False
+    restarts: bool = False
     additive = compressible = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "has_free_recovery", self.free_recovery is not None)
 
     def bind(self, stimulus: Stimulus, shapes: Sequence[str]) -> Response:
-        from fitkit.models.superposition import MeasuredInput, Steps
+        from fitkit.models.superposition import MeasuredInput, Restarting, Steps
 
         free = self.free_recovery if stimulus.recovery == "free" else None
-        steps = partial(step_responses.StepResponses, (self.transfer, self.step, free), shapes)
-        return (Steps if stimulus.measured is None else MeasuredInput)(stimulus, steps)
+        steps = partial(
+            step_responses.StepResponses, (self.transfer, self.step, free), self._arguments(shapes)
+        )
+        if stimulus.measured:
+            return MeasuredInput(stimulus, steps)
+        return (Restarting if self.restarts else Steps)(stimulus, steps)
 
     def steady_state(self, shapes: Mapping[str, float], x: Any) -> Any:
         if not self.saturates:
@@ -59,7 +65,12 @@ class Linear(Kinetics):
 
         steady = self.steady_state(shapes, x) if purge or self.has_depth else 0.0
         if self.step:
-            return steady - self.step(t, **shapes) if purge else self.step(t, **shapes)
+            own = {name: shapes[name] for name in self._arguments(list(shapes))}
+            if purge and self.restarts:
+                return 1 - (1 - shapes.get("retained", 0)) * self.step(
+                    t / shapes.get("slowing", 1), **own
+                )
+            return steady - self.step(t, **own) if purge else self.step(t, **own)
         where = {**shapes, "x": x} if self.has_depth else shapes
 
         def image(z: Any) -> Any:
@@ -72,3 +83,7 @@ class Linear(Kinetics):
         if self.has_depth:  # Rounding must not make a concentration negative, or overfill the pore.
             values = np.clip(values, 0, 1 if purge else steady)
         return np.where(t > 0, values, steady if purge else 0.0)
+
+    def _arguments(self, shapes: Sequence[str]) -> list[str]:
+        """The shapes that the formulas take."""
+        return [name for name in shapes if not (self.restarts and name in ("slowing", "retained"))]

@@ -8,14 +8,13 @@ import math
 from collections.abc import Mapping
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from fitkit.errors import InputError, concerning
+from fitkit.errors import InputError, check_choice, concerning
 from fitkit.models.definition import Definition
 from fitkit.models.registry import MODELS, find_model
-from fitkit.models.seam import Recovery
 from fitkit.physics.coordinates import as_depths, at_each_depth
 
 
@@ -28,14 +27,18 @@ def uptake(
     delta: float | None = None,
     tip: float | None = None,
     width: float | None = None,
+    capacity: float | None = None,
     shapes: Mapping[str, float] | None = None,
 ) -> Any:
     """The concentration after the mouth steps from 0 to 1 at t = 0. It is 0 up to that time.
 
-    `model` is any model: wall-own-tip needs `tip`, reversible `delta` and spread `width`. `shapes`
-    takes the parameters of every model by name, such as {"beta": 0.5}.
+    `model` is any model: wall-own-tip needs `tip`, reversible `delta`, spread `width`, and langmuir
+    `delta` and `capacity`. `shapes` takes those of every model and piece by name, such as
+    {"beta": 0.5}.
     """
-    found, values = _checked(model, x, shapes, alpha, delta=delta, tip=tip, width=width)
+    found, values = _checked(
+        model, x, shapes, alpha, delta=delta, tip=tip, width=width, capacity=capacity
+    )
     return at_each_depth(partial(found.kinetics.profile, values, None), t, x)
 
 
@@ -44,18 +47,22 @@ def recovery(
     alpha: float = 0.0,
     model: str | Definition = "wall",
     x: ArrayLike | None = None,
-    kind: Recovery = "adsorbing",
+    kind: Literal["adsorbing", "free"] = "adsorbing",
     *,
     delta: float | None = None,
     tip: float | None = None,
     width: float | None = None,
+    capacity: float | None = None,
     shapes: Mapping[str, float] | None = None,
 ) -> Any:
     """The concentration after the mouth steps to 0 at t = 0. It is the steady state up to then.
 
     The sink stays on if `kind` is "adsorbing", and is off during the purge if it is "free".
     """
-    found, values = _checked(model, x, shapes, alpha, delta=delta, tip=tip, width=width)
+    found, values = _checked(
+        model, x, shapes, alpha, delta=delta, tip=tip, width=width, capacity=capacity
+    )
+    check_choice("kind", kind, ("adsorbing", "free"))
     found.check_recovery(kind, option="kind")
     return at_each_depth(partial(found.kinetics.profile, values, kind), t, x)
 
@@ -68,10 +75,13 @@ def steady_state(
     delta: float | None = None,
     tip: float | None = None,
     width: float | None = None,
+    capacity: float | None = None,
     shapes: Mapping[str, float] | None = None,
 ) -> Any:
     """The limit of `uptake` at long times."""
-    found, values = _checked(model, x, shapes, alpha, delta=delta, tip=tip, width=width)
+    found, values = _checked(
+        model, x, shapes, alpha, delta=delta, tip=tip, width=width, capacity=capacity
+    )
     return found.kinetics.steady_state(values, None if x is None else as_depths(x))
 
 
@@ -87,6 +97,7 @@ def _checked(
     if not (isinstance(alpha, Real) and alpha == 0) or "alpha" in found.shapes:
         given["alpha"] = alpha
     given |= shapes or {}
+    found = found.having(given)
     for name in dict.fromkeys([*given, *found.shapes]):
         with concerning(name if name in ("alpha", *named) else "shapes"):
             _check_shape(found, name, given.get(name))
@@ -103,5 +114,5 @@ def _check_shape(model: Definition, name: str, value: Any) -> None:
         owners = " or ".join(other.name for other in MODELS.values() if name in other.shapes)
         way_out = f"Leave it out, or choose {owners}." if owners else "Leave it out."
         raise InputError(f"The model '{model.name}' has no {name}. {way_out}")
-    if value == 0 and not model.shapes[name].prior_knee:
+    if value == 0 and not model.shapes[name].allows_zero:
         raise InputError(f"{name} cannot be 0 in the model '{model.name}'. Give a positive value.")

@@ -10,12 +10,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
+from fitkit.lazy import np
+
 if TYPE_CHECKING:
     from fitkit.arrays import FloatArray
     from fitkit.data.exposures.schedule import Exposure
 
 Values = Mapping[str, "FloatArray"]  # under each name, one entry for each member of a batch
-Recovery = Literal["adsorbing", "free"]
+Recovery = Literal["adsorbing", "free", "separate"]
 
 
 def cycle_key(name: str, index: int, count: int) -> str:
@@ -29,17 +31,28 @@ class Stimulus:
 
     A response counts its times from `origin`, as `measured` (times, levels) does. It takes the
     switch times named in `moving` from the values, and must hold for delays after a switch up to
-    `latest`, resolved down to `earliest`.
+    `latest`, resolved down to `earliest`. `reference` is the largest concentration in the fit.
     """
 
     exposures: Sequence[Exposure]
-    concentration_unit: str = ""
     measured: tuple[FloatArray, FloatArray] | None = None
     recovery: Recovery = "adsorbing"
     origin: float = 0.0
     moving: Collection[str] = ()
     earliest: float = 1.0
     latest: float = 1.0
+    reference: float = 1.0
+
+    def levels(self) -> list[float]:
+        """Each exposure's concentration over the reference; 1 where it is not known."""
+        given = [exposure.concentration for exposure in self.exposures]
+        return [1.0 if each is None else each / self.reference for each in given]
+
+    def distinct_input(self) -> tuple[FloatArray, FloatArray]:
+        """The measured input, with the mean of the levels that share a time."""
+        assert self.measured
+        time, group = np.unique(self.measured[0], return_inverse=True)
+        return time, np.bincount(group, self.measured[1]) / np.bincount(group)
 
     def switches(self, values: Values) -> Iterator[tuple[Any, Any]]:
         """Each exposure's on and off: None, a time, or a column of times if it moves."""
@@ -71,9 +84,12 @@ class Kinetics(ABC):
 
     additive: bool = False  # the responses to several exposures add up
     compressible: bool = False  # away from the switches, its curves are smooth in log time
+    block_growth: float = 2.0  # and like a polynomial while the delay grows by this factor
+    stepped: bool = False  # it is solved by steps in time, which cost more and keep fewer digits
     saturates: bool = True  # it has a steady state
     has_depth: bool = False
     has_free_recovery: bool = False  # it has a sink that a purge may turn off
+    restarts: bool = False  # it describes a recovery from an ideal switch, and follows no input
     desorbs: bool = False  # its own desorption leaves a free recovery no meaning
 
     @abstractmethod

@@ -1,6 +1,6 @@
 """What an instrument reads: a baseline, and gains on the film's response and on the medium."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -17,25 +17,27 @@ _FOREVER = 1e6  # time constants that stand for an infinite time
 
 
 class Signal:
-    """`linear_names` are the parameters that multiply the `columns`."""
+    """`linear_names` multiply the `columns`. `extras` may name "drift", "step" and "settling"."""
 
-    def __init__(self, model: Definition, stimulus: Stimulus, drift: bool, step: bool) -> None:
+    def __init__(self, model: Definition, stimulus: Stimulus, extras: Collection[str]) -> None:
         self.response = model.kinetics.bind(stimulus, list(model.shapes))
         gains = (len(stimulus.exposures) or 1) if model.kinetics.additive else 1
         self.amplitudes = [cycle_key("amplitude", index, gains) for index in range(gains)]
-        extras = [name for name, wanted in (("drift", drift), ("step", step)) if wanted]
-        self.linear_names = ["baseline", *self.amplitudes, *extras]
-        self._drift, self._step = drift, step
+        known: dict[str, Callable[[Values, FloatArray], FloatArray]] = {
+            "drift": lambda values, times: times,
+            "step": lambda values, times: self.response.medium(values, times),
+            "settling": lambda values, times: -np.expm1(-times / values["tau_base"][:, None]),
+        }
+        self._extras = {name: column for name, column in known.items() if name in extras}
+        self.linear_names = ["baseline", *self.amplitudes, *self._extras]
 
     def columns(self, values: Values, times: FloatArray) -> FloatArray:
         """(batch, linear_names, times)."""
         film = self.response.film(values, times)
         columns = np.empty((len(film), len(self.linear_names), len(times)))
         columns[:, 0], columns[:, 1 : 1 + film.shape[1]] = 1, film
-        if self._drift:
-            columns[:, 1 + film.shape[1]] = times
-        if self._step:
-            columns[:, -1] = self.response.medium(values, times)
+        for place, column in enumerate(self._extras.values(), start=1 + film.shape[1]):
+            columns[:, place] = column(values, times)
         return columns
 
     def curve(self, values: Values, times: FloatArray) -> FloatArray:
@@ -60,8 +62,8 @@ class Curve:
     Every switch of the stimulus is `moving`, and its time is among the values.
     """
 
-    def __init__(self, model: Definition, stimulus: Stimulus, drift: bool, step: bool) -> None:
-        self.model, self.stimulus, self._extras = model, stimulus, (drift, step)
+    def __init__(self, model: Definition, stimulus: Stimulus, extras: Collection[str] = ()) -> None:
+        self.model, self.stimulus, self._extras = model, stimulus, extras
         self._signals: dict[float, Signal] = {}
 
     def __call__(self, time: Any, values: Mapping[str, float]) -> Any:
@@ -82,9 +84,9 @@ class Curve:
         return np.where(np.isnan(times), np.nan, curve.reshape(times.shape))[()]
 
     def _signal(self, longest_delay: float) -> Signal:
-        """Bound for the next power of ten, so that a switch can move without a new binding."""
-        latest = 10 ** np.ceil(np.log10(longest_delay or 1))
+        """Bound for the next power of two, so that a switch can move without a new binding."""
+        latest = 2 ** np.ceil(np.log2(longest_delay or 1))
         if latest not in self._signals:
             stimulus = replace(self.stimulus, earliest=_RESOLVED * latest, latest=latest)
-            self._signals[latest] = Signal(self.model, stimulus, *self._extras)
+            self._signals[latest] = Signal(self.model, stimulus, self._extras)
         return self._signals[latest]

@@ -1,6 +1,7 @@
 """A linear model under ideal steps or a measured input, by Duhamel's superposition."""
 
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -41,9 +42,7 @@ class Steps:
                 -np.expm1(-delays / values["lag"][:, None]) if "lag" in values else np.sign(delays)
             )
 
-        levels = [
-            1 if e.concentration is None else e.concentration for e in self._stimulus.exposures
-        ]
+        levels = self._stimulus.levels()
         total = np.zeros((len(values["tau"]), len(times)))
         for level, (on, off) in zip(levels, self._stimulus.switches(values), strict=True):
             total += level * (
@@ -55,17 +54,30 @@ class Steps:
         return self._steps.uptake(values)(delays[None])
 
 
+class Restarting(Steps):
+    """A recovery that starts from the level reached, with a time of its own, and may leave some."""
+
+    def film(self, values: Values, times: FloatArray) -> FloatArray:
+        uptake = self._steps.uptake(values)
+        release = self._steps.uptake({**values, "tau": values["tau"] * values.get("slowing", 1)})
+        returning = 1 - np.reshape(values.get("retained", 0), (-1, 1))
+        responses = np.ones((len(values["tau"]), len(self._stimulus.exposures), len(times)))
+        for index, (on, off) in enumerate(self._stimulus.switches(values)):
+            if on is not None:
+                responses[:, index] = uptake(np.minimum(times, np.inf if off is None else off) - on)
+            if off is not None:
+                responses[:, index] *= 1 - returning * _after(release, off, times)
+        return responses
+
+
 class MeasuredInput(Steps):
     """An input joined by straight lines, in units of its full range, at rest before it begins."""
 
     def __init__(self, stimulus: Stimulus, steps: Callable[..., StepResponses]) -> None:
-        assert stimulus.measured
-        time, level = stimulus.measured
-        self._time, group = np.unique(time, return_inverse=True)
-        mean = np.bincount(group, level) / np.bincount(group)
+        self._time, mean = stimulus.distinct_input()
         self._level = (mean - mean[0]) / np.ptp(mean)
         gaps = np.diff(self._time)
-        self._steps = steps(gaps.min(), np.ptp(time), _RAMP_TOLERANCE)
+        self._steps = steps(gaps.min(), np.ptp(self._time), _RAMP_TOLERANCE)
         contour = self._steps.contour
         # The input is a sum of ramps, and each node carries their sum forward in time.
         bends = np.diff(np.diff(self._level) / gaps, prepend=0)
@@ -86,6 +98,13 @@ class MeasuredInput(Steps):
     def _convolve(self, transfer: Any, times: FloatArray) -> FloatArray:
         """The response at `times`, which must be among those of the input."""
         return (transfer.view(float) @ self._kernel)[:, np.searchsorted(self._time, times)]
+
+
+def linear_medium(stimulus: Stimulus) -> Callable[[Values, FloatArray], FloatArray]:
+    """The medium is linear whatever the film is. It is bound when it is first asked for."""
+    kind = Steps if stimulus.measured is None else MeasuredInput
+    bound = cache(lambda: kind(stimulus, partial(StepResponses, (None, None, None), ())))
+    return lambda values, times: bound().medium(values, times)
 
 
 def _after(step: Step, switch: Any, times: FloatArray) -> FloatArray:

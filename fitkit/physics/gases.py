@@ -98,6 +98,12 @@ def molar_mass(gas: Quantity) -> float:
     return grams / 1000
 
 
+def gas_name(gas: Quantity) -> str:
+    """The usual name of a gas, under whichever it was given; empty if it is not listed."""
+    known = _BY_NAME.get(_key(str(gas)))
+    return known.names.split()[0] if known else ""
+
+
 def dilute_viscosity(gas: Quantity, temperature: float) -> float | None:
     """Chapman–Enskog viscosity in Pa s, or None where the molecule's size is not listed."""
     known = _BY_NAME.get(_key(str(gas)))

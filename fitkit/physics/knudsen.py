@@ -38,6 +38,7 @@ RATE_CONVENTIONS = {
 }
 
 GAS_CONSTANT = 8.31446261815324  # J/(mol K), exact in the SI
+ATMOSPHERE = 101325.0  # Pa
 
 
 def knudsen_diffusivity(
@@ -57,7 +58,7 @@ def knudsen_number(
     radius: float,
     temperature: float,
     gas: Quantity,
-    pressure: float = 101325.0,
+    pressure: float = ATMOSPHERE,
     convention: Literal["kinetic", "paper"] = "kinetic",
     *,
     viscosity: float | None = None,

@@ -13,7 +13,8 @@ from fitkit.arrays import FloatArray
 
 Material = Callable[[FloatArray], FloatArray]
 
-SILICON_RANGE = (430.0, 5000.0)
+SILICON_RANGE, USUAL_SPAN = (430.0, 5000.0), (500.0, 800.0)
+_ROUNDS = 5  # of an iteration that gains two digits or more each time
 _D_LINE, _F_LINE, _C_LINE = 589.3, 486.1, 656.3
 
 
@@ -27,6 +28,9 @@ def transparent(index: float, abbe: float = np.inf) -> Material:
     """Cauchy's law from the index at 589 nm and the Abbe number; constant without the latter."""
     slope = (index - 1) / abbe / (_F_LINE**-2 - _C_LINE**-2)
     return lambda wavelength: index + slope * (wavelength**-2 - _D_LINE**-2)
+
+
+SKELETONS = {"silicon": silicon, "silica": transparent(1.458, 68)}
 
 
 def bruggeman(porosity: Any, skeleton: Any, filling: Any) -> Any:
@@ -43,10 +47,39 @@ def fringe_index(
     Fringe spacing measures the slope of the phase against wavenumber, which is the group index.
     In silicon that is a quarter more than the index itself.
     """
+    wavelength, weights = _fringe_rule(span)
+    return float(bruggeman(porosity, skeleton(wavelength), filling(wavelength)) @ weights)
+
+
+def filled_share(
+    rise: FloatArray, porosity: FloatArray, skeleton: Material, liquid: Material
+) -> FloatArray:
+    """The share of the pores that holds `liquid`, if that raises the fringes' index by `rise`.
+
+    Bruggeman's rule for walls, liquid and air is linear in that share, once the index is known. So
+    the share at each wavelength is driven toward one value, while the rises keep their total.
+    """
+    wavelength, weights = _fringe_rule(USUAL_SPAN)
+    walls, pores = skeleton(wavelength), porosity[:, None]
+    dry = bruggeman(pores, walls, 1.0)
+    rises = np.ones(dry.shape)
+    for _ in range(_ROUNDS):
+        rises *= (np.maximum(rise, 1e-9) / (rises @ weights))[:, None]
+        square = (dry + rises) ** 2
+        wall, fluid, air = (
+            (n**2 - square) / (n**2 + 2 * square) for n in (walls, liquid(wavelength), 1)
+        )
+        shares = ((1 - pores) * wall + pores * air) / (pores * (air - fluid))
+        rises /= shares
+    return shares.mean(axis=1)
+
+
+def _fringe_rule(span: tuple[float, float]) -> tuple[FloatArray, FloatArray]:
+    """Wavelengths, and the weights that turn an index at each into that of the fringes."""
     wavenumber = np.linspace(1 / span[1], 1 / span[0], 65)
-    index = bruggeman(porosity, skeleton(1 / wavenumber), filling(1 / wavenumber))
-    taper = np.sqrt(np.hanning(len(wavenumber)))
-    return float(np.polyfit(wavenumber, index * wavenumber, 1, w=taper)[0])
+    taper = np.hanning(len(wavenumber))
+    centred = taper * (wavenumber - np.average(wavenumber, weights=taper))
+    return 1 / wavenumber, centred * wavenumber / (centred @ wavenumber)
 
 
 def thickness_and_porosity(

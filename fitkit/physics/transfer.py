@@ -18,6 +18,14 @@ _SCORE_STEP, _LOG_TIME_STEP, _LAST_SCORE = 0.5 / 0.7, 0.5, 6
 _WIDEST = 10.0  # τ then spans 50 decades, and the rule's cost grows with the width
 
 
+def behind_barrier(z: Any, sink: Any, tip: Any, x: Any, barrier: Any) -> Any:
+    """`pore`, with the resistance `barrier` (1/Biot) in series with its admittance, if any."""
+    if barrier is None:
+        return pore(z, sink, tip, x)
+    admittance = (z + sink) * pore(z, sink, tip) + tip * pore(z, sink, tip, 1.0)
+    return pore(z, sink, tip, x) / (1 + barrier * admittance)
+
+
 def pore(z: Any, sink: Any = 0.0, tip: Any = 0.0, x: Any = None) -> Any:
     """G(z), to the mean or to the depth `x`. At z = 0 it is the steady state."""
     q = _root(z + sink)
@@ -34,11 +42,19 @@ def pore(z: Any, sink: Any = 0.0, tip: Any = 0.0, x: Any = None) -> Any:
     return np.exp(-q * x) * standing_wave(1 - x) / standing_wave(1)
 
 
-def free_recovery(z: ComplexArray, sink: Any, tip: Any, x: Any = None) -> ComplexArray:
+def free_recovery(
+    z: ComplexArray, sink: Any, tip: Any, x: Any = None, barrier: Any = None
+) -> ComplexArray:
     """Laplace image of a purge with no sink, from the steady state.
 
     The singularity at z = κ is removable, and no contour node lies on the real axis.
     """
+    if barrier is not None:
+        # The outflow raises the concentration inside the mouth, which the open pore then follows.
+        outflow = pore(0.0, sink, tip) - z * free_recovery(z, sink, tip)
+        held_back = barrier * outflow * behind_barrier(z, 0.0, 0.0, x, barrier)
+        share = behind_barrier(0.0, sink, tip, 0.0, barrier)
+        return share * (free_recovery(z, sink, tip, x) + held_back)
     p = np.sqrt(z)
     if x is None:
         from_tip = np.expm1(-p) ** 2 / z
@@ -48,14 +64,21 @@ def free_recovery(z: ComplexArray, sink: Any, tip: Any, x: Any = None) -> Comple
     return (pore(0.0, sink, tip, x) - pore(z, x=x) + from_tip) / (z - sink)
 
 
-def reversible(z: ComplexArray, sink: Any, desorption: Any, x: Any = None) -> ComplexArray:
-    """Gas plus adsorbate, as a share of their equilibrium amount; the mean unless `x` is given."""
+def reversible(
+    z: ComplexArray, sink: Any, desorption: Any, x: Any = None, **pores: Any
+) -> ComplexArray:
+    """Gas plus adsorbate, as a share of their equilibrium amount. `pores` are as in `spread`."""
     capacity = 1 + sink / (z + desorption)
-    return capacity * pore(z * capacity, x=x) / (1 + sink / desorption)
+    return capacity * spread(z * capacity, x, **pores) / (1 + sink / desorption)
 
 
-def spread(z: ComplexArray, width: Any, x: Any = None) -> Any:
-    """Diffusion averaged over a log-normal τ, whose logarithm has the deviation `width`."""
+def spread(z: ComplexArray, x: Any = None, width: Any = None, barrier: Any = None) -> Any:
+    """Diffusion averaged over a log-normal τ, whose logarithm has the deviation `width`, if any.
+
+    The pores differ in D alone, so the same barrier counts for less in a slower one.
+    """
+    if width is None:
+        return behind_barrier(z, 0.0, 0.0, x, barrier)
     if (widest := float(np.max(width))) > _WIDEST:
         message = f"width is {widest:g}, the deviation of ln τ. Give at most {_WIDEST:g}."
         raise InputError(message, option="width")
@@ -63,8 +86,9 @@ def spread(z: ComplexArray, width: Any, x: Any = None) -> Any:
     reach = np.ceil(_LAST_SCORE / step)
     scores = step * np.arange(-reach, reach + 1)
     weights = np.exp(-(scores**2) / 2)
-    pairs = zip(weights / weights.sum(), scores, strict=True)
-    return sum(weight * pore(z * np.exp(width * score), x=x) for weight, score in pairs)
+    factors = (np.exp(width * score) for score in scores)
+    pores = (spread(z * f, x, None, None if barrier is None else barrier / f) for f in factors)
+    return sum(weight * each for weight, each in zip(weights / weights.sum(), pores, strict=True))
 
 
 def chamber_lag(s: ComplexArray, fill_time: Any) -> ComplexArray:

@@ -184,7 +184,8 @@ class Findings:
     def builtin_model(self) -> Definition | None:
         """None for a user's model, which may have taken the name of one in the registry."""
         model = MODELS.get(self.model)
-        return model if model and model.description == self.description else None
+        is_ours = model and model.description == self.description
+        return model.with_pieces(self.settings.pieces) if model and is_ours else None
 
     def fitted_model(self, given: Definition | None = None) -> Definition:
         model = given or self.definition or self.builtin_model

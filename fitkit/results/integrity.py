@@ -17,6 +17,7 @@ _ADDED_LATER = {
     "level_before",
     "level_after",
     "isotherm",
+    *("settling", "spread", "barrier", "retained", "bulk", "skeleton"),
 }
 
 

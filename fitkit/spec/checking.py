@@ -2,22 +2,27 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 from fitkit.data.reader import check_reading
 from fitkit.errors import InputError, Notice, check_choice, concerning
 from fitkit.models.custom import Custom
-from fitkit.models.definition import FILM, Definition
-from fitkit.models.registry import find_model
+from fitkit.models.definition import Definition
+from fitkit.models.registry import MODELS, find_model
+from fitkit.models.terms import FILM
 from fitkit.spec import parsing
 from fitkit.spec.calls import plain_options
+from fitkit.spec.concentrations import Level
+from fitkit.spec.measurement import Measurement
 from fitkit.spec.mistakes import Mistakes, check_known
 from fitkit.spec.options import OPTIONS, READING, SAMPLING
 from fitkit.spec.planning import check_exposures
 from fitkit.spec.priors import parse_prior
 from fitkit.spec.quantities import check_names, possible_quantities, shape_basis
+from fitkit.spec.retardation import check_optical
 from fitkit.spec.series import check_series, material_properties
-from fitkit.spec.spec import RecordSpec, Sampling, Settings, Spec
+from fitkit.spec.spec import PIECES, RecordSpec, Sampling, Settings, Spec
 from fitkit.units import Measured
 
 COMPARED = (
@@ -29,6 +34,7 @@ COMPARED = (
     "two-exponentials",
     "stretched",
 )
+_OF_PORES = {"radius", "porosity", "retardation"}
 _ROOM_TEMPERATURE = 298.15
 
 
@@ -60,7 +66,7 @@ def make_spec(
 
     notices: list[Notice] = []
     if len(models) == 1:
-        fits = [(models[0], _settings(models[0], top, records, mistakes))]
+        fits = [_fit(models[0], top, records, mistakes)]
     else:
         fits, notices = _each_that_can(models, top, records, mistakes)
     sampling = _sampling(fits, top, records, mistakes) if fits else None
@@ -72,10 +78,13 @@ def make_spec(
     return Spec(plain_options(asked), fits, records, sampling if top.get("mcmc") else None, notices)
 
 
-def make_sampling(asked: Mapping[str, Any], model: Definition, settings: Settings) -> Sampling:
+def make_sampling(
+    asked: Mapping[str, Any], model: Definition, settings: Settings, data: list[Measurement]
+) -> Sampling:
     """For a fit that has been made."""
     mistakes = Mistakes()
-    return _sampling([(model, settings)], _parsed(asked, SAMPLING, "", mistakes), [], mistakes)
+    records = [RecordSpec(film=d.film, concentration=([], d.concentration_unit)) for d in data]
+    return _sampling([(model, settings)], _parsed(asked, SAMPLING, "", mistakes), records, mistakes)
 
 
 def only(options: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
@@ -141,6 +150,14 @@ def _check_record(record: RecordSpec, top: dict[str, Any]) -> None:
     if top.get("gas") and "radius" not in record.film:
         message = "Knudsen theory needs the pore radius too. Add --radius, such as 6nm."
         raise InputError(message, option="radius")
+    if top.get("bulk") and (
+        given := "gas" if top.get("gas") else min(record.film.keys() & _OF_PORES, default="")
+    ):
+        raise InputError(
+            f"--{given} is for pores, and --bulk says there are none. Drop one.", option=given
+        )
+    if "porosity" in record.film:
+        check_optical(top.get("gas"), record.film, record.concentration_unit)
     check_reading(record.reading)
     check_exposures(record)
 
@@ -174,16 +191,27 @@ def _check_staircase(record: RecordSpec, top: dict[str, Any], typed_thickness: A
         )
 
 
-def _settings(
+def _fit(
     model: Definition, top: dict[str, Any], records: list[RecordSpec], mistakes: Mistakes
-) -> Settings:
+) -> tuple[Definition, Settings]:
     with mistakes.at("recovery", "recovery"):
         model.check_recovery(top.get("recovery", "adsorbing"))
     with mistakes.at("cycles", "cycles"):
         if top.get("cycles", "whole") != "whole" and not model.kinetics.additive:
             raise InputError(f"The cycles of '{model.name}' do not add up. Drop --cycles.")
-    fix = _each(top, "fix", lambda key, typed: parsing.fixed_value(model, key, typed), mistakes)
-    bounds = _each(top, "bounds", lambda key, typed: parsing.bounds(model, key, typed), mistakes)
+    for piece in filter(top.get, PIECES):
+        with mistakes.at(piece, piece):
+            if piece not in model.pieces:
+                others = ", ".join(name for name, each in MODELS.items() if piece in each.pieces)
+                raise InputError(
+                    f"--{piece} does not go with '{model.name}'. It goes with: {others}."
+                )
+    model, per = model.with_pieces(_filled(Settings, top).pieces), _per(model, records)
+    with mistakes.at("lag", "lag"):
+        if model.kinetics.restarts and top.get("lag"):
+            raise InputError("A recovery of its own begins at an ideal switch. Drop --lag.")
+    fix = _each(top, "fix", partial(parsing.fixed_value, model, per=per), mistakes)
+    bounds = _each(top, "bounds", partial(parsing.bounds, model, per=per), mistakes)
     lag = top.get("lag")
     fit_lag = lag is True or (lag is None and "lag" in fix | bounds)
     given_lag = None if fit_lag else lag or None
@@ -201,7 +229,13 @@ def _settings(
         "bounds": bounds,
     }
     _check_parameters(model, settings, records, wishes, mistakes)
-    return settings
+    return model, settings
+
+
+def _per(model: Definition, records: list[RecordSpec]) -> str:
+    """The SI unit of the concentrations, where the model's rates are per that."""
+    unit = records[0].concentration_unit if not model.kinetics.additive else None
+    return Level(1, unit).in_si().unit if unit else ""
 
 
 def _check_parameters(
@@ -232,12 +266,17 @@ def _each_that_can(
     """Each model of a comparison with the options that concern it, unless it refuses them."""
     fits, refusals = [], {}
     for model in models:
-        foreign = {name for other in models for name in other.terms} - model.terms.keys()
-        own = dict(top, recovery="adsorbing") if not model.kinetics.has_free_recovery else dict(top)
+        pieces = _filled(Settings, top).pieces
+        foreign = {name for other in models for name in other.with_pieces(pieces).terms}
+        foreign -= model.with_pieces(pieces).terms.keys()
+        own = {name: v for name, v in top.items() if name not in PIECES or name in model.pieces}
+        kinds = {"free": model.kinetics.has_free_recovery, "separate": "separate" in model.pieces}
+        if not kinds.get(top.get("recovery", "")):
+            own["recovery"] = "adsorbing"
         for option in ("fix", "bounds"):
             own[option] = {k: v for k, v in (top.get(option) or {}).items() if k not in foreign}
         try:
-            fits.append((model, _settings(model, own, records, Mistakes())))
+            fits.append(_fit(model, own, records, Mistakes()))
         except InputError as error:
             refusals[model.name] = error
     with mistakes.at("model", None):
@@ -261,15 +300,15 @@ def _sampling(
     """The priors must suit the model that comes first, so here one model that has them will do."""
     named = {key.partition("[")[0] for key in top.get("priors") or ()}
     model, settings = max(fits, key=lambda fit: len(named & fit[0].terms.keys()))
-    priors = _each(top, "priors", lambda k, v: parse_prior(v, k, model.term(k).unit), mistakes)
+    per = _per(model, records)
+    priors = _each(top, "priors", lambda k, v: parse_prior(v, k, model.unit(k, per)), mistakes)
     if priors and top.get("mcmc"):
         with mistakes.at("priors", "priors"):
             if both := priors.keys() & settings.fix.keys():
                 raise InputError(
                     f"{min(both)} is fixed, so it cannot have a prior. Drop one of the two."
                 )
-        if records:
-            _check_parameters(model, settings, records, {"priors": priors}, mistakes)
+        _check_parameters(model, settings, records, {"priors": priors}, mistakes)
     return _filled(Sampling, top, priors=priors)
 
 

@@ -86,12 +86,17 @@ class KeywordOptions(TypedDict, total=False):
         "COL", "Fit each step of this pressure or humidity column; in Python, True for the input "
         "column.", "column", bool, default=False)]
     concentration: Annotated[Sequence[Quantity] | Quantity | None, _own(
-        "C", "A list with one for each exposure: 50,100,200ppm.", "list", parsing.concentrations)]
+        "C", "One for each exposure: 50,100,200ppm, or in %, Pa, nM or mg/mL.", "list",
+        parsing.concentrations)]
     cycles: Annotated[Cycles, _choice(
         "whole (default); each also fits every cycle alone, and phases every phase.", "whole")]
     lag: Annotated[Quantity | None, Option(
         "T", "The chamber's filling time, or fit.", parse=parsing.lag)]
     step: Annotated[bool, flag("Fit an instant step from the medium's index.")]
+    settling: Annotated[bool, flag("Fit a baseline that settles exponentially.")]
+    spread: Annotated[bool, flag("Add a spread of pore sizes to diffusion or reversible.")]
+    barrier: Annotated[bool, flag("Add a barrier at the pore's mouth.")]
+    retained: Annotated[bool, flag("Add a share that never recovers to a descriptive curve.")]
     loss: Annotated[Loss, _choice("linear (default), or robust to set outliers aside.", "linear")]
     fix: Annotated[Mapping[str, Quantity] | None, Option(
         "NAME=VALUE", "Hold a parameter: alpha=0.", "table")]
@@ -106,6 +111,16 @@ class KeywordOptions(TypedDict, total=False):
     sites: Annotated[Quantity | None, Option(
         "N", "Adsorption sites per m², for k_a.", parse=parsing.sites)]
     liquid: Annotated[bool, flag("The medium is a liquid: D is effective.")]
+    bulk: Annotated[bool, flag("The sample has no pores: D is a plain diffusivity.")]
+    retardation: Annotated[Quantity | None, _own(
+        "R", "Gas and adsorbate over gas, such as 4000+-500, for the pore's own diffusivity.",
+        parse=parsing.retardation)]
+    porosity: Annotated[Quantity | None, _own(
+        "P", "Such as 0.7+-0.03: the retardation then follows from an optical amplitude.",
+        parse=parsing.porosity)]
+    skeleton: Annotated[Quantity, Option(
+        "NAME", "For --porosity, the pore walls: silicon (default), silica or an index.",
+        parse=parsing.skeleton, default="silicon")]
 
 
 class FitOptions(KeywordOptions, total=False):
@@ -123,7 +138,8 @@ class FitOptions(KeywordOptions, total=False):
         "auto (default) widens the intervals for correlated residuals, white never does, and ar1 "
         "puts the correlation in the likelihood.", "auto")]
     recovery: Annotated[Recovery, _choice(
-        "adsorbing (default), or free: no sink in the purge.", "adsorbing")]
+        "adsorbing (default); free: no sink in the purge; separate: a descriptive curve's recovery "
+        "has its own time.", "adsorbing")]
 
 
 class ReadOptions(TypedDict, total=False):

@@ -11,7 +11,8 @@ from typing import Any
 
 from fitkit.errors import InputError
 from fitkit.lazy import OnFirstUse, np
-from fitkit.models.definition import FILM, Definition, Shape
+from fitkit.models.definition import Definition
+from fitkit.models.terms import FILM, Shape
 from fitkit.physics.gases import molar_mass
 from fitkit.units import (
     Measured,
@@ -62,6 +63,8 @@ period = partial(parse, unit="s", what="the period")
 thickness = partial(_film_property, "thickness", 1e-10, 0.05, "5um")
 radius = partial(_film_property, "radius", 1e-11, 1e-3, "6nm")
 temperature = partial(_film_property, "temperature", 60, 2500, "25degC")
+retardation = partial(_film_property, "retardation", 1, 1e12, "4000")
+porosity = partial(_film_property, "porosity", 0.01, 0.99, "70%")
 seed = partial(count, what="The seed", least=0)
 
 
@@ -100,6 +103,17 @@ def gas(typed: Quantity) -> str:
     return str(typed)
 
 
+def skeleton(typed: Quantity) -> str:
+    if (name := str(typed).strip().lower()) in (known := ("silicon", "silica")):
+        return name
+    if not re.fullmatch(r"[1-6](\.\d*)?", name) or float(name) == 1:
+        message = (
+            f"The skeleton '{typed}' is not known. Give silicon, silica or an index from 1 to 7."
+        )
+        raise InputError(message, choices=known)
+    return name
+
+
 def sites(typed: Quantity) -> float:
     if (density := parse(typed, "1/m²", "the density of sites")) <= 0:
         raise InputError(f"The density of sites '{typed}' must be positive, such as 1e18 /m2.")
@@ -136,21 +150,25 @@ def schedule(typed: Any) -> tuple[list[Any], str]:
     return exposures, ""
 
 
-def fixed_value(model: Definition, key: str, typed: Quantity) -> float:
-    term = model.term(key)
-    value, shape = parse(typed, term.unit, key), term if isinstance(term, Shape) else None
-    if not term.signed and (value < 0 or (value == 0 and not (shape and shape.prior_knee))):
-        raise InputError(f"{key} cannot be fixed at {typed}. Give a positive value.")
+def fixed_value(model: Definition, key: str, typed: Quantity, per: str = "") -> float:
+    term, value = model.term(key), parse(typed, model.unit(key, per), key)
+    shape = term if isinstance(term, Shape) else None
+    if not term.signed and (value < 0 or (value == 0 and not (shape and shape.allows_zero))):
+        twins = (n for n, each in model.shapes.items() if each.material == key and each.allows_zero)
+        instead = "".join(f", or fix {name} at 0" for name in twins)
+        raise InputError(f"{key} cannot be fixed at {typed}. Give a positive value{instead}.")
     low, high = shape.allowed() if shape else (-math.inf, math.inf)
     if not low <= value <= high:
         raise InputError(f"{key} cannot be fixed at {typed}. Give {low:g} to {high:g}.")
     return value
 
 
-def bounds(model: Definition, key: str, typed: Range) -> tuple[float | None, float | None]:
+def bounds(
+    model: Definition, key: str, typed: Range, per: str = ""
+) -> tuple[float | None, float | None]:
     if not isinstance(typed, str) and not np.iterable(typed):
         raise InputError(f'Cannot read the bounds of {key}. Give "LOW:HIGH" or [LOW, HIGH].')
-    return finite_or_none(parse_range(typed, model.term(key).unit, f"the bounds of {key}"))
+    return finite_or_none(parse_range(typed, model.unit(key, per), f"the bounds of {key}"))
 
 
 def finite_or_none(ends: tuple[float, float]) -> tuple[float | None, float | None]:

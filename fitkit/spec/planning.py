@@ -90,9 +90,20 @@ def plan(
 ) -> list[Measurement]:
     """One measurement for each way in which the record may have been exposed, simplest first."""
     data = measured(transient, spec)
+    if "porosity" in data.film and data.unit != "nm":
+        raise InputError(
+            f"The retardation follows from an optical thickness in nm, and the signal of "
+            f"{data.label} is in '{data.unit}'. Put (nm) in its heading, or give --retardation.",
+            option="porosity",
+        )
     if settings.loss == "robust":
         data = replace(data, excluded=spikes(data))
     if data.input is not None:
+        if model.kinetics.restarts:
+            raise InputError(
+                "A recovery of its own needs switch times. Use the column as a --valve.",
+                option="input",
+            )
         _check_driven(data, settings, bool(spec.on or spec.off or spec.period or spec.schedule))
         return [data]
 
@@ -104,12 +115,15 @@ def plan(
         time, signal = data.time[data.used()], data.signal[data.used()]
         free = settings.recovery == "free"
         options = guess_exposures(time, signal, spec.on, spec.off, spec.phase, settings.drift, free)
-    levels, unit = spec.concentration or ([], spec.schedule[1] if spec.schedule else "")
+    levels, unit = (
+        spec.concentration[0] if spec.concentration else [],
+        spec.concentration_unit or "",
+    )
     if len(levels) > 1 or any("[" in key for key in (*settings.fix, *settings.bounds)):
         options = options[-1:]  # the user speaks of several exposures
     plans = []
     for exposures in options:
-        shown = _within(_at_concentrations(exposures, spec), data, model.kinetics.additive)
+        shown = _within(at_concentrations(exposures, spec), data, model.kinetics.additive)
         planned = replace(data, exposures=shown, concentration_unit=unit)
         found = [name for name, time in planned.switches().items() if time not in stated]
         plans.append(replace(planned, found=found))
@@ -126,7 +140,7 @@ def check_exposures(spec: RecordSpec) -> None:
         raise InputError(message, option="valve" if spec.valve else "schedule")
     given = _stated(spec, end=max(spec.off, default=0))
     if given and spec.period is None:
-        _at_concentrations(given, spec)
+        at_concentrations(given, spec)
 
 
 def _stated(spec: RecordSpec, end: float) -> list[Exposure]:
@@ -148,7 +162,7 @@ def _from_valve(transient: Transient) -> list[Exposure]:
     return from_valve(transient.time, transient.input)
 
 
-def _at_concentrations(exposures: list[Exposure], spec: RecordSpec) -> list[Exposure]:
+def at_concentrations(exposures: list[Exposure], spec: RecordSpec) -> list[Exposure]:
     if spec.concentration is None:
         return exposures
     levels = spec.concentration[0]

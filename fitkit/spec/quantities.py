@@ -5,7 +5,7 @@ therefore fixes, bounds, shares and profiles any of them.
 """
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -13,11 +13,14 @@ import numpy as np
 from scipy.special import expit, logit
 
 from fitkit.errors import InputError
-from fitkit.models.definition import KNUDSEN_FACTOR, SITE_DENSITY, Definition, Scale
+from fitkit.models.definition import Definition
+from fitkit.models.terms import KNUDSEN_FACTOR, REFERENCE, SITE_DENSITY, Computed, Scale
 from fitkit.physics.knudsen import knudsen_diffusivity
+from fitkit.spec.concentrations import Level
+from fitkit.spec.retardation import optical_retardation
 from fitkit.spec.spec import Settings
 
-Role = Literal["shape", "switch", "linear", "given", "hidden"]
+Role = Literal["shape", "switch", "linear", "computed", "given", "hidden"]
 _LARGEST_LOG = 200  # keeps a stray point's value, and its square, finite
 ZERO = 1e-100  # stands for 0 on a logarithmic scale
 
@@ -45,7 +48,10 @@ class Form:
 
 @dataclass(frozen=True)
 class Quantity:
-    """`form` gives the quantity on its `scale`. A `hidden` one is not reported."""
+    """`form` gives the quantity on its `scale`. A `hidden` one is not reported.
+
+    One with a `rule` is a variable of its own, and a `computed` one depends on such a variable.
+    """
 
     name: str
     scope: str
@@ -53,6 +59,7 @@ class Quantity:
     scale: Scale
     role: Role
     form: Form
+    rule: Computed | None = None
 
     @property
     def key(self) -> str:
@@ -75,30 +82,56 @@ def from_scale(value: Any, scale: Scale) -> Any:
     return expit(value) if scale == "logit" else value
 
 
+def compute(rule: Computed, sources: Sequence[Any]) -> Any:
+    """On the rule's scale."""
+    return to_scale(rule.function(dict(zip(rule.sources, sources, strict=True))), rule.scale)
+
+
 def kinetic_quantities(
-    model: Definition, settings: Settings, film: Mapping[str, Form]
+    model: Definition, settings: Settings, film: Mapping[str, Form], level: Level | None = None
 ) -> dict[str, Quantity]:
-    """Shape parameters and derived quantities, as forms of the former and of the `film`'s."""
+    """Shape parameters and derived quantities, as forms of the former and of the `film`'s.
+
+    `level` is the concentration at which the response is the amplitude.
+    """
     found: dict[str, Quantity] = {}
+    rules, per = dict(model.rules), ""
+    factor = settings.gas and knudsen_diffusivity(1.0, 1.0, settings.gas)
+    numbers = {SITE_DENSITY: settings.sites, KNUDSEN_FACTOR: factor}
+    if not model.kinetics.additive:
+        numbers[REFERENCE], per = (level or Level()).in_si()
+    if level and settings.gas and "porosity" in film:
+        rules = {"retardation": optical_retardation(settings.gas, settings.skeleton, level)} | rules
 
-    def add(name: str, role: Role, form: Form, scale: Scale = "log") -> None:
-        found[name] = Quantity(name, "", model.term(name).unit, scale, role, form)
+    def add(name: str, role: Role, form: Form, scale: Scale = "log", rule: Any = None) -> None:
+        found[name] = Quantity(name, "", model.unit(name, per), scale, role, form, rule)
 
-    for name, shape in model.ranges(1, 1, settings.fit_lag).items():
+    for name, shape in model.ranges(1, 1, settings.extras).items():
         add(name, "shape", Form({name: 1}), shape.scale)
     for name, form in film.items():
         add(name, "given", form)
     if settings.lag:
         add("lag", "given", Form({}, math.log(settings.lag)))
-    factor = settings.gas and knudsen_diffusivity(1.0, 1.0, settings.gas)
-    numbers = {SITE_DENSITY: settings.sites, KNUDSEN_FACTOR: factor}
     forms = {name: Form({}, math.log(float(value))) for name, value in numbers.items() if value}
-    forms |= {name: quantity.form for name, quantity in found.items()}
-    for name, rule in model.rules.items():
-        if name not in forms and all(source in forms for source in rule.powers):
+    for name, rule in ((name, rule) for name, rule in rules.items() if name not in found):
+        forms |= {known: quantity.form for known, quantity in found.items()}
+        if isinstance(rule, Computed):
+            add(
+                name,
+                "hidden" if rule.rank == "hidden" else "computed",
+                Form({name: 1}),
+                rule.scale,
+                rule,
+            )
+        elif all(source in forms for source in rule.powers):
             parts = (forms[source] * power for source, power in rule.powers.items())
-            forms[name] = sum(parts, Form({}, math.log(rule.factor)))
-            add(name, "given" if rule.rank == "theory" else "shape", forms[name])
+            form = sum(parts, Form({}, math.log(rule.factor)))
+            computed = any(found[term].rule for term in form.terms if term in found)
+            add(
+                name,
+                "given" if rule.rank == "theory" else "computed" if computed else "shape",
+                form,
+            )
     return found
 
 
@@ -106,17 +139,24 @@ def possible_quantities(
     model: Definition, settings: Settings, film: Iterable[str]
 ) -> dict[str, Quantity]:
     """What a fit may have, whatever its data. Only the shapes have their forms."""
-    others = {"amplitude": True, "baseline": True, "drift": settings.drift, "step": settings.step}
-    others |= {"on": True, "off": True, "E_a": bool(settings.arrhenius)}
-    named = {n: Quantity(n, "", "", "linear", "linear", Form()) for n in others if others[n]}
+    others = ["amplitude", "baseline", *settings.extras, "on", "off"]
+    if settings.arrhenius:
+        others.append("E_a")
+    named = {n: Quantity(n, "", "", "linear", "linear", Form()) for n in others if n != "lag"}
     return kinetic_quantities(model, settings, dict.fromkeys(film, Form())) | named
 
 
 def check_names(keys: Iterable[str], quantities: Iterable[Quantity]) -> None:
     movable = [each for each in quantities if each.role not in ("given", "hidden")]
     for key in keys:
+        if any(key in (each.name, each.key) and each.role == "computed" for each in movable):
+            raise InputError(
+                f"{key} follows from the fit, and cannot be set. Set tau, D or a rate instead."
+            )
         if not any(key in (quantity.name, quantity.key) for quantity in movable):
-            names = dict.fromkeys(quantity.name for quantity in movable)
+            names = dict.fromkeys(
+                quantity.name for quantity in movable if quantity.role != "computed"
+            )
             message = f"This fit has no parameter '{key}'. It has: {', '.join(names)}."
             raise InputError(message, choices=names)
 
@@ -136,7 +176,8 @@ def shape_basis(
     kinetic = [name for name, quantity in quantities.items() if quantity.role == "shape"]
     shapes = [name for name in kinetic if quantities[name].form.terms == {name: 1}]
     for option, names in {"shared": settings.shared, "arrhenius": settings.arrhenius}.items():
-        if lacking := [name for name in names if name not in kinetic]:
+        also = ["amplitude"] if option == "shared" else []
+        if lacking := [name for name in names if name not in (*kinetic, *also)]:
             message = f"Cannot share '{lacking[0]}'. Choose from: {', '.join(kinetic)}."
             raise InputError(
                 f"{message} D needs each film's thickness.", option=option, choices=kinetic

@@ -19,7 +19,12 @@ def material_properties(
     if all(with_thickness) and model.diffusive:
         names |= {"tau": "D"} | {name: s.material or name for name, s in model.shapes.items()}
     free = [shared for name, shared in names.items() if not {name, shared} & settings.fix.keys()]
-    return [*free, "lag"] if settings.fit_lag else free
+    if settings.fit_lag:
+        free.append("lag")
+    # At known concentrations, saturating sites have one gain for all records.
+    if not model.kinetics.additive and all(r.concentration_unit is not None for r in records):
+        free.append("amplitude")
+    return free
 
 
 def check_series(records: list[RecordSpec], settings: Settings) -> list[Notice]:

@@ -12,6 +12,8 @@ from fitkit.spec.options import Cycles, Loss, Noise, Phase
 from fitkit.spec.priors import Prior
 from fitkit.units import Measured
 
+PIECES = ("spread", "barrier", "retained")
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -32,6 +34,37 @@ class Settings:
     cycles: Cycles = "whole"
     shared: list[str] = field(default_factory=list)
     arrhenius: list[str] = field(default_factory=list)
+    settling: bool = False
+    spread: bool = False
+    barrier: bool = False
+    retained: bool = False
+    bulk: bool = False
+    skeleton: str = "silicon"
+
+    def is_knudsen(self, model: Definition) -> bool:
+        """Whether D is that of a gas in pores."""
+        return model.has_pores and not (self.liquid or self.bulk)
+
+    @property
+    def extras(self) -> list[str]:
+        """What is fitted beside any model."""
+        wanted = {
+            "drift": self.drift,
+            "step": self.step,
+            "settling": self.settling,
+            "lag": self.fit_lag,
+        }
+        return [name for name in wanted if wanted[name]]
+
+    @property
+    def pieces(self) -> list[str]:
+        """What is added to the model itself."""
+        wanted = {name: getattr(self, name) for name in PIECES}
+        return [
+            name
+            for name, given in (wanted | {"separate": self.recovery == "separate"}).items()
+            if given
+        ]
 
 
 @dataclass(frozen=True)
@@ -58,6 +91,14 @@ class RecordSpec:
     exclude: list[tuple[float, float]] = field(default_factory=list)
     film: dict[str, Measured] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def concentration_unit(self) -> str | None:
+        """None if no concentration is given."""
+        if self.concentration:
+            return self.concentration[1]
+        given = self.schedule and any(each.concentration for each in self.schedule[0])
+        return self.schedule[1] if self.schedule and given else None
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import fitkit
-from fitkit.models.definition import Definition, Derived, Shape
+from fitkit.models.definition import Definition
 from fitkit.models.linear import Linear
 from fitkit.models.registry import MODELS
 from fitkit.models.seam import Kinetics
+from fitkit.models.terms import Derived, Shape
 from fitkit.report.content.markup import plain
 from fitkit.report.content.methods import methods
 from tests.inference.test_fit import TIME, assert_recovers, record
@@ -142,13 +143,16 @@ def test_the_spelling_of_a_shape_changes_nothing(name):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_the_lmfit_classes_draw_the_curves_of_the_fit(model):
-    recovery = "adsorbing" if model == "reversible" else "free"
+    kinetics = MODELS[model].kinetics
+    recovery = "adsorbing" if kinetics.desorbs else "free"
     # So short an exposure is far from its steady state.
     data = record(response(TIME, 900, 1, on=50, off=200))
     result = fitkit.fit(data, model, on=50, off=200, recovery=recovery)
     curve = fitkit.CycleModel(model, recovery=recovery)
     params = curve.make_params(**{name: result.parameters[name].value for name in curve.func.keys})
-    assert curve.eval(params, t=TIME) == pytest.approx(result.records[0].fitted, abs=1e-6)
+    # A stepped model is solved on another grid there.
+    tolerance = 2e-4 * np.ptp(data.signal) if kinetics.stepped else 1e-6
+    assert curve.eval(params, t=TIME) == pytest.approx(result.records[0].fitted, abs=tolerance)
 
 
 def test_an_lmfit_class_takes_times_of_any_shape_and_order():

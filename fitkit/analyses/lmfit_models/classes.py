@@ -43,12 +43,11 @@ class _FilmModel(ScaledModel):
     ) -> None:
         found = find_model(model)
         found.check_recovery(recovery)
+        found = found.with_pieces([recovery])
         exposure = Exposure(
             0 if "on" in self._switches else None, 1 if "off" in self._switches else None
         )
-        curve = Curve(
-            found, Stimulus([exposure], recovery=recovery, moving=self._switches), False, False
-        )
+        curve = Curve(found, Stimulus([exposure], recovery=recovery, moving=self._switches))
         hints = {"amplitude": {"value": 1.0}, "baseline": {"value": 0.0}}
         for shape, (low, high) in shape_bounds(found).items():
             value = 1.0 if low < 1 < high else math.sqrt(low * high)
@@ -64,7 +63,7 @@ class _FilmModel(ScaledModel):
         # lmfit cannot vary a number as small as D, so τ varies and D follows.
         quantities = kinetic_quantities(found, Settings(), _film(thickness))
         for root in (n for n in (*found.derived, *found.rules) if found.term(n).rank == "main"):
-            if root in quantities:
+            if root in quantities and quantities[root].role == "shape":
                 self.set_param_hint(prefix + root, expr=expression(quantities[root].form, prefix))
 
     @numerics()

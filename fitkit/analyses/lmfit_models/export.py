@@ -18,7 +18,7 @@ from fitkit.errors import InputError
 from fitkit.inference.findings.sampling import unsampled
 from fitkit.inference.numerics import numerics
 from fitkit.inference.objective.layout import Layout
-from fitkit.inference.objective.record import Record
+from fitkit.inference.objective.record import make_records
 from fitkit.models.definition import Definition
 from fitkit.models.signal import Curve
 from fitkit.results.findings import Findings
@@ -38,14 +38,12 @@ def model_result(result: Findings, model: Definition) -> lmfit.model.ModelResult
     result = unsampled(result, model)
     data, settings = result.records[0].data, result.settings
     # With no bounds to hold, the layout varies the model's own parameters and never D or k.
-    record = Record(data, model, replace(settings, bounds={}))
+    (record,) = make_records([data], model, replace(settings, bounds={}))
     params = _parameters(result, Layout([record], tie_switches=False), model)
-    curve = Curve(
-        model, replace(record.stimulus, moving=list(record.switches)), settings.drift, settings.step
-    )
+    curve = Curve(model, replace(record.stimulus, moving=list(record.switches)), settings.extras)
     keys = [
         k
-        for k in (*model.ranges(1, 1, with_lag=True), *record.linear_names, *record.switches)
+        for k in (*model.ranges(1, 1, ["lag", "settling"]), *record.linear_names, *record.switches)
         if lmfit_name(k) in params
     ]
     function, used = ModelFunction(model.name, curve, keys), data.used()
@@ -53,6 +51,7 @@ def model_result(result: Findings, model: Definition) -> lmfit.model.ModelResult
     errors = {
         lmfit_name(key): each.stderr or (0 if each.status == "fixed" else np.inf)
         for key, each in result.parameters.items()
+        if lmfit_name(key) in params
     }
     exported.adopt(data.signal[used], None if data.error is None else record.weight, errors)
     if convergence := result.method.convergence:
@@ -64,6 +63,8 @@ def _parameters(result: Findings, layout: Layout, model: Definition) -> lmfit.Pa
     params, derived, bounds = lmfit.Parameters(), {}, result.settings.bounds
     values = result.records[0].data.switches() | {k: p.value for k, p in result.parameters.items()}
     for key, quantity in layout.quantities.items():
+        if key not in values or quantity.form.terms.keys() & layout.computed.keys():
+            continue  # No expression gives it, and a constant would go stale.
         fitted = key not in result.parameters or result.parameters[key].status != "fixed"
         params.add(lmfit_name(key), values[key], vary=fitted)
         if fitted and list(quantity.form.terms) != [key]:

@@ -51,7 +51,7 @@ def warps_of(model: lmfit.Model) -> dict[str, Warp]:
     return {
         part.prefix + name: _SQUARE if shape.squared else _LOG1P if shape.prior_knee else _LOG
         for part in _own_parts(model)
-        for name, shape in part.func.curve.model.ranges(1, 1, "lag" in part.func.keys).items()
+        for name, shape in part.func.curve.model.ranges(1, 1, part.func.keys).items()
     }
 
 

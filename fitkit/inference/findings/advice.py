@@ -1,17 +1,17 @@
-"""What the numbers mean: which are only limits, what would settle them, and the conventions."""
+"""Which numbers are only limits, and what would settle them."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from fitkit.errors import Notice
+from fitkit.inference.optimise.optimum import Optimum
+from fitkit.inference.profile.branch import THRESHOLD
 from fitkit.models.definition import Definition
-from fitkit.physics import knudsen
 from fitkit.results.findings import Parameter
-from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Settings
 
-# D over theory: below the first it is plainly effective; above the last it is no Knudsen flow.
-_FAR_BELOW, _ORDER_OF_THEORY, _ABOVE = 0.05, (0.01, 10), 2
+_APART = 1.2  # times an interval's end
 _SHAPE_STATES = {
     "lower_limit": "only a lower limit",
     "upper_limit": "only an upper limit",
@@ -27,6 +27,8 @@ def limit_notices(
     pace = "D" if any(p.name == "D" for p in parameters.values()) else "tau"
     rates = [name for name, rule in model.derived.items() if rule.rank == "main"]
     names = dict.fromkeys([pace, *model.shapes, *rates, "lag", "E_a", "amplitude"])
+    if model.stores:
+        names["D_eff" if pace == "D" else "tau_eff"] = None
     watched = [p for name in names for p in parameters.values() if p.name == name]
     loose = [p for p in watched if p.status in _SHAPE_STATES]
     if not loose or "no_response" in codes:
@@ -42,6 +44,29 @@ def limit_notices(
     return [Notice("not_determined", f"{message} {_remedy(loose, known, model, codes)}")]
 
 
+def rival_notices(optimum: Optimum, parameters: Mapping[str, Parameter]) -> list[Notice]:
+    """Warn of another minimum that only the fine detail of the residuals rules out."""
+    problem = optimum.problem
+    if not problem.model.kinetics.stepped:
+        return []
+    costs = problem.costs(optimum.minima)
+    values = problem.values(problem.evaluate(optimum.minima).state)
+    rates = [key for key in problem.model.telling if key in parameters]
+    for row in np.flatnonzero(costs - costs[0] < THRESHOLD):
+        apart = [
+            f"{values[key][row] / p.value:.2g} times the {key}"
+            for key, p in ((key, parameters[key]) for key in rates)
+            if p.low and p.high and not p.low / _APART < values[key][row] < p.high * _APART
+        ]
+        if apart:
+            message = (
+                f"A quite different fit is nearly as good, with {' and '.join(apart)}. If the "
+                "sites lie on an open surface, rule out diffusion with --fix alpha=0.01."
+            )
+            return [Notice("rival_fit", message)]
+    return []
+
+
 def bound_notices(keys: Sequence[str], settings: Settings) -> list[Notice]:
     """Warn of the user's own bounds where an interval runs into them."""
     touched = [key for key in keys if {key, key.partition("[")[0]} & settings.bounds.keys()]
@@ -50,73 +75,6 @@ def bound_notices(keys: Sequence[str], settings: Settings) -> list[Notice]:
         "within those bounds. Widen them, or state them with the result."
     )
     return [Notice("at_bound", message)] if touched else []
-
-
-def notes(
-    parameters: Mapping[str, Parameter],
-    model: Definition,
-    settings: Settings,
-    measurements: Sequence[Measurement],
-) -> list[str]:
-    found = list(_diffusivity_notes(parameters, model, settings, measurements[0]))
-    rules = [
-        model.term(name) for name in model.derived if name in {p.name for p in parameters.values()}
-    ]
-    if used := [f"{r.convention[1]} ({r.convention[0]} convention)" for r in rules if r.convention]:
-        found.append(f"{'; '.join(used)}. The rates in 1/s need no convention.")
-    exponent = parameters.get("T_exponent[D]")
-    if exponent and exponent.low is not None and exponent.high is not None:
-        verdict = "agrees with" if exponent.low <= 0.5 <= exponent.high else "rules out"
-        found.append(
-            f"D grows as T to the power {exponent.low:.2f} to {exponent.high:.2f} (95 %), which "
-            f"{verdict} Knudsen's D ∝ √T."
-        )
-    elif exponent:
-        found.append("The series cannot test D ∝ √T. Cover a wider range of temperatures.")
-    return found
-
-
-def _diffusivity_notes(
-    parameters: Mapping[str, Parameter], model: Definition, settings: Settings, data: Measurement
-) -> Iterator[str]:
-    if not model.diffusive:
-        return
-    if not any(p.name == "D" for p in parameters.values()):
-        yield "D = L²/τ needs the film's thickness L: add it, such as --thickness 5um."
-    elif settings.liquid:
-        yield "In a liquid, D is an effective diffusivity and not a Knudsen one."
-    elif not settings.gas:
-        yield (
-            "A fitted D_Kn is usually an effective value, slowed by adsorption or by the chamber. "
-            "Add --radius and --gas to set it beside Knudsen theory."
-        )
-    if not settings.gas:
-        return
-    number = knudsen.knudsen_number(
-        data.film["radius"].value, data.film["temperature"].value, "air"
-    )
-    yield (
-        f"Theory is the kinetic {knudsen.DIFFUSIVITY_CONVENTIONS['kinetic']} for {settings.gas}; "
-        f"Kn = λ/2R is {number:.2g} in air at 1 atm."
-    )
-    ratios = [p for p in parameters.values() if p.name == "D_ratio"]
-    yield from dict.fromkeys(_ratio_meaning(ratio) for ratio in ratios)
-
-
-def _ratio_meaning(ratio: Parameter) -> str:
-    low, high = ratio.low or 0, ratio.high or math.inf
-    if ratio.status == "fixed":
-        low = high = ratio.value
-    if high < _FAR_BELOW:
-        return (
-            "D is far below theory, so it is an effective diffusivity: adsorption retards the gas, "
-            "or the curve shows the chamber filling. A thickness series tells which."
-        )
-    if low > _ABOVE:
-        return "D is above theory, which Knudsen flow cannot be. Check the thickness and time unit."
-    if _ORDER_OF_THEORY[0] < low <= high < _ORDER_OF_THEORY[1]:
-        return "D is of the order of theory, as for Knudsen flow in pores of modest tortuosity."
-    return "The data do not fix D closely enough to compare it with theory."
 
 
 def _remedy(
@@ -133,6 +91,12 @@ def _remedy(
             return shape.if_large
         if shape.if_small and status.get(name) == "upper_limit":
             return shape.if_small
+    if model.stores and status.keys() & {"D", "tau"}:
+        determined = {p.name for p in known}
+        if determined & {"D_eff", "tau_eff"}:
+            return "Storage and diffusion trade against each other in this curve."
+        if "k_on" in determined:
+            return "Binding, not diffusion, sets the pace. A thicker film would show diffusion."
     if "lag" in status:
         return "Measure the chamber's lag with a fast sensor, and give it with --lag."
     return (

@@ -9,7 +9,9 @@ from fitkit.arrays import FloatArray
 from fitkit.errors import Notice
 from fitkit.inference.findings import advice
 from fitkit.inference.findings.bands import posterior_band
-from fitkit.inference.findings.of_fit import by_importance, fitted_signal, statistics
+from fitkit.inference.findings.notes import notes
+from fitkit.inference.findings.of_fit import by_importance, fitted_signal, in_order, statistics
+from fitkit.inference.findings.parts import REPEATS
 from fitkit.inference.findings.posterior_status import disagreement, summarise
 from fitkit.inference.mcmc.chain import SAMPLER, Chain
 from fitkit.inference.mcmc.density import Density
@@ -74,14 +76,13 @@ def posterior_result(
     warnings += _warnings(result, parameters, density)
     model = problem.model
     measurements = [record.data for record in records]
-    stale = advice.notes(result.parameters, model, result.settings, measurements)
     return replace(
         result,
-        parameters=parameters,
+        parameters=in_order(parameters),
         statistics=statistics(records, result.statistics["free_parameters"]),
         warnings=by_importance(warnings + _convergence(chain)),
-        notes=advice.notes(parameters, model, result.settings, measurements)
-        + [note for note in result.notes if note not in stale],
+        notes=notes(parameters, model, result.settings, measurements)
+        + [note for note in result.notes if note.startswith(REPEATS)],
         records=records,
         posterior=posterior,
         method=replace(result.method, sampler=SAMPLER),

@@ -16,12 +16,14 @@ from fitkit.errors import Notice
 from fitkit.inference.findings import advice
 from fitkit.inference.findings.bands import linear_band
 from fitkit.inference.findings.diagnostics import diagnose
+from fitkit.inference.findings.notes import notes
 from fitkit.inference.objective.problem import Problem
 from fitkit.inference.optimise import least_squares, search
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.solving import placed
 from fitkit.inference.profile.branch import THRESHOLD
 from fitkit.inference.profile.intervals import Intervals, profile_intervals
+from fitkit.models.terms import EFFECTIVE
 from fitkit.results.findings import GRAVE, Findings, Parameter, RecordFit
 from fitkit.results.method import Method
 from fitkit.spec.measurement import Measurement
@@ -46,6 +48,7 @@ def conclude(optimum: Optimum) -> Findings:
         parameters, profiles = _all_undetermined(parameters), {}
     codes = {notice.code for notice in warnings}
     warnings += advice.limit_notices(parameters, model, codes)
+    warnings += advice.rival_notices(optimum, parameters)
     warnings += advice.bound_notices(intervals.bounded, settings)
 
     if optimum.convergence and not optimum.convergence.converged:
@@ -61,10 +64,10 @@ def conclude(optimum: Optimum) -> Findings:
     free = round(sum(map(problem.free_parameters, range(len(records)))))
     return Findings(
         model=model.name,
-        parameters=parameters,
+        parameters=in_order(parameters),
         statistics=statistics(records, free),
         warnings=by_importance(warnings),
-        notes=advice.notes(parameters, model, settings, [record.data for record in records]),
+        notes=notes(parameters, model, settings, [record.data for record in records]),
         description=model.description,
         settings=settings,
         versions=dict(_versions()),
@@ -78,6 +81,7 @@ def conclude(optimum: Optimum) -> Findings:
 
 def _method(intervals: Intervals) -> Method:
     optimum = intervals.optimum
+    quantities = optimum.problem.quantities.values()
     tests = (
         {"correlation": noise.tested, "misfit": misfit is not None}
         for noise, misfit in zip(optimum.apparent, optimum.misfits, strict=True)
@@ -88,9 +92,14 @@ def _method(intervals: Intervals) -> Method:
         convergence=optimum.convergence,
         deviance=THRESHOLD,
         from_covariance=intervals.from_covariance,
-        tied_switches=any(q.role == "hidden" for q in optimum.problem.quantities.values()),
+        tied_switches=any(q.role == "hidden" and not q.rule for q in quantities),
         noise_tests=[[name for name, done in each.items() if done] for each in tests],
     )
+
+
+def in_order(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
+    """The effective values come last, since programs may rely on the places of the others."""
+    return dict(sorted(parameters.items(), key=lambda item: item[1].name in EFFECTIVE))
 
 
 def by_importance(warnings: Sequence[Notice]) -> list[Notice]:

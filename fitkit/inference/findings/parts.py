@@ -18,6 +18,7 @@ from fitkit.spec.measurement import Measurement
 _BASELINE_SHARE = 0.15  # of the purge before an exposure, kept as that exposure's baseline
 _FALSE_ALARMS = 0.003  # of the test that parts differ
 _CONTRADICTION = 1.5  # ratio by which one part's lower limit must pass another's upper one
+REPEATS = "Repeats from part to part within its intervals"
 
 
 def add_parts(result: Findings, optimum: Optimum) -> Findings:
@@ -55,7 +56,7 @@ def add_parts(result: Findings, optimum: Optimum) -> Findings:
         )
         warnings.append(Notice("not_repeatable", message))
     if repeating:
-        notes.append(f"Repeats from part to part within its intervals: {', '.join(repeating)}.")
+        notes.append(f"{REPEATS}: {', '.join(repeating)}.")
     return replace(result, parts=parts, warnings=by_importance(warnings), notes=notes)
 
 

@@ -14,7 +14,7 @@ from fitkit.inference.mcmc.anchors import find_anchors, first_walkers
 from fitkit.inference.mcmc.chain import run_chain
 from fitkit.inference.mcmc.density import Density
 from fitkit.inference.objective.problem import Problem
-from fitkit.inference.objective.record import Record
+from fitkit.inference.objective.record import make_records
 from fitkit.inference.optimise.solving import solve_as_placed
 from fitkit.models.definition import Definition
 from fitkit.results.findings import Findings, Part
@@ -81,7 +81,9 @@ def unsampled(result: Findings, model: Definition) -> Findings:
 
 def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings:
     priors, seed = sampling.priors, sampling.seed or 0
-    problem = Problem([Record(r.data, model, result.settings) for r in result.records], priors)
+    problem = Problem(
+        make_records([r.data for r in result.records], model, result.settings), priors
+    )
     density = Density(problem, result.records, priors)
     for key in priors:
         if not any(key in (c.key, problem.quantities[c.key].name) for c in problem.coordinates):

@@ -71,10 +71,11 @@ def _tail(optimum: Optimum, times: FloatArray) -> FloatArray:
     if np.ptp(held) == 0:
         return np.zeros(len(times))
     stimulus = replace(record.stimulus, measured=(known, held), latest=known[-1])
-    signal = Signal(record.model, stimulus, drift=False, step=False)
+    signal = Signal(record.model, stimulus, ())
     values = optimum.problem.curve_inputs(optimum.state[None], 0)
-    # An amplitude is the response to the input's full range, which the cut may have narrowed.
-    gain = values[signal.amplitudes[0]][0] * np.ptp(held) / np.ptp(level)
+    gain = values[signal.amplitudes[0]][0]
+    if record.model.kinetics.additive:  # Its gain is that of the input's range, which was cut.
+        gain *= np.ptp(held) / np.ptp(level)
     return np.interp(times, known, gain * signal.response.film(values, known)[0, 0])
 
 

@@ -109,6 +109,13 @@ def widen_for_misfit(noise: Noise, residuals: FloatArray, degrees: float) -> Noi
     )
 
 
+def pooled(noises: list[Noise], counts: list[int]) -> list[Noise]:
+    """One widened noise for all, with their mean variance and mean long-run variance."""
+    variances = [(noise.sigma**2, noise.long_run**2) for noise in noises]
+    near, far = np.average(variances, axis=0, weights=counts).tolist()
+    return [Noise("widened", near**0.5, (far - near) / (far + near), n.degrees) for n in noises]
+
+
 def innovations(rows: FloatArray, rho: Any) -> FloatArray:
     """The Prais–Winsten transform along each row, which makes AR(1) noise white."""
     return np.hstack([rows[:, :1] * np.sqrt(1 - rho**2), rows[:, 1:] - rho * rows[:, :-1]])

@@ -26,7 +26,8 @@ _DENSE_NODES = 300  # up to this many, a dense matrix is quicker than a sparse o
 class Compressed:
     """Weighted data, with maps from a curve's values at `nodes` to equivalent residuals.
 
-    `switches` says of each switch time whether it may move; None keeps every row.
+    `switches` says of each switch time whether it may move; None keeps every row. A block
+    ends where its distance from the switch has grown by the factor `growth`.
     """
 
     def __init__(
@@ -35,10 +36,11 @@ class Compressed:
         signal: FloatArray,
         weight: FloatArray,
         switches: Mapping[float, bool] | None,
+        growth: float,
     ) -> None:
         self._time, self._signal, self._weight = time, signal, weight
         self._raw = switches is None
-        self._edges = [0, len(time)] if switches is None else _block_edges(time, switches)
+        self._edges = [0, len(time)] if switches is None else _block_edges(time, switches, growth)
         self.nodes = np.concatenate([self._block_nodes(*rows) for rows in pairwise(self._edges)])
         self._level = self._reduce(lambda rows: rows)
 
@@ -128,21 +130,21 @@ def _apply(matrix: Any, columns: FloatArray) -> FloatArray:
     return np.reshape(product, (*columns.shape[:-1], matrix.shape[0]))
 
 
-def _block_edges(time: FloatArray, switches: Mapping[float, bool]) -> list[int]:
+def _block_edges(time: FloatArray, switches: Mapping[float, bool], growth: float) -> list[int]:
     edges = {0, len(time)}
     ordered = sorted(switches)
     rows = [0, *np.searchsorted(time, ordered, side="right").tolist(), len(time)]
     for switch, before, row, after in zip(ordered, rows, rows[1:], rows[2:], strict=False):
-        edges.update(row + count for count in _doubling(time[row:after] - switch))
+        edges.update(row + count for count in _growing(time[row:after] - switch, growth))
         if switches[switch]:
-            edges.update(row - count for count in _doubling(switch - time[before:row][::-1]))
+            edges.update(row - count for count in _growing(switch - time[before:row][::-1], growth))
     return sorted(edges)
 
 
-def _doubling(distances: FloatArray) -> Iterator[int]:
-    """Row counts at which the distance from a switch has doubled."""
+def _growing(distances: FloatArray, growth: float) -> Iterator[int]:
+    """Row counts at which the distance from a switch has grown by that factor."""
     count = 0
     while count < len(distances):
         yield count
-        doubled = int(np.searchsorted(distances, 2 * distances[count], side="right"))
-        count = max(doubled, count + RAW_ROWS)
+        grown = int(np.searchsorted(distances, growth * distances[count], side="right"))
+        count = max(grown, count + RAW_ROWS)

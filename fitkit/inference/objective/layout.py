@@ -10,15 +10,18 @@ import numpy as np
 from fitkit.errors import concerning
 from fitkit.inference.objective.coordinates import Coordinate
 from fitkit.inference.objective.record import Record
-from fitkit.models.definition import Shape
+from fitkit.models.terms import Computed, Shape
 from fitkit.physics.knudsen import GAS_CONSTANT
 from fitkit.spec.measurement import LEAD
 from fitkit.spec.priors import NORMAL_REACH
 from fitkit.spec.quantities import (
+    ZERO,
     Form,
     Quantity,
     asked_key,
     check_names,
+    compute,
+    from_scale,
     key_of,
     kinetic_quantities,
     shape_basis,
@@ -35,6 +38,8 @@ _SWITCH_STEP, _SHIFT_STEP = 0.01, 0.1
 class Layout:
     """`coordinates` are moved, `solved` parameters come from linear algebra, and the rest follow.
 
+    Each of `computed` is a rule with its sources, and enters the forms as one more variable.
+
     Whatever is fixed, shared, bounded or has one of the `priors` becomes a coordinate before the
     model's own parameters do. `inputs` has, for each record, the quantities that its curve takes.
     """
@@ -50,15 +55,17 @@ class Layout:
         }
         self.coordinates: dict[str, Coordinate] = {}
         self.solved: list[str] = []
+        self.computed: dict[str, tuple[Computed, list[Quantity]]] = {}
         self.inputs: list[dict[str, Quantity]] = [{} for _ in records]
         self._listed: list[Quantity] = []
         kinetics = [self._kinetics(index) for index in range(len(records))]
         series, self._listed = self._listed, []
-        self._list_kinetics(kinetics)
-        self._listed += series
-        for record, inputs in zip(records, self.inputs, strict=True):
-            self._add_linear(record, inputs)
+        for record, inputs, own in zip(records, self.inputs, kinetics, strict=True):
+            self._resolve(own, self._add_linear(record, inputs))
             self._add_switches(record, inputs, tie_switches)
+        incidental, self._listed = self._listed, []
+        self._list_kinetics(kinetics)
+        self._listed += series + incidental
         self.quantities = {quantity.key: quantity for quantity in self._listed}
         # Only the data say which cycles and switches there are.
         for option, keys in self._wishes.items():
@@ -69,7 +76,7 @@ class Layout:
         record = self.records[index]
         ranges, scope = record.ranges, self._scope(record)
         film = {name: self._film(record, name) for name in record.data.film}
-        quantities = kinetic_quantities(record.model, self.settings, film)
+        quantities = kinetic_quantities(record.model, self.settings, film, record.reference)
         # Each quantity of the basis is one linear equation for the shape parameters.
         basis = shape_basis(quantities, self.settings, self._wishes["priors"], scope)
         sides = [
@@ -84,7 +91,31 @@ class Layout:
         }
         quantities = {n: replace(q, form=q.form.substitute(shapes)) for n, q in quantities.items()}
         self.inputs[index] |= {n: quantities[n] for n in [*ranges, "lag"] if n in quantities}
-        return quantities
+        # What is divided by a parameter fixed at 0 has no value.
+        return {n: q for n, q in quantities.items() if q.form.constant < -math.log(ZERO) / 2}
+
+    def _resolve(self, quantities: dict[str, Quantity], amplitude: Quantity) -> None:
+        """Give each computed quantity its variable, which records with the same sources share."""
+        for name, rule in [(n, q.rule) for n, q in quantities.items() if q.rule]:
+            sources = [(quantities | {"amplitude": amplitude})[each] for each in rule.sources]
+            forms = [source.form for source in sources]
+            same = (
+                k
+                for k, (r, s) in self.computed.items()
+                if r == rule and [q.form for q in s] == forms
+            )
+            key = next(same, f"{name} {len(self.computed)}")
+            form = Form({key: 1})
+            if any(each.terms for each in forms):
+                self.computed[key] = rule, sources
+            else:
+                values = [from_scale(np.array([q.form.constant]), q.scale) for q in sources]
+                form = Form({}, float(compute(rule, values)[0]))
+            if rule.scale == "linear":  # It is a response, in the signal's unit.
+                quantities[name] = replace(quantities[name], unit=amplitude.unit)
+            quantities |= {
+                n: replace(q, form=q.form.substitute({name: form})) for n, q in quantities.items()
+            }
 
     def _place(self, quantity: Quantity, record: Record) -> Form:
         name, ranges = quantity.name, record.ranges
@@ -149,16 +180,19 @@ class Layout:
             else:
                 self._listed += [replace(quantity, scope=self._scope(r)) for r, quantity in each]
 
-    def _add_linear(self, record: Record, inputs: dict[str, Quantity]) -> None:
-        unit, swing = record.data.unit, float(np.ptp(record.signal))
+    def _add_linear(self, record: Record, inputs: dict[str, Quantity]) -> Quantity:
+        """Returns the amplitude of the record's largest concentration."""
+        unit, listed = record.data.unit, {}
         for local in sorted(
-            record.linear_names, key=lambda name: name not in record.predicted.amplitudes
+            record.linear_names, key=lambda n: n not in record.predicted.amplitudes
         ):
             name, scope = self._split(record, local)
+            shared = name in self.settings.shared
             shown = f"{unit or '1'}/s" if name == "drift" else unit
-            quantity = Quantity(name, scope, shown, "linear", "linear", Form())
+            quantity = Quantity(name, "" if shared else scope, shown, "linear", "linear", Form())
             offset = record.centre if name == "baseline" else 0.0
-            if any(asked_key(wish, name, scope) for wish in self._wishes.values()):
+            if shared or any(asked_key(wish, name, scope) for wish in self._wishes.values()):
+                swing = max(float(np.ptp(r.signal)) for r in (self.records if shared else [record]))
                 size = swing / record.span if name == "drift" else swing
                 form = self._constrain(
                     quantity, Coordinate(quantity.key, -math.inf, math.inf, offset, size)
@@ -166,12 +200,15 @@ class Layout:
                 inputs[local] = replace(quantity, form=form + Form(constant=-offset))
             else:
                 form = Form({quantity.key: 1}, offset)
-            self._listed.append(replace(quantity, form=form))
+            listed[local] = replace(quantity, form=form)
+        self._listed += listed.values()
         self.solved += [
             key_of(*self._split(record, local))
             for local in record.linear_names
             if local not in inputs
         ]
+        gains = record.predicted.amplitudes
+        return listed[gains[np.argmax(record.stimulus.levels()[: len(gains)] or [0])]]
 
     def _add_switches(self, record: Record, inputs: dict[str, Quantity], tie: bool) -> None:
         times = np.array(list(record.switches.values()))

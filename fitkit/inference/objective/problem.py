@@ -10,16 +10,18 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.inference.objective.layout import Layout
 from fitkit.inference.objective.record import Record
-from fitkit.spec.quantities import Form, from_scale, to_scale
+from fitkit.spec.quantities import Form, compute, from_scale, to_scale
 
 _BATCH_VALUES = 400_000  # design-matrix entries per call, which bounds the memory
+_NUDGE = 1e-3
 
 
 @dataclass(frozen=True)
 class Evaluation:
     """For a batch of points: residuals in units of the noise, and each point's `state`.
 
-    A state is the coordinates followed by the solved linear parameters.
+    A state is the coordinates followed by the solved linear parameters. `Problem.extended` adds
+    the computed quantities to it.
     """
 
     residuals: FloatArray
@@ -42,6 +44,8 @@ class Problem:
         self.coordinates = list(self.layout.coordinates.values())
         self.size = len(self.coordinates)
         self.keys = [*self.layout.coordinates, *self.layout.solved]
+        self.state_size = len(self.keys)
+        self.keys += self.layout.computed
         self.low = np.array([(c.low - c.origin) / c.size for c in self.coordinates])
         self.high = np.array([(c.high - c.origin) / c.size for c in self.coordinates])
         self.known = np.array([c.known for c in self.coordinates], dtype=bool)
@@ -50,6 +54,10 @@ class Problem:
         self.noise = np.array([float(np.std(r.signal * r.weight)) for r in records])
         self.rho = np.zeros(len(records))
         self._maps = [self.compile([q.form for q in each.values()]) for each in self.layout.inputs]
+        self._computed = [
+            (rule, [q.scale for q in sources], *self.compile([q.form for q in sources]))
+            for rule, sources in self.layout.computed.values()
+        ]
 
     def changed(self, **attributes: Any) -> "Problem":
         """A copy with other `noise`, `rho`, or `records` that are compressed differently."""
@@ -58,7 +66,7 @@ class Problem:
         return new
 
     def compile(self, forms: Sequence[Form]) -> tuple[FloatArray, FloatArray]:
-        """The matrix and offsets that give `forms` from a state."""
+        """The matrix and offsets that give `forms` from an extended state."""
         matrix = np.zeros((len(forms), len(self.keys)))
         offsets = np.array([form.constant for form in forms])
         for row, form in enumerate(forms):
@@ -67,6 +75,40 @@ class Problem:
                 matrix[row, self.keys.index(key)] = weight * (coordinate.size if coordinate else 1)
                 offsets[row] += weight * coordinate.origin if coordinate else 0
         return matrix, offsets
+
+    def extended(self, states: FloatArray) -> FloatArray:
+        """With the computed quantities, each on its scale, made afresh."""
+        extended = np.zeros((len(states), len(self.keys)))
+        extended[:, : self.state_size] = states[:, : self.state_size]
+        for column, (rule, scales, matrix, offsets) in enumerate(self._computed, self.state_size):
+            sources = map(from_scale, matrix @ extended.T + offsets[:, None], scales)
+            extended[:, column] = compute(rule, list(sources))
+        return extended
+
+    def gradients(
+        self, states: FloatArray, directions: FloatArray, steps: FloatArray
+    ) -> FloatArray:
+        """The slope of direction · extended state by the last entries of each state.
+
+        `steps` are the changes of those entries that differences take: the sizes of their errors.
+        """
+        first = self.state_size - steps.shape[-1]
+        slopes, weights = (
+            directions[:, first : self.state_size].copy(),
+            directions[:, self.state_size :],
+        )
+        if weights.any():
+            here, steps = self.extended(states), _NUDGE * steps + 1e-100
+            for column in np.flatnonzero(self._feeds_computed[first:]):
+                moved = here.copy()
+                moved[:, first + column] += steps[..., column]
+                change = (self.extended(moved) - here)[:, self.state_size :]
+                slopes[:, column] += np.sum(change * weights, axis=1) / steps[..., column]
+        return slopes
+
+    @property
+    def _feeds_computed(self) -> FloatArray:
+        return np.any([m[:, : self.state_size].any(axis=0) for *_, m, _ in self._computed], axis=0)
 
     def inputs(self, x: FloatArray, index: int) -> dict[str, FloatArray]:
         """The values that a record's curve takes, but for the solved ones."""
@@ -143,7 +185,7 @@ class Problem:
     def values(self, states: FloatArray) -> dict[str, FloatArray]:
         """Every quantity, in SI."""
         matrix, offsets = self.compile([quantity.form for quantity in self.quantities.values()])
-        scaled = matrix @ states.T + offsets[:, None]
+        scaled = matrix @ self.extended(states).T + offsets[:, None]
         pairs = zip(self.quantities.items(), scaled, strict=True)
         return {key: from_scale(row, quantity.scale) for (key, quantity), row in pairs}
 

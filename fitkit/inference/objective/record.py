@@ -4,6 +4,7 @@ That is variable projection (Golub and Pereyra, SIAM J. Numer. Anal. 10, 413, 19
 """
 
 import copy
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ from fitkit.inference.objective.compression import Compressed
 from fitkit.models.definition import Definition
 from fitkit.models.seam import Stimulus, Values
 from fitkit.models.signal import Signal
+from fitkit.spec.concentrations import Level, largest_level
 from fitkit.spec.measurement import LEAD, Measurement
 from fitkit.spec.spec import Settings
 
@@ -37,8 +39,10 @@ class Solution:
 class Record:
     """Times count from `origin` and the signal from `centre`, so large offsets cost no digits."""
 
-    def __init__(self, data: Measurement, model: Definition, settings: Settings) -> None:
-        self.data, self.model, self.settings = data, model, settings
+    def __init__(
+        self, data: Measurement, model: Definition, settings: Settings, reference: Level
+    ) -> None:
+        self.data, self.model, self.settings, self.reference = data, model, settings, reference
         used = data.used()
         if not used.any() or np.ptp(data.time[used]) == 0 or np.ptp(data.signal[used]) == 0:
             raise InputError(
@@ -54,9 +58,9 @@ class Record:
         self.noise_floor = _ARITHMETIC * float(np.ptp(self.signal) * np.median(self.weight))
 
         self.switches = {name: time - self.origin for name, time in data.switches().items()}
-        self.ranges = model.ranges(self.finest_step, self.span, settings.fit_lag)
+        self.ranges = model.ranges(self.finest_step, self.span, settings.extras)
         self.stimulus = self._stimulus()
-        self.predicted = Signal(model, self.stimulus, settings.drift, settings.step)
+        self.predicted = Signal(model, self.stimulus, settings.extras)
         self.linear_names = self.predicted.linear_names
         self.compressed = self._compressed()
 
@@ -82,8 +86,12 @@ class Record:
 
     def _compressed(self) -> Compressed:
         may_move = {time: name in self.data.found for name, time in self.switches.items()}
-        smooth = may_move and self.model.kinetics.compressible
-        return Compressed(self.time, self.signal, self.weight, may_move if smooth else None)
+        kinetics = self.model.kinetics
+        if not (may_move and kinetics.compressible):
+            return Compressed(self.time, self.signal, self.weight, None, kinetics.block_growth)
+        if self.settings.settling:  # The baseline bends most at the start.
+            may_move.setdefault(0.0, False)
+        return Compressed(self.time, self.signal, self.weight, may_move, kinetics.block_growth)
 
     def _stimulus(self) -> Stimulus:
         data, switches = self.data, list(self.switches.values())
@@ -94,14 +102,25 @@ class Record:
             earliest = max(earliest * 1e-3, np.min(gaps, where=gaps > 0, initial=earliest * 100))
         return Stimulus(
             data.exposures,
-            data.concentration_unit,
             None if data.input is None else (data.time - self.origin, data.input),
             self.settings.recovery,
             self.origin,
             data.found,
             earliest,
             latest=self.span - min([-LEAD * self.span, *switches]),
+            reference=self.reference.in_unit(
+                data.concentration_unit if data.input is None else data.input_unit
+            ),
         )
+
+
+def make_records(
+    measurements: Sequence[Measurement], model: Definition, settings: Settings
+) -> list[Record]:
+    """Where cycles do not add up, all records refer to the largest concentration of any."""
+    if model.kinetics.additive:
+        return [Record(data, model, settings, largest_level([data])) for data in measurements]
+    return [Record(data, model, settings, largest_level(measurements)) for data in measurements]
 
 
 def inverse_gram(columns: FloatArray) -> FloatArray:

@@ -20,6 +20,7 @@ OPTIMISER = "the trust-region reflective method"
 _REWEIGHINGS = 2
 # Tight enough for the seven digits of certified regressions.
 _TOLERANCES = {"ftol": 1e-14, "xtol": 1e-10, "gtol": 1e-7, "max_nfev": 500}
+_STEPPED_FTOL = 1e-7  # On a flat ridge, smaller gains are the stepper's rounding.
 _CENTRAL_STEP = 1e-5
 
 
@@ -33,7 +34,8 @@ def fit_from(minima: Minima) -> Optimum:
     if not problem.size:
         return Optimum(Minima(problem, points), Convergence(True, 0))
     bounds = problem.low, problem.high
-    points[0], outcome = minimise(problem.residuals, points[0], bounds, **_TOLERANCES)
+    tolerances = _TOLERANCES | ({"ftol": _STEPPED_FTOL} if problem.model.kinetics.stepped else {})
+    points[0], outcome = minimise(problem.residuals, points[0], bounds, **tolerances)
     return Optimum(Minima(problem, points), Convergence(bool(outcome.success), outcome.nfev))
 
 

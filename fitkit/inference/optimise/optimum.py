@@ -1,6 +1,7 @@
 """A fit's optimum with its residuals, its noise and its linear approximation."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from fitkit.inference.noise.autoregressive import (
     Noise,
     estimate_noise,
     innovations,
+    pooled,
     student_factor,
     widen_for_misfit,
 )
@@ -35,6 +37,11 @@ class Optimum:
         self._jacobians: list[FloatArray] = []
         for index in range(len(self.problem.records)):
             self._examine(index)
+        settings = self.problem.settings
+        # A misfit is no noise: weighed by it, the record that fits best would take over a gain
+        # that they share. They are then one measurement, as the cycles of one record are.
+        if "amplitude" in settings.shared and settings.noise == "auto" and any(self.misfits):
+            self.noises = pooled(self.noises, [len(each) for each in self.residuals])
         rho = np.array([noise.rho if noise.kind == "ar1" else 0.0 for noise in self.noises])
         levels = [noise.sigma if noise.kind == "ar1" else noise.long_run for noise in self.noises]
         self.problem = self.problem.changed(rho=rho, noise=levels * np.sqrt(1 - rho**2))
@@ -94,6 +101,17 @@ class Optimum:
         if not self._blocks:
             return inverse / scale
         return inverse @ (scatter / scale + ridge) @ inverse / scale
+
+    def variances(self, directions: Any, restraint: float) -> FloatArray:
+        """Of each direction · extended state, to first order."""
+        covariance, ways = (
+            self.covariance(restraint),
+            np.reshape(directions, (-1, len(self.problem.keys))),
+        )
+        errors = np.sqrt(np.abs(np.diag(covariance)))
+        errors[: self.problem.size] = np.minimum(errors[: self.problem.size], 1)
+        slopes = self.problem.gradients(np.tile(self.state, (len(ways), 1)), ways, errors)
+        return np.array([slope @ covariance @ slope for slope in slopes])
 
     @cached_property
     def _information(self) -> tuple[FloatArray, FloatArray]:

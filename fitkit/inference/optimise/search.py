@@ -12,6 +12,7 @@ from fitkit.inference.objective.compression import RAW_ROWS
 from fitkit.inference.objective.layout import MOST_FREE_SWITCHES
 from fitkit.inference.objective.problem import Problem, sum_of_squares
 from fitkit.inference.optimise.levenberg_marquardt import descend
+from fitkit.spec.quantities import ZERO
 
 METHOD = "a grid and Levenberg–Marquardt descents from several of its points"
 _KEPT_MINIMA, _APART = 6, 0.1  # Minima are distinct if some coordinate differs by so much.
@@ -22,6 +23,8 @@ _TRUSTED_IN_TURN, _DOUBT = 4, 0.01  # records whose own start is tried, and the 
 _NEAR_TRIALS = (np.arange(-2, 3)[:, None] + [0, -0.06, -0.5]).ravel()
 _FAR_TRIALS = (-20.5, -9.5, -4.5, 3.5, 8.5, 19.5)
 _TRIAL_ITERATIONS = 4
+_UNTELLING = 0.03  # the weight of a shape that can move along a ridge
+_SAME_CURVE = 1e-4  # the sum of squared differences, as a share of that of the residuals
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,8 @@ def _starts(problem: Problem) -> FloatArray:
     # Records that share parameters disagree about them: trust all alike, then each in turn.
     alike = np.ones((1, len(inputs)))
     in_turn = _DOUBT + np.eye(len(inputs))[:_TRUSTED_IN_TURN]
-    trust = np.vstack([alike, in_turn]) if len(inputs) > 1 else alike
+    affordable = len(inputs) > 1 and not problem.model.kinetics.stepped
+    trust = np.vstack([alike, in_turn]) if affordable else alike
     points = np.vstack([problem.point_from_inputs(inputs, weights) for weights in trust])
     return (
         points[np.unique(points.round(3), axis=0, return_index=True)[1]]
@@ -97,18 +101,25 @@ def _grid_starts(problem: Problem, index: int) -> dict[str, FloatArray]:
     record = problem.records[index]
     default = problem.inputs(np.zeros((1, problem.size)), index)
     time_scale, *others = record.ranges
-    axes = {name: record.ranges[name].start_values() for name in (*others, time_scale)}
-    # Records must offer the same number of starts, whatever each has fixed.
-    count = int(np.prod([len(axes[name]) for name in others]))
-    for name in axes:
+    trials, times = record.model.trials, record.ranges[time_scale].start_values()
+    axes = {n: record.ranges[n].start_values() for n in others if n not in trials[0]}
+    names = [*axes, *trials[0]]
+    grid = np.array(
+        [[*own, *trial.values()] for own in product(*axes.values()) for trial in trials]
+    )
+    grid = np.repeat(grid[:, None], len(times), axis=1)
+    grid[:, :, names.index(time_scale)] *= times
+    if record.model.telling:
+        grid = _allowed(problem, index, names, grid)
+    for column, name in enumerate(names):
         if not problem.layout.inputs[index][name].form.terms:
-            axes[name] = tuple(default[name])
-    grid = np.array(list(product(*axes.values())))
+            grid[:, :, column] = default[name]
+    grid = grid.reshape(-1, len(names))
     costs, linear = [], []
 
     def values(rows: FloatArray) -> dict[str, FloatArray]:
         held = {name: np.repeat(value, len(rows)) for name, value in default.items()}
-        return held | dict(zip(axes, rows.T, strict=True))
+        return held | dict(zip(names, rows.T, strict=True))
 
     bounded = [
         n for n, q in problem.layout.inputs[index].items() if q.role == "linear" and q.form.terms
@@ -117,11 +128,24 @@ def _grid_starts(problem: Problem, index: int) -> dict[str, FloatArray]:
         solution = record.solve({n: v for n, v in values(rows).items() if n not in bounded})
         costs.append(sum_of_squares(solution.residuals))
         linear.append(solution.linear)
-    table = np.concatenate(costs).reshape(-1, len(axes[time_scale]))
+    table = np.concatenate(costs).reshape(-1, len(times))
     chosen = np.argmin(table, axis=1) + table.shape[1] * np.arange(len(table))
     solved = [name for name in record.linear_names if name in bounded or name not in default]
-    starts = values(grid[chosen]) | dict(zip(solved, np.vstack(linear)[chosen].T, strict=True))
-    return {name: np.resize(column, count) for name, column in starts.items()}
+    return values(grid[chosen]) | dict(zip(solved, np.vstack(linear)[chosen].T, strict=True))
+
+
+def _allowed(problem: Problem, index: int, names: list[str], grid: FloatArray) -> FloatArray:
+    """The shapes that obey what the user has fixed, and whose curves are most like the grid's."""
+    matrix, offsets = problem.compile([problem.layout.inputs[index][name].form for name in names])
+    matrix, model = matrix[:, : problem.size][:, ~problem.known], problem.model
+    rows = list(_UNTELLING * np.eye(len(names)))
+    for name, weight in model.telling.items():
+        powers = getattr(model.derived.get(name), "powers", {name: 1})
+        rows.append(weight * np.array([powers.get(each, 0) for each in names]))
+    at_zero = offsets < np.log(ZERO) / 2
+    metric = np.array([row for row in rows if not row[at_zero].any()])
+    projection = matrix @ np.linalg.pinv(metric @ matrix) @ metric
+    return np.exp((np.log(grid) - offsets) @ projection.T + offsets)
 
 
 def _with_best_switches(problem: Problem, x: FloatArray) -> FloatArray:
@@ -182,8 +206,17 @@ def descend_from(
 
 
 def _distinct(problem: Problem, points: FloatArray, costs: FloatArray | None = None) -> FloatArray:
-    kept: list[FloatArray] = []
-    for point in points[np.argsort(problem.costs(points) if costs is None else costs)]:
-        if all(np.max(np.abs(point - other), initial=0) > _APART for other in kept):
-            kept.append(point)
-    return np.array(kept[:_KEPT_MINIMA])
+    points = points[np.argsort(problem.costs(points) if costs is None else costs)]
+    # Where ridges are long, points far apart on one of them would crowd out the other minima.
+    curves = problem.residuals(points) if problem.model.telling else None
+
+    def differ(a: int, b: int) -> bool:
+        if curves is not None:
+            return np.sum((curves[a] - curves[b]) ** 2) > _SAME_CURVE * np.sum(curves[0] ** 2)
+        return np.max(np.abs(points[a] - points[b]), initial=0) > _APART
+
+    kept: list[int] = []
+    for row in range(len(points)):
+        if all(differ(row, other) for other in kept):
+            kept.append(row)
+    return points[kept[:_KEPT_MINIMA]]

@@ -10,7 +10,7 @@ from fitkit.errors import InputError
 from fitkit.inference.noise.residual_tests import find_outliers
 from fitkit.inference.objective.layout import MOST_FREE_SWITCHES
 from fitkit.inference.objective.problem import Problem
-from fitkit.inference.objective.record import Record
+from fitkit.inference.objective.record import make_records
 from fitkit.inference.optimise.least_squares import fit_from
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.search import Minima, refine, search
@@ -44,7 +44,11 @@ def starting_values(
     if len(plans) == 1:
         return _choose(plans[0], model, settings)
     alone = replace(settings, shared=[], arrhenius=[], fix={}, bounds={})
-    return _search([_placed(_choose(each, model, alone))[0] for each in plans], model, settings)
+    chosen = [
+        _placed(_choose(each, model, alone))[0] if each[1:] or each[0].found else each[0]
+        for each in plans
+    ]
+    return _search(chosen, model, settings)
 
 
 def _fit(minima: Minima) -> Optimum:
@@ -109,7 +113,7 @@ def _is_better(rival: Minima, best: Minima) -> bool:
 
 
 def _search(measurements: Sequence[Measurement], model: Definition, settings: Settings) -> Minima:
-    problem = Problem([Record(data, model, settings) for data in measurements], tie_switches=False)
+    problem = Problem(make_records(measurements, model, settings), tie_switches=False)
     for index, record in enumerate(problem.records):
         if (needed := int(np.ceil(problem.free_parameters(index))) + 2) > len(record.time):
             raise InputError(
@@ -148,7 +152,7 @@ def _without_outliers(minima: Minima) -> Minima:
 def _rebuilt(minima: Minima, tie_switches: bool = False) -> Minima:
     """The same minima in a problem that is laid out around the switch times found."""
     old = minima.problem
-    records = [Record(data, old.model, old.settings) for data in _placed(minima)]
+    records = make_records(_placed(minima), old.model, old.settings)
     new = Problem(records, tie_switches=tie_switches)
     values = old.values(old.evaluate(minima.points).state)
     rows = zip(*values.values(), strict=True)

@@ -48,7 +48,9 @@ def profile_intervals(optimum: Optimum) -> Intervals:
     directions: dict[bytes, FloatArray] = {}
     links: dict[str, tuple[bytes, float]] = {}
     for quantity, row in zip(quantities, rows, strict=True):
-        if _is_fitted(optimum, row) and (few_linear or not row[problem.size :].any()):
+        if _is_fitted(optimum, row) and (
+            few_linear or not row[problem.size : problem.state_size].any()
+        ):
             factor = row[np.flatnonzero(row)[0]]
             name = (np.round(row / factor, 9) + 0.0).tobytes()
             directions[name], links[quantity.key] = row / factor, (name, factor)
@@ -63,20 +65,22 @@ def profile_intervals(optimum: Optimum) -> Intervals:
 
     branches = profiler.branches
     sides = {name: branches[2 * i : 2 * i + 2] for i, name in enumerate(directions)}
-    edges = np.array([optimum.state, *(branch.edge().state for branch in branches)])
-    covariance = optimum.covariance(_NO_RESTRAINT)
+    state = profiler.origin.state
+    edges = np.array([state, *(branch.edge().state for branch in branches)])
+    errors = np.sqrt(np.maximum(optimum.variances(rows, _NO_RESTRAINT), 0))
     parameters, profiles, linear = {}, {}, []
-    for quantity, row, offset in zip(quantities, rows, offsets, strict=True):
-        centre = float(row @ optimum.state + offset)
+    for quantity, row, offset, linear_error in zip(
+        quantities, rows, offsets, errors.tolist(), strict=True
+    ):
+        centre = float(row @ state + offset)
         if not _is_fitted(optimum, row):
             parameters[quantity.key] = _given(quantity, centre, float(np.linalg.norm(row)))
             continue
-        linear_error = float(np.sqrt(max(row @ covariance @ row, 0)))
         if quantity.key in links:
             name, factor = links[quantity.key]
             down, up = sides[name][:: 1 if factor > 0 else -1]
             reach = [None if side.open else side.end() * abs(factor) for side in (down, up)]
-            if quantity.role == "shape":
+            if quantity.role in ("shape", "computed"):
                 profiles[quantity.key] = _profile(quantity, centre, abs(factor), down, up)
         else:
             reach = _linear_reach(optimum, row, linear_error, branches)
@@ -100,9 +104,12 @@ def _linear_reach(
     reach: list[float | None] = []
     width = _Z * optimum.student * error
     for sign in (-1, 1):
-        moves = [(sign * float(row @ (b.edge().state - optimum.state)), b.open) for b in branches]
+        moves = [
+            (sign * float(row @ (b.edge().state - b.points[0].state)), b.open) for b in branches
+        ]
         large = _RUNS_AWAY * max(
-            abs(row @ optimum.state), *(np.ptp(r.signal) for r in optimum.problem.records)
+            abs(row[: len(optimum.state)] @ optimum.state),
+            *(np.ptp(r.signal) for r in optimum.problem.records),
         )
         runs_away = any(is_open and move > large for move, is_open in moves)
         reach.append(None if runs_away else max([width, *(move for move, _ in moves)]))

@@ -32,11 +32,11 @@ class Profiler:
     def __init__(self, optimum: Optimum, directions: Sequence[FloatArray]) -> None:
         self.optimum, self.problem = optimum, optimum.problem
         self._lowest = self._costs(optimum.minima[:1])[:, 0]
-        self.origin = Point(optimum.state, 0.0, optimum.student)
-        covariance = optimum.covariance(_FIRST_RESTRAINT) * THRESHOLD * optimum.student**2
+        self.origin = Point(self.problem.extended(optimum.state[None])[0], 0.0, optimum.student)
+        variances = optimum.variances(directions, _FIRST_RESTRAINT) * THRESHOLD * optimum.student**2
         self.branches = [
-            Branch(sign * way, max(float(way @ covariance @ way), 1e-300) ** 0.5, [self.origin])
-            for way in directions
+            Branch(sign * way, max(variance, 1e-300) ** 0.5, [self.origin])
+            for way, variance in zip(directions, variances, strict=True)
             for sign in (-1, 1)
         ]
         self.best = self.origin
@@ -93,7 +93,7 @@ class Profiler:
     def _try_other_starts(self, minima: list[Point]) -> bool:
         """Approach each end from the others, since a walk can stay in the wrong valley."""
         closed = [branch for branch in self.branches if not branch.open]
-        size = self.problem.size
+        solved = slice(self.problem.size, self.problem.state_size)
         starts = [point for point in minima if point.deviance < _RIVAL]
         regular = all(
             not b.open and abs(b.end() / b.first_step - 1) < _QUADRATIC for b in self.branches
@@ -107,8 +107,8 @@ class Profiler:
         pairs = [
             (branch, start)
             for branch in closed
-            for start in starts
-            if np.any(branch.direction[:size]) and start is not branch.edge()
+            for start in self._worth_trying(branch, starts)
+            if np.any(np.delete(branch.direction, solved)) and start is not branch.edge()
         ]
         found = [point for branch in self.branches for point in branch.points]
         if pairs:
@@ -118,6 +118,15 @@ class Profiler:
                 branches, [ends[b] for b in branches], points, iterations=_ITERATIONS_FROM_AFAR
             )
         return self._adopt(found)
+
+    def _worth_trying(self, branch: Branch, starts: list[Point]) -> list[Point]:
+        """Where curves are costly: the starts nearest this end, and the one least like it."""
+        if not self.problem.model.kinetics.stepped:
+            return starts
+        edge, size = branch.edge(), self.problem.size
+        others = [start for start in starts if start is not edge] or starts
+        unlike = max(others, key=lambda start: np.sum((start.state - edge.state)[:size] ** 2))
+        return list(dict.fromkeys([*sorted(others, key=branch.distance)[-2:], unlike]))
 
     def _look_past_the_ends(self) -> None:
         """An end that moves when the search range grows was set by the range, not by the data."""
@@ -160,10 +169,13 @@ class Profiler:
         def penalise(x: FloatArray, members: Any) -> tuple[Any, FloatArray, FloatArray, FloatArray]:
             evaluation = problem.evaluate(x)
             along = directions[members]
-            gain = (evaluation.linear_covariance @ along[:, size:, None])[:, :, 0]
+            errors = np.sqrt(np.abs(np.einsum("bii->bi", evaluation.linear_covariance)))
+            slopes = problem.gradients(evaluation.state, along, errors)
+            gain = (evaluation.linear_covariance @ slopes[:, :, None])[:, :, 0]
             gain *= scales[members, None] ** 2
-            variance = np.maximum(np.sum(gain * along[:, size:], axis=1), 0)
-            gap = targets[members] - np.sum((evaluation.state - self.origin.state) * along, axis=1)
+            variance = np.maximum(np.sum(gain * slopes, axis=1), 0)
+            moved = problem.extended(evaluation.state) - self.origin.state
+            gap = targets[members] - np.sum(moved * along, axis=1)
             return evaluation, gap, gain, variance
 
         def residuals(x: FloatArray, members: Any) -> FloatArray:
@@ -206,7 +218,15 @@ class Profiler:
         at_bound = np.any(
             (x < self.problem.low + _AT_BOUND) | (x > self.problem.high - _AT_BOUND), axis=1
         )
-        return list(map(Point, states, deviances.tolist(), noises.tolist(), at_bound.tolist()))
+        return list(
+            map(
+                Point,
+                self.problem.extended(states),
+                deviances.tolist(),
+                noises.tolist(),
+                at_bound.tolist(),
+            )
+        )
 
     def _costs(self, x: FloatArray) -> FloatArray:
         data = np.sum(self.problem.evaluate(x).residuals ** 2, axis=1)

@@ -1,9 +1,9 @@
 """Look-ups in a result, and the short statements that several outputs share."""
 
 from fitkit.errors import Notice
-from fitkit.models.definition import ARRHENIUS
+from fitkit.models.terms import ARRHENIUS, EFFECTIVE
 from fitkit.report.content.markup import formula, listing
-from fitkit.report.content.names import term
+from fitkit.report.content.names import INCIDENTAL, described, term
 from fitkit.report.content.numbers import exact, marked_unit, number, significant, with_unit
 from fitkit.results.findings import (
     GRAVE,
@@ -92,6 +92,13 @@ def without_cycles(result: Findings) -> dict[str, Parameter]:
         for name in ("amplitude", "on", "off")
     }
     return {key: p for key, p in result.parameters.items() if id(p) not in own or not p.scope}
+
+
+def worth_listing(result: Findings) -> dict[str, Parameter]:
+    """Those without cycles, less τ_eff and D_eff where they are τ and D again."""
+    again = () if described(result).stores else EFFECTIVE
+    listed = sorted(without_cycles(result).items(), key=lambda item: item[1].name in INCIDENTAL)
+    return {key: p for key, p in listed if p.name not in again or key in result.truth}
 
 
 def main_parameters(result: Findings, owner: Candidate | None = None) -> dict[str, Parameter]:

@@ -47,7 +47,7 @@ def formula(source: str) -> str:
 def with_indices(message: str) -> str:
     """A warning or note, with the indices of the symbols that such messages use."""
     return re.sub(
-        r"\b(D_Kn|R_gas|k_a|k_d|S_on|S_off)\b",
+        r"\b(D_Kn|D_eff|D_pore|R_gas|k_a|k_d|k_on|S_on|S_off)\b",
         lambda match: styled("italic", match[0][0]) + styled("sub", match[0][2:]),
         message,
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula, listing
-from fitkit.report.content.names import conventions, described, label, symbol
+from fitkit.report.content.names import conventions, described, label, meaning, symbol
 from fitkit.report.content.numbers import exact, statement
 from fitkit.results.findings import Findings
 from fitkit.spec.measurement import Measurement
@@ -17,8 +17,7 @@ def model_sentences(result: Findings) -> Iterator[str]:
     yield from _staircase(result)
     yield from _series(result)
     yield from _constraints(result)
-    if result.settings.liquid and any(p.name == "D" for p in result.parameters.values()):
-        yield formula("In the liquid, *D* is an effective diffusivity, *D*_{eff}.")
+    yield from map(formula, _diffusivity(result))
     if used := conventions(result):
         yield f"The conventions are: {'; '.join(used)}."
     if result.settings.gas and described(result).diffusive:
@@ -37,6 +36,28 @@ def _equation(result: Findings) -> Iterator[str]:
         yield formula(equation)
 
 
+def _diffusivity(result: Findings) -> Iterator[str]:
+    names, settings = {p.name for p in result.parameters.values()}, result.settings
+    if described(result).stores:
+        yield (
+            "The effective time is *τ*_{eff} = *r* *τ*, where the retardation *r* is the model's "
+            "own ratio of all that a pore holds to what is free in it, at equilibrium."
+        )
+    elif "D" in names and settings.liquid:
+        yield "In the liquid, *D* is an effective diffusivity, *D*_{eff}."
+    elif "D" in names and settings.is_knudsen(described(result)):
+        yield "The model stores no adsorbate, so its *D* is an effective diffusivity, *D*_{eff}."
+    if "porosity" in names:
+        yield (
+            "The amplitude gave the filled share *f* of the pores by Bruggeman's rule, for walls "
+            f"of {settings.skeleton if settings.skeleton.isalpha() else 'the given index'} and "
+            "the liquid's index at 589 nm, and from it the retardation 1 + *f* *ρ*_{liquid}/(*M* "
+            "*c*_{gas}), with the concentration taken as exact and any fraction as one of 1 atm."
+        )
+    if "D_pore" in names:
+        yield "The pore's own diffusivity is that retardation times *D*_{eff}."
+
+
 def _signal(result: Findings) -> str:
     settings = result.settings
     terms, where = ["baseline", "amplitude × *u*(*t*)"], ["*u* is the response"]
@@ -45,6 +66,9 @@ def _signal(result: Findings) -> str:
     if settings.drift:
         terms.insert(1, "drift × (*t* − *t*_{0})")
         where.append("*t*_{0} the time of the first point")
+    if settings.settling:
+        terms.insert(1, "settling × (1 − exp(−*t*/*τ*_{base}))")
+        where.append("*t* in the settling counts from the first point")
     if settings.step:
         terms.append("step × *m*(*t*)")
         where.append("*m* the relative concentration in the medium")
@@ -59,17 +83,19 @@ def _drive(result: Findings) -> Iterator[str]:
     if any(not data.exposures for data in measurements):
         yield (
             "A measured input, joined by straight lines and taken as steady before the first "
-            "point, drove the model; the amplitude is the response to its full range."
+            f"point, drove the model; the amplitude is the {meaning(result, 'amplitude')}."
         )
     stepped = [data for data in measurements if data.exposures]
     if not stepped:
         return
     yield f"The medium switched in ideal steps, at times that were {_switch_origin(stepped)}."
     kinetics = described(result).kinetics
-    if kinetics.additive and any(len(data.exposures) > 1 for data in stepped):
+    if any(len(data.exposures) > 1 for data in stepped):
         yield (
             "Each exposure had its own amplitude, and the responses add up, so that an incomplete "
             "recovery carries into the next cycle."
+            if kinetics.additive
+            else "One gain served all exposures, and each began from the state that the last left."
         )
     purged = any(each.off is not None for data in stepped for each in data.exposures)
     if purged and kinetics.has_free_recovery:
@@ -112,9 +138,11 @@ def _series(result: Findings) -> Iterator[str]:
         listing([symbol(result, name) for name in names])
         for names in (result.settings.shared, result.settings.arrhenius)
     )
+    own = "baseline" if "amplitude" in result.settings.shared else "amplitude, baseline"
+    pooled = len({record.sigma for record in result.records}) == 1
     yield (
         f"The records were fitted at once{f' and shared {shared}' if shared else ''}; each had "
-        "its own amplitude, baseline and noise level."
+        f"its own {own}{', and all weighed alike' if pooled else ' and noise level'}."
     )
     if laws:
         yield formula("An Arrhenius law, rate ∝ exp(−*E*_{a}/*R*_{gas}*T*), tied ") + (

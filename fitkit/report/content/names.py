@@ -3,14 +3,16 @@
 import re
 from dataclasses import replace
 
-from fitkit.models.definition import ARRHENIUS, COMMON, Definition, Shape, Term
+from fitkit.models.definition import Definition
 from fitkit.models.linear import Linear
 from fitkit.models.registry import MODELS
+from fitkit.models.terms import ARRHENIUS, COMMON, Shape, Term
 from fitkit.report.content.markup import formula
 from fitkit.results.findings import Findings, Parameter
 
 INCIDENTAL = tuple(name for name, each in COMMON.items() if each.rank == "incidental")
 _IN_A_LIQUID = Term(symbol="*D*_{eff}", meaning="effective diffusivity, *L*²/*τ*")
+_PLAIN = Term(symbol="*D*", meaning="diffusivity, *L*²/*τ*")
 
 
 def described(result: Findings) -> Definition:
@@ -24,9 +26,9 @@ def described(result: Findings) -> Definition:
 
 def term(result: Findings, name: str) -> Term:
     """From the result's model, or else from one that was compared with it."""
-    if name == "D" and result.settings.liquid:
-        return _IN_A_LIQUID
     models = [described(result), *(MODELS[c.model] for c in result.comparison if c.model in MODELS)]
+    if name == "D" and not result.settings.is_knudsen(models[0]):
+        return _IN_A_LIQUID if result.settings.liquid and not models[0].stores else _PLAIN
     return next((model.terms[name] for model in models if name in model.terms), Term())
 
 
@@ -48,6 +50,8 @@ def label(result: Findings, parameter: Parameter) -> str:
 
 def meaning(result: Findings, name: str) -> str:
     data = result.records[0].data
+    if name == "amplitude" and not described(result).kinetics.additive:
+        return "response at the steady state of the largest concentration"
     if name == "amplitude" and not data.exposures:
         return "response to the input's full range"
     if name == "sigma" and data.error is not None:

@@ -7,7 +7,7 @@ print the arbitrary value that such a parameter holds. Text is marked up: see `m
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
-from fitkit.report.content.markup import styled
+from fitkit.report.content.markup import formula, styled
 from fitkit.results.findings import Parameter
 
 # The unit that people use, and its power of ten in SI.
@@ -16,6 +16,7 @@ _CUSTOMARY = {
     "radius": ("m", "nm", -9),
     "E_a": ("J/mol", "kJ/mol", 3),
 }
+_MOLAR = {"m³/(mol s)": "M^{−1} s^{−1}", "m³/mol": "M^{−1}"}
 _OWN_UNITS = {"s", "1/s", "m", "µm", "nm", "K", "m/s", "m²/s", "m³/s", "J/mol", "kJ/mol"}
 _LOPSIDED = 2  # ratio of an interval's two arms beyond which a ± would mislead
 _MOST_DIGITS = 12
@@ -119,6 +120,8 @@ def significant(value: float, digits: int = 3) -> Decimal:
 
 def display_unit(parameter: Parameter) -> tuple[str, int]:
     """The unit to show, and its power of ten in the parameter's own."""
+    if parameter.unit in _MOLAR:
+        return formula(_MOLAR[parameter.unit]), -3
     stored, unit, shift = _CUSTOMARY.get(parameter.name, (None, "", 0))
     if stored == parameter.unit:
         return marked_unit(unit), shift

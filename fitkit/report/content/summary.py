@@ -83,11 +83,12 @@ def _steps(result: Findings) -> list[str]:
 
 
 def _parameters(result: Findings) -> Iterator[str]:
-    listed = facts.without_cycles(result)
+    listed = facts.worth_listing(result)
     by_record = _by_record(result)
     folded = {id(each) for column in by_record.values() for each in column}
     # One screen has no room for each record's baseline and noise.
-    by_record = {name: own for name, own in by_record.items() if name not in _BACKGROUND}
+    worth = {p.name for p in listed.values()} - _BACKGROUND
+    by_record = {name: own for name, own in by_record.items() if name in worth}
     rows, given, others = [], [], []
     for key, parameter in listed.items():
         name = label(result, parameter)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fitkit.data.exposures.cycle_figures import DEFINITIONS, CycleFigures
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula, plain, uncapitalised, with_indices
-from fitkit.report.content.names import conventions, label, meaning, symbol
+from fitkit.report.content.names import conventions, described, label, meaning, symbol
 from fitkit.report.content.numbers import (
     compact,
     display_unit,
@@ -64,7 +64,7 @@ def all_tables(result: Findings) -> list[Table]:
 
 def parameter_table(result: Findings) -> Table:
     rows = []
-    listed = facts.without_cycles(result).items()
+    listed = facts.worth_listing(result).items()
     for key, parameter in sorted(listed, key=lambda item: _rank(item[1])):
         text, names = shown(parameter), [label(result, parameter), meaning(result, parameter.name)]
         rows.append(
@@ -155,10 +155,11 @@ def cycle_table(result: Findings, index: int, *, brief: bool = False) -> Table |
     exposures, unit = record.data.exposures, marked_unit(record.data.unit)
     if len(exposures) < 2 and not any(each.change is not None for each in record.cycles):
         return None
+    own_gains = described(result).kinetics.additive
     cycles = record.cycles or [CycleFigures(e.on, e.off, e.concentration) for e in exposures]
     rows, data = [], []
     for cycle, each in enumerate(cycles):
-        amplitude = facts.find(result, "amplitude", index, cycle)
+        amplitude = facts.find(result, "amplitude", index, cycle) if own_gains else None
         fitted = [_switch(result, index, cycle, "on"), _switch(result, index, cycle, "off")]
         fitted.append(compact(amplitude) if amplitude else "")
         response = None if each.response is None else 100 * each.response
@@ -188,7 +189,8 @@ def cycle_table(result: Findings, index: int, *, brief: bool = False) -> Table |
         terms = ("change", "response", "response_time", "recovery_time", "signal_to_noise")
         notes += [_definition(term) for term in terms]
     caption = f"Figures of each cycle{facts.whose(result, record)}, read off the data"
-    caption += "; the amplitude is that of the fit, ± one standard error." if rows[1:] else "."
+    of_the_fit = "; the amplitude is that of the fit, ± one standard error."
+    caption += of_the_fit if rows[1:] and own_gains else "."
     name = f"cycles-{index + 1}" if len(result.records) > 1 else "cycles"
     return Table(name, caption, header, rows, data, notes)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula, listing
-from fitkit.report.content.names import label, symbol
+from fitkit.report.content.names import described, label, symbol
 from fitkit.report.content.tables import calibration_text
 from fitkit.report.figures import curves, depth, series, staircase, uncertainty
 from fitkit.report.figures.chart import Chart, Panel
@@ -57,6 +57,8 @@ def fit_chart(result: Findings) -> Chart:
 def telling_keys(result: Findings, available: Iterable[str]) -> list[str]:
     """The main parameters, without τ where D says the same."""
     main = facts.main_parameters(result)
+    if described(result).kinetics.stepped:  # It has more than a figure holds, and many are open.
+        main = dict(sorted(main.items(), key=lambda item: item[1].status != "determined"))
     has_diffusivity = any(parameter.name == "D" for parameter in main.values())
     return [k for k in main if k in available and not (has_diffusivity and main[k].name == "tau")]
 

@@ -8,7 +8,7 @@ from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import gaussian_filter
 
 from fitkit.arrays import FloatArray
-from fitkit.models.definition import ARRHENIUS
+from fitkit.models.terms import ARRHENIUS
 from fitkit.report.content.names import label
 from fitkit.report.content.numbers import statement
 from fitkit.report.figures.chart import BLUE, GREY, INK, RED, Axis, Panel, Series, line_style

@@ -1,0 +1,116 @@
+"""What the numbers mean: whose diffusivity D is, what the rates are per, and the conventions."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from fitkit.models.definition import Definition
+from fitkit.physics import knudsen
+from fitkit.results.findings import Parameter
+from fitkit.spec.concentrations import largest_level
+from fitkit.spec.measurement import Measurement
+from fitkit.spec.spec import Settings
+
+# D over theory: below the first it is plainly effective; above the last it is no Knudsen flow.
+_FAR_BELOW, _ORDER_OF_THEORY, _ABOVE = 0.05, (0.01, 10), 2
+
+
+def notes(
+    parameters: Mapping[str, Parameter],
+    model: Definition,
+    settings: Settings,
+    measurements: Sequence[Measurement],
+) -> list[str]:
+    found = list(_diffusivity_notes(parameters, model, settings, measurements[0]))
+    found += _binding_notes(parameters, measurements)
+    rules = [
+        model.term(name) for name in model.derived if name in {p.name for p in parameters.values()}
+    ]
+    if used := [f"{r.convention[1]} ({r.convention[0]} convention)" for r in rules if r.convention]:
+        found.append(f"{'; '.join(used)}. The rates in 1/s need no convention.")
+    exponent = parameters.get("T_exponent[D]")
+    if exponent and exponent.low is not None and exponent.high is not None:
+        verdict = "agrees with" if exponent.low <= 0.5 <= exponent.high else "rules out"
+        found.append(
+            f"D grows as T to the power {exponent.low:.2f} to {exponent.high:.2f} (95 %), which "
+            f"{verdict} Knudsen's D ∝ √T."
+        )
+    elif exponent:
+        found.append("The series cannot test D ∝ √T. Cover a wider range of temperatures.")
+    return found
+
+
+def _diffusivity_notes(
+    parameters: Mapping[str, Parameter], model: Definition, settings: Settings, data: Measurement
+) -> Iterator[str]:
+    if not model.diffusive:
+        return
+    names = {p.name for p in parameters.values()}
+    if not (own := [p for p in parameters.values() if p.name == "D"]):
+        yield "D = L²/τ needs the film's thickness L: add it, such as --thickness 5um."
+    elif settings.liquid:
+        kind = "the pore's own" if model.stores else "an effective"
+        yield f"In a liquid, D is {kind} diffusivity and not a Knudsen one."
+    elif settings.is_knudsen(model):
+        yield (
+            "D_Kn is the pore's own diffusivity, if the model holds all that slows the gas; D_eff "
+            "is what the curve shows."
+            if model.stores
+            else "D_Kn here is an effective value, slowed by adsorption or by the chamber."
+        )
+        if "D_pore" in names:
+            yield "D_pore = r D_eff is the pore's own, by the retardation r."
+        elif not (model.stores and all(p.status == "determined" for p in own)):
+            yield "--retardation, or --porosity with an optical signal, gives the pore's own."
+        if not settings.gas:
+            yield "Add --radius and --gas to set it beside Knudsen theory."
+    if not settings.gas:
+        return
+    number = knudsen.knudsen_number(
+        data.film["radius"].value, data.film["temperature"].value, "air"
+    )
+    yield (
+        f"Theory is the kinetic {knudsen.DIFFUSIVITY_CONVENTIONS['kinetic']} for {settings.gas}; "
+        f"Kn = λ/2R is {number:.2g} in air at 1 atm."
+    )
+    if settings.is_knudsen(model) and "D_pore" not in names:
+        ratios = [p for p in parameters.values() if p.name == "D_ratio"]
+        yield from dict.fromkeys(_ratio_meaning(ratio) for ratio in ratios)
+    if any(p.name == "tortuosity" and (p.high or 1) < 1 for p in parameters.values()):
+        yield "A tortuosity below 1 is no Knudsen flow. Check the retardation and the radius."
+
+
+def _ratio_meaning(ratio: Parameter) -> str:
+    low, high = ratio.low or 0, ratio.high or math.inf
+    if ratio.status == "fixed":
+        low = high = ratio.value
+    if high < _FAR_BELOW:
+        return (
+            "D is far below theory, so it is an effective diffusivity: adsorption retards the gas, "
+            "or the curve shows the chamber filling. A thickness series tells which."
+        )
+    if low > _ABOVE:
+        return "D is above theory, which Knudsen flow cannot be. Check the thickness and time unit."
+    if _ORDER_OF_THEORY[0] < low <= high < _ORDER_OF_THEORY[1]:
+        return "D is of the order of theory, as for Knudsen flow in pores of modest tortuosity."
+    return "The data do not fix D closely enough to compare it with theory."
+
+
+def _binding_notes(
+    parameters: Mapping[str, Parameter], measurements: Sequence[Measurement]
+) -> Iterator[str]:
+    if not any(p.name == "k_on" for p in parameters.values()):
+        return
+    level = largest_level(measurements)
+    if not level.unit:
+        given = any(data.input is not None for data in measurements) or level.value != 1
+        yield (
+            "k_on and K are per unit of the concentration as you gave it."
+            if given
+            else "k_on and K are per this exposure's concentration. Give it with --concentration."
+        )
+        return
+    size, unit = level._replace(value=1).in_si()
+    if not unit:
+        yield f"k_on and K are per unit fraction: 1 {level.unit} is {size:g}."
+    if (affinity := parameters.get("K")) and affinity.status == "determined":
+        yield f"Half the sites are filled at 1/K = {1 / (affinity.value * size):.3g} {level.unit}."
