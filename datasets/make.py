@@ -17,10 +17,11 @@ def simulate(options: dict, truth: dict, recipe: dict) -> np.ndarray:
     signal = truth["baseline"] + noise
     amplitudes = [value for key, value in truth.items() if key.startswith("amplitude")]
     ons, offs = np.atleast_1d(options["on"]), np.atleast_1d(options.get("off"))
+    shapes = recipe.get("shapes") or {"tau": truth["tau"], "alpha": truth["alpha"]}
+    kind = {name: options[name] for name in ("model", "recovery") if name in options}
     for amplitude, on, off in zip(amplitudes, ons, offs, strict=True):
-        parameters = {"tau": truth["tau"], "alpha": truth["alpha"], "amplitude": amplitude}
-        recovery = options.get("recovery", "adsorbing")
-        signal += fitkit.simulate(time, parameters, on=on, off=off, recovery=recovery).signal
+        parameters = shapes | {"amplitude": amplitude}
+        signal += fitkit.simulate(time, parameters, on=on, off=off, **kind).signal
     return np.column_stack([time, signal])
 
 

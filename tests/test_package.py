@@ -13,7 +13,7 @@ import pytest
 import fitkit
 
 ROOT = Path(__file__).parents[1]
-SIMULATED = ["optical-cycle", "optical-uptake", "electrical-cycles"]
+SIMULATED = ["optical-cycle", "optical-uptake", "optical-vapour", "electrical-cycles"]
 
 
 def test_the_wheel_holds_all_that_a_report_needs(tmp_path):
