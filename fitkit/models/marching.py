@@ -17,7 +17,7 @@ from fitkit.physics.stepper import stored
 
 Sites = Callable[[Values], list[tuple[Any, Any, Any]]]
 
-_CELLS, _GRADING = 32, 1.6  # The faces lie at (i/cells) to that power.
+_MESH = np.linspace(0, 1, 2 * 32 + 1) ** 1.6  # the faces and centres of 32 cells, in turn
 _PENETRATION = 10  # lengths, beyond which an empty pore stays empty and needs no cells
 # A phase has so many steps for each unit of √(t/length), and for each e-fold of that root.
 _EVEN_STEPS, _GRADED_STEPS = 50, 7
@@ -102,7 +102,8 @@ def _phases(
     steps = (lengths[:, :, None] * shares).reshape(len(edges), -1)
     marched = _march(sites, values, steps, outside, np.arange(phases * count) % count == 0)
     phase = np.clip([np.searchsorted(own, times) - 1 for own in edges], 0, phases - 1)
-    start, length = (np.take_along_axis(each, phase, 1) for each in (edges, lengths))
+    members = np.arange(len(edges))[:, None]
+    start, length = edges[members, phase], lengths[members, phase]
     place = _place(np.sqrt(np.clip(times - start, 0, length) / length), first_root)
     return _cubic(marched, place * (count - 1), phase * count, count)
 
@@ -112,15 +113,15 @@ def _march(
 ) -> FloatArray:
     """What is stored at each step, over the steady state at the reference concentration."""
     tau = values["tau"][:, None]
-    sink, delta, beta = np.moveaxis(np.array(sites(values)), (1, 2), (0, 1))
+    sink, delta, beta = np.array(sites(values)).transpose(1, 2, 0)
     rate = sink / beta
     depth = np.ones_like(tau)
     if not outside[0]:
         # The wave number at the record's length, with the sites' chord for their slope.
-        s = tau / np.sum(times[:1, np.roll(starts, -1)])
+        s = tau / (times[0, :-1] @ starts[1:] + times[0, -1])
         square = s + np.sum(sink * s / (s + delta + rate), axis=1, keepdims=True)
         depth = np.minimum(_PENETRATION / np.sqrt(square), 1)
-    mesh = depth * np.linspace(0, 1, 2 * _CELLS + 1) ** _GRADING
+    mesh = depth * _MESH
     nothing = np.zeros(len(tau))
     mouth = np.column_stack(
         [values.get("barrier", nothing), values.get("lag", nothing) / tau[:, 0]]

@@ -8,7 +8,9 @@ grid of times serves. Each θ is eliminated exactly, which leaves Newton's metho
 system. The members of a batch advance side by side, in the lanes of the vector instructions.
 """
 
+import os
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any
 
 import numba
@@ -24,7 +26,7 @@ _HISTORY = _HISTORY / _HISTORY.sum(axis=1, keepdims=True)
 _GUESS = np.array([[1.0, 0, 0, 0], [2, -1, 0, 0], [3, -3, 1, 0], [4, -6, 4, -1]])
 # Newton's method leaves about the square of its last change, and finite differences need 1e-11.
 _TOLERANCE, _MOST_ITERATIONS = 1e-6, 100
-_WORTH_A_THREAD = 8000  # steps times members
+_WORTH_A_THREAD = 100_000  # steps times members; on less, handing over costs more than it saves
 _CORES = vars(numba.config)["NUMBA_NUM_THREADS"]
 
 compiled: Any = numba.njit(cache=True, nogil=True, error_model="numpy")
@@ -45,23 +47,32 @@ def stored(
     its mouth's resistance and the chamber's lag in `mouth`, and `times` since the last step that
     `starts` a phase. All have the same concentration `outside`.
     """
-    totals, blocks = np.empty(times.shape), range(0, len(sites), LANES)
-    threads = min(_CORES, len(blocks), 1 + totals.size // _WORTH_A_THREAD)
+    count, given = len(sites), (sites, mesh, mouth, times)
+    rows = np.minimum(np.arange(0, count, LANES)[:, None] + np.arange(LANES), count - 1)
+    blocks = [each[rows].transpose(0, *range(2, each.ndim + 1), 1).copy() for each in given]
+    threads = min(_CORES, len(rows), 1 + times.size // _WORTH_A_THREAD)
+    own, *others = zip(*(np.array_split(each, threads) for each in blocks), strict=True)
+    running = [_workers(os.getpid()).submit(_in_turn, *share, outside, starts) for share in others]
+    _in_turn(*own, outside, starts)
+    for each in running:
+        each.result()
+    return blocks[-1].transpose(0, 2, 1).reshape(-1, len(starts))[:count]
 
-    def run(thread: int) -> None:
-        for first in blocks[thread::threads]:
-            rows = np.minimum(np.arange(first, first + LANES), len(sites) - 1)
-            lanes = [np.moveaxis(each[rows], 0, -1).copy() for each in (sites, mesh, mouth, times)]
-            totals[rows] = _integrate(*lanes, outside, starts).T
 
-    with ThreadPoolExecutor(threads) as pool:
-        others = pool.map(run, range(1, threads))
-        run(0)
-        list(others)
-    return totals
+@cache
+def _workers(process: int) -> ThreadPoolExecutor:
+    """New threads start on their parent's core, so these are kept. They do not survive a fork."""
+    return ThreadPoolExecutor(max(_CORES - 1, 1))
 
 
 @compiled
+def _in_turn(sites: Any, mesh: Any, mouth: Any, times: Any, outside: Any, starts: Any) -> None:
+    """Each block's totals take the place of its times."""
+    for n in range(len(sites)):
+        times[n] = _integrate(sites[n], mesh[n], mouth[n], times[n], outside, starts)
+
+
+@inlined
 def _integrate(
     sites: FloatArray,
     mesh: FloatArray,

@@ -1,9 +1,14 @@
 """Fits of saturating sites, on records from the independent solver and on real ones."""
 
+import csv
+
 import numpy as np
 import pytest
 
 import fitkit
+from fitkit.data.exposures.schedule import Exposure
+from fitkit.models.registry import MODELS
+from fitkit.models.seam import Stimulus
 from tests import saturating_solver
 from tests.coverage import holds
 from tests.saturating_problems import random_problem
@@ -89,6 +94,29 @@ def test_files_of_a_series_share_one_gain_whatever_their_units():
         fitkit.fit_shared([records[0], records[1] | {"concentration": "5 nM"}], "langmuir", on=0)
 
 
+def test_a_batch_tabulates_the_rates(cli, cycle, tmp_path):
+    for name in "ab":
+        np.savetxt(tmp_path / f"{name}.csv", np.c_[TIME, cycle.signal], delimiter=",")
+    options = ["--model", "langmuir", "--on", 0, "--off", 200, "--out", tmp_path / "out"]
+    assert cli("batch", *tmp_path.glob("*.csv"), *options, "--workers", 1).status == 0
+    with open(tmp_path / "out/batch.csv", encoding="utf-8-sig") as table:
+        rates = [float(row["k_d"]) for row in csv.DictReader(table)]
+    assert rates == pytest.approx([0.1 / TAU] * 2, rel=0.05)
+
+
+def test_a_batch_that_is_split_among_threads_gives_the_same_curves(monkeypatch):
+    stimulus = Stimulus([Exposure(0, 200)], latest=600)
+    values = {"tau": np.geomspace(1, 9, 21), "alpha": 4, "delta": 0.1, "capacity": 30}
+    values = dict(zip(values, np.broadcast_arrays(*values.values()), strict=True))
+    response = MODELS["langmuir"].kinetics.bind(stimulus, [])
+    alone = response.film(values, TIME)
+    monkeypatch.setattr("fitkit.physics.stepper._WORTH_A_THREAD", 1)
+    monkeypatch.setattr("fitkit.physics.stepper._CORES", 2)
+    assert np.array_equal(response.film(values, TIME), alone)
+    exact = saturating_solver.signal(TIME, [(0, 200, 1)], 9, SITES)
+    assert alone[-1, 0] == pytest.approx(exact, abs=3e-4)
+
+
 def test_what_follows_from_the_fit_cannot_be_held(cycle):
     with pytest.raises(fitkit.InputError, match="follows from the fit"):
         fitkit.fit(cycle, "langmuir", fix={"tau_eff": 80})
@@ -110,3 +138,12 @@ def test_the_published_rates_of_a_concentration_series(reference):
     ).parameters  # fmt: skip
     assert found["k_on"].value == pytest.approx(1.883, rel=0.1)
     assert found["k_d"].value == pytest.approx(1.189e-4, rel=0.1)
+
+
+def test_two_sites_follow_real_gas_cycles(reference):
+    path = reference / "data/chemiresistors/sample3/dataSample_3.dat"
+    result = fitkit.fit(
+        fitkit.read(path), "two-sites", on="18 min", off="33 min", period="60 min", drift=True,
+        window=(None, "138 min"), concentration=[50, 100, 200, 300, 400, 500],
+    )  # fmt: skip
+    assert result.rms < 0.0173 * np.ptp(result.records[0].data.signal)

@@ -60,8 +60,9 @@ def rival_notices(optimum: Optimum, parameters: Mapping[str, Parameter]) -> list
         ]
         if apart:
             message = (
-                f"A quite different fit is nearly as good, with {' and '.join(apart)}. If the "
-                "sites lie on an open surface, rule out diffusion with --fix alpha=0.01."
+                f"A quite different fit is nearly as good, with {' and '.join(apart)}. Longer "
+                "exposures or more concentrations would tell them apart, and --fix can rule one "
+                "out on physical grounds."
             )
             return [Notice("rival_fit", message)]
     return []

@@ -101,11 +101,10 @@ def _cycles(result: Findings) -> Iterator[Chart]:
         suffix = f"-{index + 1}" if len(result.records) > 1 else ""
         owner = facts.whose(result, record)
         if len(record.data.exposures) > 1:
-            panels = _some([series.amplitude_panel(result, index), series.times_panel(record)])
-            caption = (
-                f"Each cycle{owner}: the fitted amplitude, where the data bound it, and the times "
-                "to 90 % as read off the data."
-            )
+            gains = series.amplitude_panel(result, index)
+            panels = _some([gains, series.times_panel(record)])
+            fitted = "the fitted amplitude, where the data bound it, and " if gains else ""
+            caption = f"Each cycle{owner}: {fitted}the times to 90 % as read off the data."
             yield Chart(f"cycles{suffix}", "Cycles", caption, panels)
         if record.calibration:
             caption = (

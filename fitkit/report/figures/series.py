@@ -9,7 +9,7 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula
-from fitkit.report.content.names import label, symbol
+from fitkit.report.content.names import described, label, symbol
 from fitkit.report.content.numbers import heading, statement
 from fitkit.report.figures.chart import BLUE, GREY, INK, Axis, Panel, Series, heights, point_style
 from fitkit.report.figures.scales import parameter_axis, time_unit, value_axis
@@ -38,7 +38,7 @@ def parts_panel(result: Findings, key: str) -> Panel | None:
 def amplitude_panel(result: Findings, record: int) -> Panel | None:
     cycles = range(len(result.records[record].data.exposures))
     placed = [(cycle + 1.0, facts.find(result, "amplitude", record, cycle)) for cycle in cycles]
-    if len(placed) < 2 or not placed[0][1]:
+    if len(placed) < 2 or not placed[0][1] or not described(result).kinetics.additive:
         return None
     series = intervals("amplitude", placed, point_style(3))
     return parameter_panel(result, placed[0][1], _counting("Cycle", len(placed)), series)
