@@ -69,10 +69,10 @@ def reversible(
 ) -> ComplexArray:
     """Gas plus adsorbate, as a share of their equilibrium amount. `pores` are as in `spread`."""
     capacity = 1 + sink / (z + desorption)
-    return capacity * spread(z * capacity, x, **pores) / (1 + sink / desorption)
+    return capacity * spread(z * capacity, x=x, **pores) / (1 + sink / desorption)
 
 
-def spread(z: ComplexArray, x: Any = None, width: Any = None, barrier: Any = None) -> Any:
+def spread(z: ComplexArray, width: Any = None, x: Any = None, barrier: Any = None) -> Any:
     """Diffusion averaged over a log-normal τ, whose logarithm has the deviation `width`, if any.
 
     The pores differ in D alone, so the same barrier counts for less in a slower one.
@@ -87,7 +87,7 @@ def spread(z: ComplexArray, x: Any = None, width: Any = None, barrier: Any = Non
     scores = step * np.arange(-reach, reach + 1)
     weights = np.exp(-(scores**2) / 2)
     factors = (np.exp(width * score) for score in scores)
-    pores = (spread(z * f, x, None, None if barrier is None else barrier / f) for f in factors)
+    pores = (spread(z * f, None, x, None if barrier is None else barrier / f) for f in factors)
     return sum(weight * each for weight, each in zip(weights / weights.sum(), pores, strict=True))
 
 

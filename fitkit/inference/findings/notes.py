@@ -51,16 +51,17 @@ def _diffusivity_notes(
         kind = "the pore's own" if model.stores else "an effective"
         yield f"In a liquid, D is {kind} diffusivity and not a Knudsen one."
     elif settings.is_knudsen(model):
-        yield (
-            "D_Kn is the pore's own diffusivity, if the model holds all that slows the gas; D_eff "
-            "is what the curve shows."
-            if model.stores
-            else "D_Kn here is an effective value, slowed by adsorption or by the chamber."
-        )
+        note = "D_Kn here is an effective value: it includes any slowing by what the film stores."
+        if model.stores:
+            note = (
+                "D_Kn is the pore's own diffusivity, if the model holds all that slows the gas; "
+                "D_eff is what the curve shows."
+            )
         if "D_pore" in names:
-            yield "D_pore = r D_eff is the pore's own, by the retardation r."
+            note += " D_pore = r D_eff is the pore's own by the retardation r."
         elif not (model.stores and all(p.status == "determined" for p in own)):
-            yield "--retardation, or --porosity with an optical signal, gives the pore's own."
+            note += " The pore's own needs --retardation, or --porosity with an optical signal."
+        yield note
         if not settings.gas:
             yield "Add --radius and --gas to set it beside Knudsen theory."
     if not settings.gas:

@@ -102,12 +102,9 @@ class Optimum:
             return inverse / scale
         return inverse @ (scatter / scale + ridge) @ inverse / scale
 
-    def variances(self, directions: Any, restraint: float) -> FloatArray:
-        """Of each direction · extended state, to first order."""
-        covariance, ways = (
-            self.covariance(restraint),
-            np.reshape(directions, (-1, len(self.problem.keys))),
-        )
+    def variances(self, directions: Any, covariance: FloatArray) -> FloatArray:
+        """Of each direction · extended state, to first order, for a `covariance` of the state."""
+        ways = np.reshape(directions, (-1, len(self.problem.keys)))
         errors = np.sqrt(np.abs(np.diag(covariance)))
         errors[: self.problem.size] = np.minimum(errors[: self.problem.size], 1)
         slopes = self.problem.gradients(np.tile(self.state, (len(ways), 1)), ways, errors)

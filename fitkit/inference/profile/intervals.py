@@ -67,7 +67,7 @@ def profile_intervals(optimum: Optimum) -> Intervals:
     sides = {name: branches[2 * i : 2 * i + 2] for i, name in enumerate(directions)}
     state = profiler.origin.state
     edges = np.array([state, *(branch.edge().state for branch in branches)])
-    errors = np.sqrt(np.maximum(optimum.variances(rows, _NO_RESTRAINT), 0))
+    errors = np.sqrt(np.maximum(optimum.variances(rows, optimum.covariance(_NO_RESTRAINT)), 0))
     parameters, profiles, linear = {}, {}, []
     for quantity, row, offset, linear_error in zip(
         quantities, rows, offsets, errors.tolist(), strict=True

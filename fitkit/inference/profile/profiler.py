@@ -33,7 +33,8 @@ class Profiler:
         self.optimum, self.problem = optimum, optimum.problem
         self._lowest = self._costs(optimum.minima[:1])[:, 0]
         self.origin = Point(self.problem.extended(optimum.state[None])[0], 0.0, optimum.student)
-        variances = optimum.variances(directions, _FIRST_RESTRAINT) * THRESHOLD * optimum.student**2
+        covariance = optimum.covariance(_FIRST_RESTRAINT) * THRESHOLD * optimum.student**2
+        variances = optimum.variances(directions, covariance)
         self.branches = [
             Branch(sign * way, max(variance, 1e-300) ** 0.5, [self.origin])
             for way, variance in zip(directions, variances, strict=True)
