@@ -78,6 +78,8 @@ class Problem:
 
     def extended(self, states: FloatArray) -> FloatArray:
         """With the computed quantities, each on its scale, made afresh."""
+        if not self._computed:
+            return states
         extended = np.zeros((len(states), len(self.keys)))
         extended[:, : self.state_size] = states[:, : self.state_size]
         for column, (rule, scales, matrix, offsets) in enumerate(self._computed, self.state_size):
