@@ -120,7 +120,8 @@ def make_records(
     """Where cycles do not add up, all records refer to the largest concentration of any."""
     if model.kinetics.additive:
         return [Record(data, model, settings, largest_level([data])) for data in measurements]
-    return [Record(data, model, settings, largest_level(measurements)) for data in measurements]
+    reference = largest_level(measurements)
+    return [Record(data, model, settings, reference) for data in measurements]
 
 
 def inverse_gram(columns: FloatArray) -> FloatArray:

@@ -206,17 +206,20 @@ def descend_from(
 
 
 def _distinct(problem: Problem, points: FloatArray, costs: FloatArray | None = None) -> FloatArray:
-    points = points[np.argsort(problem.costs(points) if costs is None else costs)]
     # Where ridges are long, points far apart on one of them would crowd out the other minima.
     curves = problem.residuals(points) if problem.model.telling else None
+    if costs is None:
+        costs = problem.costs(points) if curves is None else sum_of_squares(curves)
+    order = np.argsort(costs).tolist()
 
     def differ(a: int, b: int) -> bool:
         if curves is not None:
-            return np.sum((curves[a] - curves[b]) ** 2) > _SAME_CURVE * np.sum(curves[0] ** 2)
+            least = _SAME_CURVE * np.sum(curves[order[0]] ** 2)
+            return np.sum((curves[a] - curves[b]) ** 2) > least
         return np.max(np.abs(points[a] - points[b]), initial=0) > _APART
 
     kept: list[int] = []
-    for row in range(len(points)):
+    for row in order:
         if all(differ(row, other) for other in kept):
             kept.append(row)
     return points[kept[:_KEPT_MINIMA]]
