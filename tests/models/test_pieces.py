@@ -130,3 +130,14 @@ def test_without_pores_there_is_no_word_of_knudsen(tmp_path, without_pictures):
         result.report(tmp_path / name)
         text = result.summary() + (tmp_path / name / "tables/parameters.md").read_text("utf-8")
         assert "D" in result.parameters and "Kn" not in text
+
+
+def test_a_temperature_series_without_pores_is_not_held_against_knudsen():
+    records = [
+        {"transient": record(response(TIME, tau)), "temperature": kelvin, "thickness": "2 um"}
+        for tau, kelvin in ((300, "290 K"), (150, "330 K"))
+    ]
+    for bulk in (False, True):
+        result = fitkit.fit_shared(records, "diffusion", arrhenius=["D"], on=0, bulk=bulk)
+        (note,) = (each for each in result.notes if "to the power" in each)
+        assert ("Knudsen" in note) != bulk

@@ -27,16 +27,18 @@ def notes(
     ]
     if used := [f"{r.convention[1]} ({r.convention[0]} convention)" for r in rules if r.convention]:
         found.append(f"{'; '.join(used)}. The rates in 1/s need no convention.")
-    exponent = parameters.get("T_exponent[D]")
-    if exponent and exponent.low is not None and exponent.high is not None:
-        verdict = "agrees with" if exponent.low <= 0.5 <= exponent.high else "rules out"
-        found.append(
-            f"D grows as T to the power {exponent.low:.2f} to {exponent.high:.2f} (95 %), which "
-            f"{verdict} Knudsen's D ∝ √T."
-        )
-    elif exponent:
-        found.append("The series cannot test D ∝ √T. Cover a wider range of temperatures.")
+    if exponent := parameters.get("T_exponent[D]"):
+        found.append(_temperature_note(exponent, settings.is_knudsen(model)))
     return found
+
+
+def _temperature_note(exponent: Parameter, is_knudsen: bool) -> str:
+    if exponent.low is None or exponent.high is None:
+        aim = "test D ∝ √T" if is_knudsen else "tell how D grows with T"
+        return f"The series cannot {aim}. Cover a wider range of temperatures."
+    verdict = "agrees with" if exponent.low <= 0.5 <= exponent.high else "rules out"
+    growth = f"D grows as T to the power {exponent.low:.2f} to {exponent.high:.2f} (95 %)"
+    return f"{growth}, which {verdict} Knudsen's D ∝ √T." if is_knudsen else f"{growth}."
 
 
 def _diffusivity_notes(
@@ -114,4 +116,6 @@ def _binding_notes(
     if not unit:
         yield f"k_on and K are per unit fraction: 1 {level.unit} is {size:g}."
     if (affinity := parameters.get("K")) and affinity.status == "determined":
-        yield f"Half the sites are filled at 1/K = {1 / (affinity.value * size):.3g} {level.unit}."
+        sites = "sites of the first kind" if "K_2" in parameters else "sites"
+        half = 1 / (affinity.value * size)
+        yield f"Half the {sites} are filled at 1/K = {half:.3g} {level.unit}."
