@@ -203,9 +203,13 @@ def _phases(record: RecordFit) -> Iterator[tuple[str, float, float]]:
 
 
 def _common_scale(result: Findings) -> tuple[str, list[float]]:
-    """Records in different units, or of very different sizes, are each divided by their range."""
+    """Records in different units, or of very different sizes, are each divided by their range.
+
+    With one gain for all, their sizes are what was fitted, and stay.
+    """
     ranges = [float(np.ptp(record.data.signal)) or 1.0 for record in result.records]
-    if len({record.data.unit for record in result.records}) == 1 and max(ranges) < 30 * min(ranges):
+    comparable = max(ranges) < 30 * min(ranges) or "amplitude" in result.settings.shared
+    if comparable and len({record.data.unit for record in result.records}) == 1:
         return result.records[0].data.unit, [1.0] * len(ranges)
     return "share of range", ranges
 
