@@ -10,7 +10,7 @@ from fitkit.cli.csv_output import OutOption, OverwriteOption, check_target, emit
 from fitkit.cli.flags import with_flags
 from fitkit.spec.options import READING
 
-_FOR_TABLES = ("where", "time", "error", "input", "transform")
+_FOR_TABLES = ("where", "time", "error", "input", "reference_channel", "transform")
 
 
 @with_flags({name: each for name, each in READING.items() if name not in _FOR_TABLES})

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fitkit.data.choices import DecimalMark, FilePath, Selector, Transform
+from fitkit.data.control import less_control
 from fitkit.data.tables.conditions import Kept, conditions, kept_rows
 from fitkit.data.tables.finder import open_table
 from fitkit.data.tables.labels import is_unit, unit_ratio
@@ -30,7 +31,7 @@ from fitkit.units import Quantity, Range
 
 SPECTRA_OPTIONS = ("times", "range", "measure", "eot_range", "dark", "reference")
 _COMMON_OPTIONS = ("signal", "sheet", "interval", "time_unit", "day_first", "decimal")
-_ROLES = ("time", "signal", "error", "input")
+_ROLES = ("time", "signal", "error", "input", "reference_channel")
 
 
 def read(
@@ -41,6 +42,7 @@ def read(
     *,
     error: Selector | None = None,
     input: Selector | None = None,
+    reference_channel: Selector | None = None,
     where: str | Sequence[str] | None = None,
     time_unit: str | None = None,
     transform: Transform | None = None,
@@ -60,6 +62,7 @@ def read(
     Series, an array or a folder of spectra. `time`, `signal`, `error` (standard uncertainty) and
     `input` (measured drive or valve state) are column names or numbers from 1; the first two are
     found if the table leaves no doubt. `interval` replaces the time column by a fixed step.
+    `reference_channel` is a control sensor, whose change is subtracted after any `transform`.
     `where` keeps the rows that meet a condition such as "position=2", or all of a list of them.
     `time_unit`, `day_first` and `decimal` ("point" or "comma") settle what a file leaves open.
     `transform` is as in `Transient.transformed`. The keywords from `times` on are those of
@@ -68,7 +71,7 @@ def read(
     What was read is in the result's `description`, and what was assumed in its `warnings`.
     """
     signal = None if signal == "" else signal
-    options = dict(locals())
+    options, control = dict(locals()), None
     if _is_spectra(source, options):
         from fitkit.data.spectra.reduction import eot
 
@@ -76,18 +79,29 @@ def read(
         for role in _ROLES:
             if role != "signal" and options[role] is not None:
                 raise InputError(
-                    f"--{role} selects a column of a table. Leave it out for spectra.", option=role
+                    f"{_flag(role)} selects a column of a table. Leave it out for spectra.",
+                    option=role,
                 )
         passed = {name: options[name] for name in SPECTRA_OPTIONS + _COMMON_OPTIONS}
         transient = eot(source, **passed)
     elif isinstance(source, Transient):
-        if where:
-            message = "A Transient has no columns left to test. Give `where` with the file."
-            raise InputError(message, option="where")
+        if where or reference_channel is not None:
+            name = "where" if where else "reference_channel"
+            message = f"A Transient has no columns left to choose. Give `{name}` with the file."
+            raise InputError(message, option=name)
         transient = source
     else:
-        transient = _from_table(*_open(source, options), interval)
-    return transient.transformed(transform) if transform else transient
+        table, chosen, kept = _open(source, options)
+        transient = _from_table(table, dict(chosen), kept, interval)
+        if column := chosen.get("reference_channel"):
+            own = {"signal": column} | {role: c for role, c in chosen.items() if role == "time"}
+            control = _from_table(table, own, kept, interval)
+    if transform:
+        transient, control = (
+            transient.transformed(transform),
+            control and control.transformed(transform),
+        )
+    return less_control(transient, control) if control else transient
 
 
 def channels(source: Any, **options: Any) -> list[str]:
@@ -132,6 +146,10 @@ def _refuse_conditions(options: dict[str, Any]) -> None:
         )
 
 
+def _flag(role: str) -> str:
+    return "--" + role.replace("_", "-")
+
+
 def _is_spectra(source: Any, options: dict[str, Any]) -> bool:
     return is_folder(source) or any(options.get(name) is not None for name in SPECTRA_OPTIONS)
 
@@ -156,7 +174,7 @@ def _open(source: Any, options: dict[str, Any]) -> tuple[Table, dict[str, Column
         for other in chosen:
             if chosen[other] is column:
                 raise InputError(
-                    f"--{other} and --{role} are both {column.title}. Change one.", option=role
+                    f"--{other} and {_flag(role)} are both {column.title}. Change one.", option=role
                 )
         chosen[role] = column
     return table, chosen, kept
@@ -180,6 +198,7 @@ def _from_table(
     signal = chosen.pop("signal", None) or only_signal(
         table, [*times, *chosen.values(), *kept.constant]
     )
+    chosen.pop("reference_channel", None)  # It is read apart, since it may have its own times.
     rows = np.ones(len(table), bool) if signal.rows is None else signal.rows
     if interval is not None:
         seconds, about_time = stepped(np.cumsum(rows) - 1, interval, table.dialect)

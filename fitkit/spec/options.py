@@ -151,6 +151,8 @@ class ReadOptions(TypedDict, total=False):
         "COL", "A column of the signal's standard uncertainty.", "column")]
     input: Annotated[Selector | None, _own(
         "COL", "A column of the measured drive, in place of ideal steps.", "column")]
+    reference_channel: Annotated[Selector | None, _own(
+        "COL", "A control sensor's column, whose change is subtracted from the signal.", "column")]
     where: Annotated[str | Sequence[str] | None, _own(
         "COL=VALUE", "Keep only such rows; also != < <= > >=. Repeat it for more.", "repeated")]
     transform: Annotated[Transform | None, _own(

@@ -41,16 +41,16 @@ def matching(table: Table, selector: Selector) -> list[Column]:
 
 
 def select(table: Table, selector: Selector, option: str) -> Column:
-    found = matching(table, selector)
+    found, flag = matching(table, selector), "--" + option.replace("_", "-")
     if len(found) > 1:
-        cause = f"has {len(found)} columns named '{selector}'. Choose with --{option} and a number"
+        cause = f"has {len(found)} columns named '{selector}'. Choose with {flag} and a number"
         raise column_error(table, f"{cause}: {listing(found)}.", option, found)
     if found and found[0].filled.size:
         return found[0]
     filled = table.filled_columns
-    cause = f"has no column '{selector}'. Give --{option} a name or a number: {listing(filled)}."
+    cause = f"has no column '{selector}'. Give {flag} a name or a number: {listing(filled)}."
     if found:
-        cause = f"has no values in {found[0].title}. Choose another --{option}."
+        cause = f"has no values in {found[0].title}. Choose another {flag}."
     raise column_error(table, cause, option, filled)
 
 
