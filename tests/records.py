@@ -72,3 +72,32 @@ def random_problem(seed):
     if rng.random() < 0.5:
         options |= {"on": on, "off": off}
     return RandomProblem(fitkit.Transient(time, signal), options, np.sqrt(np.mean(scatter**2)))
+
+
+def mixed_record(seed, count=300):
+    """An uptake or a cycle of some physical model and pieces: the transient, options and τ_eff."""
+    rng = np.random.default_rng(seed)
+    model = ("diffusion", "spread", "reversible", "wall")[seed % 4]
+    time = np.linspace(-100, 900, count)
+    off = 400.0 if rng.random() < 0.4 else None
+    effective = rng.uniform(0.25, 0.6) * (off or 900)
+
+    def film(t):
+        if model == "spread":
+            nodes, weights = np.polynomial.hermite_e.hermegauss(15)
+            taus = effective * np.exp(shape * nodes)
+            return np.average([response(t, tau, off=off) for tau in taus], 0, weights)
+        if model == "reversible":
+            tau = effective / (1 + shape)
+            return response(t, tau, (shape * delta) ** 0.5, model, off=off, delta=delta)
+        return response(t, effective, shape if model == "wall" else 0, off=off)
+
+    shape, delta = rng.uniform(0.5, 1.5), 10 ** rng.uniform(-0.3, 0.7)
+    clean = film(time)
+    if rng.random() < 0.4:
+        clean = clean + rng.uniform(0.1, 0.4) * ((time > 0) & (time <= (off or np.inf)))
+    if rng.random() < 0.25:
+        clean = clean + rng.uniform(-0.2, 0.2) * time / 1000
+    signal = 10 + clean + 10 ** rng.uniform(-3, -2) * noise(rng, count)
+    options = {"on": 0, "off": off} | ({} if off else {"phase": "uptake"})
+    return fitkit.Transient(time, signal, simulated=True), options, effective

@@ -2,20 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from fitkit.analyses.result import Result, as_result
 from fitkit.data.reader import read
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
-from fitkit.inference.findings.of_fit import by_importance, conclude
+from fitkit.inference.choice.automatic import choose
+from fitkit.inference.choice.ranking import (
+    candidate,
+    criteria,
+    on_the_same_rows,
+    tie_notices,
+    with_ranking,
+)
+from fitkit.inference.findings.of_fit import by_importance, findings_of
 from fitkit.inference.findings.parts import add_parts
-from fitkit.inference.findings.ranking import on_the_same_rows, ranked
 from fitkit.inference.findings.staircase import fit_staircase
 from fitkit.inference.numerics import numerics
+from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.solving import solve
+from fitkit.inference.profile.intervals import profile_intervals
 from fitkit.progress import counted
-from fitkit.results.findings import Findings
-from fitkit.spec.checking import skipped_models
+from fitkit.results.findings import Findings, with_repeat
+from fitkit.spec.calls import python_call
+from fitkit.spec.checking import only, skipped_models
+from fitkit.spec.options import FITTING
 from fitkit.spec.planning import measured, plan
 from fitkit.spec.spec import RecordSpec, Spec
 from fitkit.spec.steps import plan_steps
@@ -29,7 +41,14 @@ def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
         (model, settings), whole = spec.fits[0], measured(transients[0], records[0])
         result = fit_staircase(whole, plan_steps(whole, records[0], settings), model, settings)
     else:
-        result = _best_fit(spec, records, transients)
+        if spec.families:
+            result, optimum = choose(partial(plan, transients[0], records[0]), spec.families)
+            own = only(spec.asked | spec.asked.get("record", [{}])[0], FITTING)
+            result = with_repeat(result, lambda new: python_call("fit", "transient", own | new))
+        else:
+            result, optimum = _best_fit(spec, records, transients)
+        if result.settings.cycles != "whole":
+            result = add_parts(result, optimum)
     result = replace(result, warnings=by_importance(result.warnings + spec.notices))
     if spec.sampling:
         from fitkit.inference.findings.sampling import sampled
@@ -38,7 +57,9 @@ def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
     return as_result(result)
 
 
-def _best_fit(spec: Spec, records: list[RecordSpec], transients: Sequence[Transient]) -> Findings:
+def _best_fit(
+    spec: Spec, records: list[RecordSpec], transients: Sequence[Transient]
+) -> tuple[Findings, Optimum]:
     optima, refusals = [], {}
     for model, settings in counted("Fitting", spec.fits):
         try:
@@ -48,11 +69,15 @@ def _best_fit(spec: Spec, records: list[RecordSpec], transients: Sequence[Transi
             refusals[model.name] = error
     notices = skipped_models(len(optima), refusals)
     optima = on_the_same_rows(optima)
-    results = [conclude(optimum) for optimum in counted("Profiling", optima)]
-    first, result = ranked(results) if len(results) > 1 else (0, results[0])
-    if result.settings.cycles != "whole":
-        result = add_parts(result, optima[first])
-    return replace(result, warnings=result.warnings + notices)
+    profiled = [profile_intervals(optimum) for optimum in counted("Profiling", optima)]
+    results, optima = list(map(findings_of, profiled)), [each.optimum for each in profiled]
+    first, result = 0, results[0]
+    if len(results) > 1:
+        deltas = criteria(optima)
+        order = deltas.argsort(kind="stable").tolist()
+        ranking = [candidate(optima[i], deltas[i], results[i].parameters, {}) for i in order]
+        first, result = order[0], with_ranking(results[order[0]], ranking, tie_notices(ranking))
+    return replace(result, warnings=result.warnings + notices), optima[first]
 
 
 def read_record(record: RecordSpec) -> Transient:

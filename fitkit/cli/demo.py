@@ -30,7 +30,7 @@ def demo(
     protein = fitkit.load_dataset("psi-protein")
     results = {
         "simulated": replace(sampled, truth=vapour.truth),
-        "measured": fitkit.compare(protein.transient, drift=True, **protein.options),
+        "measured": fitkit.fit(protein.transient, "auto", **protein.options),
     }
     for name, result in results.items():
         print(result.summary(), flush=True)

@@ -29,7 +29,7 @@ def fit(context: typer.Context, file: File, **options: Any) -> None:
 
     \b
     Examples:
-      fitkit fit run.csv
+      fitkit fit run.csv --model auto
       fitkit fit run.csv --on 60 --off 10min --thickness "5.0+-0.2 um" --out report
       fitkit fit run.csv --thickness 5um --radius 6nm --gas ethanol --temperature 25degC
       fitkit fit run.xlsx --signal R2 --transform conductance --cycles each

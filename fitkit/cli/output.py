@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from fitkit.spec.options import Option, flag
+from fitkit.spec.options import OPTIONS, Option, flag
 
 if TYPE_CHECKING:
     from fitkit.analyses.result import Result
@@ -27,12 +27,15 @@ def deliver(work: Callable[..., "Result"], context: typer.Context, options: dict
     """Check the folder, do the `work` with the other options, and put out its result."""
     from fitkit.report.content.summary import summarize, warning_lines
     from fitkit.report.writer import check_destination
+    from fitkit.results.findings import with_repeat
 
     out, overwrite, as_json = (options.pop(name, False) for name in OUTPUT)
     if out is not False:
         check_destination(Path(out), overwrite)
     result = work(**options)
     result = replace(result, command=_command(context.obj, result))
+    if context.command.name == "fit":
+        result = with_repeat(result, lambda new: _command(_instead(context.obj, new), result))
     if as_json:
         sys.stdout.write(result.to_json())
         if result.warnings:
@@ -41,6 +44,20 @@ def deliver(work: Callable[..., "Result"], context: typer.Context, options: dict
         print(summarize(result), flush=True)
     if out is not False:
         print(f"Report: {result.report(out, overwrite=overwrite)}", file=sys.stderr)
+
+
+def _instead(arguments: list[str], options: dict[str, Any]) -> list[str]:
+    """With these options in the place of any that were typed, and with no folder to replace."""
+    from fitkit.spec.calls import flags
+
+    kept, words = [], iter(arguments)
+    for word in words:
+        name, joined, _ = word.removeprefix("--").partition("=")
+        if not (word.startswith("--") and name in {*options, *OUTPUT}):
+            kept.append(word)
+        elif not joined and (OPTIONS | OUTPUT)[name].metavar:
+            next(words)
+    return [*kept, *flags(options)]
 
 
 def _command(arguments: list[str], result: "Result") -> str:

@@ -52,6 +52,7 @@ class Definition:
     `trials` are sets of starting shapes, each with the `tau` that makes the response last about 1.
     Where the user holds a parameter, they keep the `telling` quantities, by those weights.
     `quickest` is the least τ to search, in sampling steps. `added` names the `pieces` in use.
+    It `contains` some models as special cases.
     """
 
     name: str
@@ -68,6 +69,7 @@ class Definition:
     quickest: float = _SHORTEST_TIME
     pieces: Mapping[str, Piece] = field(default_factory=dict)
     added: tuple[str, ...] = ()
+    contains: tuple[str, ...] = ()
     has_pores: ClassVar[bool] = False  # Of a user's own model, that is not known.
 
     @property

@@ -63,7 +63,14 @@ def _filling(name: str, description: str, kinds: int) -> Builtin:
         solved=sites.SOLVED,
     )
     description = f"diffusion into a closed pore with {description}"
-    return Builtin(name, description, equation=equation, pieces=_BARRIER, **sites.fields(kinds))
+    return Builtin(
+        name,
+        description,
+        equation=equation,
+        pieces=_BARRIER,
+        contains=("diffusion", "reversible", "langmuir")[: kinds + 1],
+        **sites.fields(kinds),
+    )
 
 
 def _wall(name: str, description: str, equation: str, tip: Any, **more: Any) -> Builtin:
@@ -79,6 +86,7 @@ def _wall(name: str, description: str, equation: str, tip: Any, **more: Any) -> 
         "shapes": {"alpha": WALL_ALPHA},
         "derived": adsorption(),
         "pieces": _BARRIER,
+        "contains": ("diffusion",),
         **more,
     }
     description = f"diffusion into a closed pore whose {description}"
@@ -150,6 +158,7 @@ _DEFINITIONS = (
         diffusive=True,
         ridge=True,
         sensed="Gas and adsorbate, relative",
+        contains=("diffusion",),
     ),
     Builtin(
         "spread",
@@ -159,6 +168,7 @@ _DEFINITIONS = (
         {"width": WIDTH},
         diffusive=True,
         pieces={"spread": Piece(), **_BARRIER},
+        contains=("diffusion",),
     ),
     _filling("langmuir", "sites that fill up", kinds=1),
     _filling("two-sites", "two kinds of site that fill up", kinds=2),

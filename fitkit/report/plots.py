@@ -75,7 +75,7 @@ def plot_corner(result: Findings, parameters: Sequence[str] | None = None, axes:
 
 
 def plot_depth(result: Findings, ax: Axes | None = None, *, record: int = 0) -> Axes:
-    """The concentration along the pore; for the limit case where the shape is not determined."""
+    """The concentration along the pore; empty axes that say so, if its shape is not determined."""
     _record(result, record)
     panel = depth.depth_panel(result, record) if depth.has_depth(result) else None
     lack = "Depth profiles need a pore model, such as 'wall', and a signal that responds."

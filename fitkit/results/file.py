@@ -14,7 +14,7 @@ from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
 from fitkit.results import integrity
 from fitkit.results.findings import Findings
-from fitkit.results.migration import with_method
+from fitkit.results.migration import with_method, with_verdict
 
 FORMAT = 1
 
@@ -41,7 +41,7 @@ def read_result(path: Path, strict: bool = False) -> Findings:
         )
     if problem := next(problems, None):
         raise damaged(path, problem)
-    return with_method(result)
+    return with_verdict(with_method(result))
 
 
 def damaged(path: Path, problem: str) -> InputError:

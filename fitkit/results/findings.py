@@ -1,20 +1,23 @@
 """The outcome of an analysis. It holds everything that a report needs, and nothing that runs."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeVar
 
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.cycle_figures import Calibration, CycleFigures
 from fitkit.errors import InputError, Notice
 from fitkit.models.definition import Definition
 from fitkit.models.registry import MODELS
+from fitkit.results.grading import Grade, Verdict
 from fitkit.results.method import Method
 from fitkit.results.posterior import Posterior
+from fitkit.spec.calls import flags
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Settings
 
 Status = Literal["determined", "upper_limit", "lower_limit", "undetermined", "fixed"]
-NoiseKind = Literal["white", "widened", "ar1"]
+NoiseKind = Literal["white", "widened", "ar1", "wander"]
 PartPhase = Literal["cycle", "uptake", "recovery"]
 # With any of these warnings, the gravest first, the numbers must not be taken at face value.
 GRAVE = {
@@ -83,9 +86,10 @@ class RecordFit:
     """One measurement with its fit. `fitted` is the curve at the measured times.
 
     `noise` is `white`, `widened` (least squares, with intervals widened for the lag-one
-    correlation `rho`) or `ar1` (that correlation is in the likelihood). `sigma` is the noise's
-    standard deviation, in units of the error column if there is one. If the intervals were
-    widened for a misfit, `misfit_sigma` is the white noise that would make them as wide.
+    correlation `rho`), `wander` (widened for a wandering baseline too) or `ar1` (the correlation
+    is in the likelihood). `sigma` is the scatter's standard deviation, in units of the error
+    column if there is one. If the intervals were widened for a wander or a misfit, `misfit_sigma`
+    is the white noise that would make them about as wide.
     """
 
     data: Measurement
@@ -98,11 +102,16 @@ class RecordFit:
     misfit_sigma: float | None
     cycles: list[CycleFigures] = field(default_factory=list)
     calibration: Calibration | None = None
+    grade: Grade | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A model in a comparison. `delta` is its criterion above the best one's."""
+    """A model in a comparison. `delta` is its criterion above the best one's.
+
+    `added` has the options that `auto` added to it. Of the models that `auto` passes over, only
+    `wall` has all its `parameters`, and those that are tied have the effective ones.
+    """
 
     model: str
     delta: float
@@ -112,6 +121,25 @@ class Candidate:
     free_parameters: int
     parameters: dict[str, Parameter]
     curve: Curve
+    verdict: Verdict | None = None
+    added: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return " ".join([self.model, *flags(self.added)])
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What `auto` took, at this `place` in the comparison, after so many `fits`.
+
+    With `options` in the place of `auto`, as in the `command`, that one fit is made alone.
+    """
+
+    place: int
+    fits: int
+    options: dict[str, Any]
+    command: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +172,7 @@ class Findings:
 
     `warnings` say what limits the numbers, and `notes` what they mean. `truth` holds the true
     values of simulated data. `starts` holds points that span the confidence region, from which
-    sampling begins.
+    sampling begins. The `verdict` is that of the record that is fitted worst.
     """
 
     model: str
@@ -164,6 +192,8 @@ class Findings:
     parts: list[Part] = field(default_factory=list)
     posterior: Posterior | None = None
     method: Method = field(default_factory=Method)
+    verdict: Verdict = "poor"
+    choice: Choice | None = None
     # A model is code: it stays in memory and never enters the file.
     definition: Any = field(default=None, metadata={"stored": False})
 
@@ -193,3 +223,13 @@ class Findings:
             message = f"This result is of your own model '{self.model}'. Pass it as model=."
             raise InputError(message, option="model")
         return model
+
+
+F = TypeVar("F", bound=Findings)
+
+
+def with_repeat(result: F, spell: Callable[[dict[str, Any]], str]) -> F:
+    """With the command that `spell` makes of the options that `auto` chose, if it chose."""
+    if not result.choice:
+        return result
+    return replace(result, choice=replace(result.choice, command=spell(result.choice.options)))

@@ -17,6 +17,7 @@ _ADDED_LATER = {
     "level_before",
     "level_after",
     "isotherm",
+    *("verdict", "grade", "choice", "added", "searched", "blank"),
     *("settling", "spread", "barrier", "retained", "bulk", "skeleton"),
 }
 
@@ -27,6 +28,8 @@ def gaps(result: Findings) -> Iterator[str]:
     for name in ("n", "rms", "free_parameters"):
         if not isinstance(result.statistics.get(name), int | float):
             yield f"statistics.{name} is missing"
+    if result.choice and not 0 <= result.choice.place < len(result.comparison):
+        yield "the chosen model is missing from its comparison"
     levels = {end is None for part in result.parts for end in (part.level_before, part.level_after)}
     if len(levels) > 1 or (
         result.is_staircase and any(r.data.input is None for r in result.records)

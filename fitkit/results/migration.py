@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from fitkit.results.findings import Findings
+from fitkit.results.grading import grade, graded_statistics, worst
 from fitkit.results.method import Method, Sampler
 
 _LINEAR = ("amplitude", "baseline", "drift", "step")
@@ -29,3 +32,24 @@ def with_method(result: Findings) -> Findings:
     )
     parts = [replace(part, result=with_method(part.result)) for part in result.parts]
     return replace(result, method=method, parts=parts)
+
+
+def with_verdict(result: Findings) -> Findings:
+    """A file with no grades gets them from its residuals. Its own `misfit` warning still stands."""
+    if all(record.grade for record in result.records):
+        return result
+    grades = []
+    for record in result.records:
+        used = record.data.used()
+        residuals, response = (
+            (record.data.signal - record.fitted)[used],
+            np.ptp(record.fitted[used]),
+        )
+        grades.append(grade(record.data, residuals, float(response), result.settings.drift))
+    return replace(
+        result,
+        records=[replace(r, grade=g) for r, g in zip(result.records, grades, strict=True)],
+        statistics=result.statistics | graded_statistics(grades),
+        verdict="poor" if "misfit" in result.codes else worst(grades).verdict,
+        parts=[replace(part, result=with_verdict(part.result)) for part in result.parts],
+    )

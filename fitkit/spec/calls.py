@@ -1,6 +1,7 @@
 """Options as plain data, as the text of a Python call, and as a function's signature."""
 
 import dataclasses
+import hashlib
 import inspect
 import os
 import textwrap
@@ -28,6 +29,8 @@ def plain(item: Any) -> Any:
         return {key: plain(value) for key, value in item.items()}
     if isinstance(item, list | tuple | range):
         return [plain(value) for value in item]
+    if hasattr(item, "signal") and hasattr(item, "sha256"):  # A transient's text omits its data.
+        return f"{item!r} {hashlib.sha256(item.signal.tobytes()).hexdigest()[:12]}"
     if hasattr(item, "magnitude"):  # Pint's
         return plain(list(item)) if getattr(item, "ndim", 0) else str(item)
     if hasattr(item, "columns"):  # A table's printed form leaves out rows and digits.
@@ -42,6 +45,18 @@ def plain(item: Any) -> Any:
 def python_call(function: str, data: str, options: Mapping[str, Any]) -> str:
     given = [f"{name}={value!r}" for name, value in plain_options(options).items()]
     return f"fitkit.{function}({', '.join([data, *given])})"
+
+
+def flags(options: Mapping[str, Any]) -> list[str]:
+    """As words of a command, for options that are switches, words or lists of numbers."""
+    words = []
+    for name, value in options.items():
+        words.append(f"--{name}")
+        if isinstance(value, list):
+            words.append(",".join(map(repr, value)))
+        elif value is not True:
+            words.append(str(value))
+    return words
 
 
 def spelled_out(function: F) -> F:

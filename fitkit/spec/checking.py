@@ -1,6 +1,7 @@
 """The one place where options are checked, whether from Python, flags, a study file or a batch."""
 
 from collections.abc import Collection, Mapping
+from contextlib import nullcontext, suppress
 from dataclasses import fields, replace
 from functools import partial
 from typing import Any
@@ -16,13 +17,13 @@ from fitkit.spec.calls import plain_options
 from fitkit.spec.concentrations import Level
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.mistakes import Mistakes, check_known
-from fitkit.spec.options import OPTIONS, READING, SAMPLING
+from fitkit.spec.options import AUTO, OPTIONS, READING, SAMPLING
 from fitkit.spec.planning import check_exposures
 from fitkit.spec.priors import parse_prior
 from fitkit.spec.quantities import check_names, possible_quantities, shape_basis
 from fitkit.spec.retardation import check_optical
 from fitkit.spec.series import check_series, material_properties
-from fitkit.spec.spec import PIECES, RecordSpec, Sampling, Settings, Spec
+from fitkit.spec.spec import PIECES, Family, RecordSpec, Sampling, Settings, Spec
 from fitkit.units import Measured
 
 COMPARED = (
@@ -33,6 +34,16 @@ COMPARED = (
     "spread",
     "two-exponentials",
     "stretched",
+)
+# The paper's model is first, and then they come cheapest first.
+_SEARCHED: tuple[tuple[str, dict[str, Any]], ...] = (
+    ("wall", {}),
+    ("diffusion", {}),
+    ("spread", {}),
+    ("reversible", {}),
+    ("wall", {"recovery": "free"}),
+    ("langmuir", {}),
+    ("two-sites", {}),
 )
 _OF_PORES = {"radius", "porosity", "retardation"}
 _ROOM_TEMPERATURE = 298.15
@@ -47,7 +58,9 @@ def make_spec(
     """
     mistakes = Mistakes() if mistakes is None else mistakes
     top = _parsed(asked, {"model", *offered}, "", mistakes)
-    models, own = _models(top.get("model", "wall"), mistakes), _per_record(offered)
+    searched = isinstance(top.get("model"), str) and top["model"] == AUTO
+    typed = [name for name, _ in _SEARCHED] if searched else top.get("model", "wall")
+    models, own = _models(typed, mistakes), _per_record(offered)
     records = []
     for number, entry in enumerate(top.get("record") or [{}], start=1):
         before, place = len(mistakes), f"record {number}"
@@ -58,14 +71,20 @@ def make_spec(
             _check_staircase(records[-1], top, entry.get("thickness", asked.get("thickness")))
     with mistakes.at("record", None):
         if len(records) > 1 and (len(models) > 1 or top.get("cycles", "whole") != "whole"):
-            raise InputError("Several models, or `cycles`, go with one record only.")
+            raise InputError(
+                "auto, several models and `cycles` go with one record only. For a shared fit, name "
+                "the model that auto chooses for a typical record."
+            )
         # A study file may hold priors for the day that it is run with --mcmc.
         if "mcmc" not in top and (top.get("priors") or top.get("max_steps")):
             message = "Priors and a number of steps are for sampling. Add --mcmc, or mcmc=True."
             raise InputError(message, option="mcmc")
 
     notices: list[Notice] = []
-    if len(models) == 1:
+    families = _families(models, top, records, mistakes) if searched else []
+    if searched:
+        fits = [(model, settings) for model, settings, _ in families]
+    elif len(models) == 1:
         fits = [_fit(models[0], top, records, mistakes)]
     else:
         fits, notices = _each_that_can(models, top, records, mistakes)
@@ -75,7 +94,8 @@ def make_spec(
     if top.get("recovery") == "free" and len(fits) == 1 and isinstance(fits[0][0], Custom):
         message = "A model of your own has no free recovery, so its recovery mirrors its uptake."
         notices.append(Notice("no_free_recovery", message))
-    return Spec(plain_options(asked), fits, records, sampling if top.get("mcmc") else None, notices)
+    sampling = sampling if top.get("mcmc") else None
+    return Spec(plain_options(asked), fits, records, sampling, notices, families)
 
 
 def make_sampling(
@@ -117,6 +137,10 @@ def _models(typed: Any, mistakes: Mistakes) -> list[Definition]:
     models = {}
     for each in (typed or COMPARED) if compared else [typed]:
         with mistakes.at("model", "model"):
+            if isinstance(each, str) and each == AUTO:
+                raise InputError("auto makes a comparison of its own. Use fitkit fit --model auto.")
+            if isinstance(each, str) and not compared and not each.endswith(".py"):
+                check_choice("model", each, [*MODELS, AUTO])
             model = find_model(each)
             models[model.name] = model
     with mistakes.at("model", "model", skip=bool(mistakes)):
@@ -183,10 +207,15 @@ def _check_staircase(record: RecordSpec, top: dict[str, Any], typed_thickness: A
     if name := next(filter(clashes.get, clashes), None):
         message = f"The column of a --staircase says what each step is. Drop --{name}."
         raise InputError(message, option=name)
-    if isinstance(top.get("model"), list) or len(top.get("record") or ()) > 1:
+    if (
+        isinstance(top.get("model"), list)
+        or top.get("model") == AUTO
+        or len(top.get("record") or ()) > 1
+    ):
         raise InputError(
             "A staircase is fitted with one model and one record. Use fitkit fit or fitkit batch; "
-            "to compare models on a step, choose it with --window and give the column as --input.",
+            "to compare models on a step, or for auto, choose it with --window and give the "
+            "column as --input.",
             option="staircase",
         )
 
@@ -266,22 +295,49 @@ def _each_that_can(
     """Each model of a comparison with the options that concern it, unless it refuses them."""
     fits, refusals = [], {}
     for model in models:
-        pieces = _filled(Settings, top).pieces
-        foreign = {name for other in models for name in other.with_pieces(pieces).terms}
-        foreign -= model.with_pieces(pieces).terms.keys()
-        own = {name: v for name, v in top.items() if name not in PIECES or name in model.pieces}
-        kinds = {"free": model.kinetics.has_free_recovery, "separate": "separate" in model.pieces}
-        if not kinds.get(top.get("recovery", "")):
-            own["recovery"] = "adsorbing"
-        for option in ("fix", "bounds"):
-            own[option] = {k: v for k, v in (top.get(option) or {}).items() if k not in foreign}
         try:
-            fits.append(_fit(model, own, records, Mistakes()))
+            fits.append(_fit(model, _concerning(model, models, top), records, Mistakes()))
         except InputError as error:
             refusals[model.name] = error
     with mistakes.at("model", None):
         return fits, skipped_models(len(fits), refusals)
     return fits, []
+
+
+def _concerning(model: Definition, models: list[Definition], top: dict[str, Any]) -> dict[str, Any]:
+    """The options, less those that are meant for others of the `models`."""
+    pieces = _filled(Settings, top).pieces
+    foreign = {name for other in models for name in other.with_pieces(pieces).terms}
+    foreign -= model.with_pieces(pieces).terms.keys()
+    own = {name: v for name, v in top.items() if name not in PIECES or name in model.pieces}
+    kinds = {"free": model.kinetics.has_free_recovery, "separate": "separate" in model.pieces}
+    if not kinds.get(top.get("recovery", "")):
+        own["recovery"] = "adsorbing"
+    for option in ("fix", "bounds"):
+        own[option] = {k: v for k, v in (top.get(option) or {}).items() if k not in foreign}
+    return own
+
+
+def _families(
+    models: list[Definition], top: dict[str, Any], records: list[RecordSpec], mistakes: Mistakes
+) -> list[Family]:
+    """What `auto` searches. The user's own pieces hold for every model that has them."""
+    with mistakes.at("recovery", "recovery"):
+        if top.get("recovery") == "separate" or top.get("retained"):
+            raise InputError(
+                "auto searches the physical models, and --retained and --recovery separate are "
+                "for descriptive curves. Name one, such as --model exponential."
+            )
+    families: list[Family] = []
+    for name, added in _SEARCHED:
+        if any(top.get(option) == value for option, value in added.items()):
+            continue
+        own = _concerning(MODELS[name], models, top | added)
+        # What the paper's model refuses is a mistake; any other just drops out.
+        with suppress(InputError) if families else nullcontext():
+            model, settings = _fit(MODELS[name], own, records, Mistakes() if families else mistakes)
+            families.append(Family(model, replace(settings, searched=True), added))
+    return families
 
 
 def skipped_models(left: int, refusals: dict[str, InputError]) -> list[Notice]:

@@ -11,6 +11,7 @@ from fitkit.models.seam import cycle_key
 from fitkit.units import Measured
 
 LEAD = 0.25  # how far before the first row an exposure may begin, as a share of the record
+_SURELY_BEFORE, _INPUT_AT_REST = 0.85, 0.05  # shares of the time, and of the input's range
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +21,8 @@ class Measurement:
     `found` names the switch times that were fitted rather than given (`on`, `off`, or `on[2]`
     when there are several exposures). With no exposures, `input` drives the model. `film` has the
     thickness, radius and temperature that are known. `excluded` lists the rows that the robust
-    loss set aside, and `omitted` the stretches of time that were left out beforehand.
+    loss set aside, and `omitted` the stretches of time that were left out beforehand. A `blank`
+    has the times and the signal of a run with no analyte.
     """
 
     label: str
@@ -44,6 +46,15 @@ class Measurement:
     omitted: list[tuple[float, float]] = field(default_factory=list)
     input_name: str = "input"
     input_unit: str = ""
+    blank: tuple[FloatArray, FloatArray] | None = None
+
+    def quiet_until(self) -> float:
+        """A time that is surely before the first switch, which a misfit may have moved."""
+        first = next(iter(self.switches().values()), self.time[0])
+        if self.input is not None and not self.exposures:
+            moved = np.abs(self.input - self.input[0]) > _INPUT_AT_REST * np.ptp(self.input)
+            first = self.time[moved.argmax()]
+        return float(self.time[0] + _SURELY_BEFORE * (first - self.time[0]))
 
     def offered(self) -> np.ndarray:
         """True for each row outside the omitted stretches."""

@@ -16,7 +16,7 @@ from fitkit.spec import parsing
 from fitkit.spec.parsing import Times
 from fitkit.units import Quantity, Range
 
-Noise = Literal["auto", "white", "ar1"]
+Noise = Literal["auto", "white", "ar1", "wander"]
 Phase = Literal["auto", "uptake", "recovery", "cycle"]
 Cycles = Literal["whole", "each", "phases"]
 Loss = Literal["linear", "robust"]
@@ -97,6 +97,9 @@ class KeywordOptions(TypedDict, total=False):
     spread: Annotated[bool, flag("Add a spread of pore sizes to diffusion or reversible.")]
     barrier: Annotated[bool, flag("Add a barrier at the pore's mouth.")]
     retained: Annotated[bool, flag("Add a share that never recovers to a descriptive curve.")]
+    blank: Annotated[Any, _own(
+        "FILE", "A run of this sensor with no analyte, which shows how its baseline wanders.",
+        "path")]
     loss: Annotated[Loss, _choice("linear (default), or robust to set outliers aside.", "linear")]
     fix: Annotated[Mapping[str, Quantity] | None, Option(
         "NAME=VALUE", "Hold a parameter: alpha=0.", "table")]
@@ -135,8 +138,8 @@ class FitOptions(KeywordOptions, total=False):
         "quantities", parsing.thicknesses)]
     drift: Annotated[bool, flag("Fit a linear drift of the baseline.")]
     noise: Annotated[Noise, _choice(
-        "auto (default) widens the intervals for correlated residuals, white never does, and ar1 "
-        "puts the correlation in the likelihood.", "auto")]
+        "auto (default) widens the intervals as far as the noise is correlated or the baseline "
+        "wanders, wander always does, white never, and ar1 is in the likelihood.", "auto")]
     recovery: Annotated[Recovery, _choice(
         "adsorbing (default); free: no sink in the purge; separate: a descriptive curve's recovery "
         "has its own time.", "adsorbing")]
@@ -197,8 +200,13 @@ def _declared(fields: type) -> dict[str, Option]:
 _FITTING, READING = _declared(FitOptions), _declared(ReadOptions)
 # The most used come first in the help.
 FITTING = dict(sorted(_FITTING.items(), key=lambda item: item[0] in KeywordOptions.__annotations__))
+AUTO = "auto"
 MODEL_NAMES = f"{', '.join(MODELS)}, or your own FILE.py"
-MODEL = {"model": Option("NAME", f"{MODEL_NAMES}. Default: wall.", "path", default="wall")}
+MODEL = {
+    "model": Option(
+        "NAME", f"{AUTO} to choose, or {MODEL_NAMES}. Default: wall.", "path", default="wall"
+    )
+}
 SAMPLING = {
     "mcmc": flag("Also sample the posterior with emcee."),
     "priors": Option(

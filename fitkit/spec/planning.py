@@ -10,6 +10,8 @@ from scipy import ndimage
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.guesses import guess_exposures
 from fitkit.data.exposures.schedule import Exposure, from_valve, pair, periodic
+from fitkit.data.reader import read
+from fitkit.data.tables.labels import unit_ratio
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice, concerning
 from fitkit.models.definition import Definition
@@ -17,7 +19,7 @@ from fitkit.spec.measurement import LEAD, Measurement, switch_times
 from fitkit.spec.parsing import finite_or_none
 from fitkit.spec.spec import RecordSpec, Settings
 
-_FEWEST_POINTS = 5
+_FEWEST_POINTS, _FEWEST_BLANK_POINTS = 5, 30
 _MOST_EXPOSURES = 100
 _MOST_DRIVEN_ROWS = 200_000
 # Hampel's identifier: the running median's length, and a spike's least size in units of the noise.
@@ -50,9 +52,30 @@ def measured(transient: Transient, spec: RecordSpec) -> Measurement:
         input=None if transient.input is None or spec.valve else transient.input[rows],
         input_name=transient.input_name,
         input_unit=transient.input_unit,
+        blank=None if spec.blank is None else _blank(spec, transient),
     )
     _check_data(data, transient)
     return _with_omissions(data, spec.exclude) if spec.exclude else data
+
+
+@concerning("blank")
+def _blank(spec: RecordSpec, transient: Transient) -> tuple[FloatArray, FloatArray]:
+    """A file is read as the measurement was, but for the columns that a blank has no use for."""
+    blank = spec.blank
+    if not isinstance(blank, Transient):
+        blank = read(blank, **spec.reading | dict.fromkeys(("error", "input", "times")))
+    ratio = unit_ratio(blank.unit, transient.unit)
+    if ratio is None and blank.unit and transient.unit:
+        raise InputError(
+            f"The blank is in {blank.unit}, and the signal in {transient.unit}. Give a blank of "
+            "the same sensor, read in the same way."
+        )
+    if len(np.unique(blank.time)) < _FEWEST_BLANK_POINTS or not np.diff(blank.signal, 2).any():
+        raise InputError(
+            f"A blank needs at least {_FEWEST_BLANK_POINTS} readings that show the noise. Record "
+            "a longer one, or leave out --blank."
+        )
+    return blank.time, blank.signal * (ratio or 1)
 
 
 def _with_omissions(data: Measurement, stretches: list[tuple[float, float]]) -> Measurement:
@@ -120,7 +143,7 @@ def plan(
         spec.concentration_unit or "",
     )
     if len(levels) > 1 or any("[" in key for key in (*settings.fix, *settings.bounds)):
-        options = options[-1:]  # the user speaks of several exposures
+        options = [max(options[::-1], key=len)]  # the user speaks of several exposures
     plans = []
     for exposures in options:
         shown = _within(at_concentrations(exposures, spec), data, model.kinetics.additive)

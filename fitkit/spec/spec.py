@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from fitkit.data.exposures.schedule import Exposure
 from fitkit.errors import Notice
@@ -17,7 +17,10 @@ PIECES = ("spread", "barrier", "retained")
 
 @dataclass(frozen=True)
 class Settings:
-    """Choices that hold for every record of a fit. `lag` is the chamber's time in s, if given."""
+    """Choices that hold for every record of a fit. `lag` is the chamber's time in s, if given.
+
+    If `searched`, the model and its pieces are among those that `auto` tried.
+    """
 
     drift: bool = False
     noise: Noise = "auto"
@@ -40,6 +43,7 @@ class Settings:
     retained: bool = False
     bulk: bool = False
     skeleton: str = "silicon"
+    searched: bool = False
 
     def is_knudsen(self, model: Definition) -> bool:
         """Whether D is that of a gas in pores."""
@@ -67,6 +71,14 @@ class Settings:
         ]
 
 
+class Family(NamedTuple):
+    """A model that `auto` tries, with the options that it has `added` to those asked."""
+
+    model: Definition
+    settings: Settings
+    added: dict[str, Any]
+
+
 @dataclass(frozen=True)
 class RecordSpec:
     """What is known of one record before its data are seen. `reading` has keywords of `read`.
@@ -91,6 +103,7 @@ class RecordSpec:
     exclude: list[tuple[float, float]] = field(default_factory=list)
     film: dict[str, Measured] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
+    blank: Any = None
 
     @property
     def concentration_unit(self) -> str | None:
@@ -113,7 +126,8 @@ class Spec:
     """An analysis. Several `fits` are a comparison, and several `records` a shared fit.
 
     `asked` is its serial form: the options that were given, as plain data with the keys of a
-    study file, from which `make_spec` makes it again. `notices` arose in checking it.
+    study file, from which `make_spec` makes it again. `notices` arose in checking it. `auto`
+    has `families` to search.
     """
 
     asked: dict[str, Any]
@@ -121,3 +135,4 @@ class Spec:
     records: list[RecordSpec]
     sampling: Sampling | None
     notices: list[Notice]
+    families: list[Family] = field(default_factory=list)

@@ -35,7 +35,7 @@ def of_source(path: Path, dates: bool = False) -> str | None:
 
 def of_recipe(recipe: Recipe) -> str:
     files = {name: of_source(path) for name, path in recipe.files.items()}
-    model = _of_own_model(recipe.model) if isinstance(recipe.model, Custom) else recipe.model.name
+    model = _of_own_model(recipe.model) if isinstance(recipe.model, Custom) else recipe.model_name
     return digest(fitkit.__version__, model, recipe.options | files, recipe.sampling)
 
 

@@ -7,6 +7,7 @@ from fitkit.errors import Notice
 from fitkit.report.content import facts
 from fitkit.report.content.names import label
 from fitkit.results.findings import Findings, Parameter
+from fitkit.results.grading import Grade
 from fitkit.spec.quantities import key_of
 
 STATUSES = ("ok", "warning", "unreliable", "failed", "pending")
@@ -28,6 +29,8 @@ class Summary:
     seed: int | None
     ess: float | None
     sketch: Sketch
+    model: str
+    grade: Grade
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,9 @@ class Row:
 
 def condense(result: Findings) -> Summary:
     (record,), posterior = result.records, result.posterior
-    parameters, main = result.parameters | _of_steps(result), facts.main_parameters(result)
+    assert record.grade
+    parameters = result.parameters | _of_steps(result)
+    main = facts.comparable(result) or facts.main_parameters(result)
     if result.is_staircase:  # A screen has no room for every step; the table has them all.
         ends = {str(result.parts[0].cycle), str(result.parts[-1].cycle)}
         main = {key: parameter for key, parameter in main.items() if parameter.scope in ends}
@@ -104,6 +109,8 @@ def condense(result: Findings) -> Summary:
         seed=posterior.seed if posterior else None,
         ess=posterior.ess if posterior else None,
         sketch=sketch(record),
+        model=facts.model_name(result),
+        grade=replace(record.grade, verdict=result.verdict),
     )
 
 

@@ -14,7 +14,7 @@ from fitkit.errors import concerning
 from fitkit.models.definition import Definition
 from fitkit.models.registry import MODELS
 from fitkit.spec.checking import make_spec, only
-from fitkit.spec.options import FITTING, OPTIONS, READING, SAMPLING
+from fitkit.spec.options import AUTO, FITTING, OPTIONS, READING, SAMPLING
 from fitkit.spec.spec import Spec
 
 
@@ -33,6 +33,10 @@ class Recipe:
     @property
     def model(self) -> Definition:
         return self.spec.fits[0][0]
+
+    @property
+    def model_name(self) -> str:
+        return AUTO if self.spec.families else self.model.name
 
     @property
     def reading(self) -> dict[str, Any]:
@@ -61,7 +65,7 @@ def make_recipe(asked: Mapping[str, Any]) -> Recipe:
         list(dict.fromkeys(signal or [None])) if isinstance(signal, list | tuple) else [signal]
     )
     spec = make_spec(given, READING | FITTING | SAMPLING)
-    words = {"times": TIME_SOURCES, "model": MODELS}
+    words = {"times": TIME_SOURCES, "model": [AUTO, *MODELS]}
     files = {
         name: as_path(value).absolute()
         for name, value in given.items()

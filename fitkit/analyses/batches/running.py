@@ -74,7 +74,7 @@ def batch(
     recipe = make_recipe({"model": model, **options, **sampling})
     folder = None if out is None else as_path(out)
     done = run_batch(files, recipe, folder, workers, scheduler, overwrite, progress)
-    return data_frame(done.rows, recipe.model.name)
+    return data_frame(done.rows, recipe.model_name)
 
 
 def run_batch(
@@ -111,7 +111,7 @@ def run_batch(
 
 
 def _write_tables(folder: Folder, rows: list[Row], recipe: Recipe, notes: list[str]) -> None:
-    csv, workbook = spreadsheets(rows, recipe.model.name)
+    csv, workbook = spreadsheets(rows, recipe.model_name)
     page = overview_page(rows, recipe, notes).encode()
     folder.save_tables({CSV: csv, WORKBOOK: workbook, OVERVIEW: page})
 

@@ -17,6 +17,7 @@ _PLAIN_CYCLE, _NO_CYCLE = (0.3, 3), (0.1, 1.5)
 _POSSIBLE_RETURN = 0.02  # worth a fit of its own
 _MOST_DOUBTFUL = 3  # Correlated noise can pass for a small extra cycle or two, so the fits decide.
 _FEWEST_TIMES = 5
+_SAME_CYCLE = 0.1  # of the exposure: from so near, a fit finds its way
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,26 @@ def guess_exposures(
         return [[Exposure(on, None)]]
     if phase == "recovery" and off is not None:
         return [[Exposure(None, off)]]
-    several = find_exposures(time, signal) if phase in ("auto", "cycle") else []
+    seen = find_exposures(time, signal) if phase in ("auto", "cycle") else []
+    seen = _with_given(seen, on, off) if seen else []
+    several = seen if len(seen) > 1 else []
+    # A user who gives one time means the first exposure, so earlier ones may be the baseline's.
+    doubtful = len(several) <= _MOST_DOUBTFUL or (on is not None and several[0].on != on)
     options = []
-    if len(several) < 2 or (len(several) <= _MOST_DOUBTFUL and phase == "auto"):
+    if not several or (doubtful and phase == "auto"):
         options = _one_exposure(sketch(time, signal, on, off, drift), on, off, phase, free_recovery)
-    return options if len(several) < 2 else [*options, _with_given(several, on, off)]
+    return [*options, seen] if several or _is_another_cycle(seen, options) else options
+
+
+def _is_another_cycle(seen: list[Exposure], options: list[list[Exposure]]) -> bool:
+    """A sketch is misled by a baseline that settles, where the swings still show the switches."""
+    if len(seen) != 1 or (on := seen[0].on) is None or (off := seen[0].off) is None:
+        return False
+    return not any(
+        max(abs(each.on - on), abs(each.off - off)) < _SAME_CYCLE * (off - on)
+        for (each,) in options
+        if each.on is not None and each.off is not None
+    )
 
 
 def _one_exposure(
@@ -106,14 +122,17 @@ def _complete(
 
 
 def _with_given(found: list[Exposure], on: float | None, off: float | None) -> list[Exposure]:
-    """Put a single given time in the place of the nearest one found."""
+    """Put a single given time in the place of the nearest one found; none if it does not fit in."""
     given, kind = (on, "on") if on is not None else (off, "off")
     if given is None:
         return found
     times = np.array([getattr(exposure, kind) for exposure in found], dtype=float)
-    nearest = int(np.nanargmin(np.abs(times - given)))
-    found[nearest] = replace(found[nearest], **{kind: given})
-    check_order(found)
+    nearest = int(np.argmin(np.nan_to_num(np.abs(times - given), nan=np.inf)))
+    try:
+        found[nearest] = replace(found[nearest], **{kind: given})
+        check_order(found)
+    except InputError:
+        return []
     return found
 
 

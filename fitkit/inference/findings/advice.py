@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fitkit.errors import Notice
+from fitkit.inference.findings.misfit import FAULTS
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.profile.branch import THRESHOLD
 from fitkit.models.definition import Definition
@@ -20,7 +21,7 @@ _SHAPE_STATES = {
 
 
 def limit_notices(
-    parameters: Mapping[str, Parameter], model: Definition, codes: set[str]
+    parameters: Mapping[str, Parameter], model: Definition, codes: set[str], searched: bool
 ) -> list[Notice]:
     """One warning that names what the data leave open, what they do give, and the way forward."""
     # D says what τ says, and is what the user came for.
@@ -41,7 +42,9 @@ def limit_notices(
     known = [p for p in watched if p.status == "determined" and p.name != "amplitude"]
     message = f"The data give {' and '.join(gaps)}."
     message += f" They do determine {_listing(model, known)}." if known else ""
-    return [Notice("not_determined", f"{message} {_remedy(loose, known, model, codes)}")]
+    if not codes & {"misfit", *FAULTS}:  # No other measurement helps before those are mended.
+        message += f" {_remedy(loose, known, model, codes, searched)}"
+    return [Notice("not_determined", message)]
 
 
 def rival_notices(optimum: Optimum, parameters: Mapping[str, Parameter]) -> list[Notice]:
@@ -79,7 +82,11 @@ def bound_notices(keys: Sequence[str], settings: Settings) -> list[Notice]:
 
 
 def _remedy(
-    loose: list[Parameter], known: list[Parameter], model: Definition, codes: set[str]
+    loose: list[Parameter],
+    known: list[Parameter],
+    model: Definition,
+    codes: set[str],
+    searched: bool,
 ) -> str:
     status = {p.name: p.status for p in loose}
     if "too_fast" in codes:
@@ -100,9 +107,10 @@ def _remedy(
             return "Binding, not diffusion, sets the pace. A thicker film would show diffusion."
     if "lag" in status:
         return "Measure the chamber's lag with a fast sensor, and give it with --lag."
+    simpler = "" if searched else " --model auto looks for a simpler model."
     return (
-        "The model has more freedom than this curve can pin down. A simpler one (fitkit compare), "
-        "a longer or quieter record, or films of other thicknesses would settle it."
+        f"The model has more freedom than this curve can pin down.{simpler} A longer or quieter "
+        "record, or films of other thicknesses, would settle it."
     )
 
 

@@ -1,8 +1,13 @@
-"""The fitted curve at times suited to drawing, with its 95 % bands."""
+"""The fitted curve at times suited to drawing, with its 95 % bands.
+
+The band of the curve is for switches at their fitted times: a steep onset would turn any doubt of
+those into a spike.
+"""
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.inference.noise.autoregressive import student_factor
 from fitkit.inference.objective.problem import Problem
 from fitkit.inference.objective.record import Record
 from fitkit.inference.optimise.optimum import Optimum
@@ -17,28 +22,46 @@ _AFTER_A_SWITCH = np.r_[0, np.geomspace(1e-4, 1, 50)]  # shares of the phase
 
 def linear_band(optimum: Optimum, index: int, data: Measurement) -> Curve:
     """By the delta method. The curve is well determined even where its parameters are not."""
-    record = optimum.problem.records[index]
+    problem, record = optimum.problem, optimum.problem.records[index]
     times = _drawing_times(record, data)
     curve, jacobian = optimum.linearise(index, times)
-    variance = np.maximum(np.sum(jacobian * (optimum.covariance(_RESTRAINT) @ jacobian), axis=0), 0)
-    scatter = optimum.noises[index].sigma / np.interp(times, record.time, record.weight)
-    reach = optimum.student * np.sqrt(THRESHOLD * np.array([variance, variance + scatter**2]))
+    covariance, switches = optimum.covariance(_RESTRAINT), np.flatnonzero(problem.is_switch)
+    within = np.linalg.pinv(covariance[np.ix_(switches, switches)], hermitian=True)
+    covariance -= covariance[:, switches] @ within @ covariance[switches]
+    jacobian[switches] = 0
+    variance = np.maximum(np.sum(jacobian * (covariance @ jacobian), axis=0), 0)
+    reach = optimum.student * np.sqrt(THRESHOLD * variance)
     curve += record.centre
-    ends = (curve + sign * each for each in reach for sign in (-1, 1))
-    return Curve(times + record.origin, curve, *ends)
+    reading = _reading(problem, index, optimum.residuals[index], times)
+    return Curve(
+        times + record.origin, curve, curve - reach, curve + reach, curve - reading, curve + reading
+    )
 
 
-def posterior_band(
-    problem: Problem, index: int, best: FloatArray, states: FloatArray, sigmas: FloatArray
-) -> Curve:
+def posterior_band(problem: Problem, index: int, best: FloatArray, states: FloatArray) -> Curve:
     """The curve of the `best` state, within the quantiles of those of `states`."""
+    record, switches = problem.records[index], np.flatnonzero(problem.is_switch)
+    times, held = _drawing_times(record, record.data), states.copy()
+    held[:, switches] = best[:, switches]
+    curves = problem.curve(np.vstack([best, held]), index, times) + record.centre
+    # The other parameters of a sample make up for its own switch times, which regression undoes.
+    shifts = (states - best)[:, switches]
+    effects = np.linalg.lstsq(shifts - shifts.mean(axis=0), curves[1:] - curves[1:].mean(axis=0))[0]
+    low, high = np.quantile(curves[1:] - shifts @ effects, [0.025, 0.975], axis=0)
+    residuals = (record.signal - problem.curve(best, index)[0]) * record.weight
+    reading = _reading(problem, index, residuals, times)
+    return Curve(
+        times + record.origin, curves[0], low, high, curves[0] - reading, curves[0] + reading
+    )
+
+
+def _reading(problem: Problem, index: int, residuals: FloatArray, times: FloatArray) -> FloatArray:
+    """The half-width that holds 95 % of readings which scatter about the curve as these do."""
     record = problem.records[index]
-    times = _drawing_times(record, record.data)
-    curves = problem.curve(np.vstack([best, states]), index, times) + record.centre
-    low, middle, high = np.quantile(curves[1:], [0.025, 0.5, 0.975], axis=0)
-    scatter = THRESHOLD * np.mean(sigmas**2) / np.interp(times, record.time, record.weight) ** 2
-    below, above = (np.sqrt((end - middle) ** 2 + scatter) for end in (low, high))
-    return Curve(times + record.origin, curves[0], low, high, middle - below, middle + above)
+    degrees = len(residuals) - problem.free_parameters(index)
+    sigma = max(np.sqrt(residuals @ residuals / degrees), record.noise_floor)
+    reach = THRESHOLD**0.5 * student_factor(degrees) * sigma
+    return reach / np.interp(times, record.time, record.weight)
 
 
 def _drawing_times(record: Record, data: Measurement) -> FloatArray:

@@ -6,37 +6,39 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.errors import Notice
-from fitkit.inference.noise.residual_tests import find_outliers
+from fitkit.inference.findings.misfit import ROWS_AT_A_SWITCH, fault_notices, verdict_notices
+from fitkit.inference.noise.outliers import find_outliers
 from fitkit.inference.objective.layout import MOST_FREE_SWITCHES
-from fitkit.inference.objective.record import Record
 from fitkit.inference.optimise.optimum import Optimum
+from fitkit.inference.optimise.pieces import part_sizes
 from fitkit.spec.measurement import Measurement
 
 # The deviance that a response can gain on pure noise: at all, per amplitude and per found switch.
 _BY_CHANCE = np.array([14, 2, 5])
-_PLAIN_RESPONSE, _PLAIN_ROWS = (
-    2,
-    30,
-)  # a ratio of sums of squares that needs no test, on so many rows
+# A ratio of sums of squares that needs no test, on so many rows.
+_PLAIN_RESPONSE, _PLAIN_ROWS = 2, 30
+_RAMP = 0.1  # of a measured input's largest change from row to row
+_WIDER = 1.5  # times the white noise, from which slow noise is worth a word
 _ERROR_SCALE = 2  # factor between the scatter and the error column that is worth a word
-_ROWS_AT_A_SWITCH = 3
 _CANCELLING = 2  # times the signal's range
 _COMPLETE, STEADY = 0.9, 0.98  # shares of the final response
 
 
 def diagnose(optimum: Optimum, index: int, data: Measurement) -> list[Notice]:
     """`data` is the record's measurement, with the switch times that the fit found."""
-    if _no_response(optimum, index):
+    notices = list(fault_notices(optimum, index, data))
+    if not notices and _no_response(optimum, index):
         message = (
             "The signal shows no response above its noise, so no parameter is determined. Check "
             "the signal column and the switch times, or use a higher concentration."
         )
-        return [Notice("no_response", message)]
-    return [
-        *_residuals(optimum, index),
-        *_cancellation(optimum, index),
-        *_timing(optimum, index, data),
-    ]
+        notices.append(Notice("no_response", message))
+    elif not notices:  # Beside a fault, these would only lead astray.
+        notices += [*_residuals(optimum, index), *_cancellation(optimum, index)]
+        notices += _timing(optimum, index, data)
+    elif optimum.grades[index].verdict != "poor":
+        notices += [each for each in _residuals(optimum, index) if each.code != "outliers"]
+    return [*notices, *verdict_notices(optimum, index, {notice.code for notice in notices})]
 
 
 def _no_response(optimum: Optimum, index: int) -> bool:
@@ -45,38 +47,26 @@ def _no_response(optimum: Optimum, index: int) -> bool:
     signal = record.signal * record.weight
     without = np.sum((signal - np.linalg.solve(flat @ flat.T, flat @ signal) @ flat) ** 2)
     left = optimum.residuals[index] @ optimum.residuals[index]
-    noise = optimum.noises[index].long_run * optimum.student
+    noise = optimum.noises[index].slow * optimum.student
     by_chance = _BY_CHANCE @ [1, len(record.predicted.amplitudes), len(record.data.found)]
     clearly_fitted = without > _PLAIN_RESPONSE * left and len(signal) > _PLAIN_ROWS
     insignificant = (without - left) / noise**2 < by_chance
     held = any(name in optimum.problem.layout.inputs[index] for name in record.linear_names)
-    return bool(insignificant and not clearly_fitted and not held and not optimum.misfits[index])
+    return bool(insignificant and not clearly_fitted and not held)
 
 
 def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
     record, noise = optimum.problem.records[index], optimum.noises[index]
     data, residuals = record.data, optimum.residuals[index]
-    if optimum.misfits[index]:
-        share = np.sqrt(np.mean((residuals / record.weight) ** 2)) / np.ptp(record.signal)
-        yield Notice(
-            "misfit",
-            f"The model '{record.model.name}' does not fit: least squares leaves a pattern (rms "
-            f"{100 * share:.2g} % of the range). Its parameters describe the curve only roughly, "
-            f"and the intervals do not cover that error. Try {', '.join(_untried(record))}.",
-        )
-    if noise.kind == "widened":
-        yield Notice(
-            "correlated_noise",
-            f"Neighbouring residuals are correlated (ρ = {noise.rho:.2f}), so the intervals were "
-            f"widened: the {len(residuals)} points count as about "
-            f"{max(len(residuals) * (noise.sigma / noise.long_run) ** 2, 1):.0f} independent ones.",
-        )
-    elif noise.kind == "white" and optimum.apparent[index].rho:
-        yield Notice(
-            "correlated_noise",
-            f"Neighbouring residuals are correlated (ρ = {optimum.apparent[index].rho:.2f}), so "
-            "these white-noise intervals are too narrow. Use --noise auto.",
-        )
+    apparent = optimum.apparent[index]
+    cause = "Neighbouring readings are alike"
+    if apparent.kind == "wander":
+        cause = "The residuals wander slowly"
+    if apparent.widens and apparent.slow > _WIDER * apparent.sigma:
+        effect = "the intervals were widened to allow for it."
+        if noise.kind == "white":
+            effect = "these white-noise intervals are too narrow. Use --noise auto."
+        yield Notice("correlated_noise", f"{cause}, so {effect}")
     if data.excluded and record.settings.loss != "robust":
         yield Notice(
             "glitches_excluded",
@@ -103,37 +93,21 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
         )
 
 
-def _untried(record: Record) -> list[str]:
-    """The options that most often cure a misfit, of those not yet in use."""
-    settings = record.settings
-    recovers = record.model.kinetics.has_free_recovery and any(
-        e.off is not None for e in record.data.exposures
-    )
-    worth_trying = {
-        "--recovery free": recovers and settings.recovery != "free",
-        "--drift": not settings.drift,
-        "--lag fit": not (settings.fit_lag or settings.lag),
-        "fitkit compare": True,
-    }
-    return [option for option, untried in worth_trying.items() if untried]
-
-
 def _outliers(optimum: Optimum, index: int) -> list[int]:
     record = optimum.problem.records[index]
     rows = find_outliers(optimum.residuals[index], record.noise_floor)
-    if not optimum.misfits[index] or not record.switches:
+    switches = np.searchsorted(record.time, list(record.switches.values()))
+    if record.data.input is not None and not record.switches:
+        changes = np.abs(np.diff(record.data.input[record.data.used()]))
+        switches = np.flatnonzero(changes > _RAMP * changes.max())
+    if not optimum.apparent[index].widens or not len(switches):
         return rows
     # A wrong model errs sharply at a switch; setting those points aside would only hide that.
-    switches = np.searchsorted(record.time, list(record.switches.values()))
-    return [row for row in rows if np.min(np.abs(switches - row)) > _ROWS_AT_A_SWITCH]
+    return [row for row in rows if np.min(np.abs(switches - row)) > ROWS_AT_A_SWITCH]
 
 
 def _cancellation(optimum: Optimum, index: int) -> Iterator[Notice]:
-    record = optimum.problem.records[index]
-    if not record.settings.drift:
-        return
-    drift = optimum.problem.curve_inputs(optimum.state[None], index)["drift"][0]
-    if (times := abs(drift) * record.span / np.ptp(record.signal)) > _CANCELLING:
+    if (times := part_sizes(optimum, index).get("drift", 0)) > _CANCELLING:
         yield Notice(
             "drift_cancels",
             f"The fitted drift is {times:.1f} times the signal's whole range, and the response "

@@ -14,6 +14,7 @@ from fitkit.errors import Notice
 from fitkit.inference.findings.of_fit import by_importance, statistics
 from fitkit.models.definition import Definition
 from fitkit.results.findings import Curve, Findings, Parameter, Part, RecordFit, step_numbers
+from fitkit.results.grading import VERDICTS, worst
 from fitkit.results.posterior import Posterior
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.quantities import key_of
@@ -35,13 +36,14 @@ def joined(
         results[0],
         parameters=_parameters(parts),
         statistics=statistics([record], free),
-        warnings=by_importance([*_warnings(parts, settings), *whole.notices]),
+        warnings=by_importance([*_warnings(parts), *whole.notices]),
         notes=notes,
         settings=settings,
         profiles={},
         starts=[],
         records=[record],
         parts=parts,
+        verdict=max((result.verdict for result in results), key=VERDICTS.index),
         posterior=_weakest_chain(results),
         method=replace(results[0].method, convergence=None, noise_tests=[]),
     )
@@ -84,10 +86,11 @@ def _record(whole: Measurement, parts: list[Part]) -> RecordFit:
     data = replace(whole, excluded=excluded, omitted=sorted(whole.omitted + gaps))
     noisiest = max(fits, key=lambda fit: (fit.noise != "white", fit.rho))
     rms = float(np.sqrt(np.mean((data.signal - fitted)[data.used()] ** 2)))
-    return replace(noisiest, data=data, fitted=fitted, curve=Curve(*np.hstack(pieces)), rms=rms)
+    curve, grade = Curve(*np.hstack(pieces)), worst([fit.grade for fit in fits if fit.grade])
+    return replace(noisiest, data=data, fitted=fitted, curve=curve, rms=rms, grade=grade)
 
 
-def _warnings(parts: list[Part], settings: Settings) -> Iterator[Notice]:
+def _warnings(parts: list[Part]) -> Iterator[Notice]:
     """One for each code, in the words of the first step that has it."""
     found: dict[str, dict[int, str]] = {}
     for part in parts:
@@ -99,9 +102,7 @@ def _warnings(parts: list[Part], settings: Settings) -> Iterator[Notice]:
         if len(messages) > 1:
             subject += f"; for example step {first}"
         # A staircase takes one model at a time.
-        message = message.replace("fitkit compare", "another --model")
-        if code == "misfit" and not settings.step:
-            message += " If the signal jumps with the level, as by buoyancy, add --step."
+        message = message.replace("--model auto looks for", "Another --model may be")
         yield Notice(code, f"{subject}: {message}")
 
 

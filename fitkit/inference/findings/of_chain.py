@@ -54,7 +54,7 @@ def posterior_result(
             draws[key_of(name, scope)] = values
             parameters[key_of(name, scope)] = _nuisance(name, scope, unit, values)
         fitted, rms = fitted_signal(problem, best[0], index)
-        curve = posterior_band(problem, index, best, states[shown], sigmas[shown, index])
+        curve = posterior_band(problem, index, best, states[shown])
         medians: dict[str, Any] = {name: float(np.median(v)) for name, v in noise.items()}
         kind = "ar1" if "rho" in noise else record.noise
         records.append(replace(record, fitted=fitted, rms=rms, curve=curve, noise=kind, **medians))
@@ -98,7 +98,9 @@ def _warnings(fit: Findings, sampled: dict[str, Parameter], density: Density) ->
     if density.priors:
         both = ((key, before, sampled[key]) for key, before in fit.parameters.items())
         judged = {key: a for key, a, b in both if a.status != "determined" or b.status == a.status}
-    warnings += advice.limit_notices(judged, density.problem.model, fit.codes)
+    warnings += advice.limit_notices(
+        judged, density.problem.model, fit.codes, fit.settings.searched
+    )
     return warnings + disagreement(fit.parameters, sampled)
 
 

@@ -16,21 +16,25 @@ from fitkit.errors import Notice
 from fitkit.inference.findings import advice
 from fitkit.inference.findings.bands import linear_band
 from fitkit.inference.findings.diagnostics import diagnose
+from fitkit.inference.findings.misfit import FAULTS
 from fitkit.inference.findings.notes import notes
-from fitkit.inference.objective.problem import Problem
+from fitkit.inference.objective.problem import Problem, placed
 from fitkit.inference.optimise import least_squares, search
 from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.optimise.solving import placed
 from fitkit.inference.profile.branch import THRESHOLD
 from fitkit.inference.profile.intervals import Intervals, profile_intervals
 from fitkit.models.terms import EFFECTIVE
 from fitkit.results.findings import GRAVE, Findings, Parameter, RecordFit
+from fitkit.results.grading import graded_statistics, worst
 from fitkit.results.method import Method
 from fitkit.spec.measurement import Measurement
 
 
 def conclude(optimum: Optimum) -> Findings:
-    intervals = profile_intervals(optimum)
+    return findings_of(profile_intervals(optimum))
+
+
+def findings_of(intervals: Intervals) -> Findings:
     optimum, parameters = intervals.optimum, intervals.parameters
     problem = optimum.problem
     model, settings = problem.model, problem.settings
@@ -47,7 +51,7 @@ def conclude(optimum: Optimum) -> Findings:
     if sum(notice.code == "no_response" for notice in warnings) == len(records):
         parameters, profiles = _all_undetermined(parameters), {}
     codes = {notice.code for notice in warnings}
-    warnings += advice.limit_notices(parameters, model, codes)
+    warnings += advice.limit_notices(parameters, model, codes, settings.searched)
     warnings += advice.rival_notices(optimum, parameters)
     warnings += advice.bound_notices(intervals.bounded, settings)
 
@@ -75,6 +79,7 @@ def conclude(optimum: Optimum) -> Findings:
         starts=[{key: float(edges[key][i]) for key in moved} for i in range(len(intervals.edges))],
         records=records,
         method=_method(intervals),
+        verdict=worst(optimum.grades).verdict,
         definition=model,
     )
 
@@ -82,10 +87,6 @@ def conclude(optimum: Optimum) -> Findings:
 def _method(intervals: Intervals) -> Method:
     optimum = intervals.optimum
     quantities = optimum.problem.quantities.values()
-    tests = (
-        {"correlation": noise.tested, "misfit": misfit is not None}
-        for noise, misfit in zip(optimum.apparent, optimum.misfits, strict=True)
-    )
     return Method(
         search=search.METHOD,
         optimiser=least_squares.OPTIMISER,
@@ -93,7 +94,7 @@ def _method(intervals: Intervals) -> Method:
         deviance=THRESHOLD,
         from_covariance=intervals.from_covariance,
         tied_switches=any(q.role == "hidden" and not q.rule for q in quantities),
-        noise_tests=[[name for name, done in each.items() if done] for each in tests],
+        noise_tests=[["correlation", "wander"] if n.tested else [] for n in optimum.apparent],
     )
 
 
@@ -103,9 +104,8 @@ def in_order(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
 
 
 def by_importance(warnings: Sequence[Notice]) -> list[Notice]:
-    return sorted(
-        warnings, key=lambda notice: (*GRAVE, "not_determined", notice.code).index(notice.code)
-    )
+    first = (*GRAVE, *FAULTS, "approximate_fit", "not_determined")
+    return sorted(warnings, key=lambda notice: (*first, notice.code).index(notice.code))
 
 
 def statistics(records: Sequence[RecordFit], free_parameters: int) -> dict[str, Any]:
@@ -115,6 +115,7 @@ def statistics(records: Sequence[RecordFit], free_parameters: int) -> dict[str, 
         "n": sum(counts),
         "rms": float(np.sqrt(squares / sum(counts))),
         "free_parameters": free_parameters,
+        **graded_statistics([record.grade for record in records if record.grade]),
     }
 
 
@@ -134,7 +135,8 @@ def _record_fit(optimum: Optimum, index: int, data: Measurement, rim_noise: floa
         cycles = cycle_figures(data.time[used], data.signal[used], data.exposures)
         cycles = [_as_far_as_seen(each, data) for each in cycles]
     curve = linear_band(optimum, index, data)
-    for_misfit = noise.kind == "widened" and optimum.misfits[index]
+    grade = optimum.grades[index]
+    slow = noise.kind == "wander" or (noise.widens and grade.verdict != "good")
     return RecordFit(
         data=data,
         fitted=fitted,
@@ -143,9 +145,10 @@ def _record_fit(optimum: Optimum, index: int, data: Measurement, rim_noise: floa
         noise=noise.kind,
         sigma=noise.sigma,
         rho=noise.rho,
-        misfit_sigma=float(rim_noise * noise.long_run) if for_misfit else None,
+        misfit_sigma=float(rim_noise * noise.slow) if slow else None,
         cycles=cycles,
         calibration=calibrate(cycles),
+        grade=grade,
     )
 
 

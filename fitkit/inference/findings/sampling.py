@@ -10,9 +10,11 @@ from fitkit.errors import InputError
 from fitkit.inference.findings.joined_steps import joined
 from fitkit.inference.findings.of_chain import posterior_result
 from fitkit.inference.findings.of_fit import conclude
+from fitkit.inference.findings.spanning import spanning
 from fitkit.inference.mcmc.anchors import find_anchors, first_walkers
 from fitkit.inference.mcmc.chain import run_chain
 from fitkit.inference.mcmc.density import Density
+from fitkit.inference.mcmc.slow_noise import adjusted
 from fitkit.inference.objective.problem import Problem
 from fitkit.inference.objective.record import make_records
 from fitkit.inference.optimise.solving import solve_as_placed
@@ -48,7 +50,11 @@ def sampled(result: Findings, model: Definition, sampling: Sampling) -> Findings
         parts[index] = replace(
             part, result=replace(last, posterior=replace(last.posterior, samples={}))
         )
-    return _rejoined(result, parts, model) if result.is_staircase else replace(whole, parts=parts)
+    return (
+        _rejoined(result, parts, model)
+        if result.is_staircase
+        else spanning(replace(whole, parts=parts))
+    )
 
 
 def _rejoined(result: Findings, parts: list[Part], model: Definition) -> Findings:
@@ -66,7 +72,7 @@ def unsampled(result: Findings, model: Definition) -> Findings:
         parts = [replace(part, result=unsampled(part.result, model)) for part in result.parts]
         return _rejoined(result, parts, model)
     again = conclude(solve_as_placed([r.data for r in result.records], model, result.settings))
-    return replace(
+    fitted = replace(
         result,
         parameters=again.parameters,
         profiles=again.profiles,
@@ -77,6 +83,7 @@ def unsampled(result: Findings, model: Definition) -> Findings:
         posterior=None,
         method=replace(again.method, tie=result.method.tie),
     )
+    return spanning(fitted)
 
 
 def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings:
@@ -84,7 +91,7 @@ def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings
     problem = Problem(
         make_records([r.data for r in result.records], model, result.settings), priors
     )
-    density = Density(problem, result.records, priors)
+    density = Density(adjusted(problem, result), result.records, priors)
     for key in priors:
         if not any(key in (c.key, problem.quantities[c.key].name) for c in problem.coordinates):
             raise InputError(

@@ -25,8 +25,7 @@ class Density:
     over the curves that they can make. One uniform in the amplitude itself would favour every
     shape that needs a huge amplitude, such as a response far slower than the record.
 
-    A misfit is not AR(1) noise: that likelihood would follow the data's slopes, leave their level,
-    and be sure of it. Such a record keeps white noise, `held` at a level that allows for it.
+    A record with a wander or a misfit has white noise, `held` at the level of `slow_noise`.
     """
 
     def __init__(self, problem: Problem, fits: Sequence[RecordFit], priors: Mapping[str, Prior]):

@@ -6,6 +6,7 @@ factorisation then gives the block's sum of squares from the values at those nod
 rows it has (sequential accumulation: Lawson and Hanson, Solving Least Squares Problems, 1974).
 """
 
+import copy
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
@@ -43,6 +44,13 @@ class Compressed:
         self._edges = [0, len(time)] if switches is None else _block_edges(time, switches, growth)
         self.nodes = np.concatenate([self._block_nodes(*rows) for rows in pairwise(self._edges)])
         self._level = self._reduce(lambda rows: rows)
+        self._stretch: tuple[FloatArray, FloatArray] | None = None
+
+    def stretched(self, directions: FloatArray, factors: FloatArray) -> "Compressed":
+        """A copy whose white residuals grow by `factors` along those orthonormal `directions`."""
+        new = copy.copy(self)
+        new._stretch = directions, factors - 1
+        return new
 
     def whiten(self, columns: FloatArray, rho: Any = 0.0) -> tuple[FloatArray, FloatArray]:
         """`columns` (batch, p, nodes) and the data, made white for AR(1) noise.
@@ -52,11 +60,17 @@ class Compressed:
         """
         if not np.any(rho):
             matrix, data = self._level
-            return _apply(matrix, columns), data[None]
+            return self._stretched(_apply(matrix, columns)), self._stretched(data[None])
         matrix, data, term = self._correlated
         rho = np.reshape(rho, (-1, 1))
         weights = np.hstack([1 - rho, np.sqrt(rho), np.sqrt(rho * (1 - rho))])[:, term]
         return _apply(matrix, columns) * weights[:, None], data * weights
+
+    def _stretched(self, rows: FloatArray) -> FloatArray:
+        if not self._stretch:
+            return rows
+        directions, growth = self._stretch
+        return rows + (rows @ directions.T * growth) @ directions
 
     @cached_property
     def _correlated(self) -> tuple[Any, FloatArray, Any]:

@@ -219,7 +219,7 @@ class Layout:
             form = Form(constant=record.origin + time)
             if local in record.data.found and tied:
                 shift = replace(quantity, scope=self._scope(record), name=f"{quantity.name}_shift")
-                room = float(np.min(np.diff(times))) / 2
+                room = max(float(np.min(np.diff(times))), record.finest_step) / 2
                 self.coordinates[shift.key] = Coordinate(
                     shift.key, -room, room, 0, room * _SHIFT_STEP
                 )

@@ -2,14 +2,16 @@
 
 import copy
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.data.exposures.schedule import Exposure
 from fitkit.inference.objective.layout import Layout
 from fitkit.inference.objective.record import Record
+from fitkit.spec.measurement import Measurement
 from fitkit.spec.quantities import Form, compute, from_scale, to_scale
 
 _BATCH_VALUES = 400_000  # design-matrix entries per call, which bounds the memory
@@ -208,6 +210,27 @@ class Problem:
         ]
         share = np.sum(own[index] / np.maximum(np.sum(own, axis=0), 1))
         return float(share + len(self.solved_names(index)) + len(self.records[index].data.found))
+
+
+def placed(problem: Problem, x: FloatArray, index: int) -> Measurement:
+    """A record's measurement with its found switches where `x` has them."""
+    record = problem.records[index]
+    data, inputs = record.data, problem.inputs(x[None], index)
+    exposures: list[Exposure] = []
+    for number, exposure in enumerate(data.exposures):
+        on, off = (
+            record.origin + float(inputs[key][0]) if key in data.found else time
+            for key, time in (
+                (data.key("on", number), exposure.on),
+                (data.key("off", number), exposure.off),
+            )
+        )
+        if exposures and on is not None:  # Switches that have met keep their order.
+            on = max(on, exposures[-1].off or on)
+        if on is not None and off is not None and off <= on:
+            off = float(np.nextafter(on, np.inf))
+        exposures.append(replace(exposure, on=on, off=off))
+    return replace(data, exposures=exposures)
 
 
 def sum_of_squares(residuals: FloatArray) -> FloatArray:

@@ -6,44 +6,43 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.inference.noise.autoregressive import (
-    Noise,
-    estimate_noise,
-    innovations,
-    pooled,
-    student_factor,
-    widen_for_misfit,
-)
+from fitkit.inference.noise.autoregressive import innovations, student_factor
 from fitkit.inference.noise.block_covariance import BlockNoise
-from fitkit.inference.noise.residual_tests import has_misfit
+from fitkit.inference.noise.estimate import Noise, estimate_noise, pooled
+from fitkit.inference.noise.wander import Stretch
+from fitkit.inference.objective.problem import Problem, placed
+from fitkit.inference.objective.record import Record
 from fitkit.inference.optimise.levenberg_marquardt import DIFFERENCE
 from fitkit.inference.optimise.search import Minima
+from fitkit.results.grading import Grade, grade
 from fitkit.results.method import Convergence
 
 
 class Optimum:
-    """The first of `minima`, examined on the full data. A misfit is None if it was not tested.
+    """The first of `minima`, examined on the full data.
 
     Its `problem` is weighed by the noise that it leaves, so that the sum of squares is a deviance.
     """
 
     def __init__(self, minima: Minima, convergence: Convergence | None = None) -> None:
+        self.searched = minima
         self.problem, self.minima, self.convergence = minima.problem, minima.points, convergence
         self.state = minima.state
         self.residuals: list[FloatArray] = []
         self.noises: list[Noise] = []
-        self.misfits: list[bool | None] = []
+        self.grades: list[Grade] = []
         self.apparent: list[Noise] = []  # with any correlation, whichever noise was asked for
-        self._jacobians: list[FloatArray] = []
+        self.jacobians: list[FloatArray] = []
         for index in range(len(self.problem.records)):
             self._examine(index)
         settings = self.problem.settings
         # A misfit is no noise: weighed by it, the record that fits best would take over a gain
         # that they share. They are then one measurement, as the cycles of one record are.
-        if "amplitude" in settings.shared and settings.noise == "auto" and any(self.misfits):
+        patterned = any(noise.kind == "wander" for noise in self.noises)
+        if "amplitude" in settings.shared and patterned:
             self.noises = pooled(self.noises, [len(each) for each in self.residuals])
         rho = np.array([noise.rho if noise.kind == "ar1" else 0.0 for noise in self.noises])
-        levels = [noise.sigma if noise.kind == "ar1" else noise.long_run for noise in self.noises]
+        levels = [noise.sigma if noise.kind == "ar1" else noise.slow for noise in self.noises]
         self.problem = self.problem.changed(rho=rho, noise=levels * np.sqrt(1 - rho**2))
 
     def _examine(self, index: int) -> None:
@@ -52,21 +51,21 @@ class Optimum:
         jacobian *= record.weight
         residuals = (record.signal - curve) * record.weight
         degrees = len(residuals) - problem.free_parameters(index)
-        kind = record.settings.noise
-        noise = estimate_noise(residuals, jacobian, degrees, kind, record.noise_floor)
-        apparent = noise
-        if kind == "white":
-            apparent = estimate_noise(residuals, jacobian, degrees, "auto", record.noise_floor)
-        self.apparent.append(apparent)
-        misfit = (
-            has_misfit(record, residuals, jacobian) if noise.sigma > record.noise_floor else None
+        kind, drift = record.settings.noise, record.settings.drift
+        quiet = placed(problem, self.state, index).quiet_until() - record.origin
+        stretch = Stretch(
+            record.time, record.weight, residuals, jacobian, drift, len(record.switches), quiet
         )
-        if misfit and kind == "auto":
-            noise = widen_for_misfit(noise, residuals, degrees)
+        noise = apparent = estimate_noise(
+            stretch, degrees, kind, record.noise_floor, _blank(record)
+        )
+        if kind == "white":
+            apparent = estimate_noise(stretch, degrees, "auto", record.noise_floor)
+        self.apparent.append(apparent)
         self.residuals.append(residuals)
         self.noises.append(noise)
-        self.misfits.append(misfit)
-        self._jacobians.append(jacobian)
+        self.grades.append(graded(problem, self.state, index, curve))
+        self.jacobians.append(jacobian)
 
     def linearise(self, index: int, times: FloatArray) -> tuple[FloatArray, FloatArray]:
         """A record's curve at `times`, and its derivative by each entry of the state."""
@@ -98,7 +97,7 @@ class Optimum:
         scale = np.outer(*[np.sqrt(np.diag(information)) + 1e-100] * 2)
         ridge = 1e-14 * np.eye(len(scale))
         inverse = np.linalg.inv(information / scale + ridge)
-        if not self._blocks:
+        if not self.blocks:
             return inverse / scale
         return inverse @ (scatter / scale + ridge) @ inverse / scale
 
@@ -115,12 +114,12 @@ class Optimum:
         """The curvature of the sum of squares, and the covariance of its gradient."""
         information, scatter = np.zeros((2, len(self.state), len(self.state)))
         for index, (noise, level) in enumerate(zip(self.noises, self.problem.noise, strict=True)):
-            if blocks := self._blocks.get(index):
+            if blocks := self.blocks.get(index):
                 rows = self.linearise(index, blocks.times)[1] / level
                 information += blocks.gram(rows)
-                scatter += blocks.between(rows) * (noise.sigma / level) ** 2
+                scatter += blocks.between(rows) / level**2
                 continue
-            rows = self._jacobians[index] / level
+            rows = self.jacobians[index] / level
             if noise.kind == "ar1":
                 rows = innovations(rows, noise.rho)
             gram = rows @ rows.T
@@ -129,12 +128,21 @@ class Optimum:
         return information, scatter
 
     @cached_property
-    def _blocks(self) -> dict[int, BlockNoise]:
+    def blocks(self) -> dict[int, BlockNoise]:
         return {
-            index: BlockNoise(self.problem.records[index], noise.rho)
+            index: BlockNoise(self.problem.records[index], noise)
             for index, noise in enumerate(self.noises)
-            if noise.kind == "widened"
+            if noise.widens
         }
+
+    def deviance_of(self, residuals: FloatArray) -> float:
+        """How much worse other `residuals` of the first record are, in units of the noise that
+        could mimic the difference between the two curves."""
+        own, variance = self.residuals[0], self.noises[0].long_run
+        if blocks := self.blocks.get(0):
+            change = (residuals - own) / self.problem.records[0].weight
+            variance = float(blocks.variance(change[None, blocks.rows])[0])
+        return float(residuals @ residuals - own @ own) / variance
 
     def noise_toward(self, states: FloatArray) -> FloatArray:
         """The noise that hides the change from the optimum to each state, in the problem's units.
@@ -142,23 +150,42 @@ class Optimum:
         Correlated noise hides a slow change of the curve better than a quick one. This is the
         vertical adjustment of Chandler and Bate (Biometrika 94, 167, 2007).
         """
-        if not self._blocks:
+        if not self.blocks:
             return np.full(len(states), self.student)
         total, size = np.full((2, len(states)), 1e-300)
         both = np.vstack([self.state, states])
         for index, record in enumerate(self.problem.records):
-            level, blocks = self.problem.noise[index], self._blocks.get(index)
+            level, blocks = self.problem.noise[index], self.blocks.get(index)
             curves = (
                 self.problem.curve(both, index, blocks.times if blocks else record.time) / level
             )
             changes = curves[1:] - curves[0]
             if blocks:
                 squares = blocks.squares(changes)
-                total += (
-                    squares * blocks.inflation(changes) * (self.noises[index].sigma / level) ** 2
-                )
+                total += squares * blocks.variance(changes) / level**2
             else:
                 squares = np.sum((changes * record.weight) ** 2, axis=1)
                 total += squares
             size += squares
         return self.student * np.sqrt(total / size)
+
+
+def graded(problem: Problem, state: FloatArray, index: int, curve: FloatArray) -> Grade:
+    """`curve` is that of the `state`, at the record's times."""
+    record = problem.records[index]
+    response = curve
+    if background := {"drift", "settling"} & set(record.linear_names):
+        values = problem.curve_inputs(state[None], index) | dict.fromkeys(background, np.zeros(1))
+        response = record.predicted.curve(values, record.time)[0]
+    data = placed(problem, state, index)
+    return grade(data, record.signal - curve, float(np.ptp(response)), record.settings.drift)
+
+
+def _blank(record: Record) -> Stretch | None:
+    if record.data.blank is None:
+        return None
+    time, signal = record.data.blank
+    drift, weight = record.settings.drift, np.full(len(time), np.median(record.weight))
+    columns = np.vander((time - time.mean()) / np.ptp(time), 1 + drift).T
+    left = signal - np.linalg.lstsq(columns.T, signal)[0] @ columns
+    return Stretch(time, weight, left * weight, columns, drift)

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
-from fitkit.inference.noise.residual_tests import find_outliers
+from fitkit.inference.noise.outliers import find_outliers
 from fitkit.inference.objective.layout import MOST_FREE_SWITCHES
-from fitkit.inference.objective.problem import Problem
+from fitkit.inference.objective.problem import Problem, placed
 from fitkit.inference.objective.record import make_records
 from fitkit.inference.optimise.least_squares import fit_from
 from fitkit.inference.optimise.optimum import Optimum
@@ -38,6 +37,16 @@ def solve_as_placed(
     return _fit(_search(measurements, model, settings))
 
 
+def searched(data: Measurement, model: Definition, settings: Settings) -> Optimum:
+    """Near enough to the best fit to rank it; `polished` makes it that of `solve_as_placed`."""
+    minima = _search([data], model, settings)
+    return _fit(minima) if settings.noise == "ar1" else Optimum(minima)
+
+
+def polished(optimum: Optimum) -> Optimum:
+    return optimum if optimum.convergence else _fit(optimum.searched)
+
+
 def starting_values(
     plans: Sequence[Sequence[Measurement]], model: Definition, settings: Settings
 ) -> Minima:
@@ -55,25 +64,6 @@ def _fit(minima: Minima) -> Optimum:
     if any(len(record.data.found) > MOST_FREE_SWITCHES for record in minima.problem.records):
         minima = _rebuilt(minima, tie_switches=True)
     return fit_from(minima)
-
-
-def placed(problem: Problem, x: FloatArray, index: int) -> Measurement:
-    """A record's measurement with its found switches where `x` has them."""
-    record = problem.records[index]
-    data, inputs = record.data, problem.inputs(x[None], index)
-    exposures = []
-    for number, exposure in enumerate(data.exposures):
-        on, off = (
-            record.origin + float(inputs[key][0]) if key in data.found else time
-            for key, time in (
-                (data.key("on", number), exposure.on),
-                (data.key("off", number), exposure.off),
-            )
-        )
-        if on is not None and off is not None and off <= on:
-            off = float(np.nextafter(on, np.inf))
-        exposures.append(replace(exposure, on=on, off=off))
-    return replace(data, exposures=exposures)
 
 
 def _placed(minima: Minima) -> list[Measurement]:
@@ -102,14 +92,18 @@ def _is_better(rival: Minima, best: Minima) -> bool:
     extra = len(record.switches) - len(best.problem.records[0].switches)
     if extra <= 0:
         return before > after * (1 + _SLIGHTLY_BETTER / len(record.time))
-    if before > _PLAINLY_BETTER * after + len(record.time) * record.noise_floor**2:
+    more_cycles = len(record.data.exposures) > len(best.problem.records[0].data.exposures)
+    floor = len(record.time) * record.noise_floor**2
+    if not more_cycles and before > _PLAINLY_BETTER * after + floor:
         return True
-    optimum = Optimum(rival)
-    deviance = (before - after) / (optimum.noises[0].long_run * optimum.student) ** 2
-    if deviance > _WORTH_A_SWITCH * (1 + extra) / 2:
+    optimum, simpler = Optimum(rival), Optimum(best)
+    if (
+        optimum.deviance_of(simpler.residuals[0])
+        > _WORTH_A_SWITCH * (1 + extra) / 2 * optimum.student**2
+    ):
         return True
     # Cycles that show in the data stand, unless one exposure explains the record.
-    return len(record.data.exposures) > 1 and bool(Optimum(best).misfits[0])
+    return more_cycles and simpler.grades[0].verdict == "poor"
 
 
 def _search(measurements: Sequence[Measurement], model: Definition, settings: Settings) -> Minima:

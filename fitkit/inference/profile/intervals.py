@@ -1,5 +1,6 @@
 """95 % intervals and statuses for every reported quantity."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,10 +38,11 @@ class Intervals:
     from_covariance: list[str]
 
 
-def profile_intervals(optimum: Optimum) -> Intervals:
+def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> Intervals:
     """Profile around `optimum`, or around a better one if the profiles come upon it."""
     problem = optimum.problem
     quantities = [q for q in problem.quantities.values() if q.role != "hidden"]
+    quantities = [q for q in quantities if only is None or q.name in only]
     rows, offsets = problem.compile([quantity.form for quantity in quantities])
     few_linear = len(problem.layout.solved) <= _MOST_PROFILED_LINEAR
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fitkit.report.content import facts
+from fitkit.report.content import facts, judgement
 from fitkit.report.content.markup import listing, uncapitalised
 from fitkit.report.content.names import label, meaning, symbol
 from fitkit.report.content.numbers import statement
@@ -22,19 +22,24 @@ def title(result: Findings) -> str:
     name = result.records[0].data.label
     if result.is_staircase:
         return f"Staircase of {name}"
-    return f"Models compared on {name}" if result.comparison else f"Fit of {name}"
+    return (
+        f"Models compared on {name}"
+        if result.comparison and not result.choice
+        else f"Fit of {name}"
+    )
 
 
 def opening(result: Findings) -> str:
     sentences = ["The data are simulated."] if facts.is_simulated(result) else []
     if result.comparison:
-        sentences.append(facts.ranking_text(result.comparison))
+        sentences.append(judgement.ranking_text(result))
     causes = listing([uncapitalised(line) for line in facts.grave_headlines(result)])
     verb = "leaves" if causes else "follows the data with"
     sentences.append(
-        f"The model ‘{result.model}’ ({result.description}) {verb} an rms residual of "
+        f"The model ‘{facts.model_name(result)}’ ({result.description}) {verb} an rms residual of "
         f"{facts.rms_text(result)} over {result.statistics['n']} points."
     )
+    sentences.append(judgement.verdict_text(result))
     if causes:
         sentences.append(f"The numbers below cannot be taken at face value: {causes}.")
     return " ".join(sentences)
@@ -44,12 +49,15 @@ def findings(result: Findings) -> list[str]:
     """What is determined comes first. A shared fit's own values for each record are left out."""
     if result.is_staircase:
         return list(_over_the_steps(result))
-    main = list(facts.main_parameters(result).values())
+    spanned = {
+        k: p for k, p in facts.comparable(result).items() if k in facts.worth_listing(result)
+    }
+    main = list((spanned | facts.main_parameters(result)).values())
     common = [p for p in main if facts.is_common(p)] or main
     common.sort(key=lambda parameter: parameter.status != "determined")
     lines = [_finding(result, parameter) for parameter in common[:_MOST_FINDINGS]]
     lines += [calibration_text(record) for record in result.records if record.calibration]
-    return lines + list(_against_truth(result))
+    return [*filter(None, [*lines, judgement.papers_result(result)]), *_against_truth(result)]
 
 
 def _over_the_steps(result: Findings) -> Iterator[str]:

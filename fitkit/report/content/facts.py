@@ -2,7 +2,7 @@
 
 from fitkit.errors import Notice
 from fitkit.models.terms import ARRHENIUS, EFFECTIVE
-from fitkit.report.content.markup import formula, listing
+from fitkit.report.content.markup import listing
 from fitkit.report.content.names import INCIDENTAL, described, term
 from fitkit.report.content.numbers import exact, marked_unit, number, significant, with_unit
 from fitkit.results.findings import (
@@ -96,8 +96,10 @@ def without_cycles(result: Findings) -> dict[str, Parameter]:
 
 def worth_listing(result: Findings) -> dict[str, Parameter]:
     """Those without cycles, less τ_eff and D_eff where they are τ and D again."""
-    again = () if described(result).stores else EFFECTIVE
-    listed = sorted(without_cycles(result).items(), key=lambda item: item[1].name in INCIDENTAL)
+    spans = result.choice and sum(each.tied for each in result.comparison) > 1
+    again = () if described(result).stores or spans else EFFECTIVE
+    found = comparable(result) | without_cycles(result)
+    listed = sorted(found.items(), key=lambda item: item[1].name in INCIDENTAL)
     return {key: p for key, p in listed if p.name not in again or key in result.truth}
 
 
@@ -108,6 +110,11 @@ def main_parameters(result: Findings, owner: Candidate | None = None) -> dict[st
         for key, parameter in (owner or result).parameters.items()
         if parameter.status != "fixed" and term(result, parameter.name).rank == "main"
     }
+
+
+def comparable(result: Findings) -> dict[str, Parameter]:
+    """What a choice of `auto` leaves the least doubt of, since it means the same in every model."""
+    return {key: p for key, p in result.parameters.items() if result.choice and key in EFFECTIVE}
 
 
 def is_given(parameter: Parameter) -> bool:
@@ -129,29 +136,18 @@ def rms_text(result: Findings) -> str:
     return with_unit(number(result.rms), marked_unit(units.pop()))
 
 
-def rho_text(record: RecordFit) -> str:
-    return f"{record.rho:.{3 if record.rho > 0.99 else 2}f}"
-
-
 def noise_text(record: RecordFit) -> str:
-    rho = formula(f"(*ρ* = {rho_text(record)})")
     return {
-        "widened": f"correlated {rho}, so the intervals were widened",
-        "ar1": f"AR(1) {rho}, in the likelihood",
-    }.get(record.noise, "taken as white")
+        "widened": "the intervals allow for correlated noise",
+        "wander": "the intervals allow for a slow wander",
+        "ar1": "correlated noise is in the likelihood",
+    }.get(record.noise, "the noise is taken as white")
 
 
-def verdict(candidate: Candidate, ranking: list[Candidate]) -> str:
-    alone = sum(each.tied for each in ranking) == 1
-    rank = ("best" if alone else "tied") if candidate.tied else "worse"
-    return f"{rank}, does not fit" if candidate.misfit else rank
+def chosen(result: Findings) -> Candidate:
+    """The one in the comparison that this result is of."""
+    return result.comparison[result.choice.place if result.choice else 0]
 
 
-def ranking_text(ranking: list[Candidate]) -> str:
-    tied = [each for each in ranking if each.tied]
-    if len(tied) > 1:
-        text = f"The data cannot tell {listing([f'‘{each.model}’' for each in tied])} apart."
-    else:
-        text = f"Of the {len(ranking)} models, the data favour ‘{ranking[0].model}’."
-    none_fits = all(each.misfit for each in tied)
-    return f"{text} Even the best leaves a systematic pattern." if none_fits else text
+def model_name(result: Findings) -> str:
+    return chosen(result).label if result.choice else result.model

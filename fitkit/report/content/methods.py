@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from fitkit.report.content import facts
+from fitkit.report.content import facts, judgement
 from fitkit.report.content.markup import formula, listing, spans, styled
 from fitkit.report.content.model_text import model_sentences
 from fitkit.report.content.names import label, symbol
@@ -64,12 +64,7 @@ def _least_squares(result: Findings) -> Iterator[str]:
             f"Each {unit} was also fitted alone, after subtracting the fitted tails of the earlier "
             "exposures."
         )
-    if "misfit" in result.codes:
-        yield (
-            f"The residuals{' of some steps' if result.is_staircase else ''} hold a systematic "
-            "pattern, so the model describes the curve only "
-            "roughly and the intervals do not cover that error."
-        )
+    yield from _verdict(result)
     if "no_response" in result.codes:
         yield "A record with no response above its noise determines no parameter."
 
@@ -88,39 +83,72 @@ def _optimiser(method: Method) -> Iterator[str]:
     )
 
 
+def _verdict(result: Findings) -> Iterator[str]:
+    if not result.is_staircase:
+        yield (
+            "The slow part of the residuals, which the model misses, had an rms of "
+            f"{judgement.percent(result.statistics['miss'])} of the response"
+            f"{' in the worst record' if len(result.records) > 1 else ''}."
+        )
+    if result.verdict != "good":
+        how = "only approximately" if result.verdict == "approximate" else "poorly"
+        what = "some steps" if result.is_staircase else "the curve"
+        yield (
+            f"The model describes {what} {how}, "
+            "and the intervals do not cover the error of its form."
+        )
+
+
 def _noise(result: Findings) -> Iterator[str]:
     asked, correlated = result.settings.noise, [r for r in result.records if r.noise != "white"]
     if not correlated:
         tests = result.method.noise_tests
         tested = asked != "white" and tests and all("correlation" in each for each in tests)
-        showed = (
-            "The residuals showed no significant lag-one correlation, so the" if tested else "The"
-        )
+        showed = "The residuals showed no significant correlation, so the" if tested else "The"
         yield f"{showed} noise was taken as independent, at a level estimated from the residuals."
         return
+    wandering = [record for record in correlated if record.noise == "wander"]
     # After sampling, a record holds the posterior's ρ and no longer this one.
-    values = listing([facts.rho_text(record) for record in correlated])
-    rho = formula("*ρ*") + ("" if result.posterior else f" = {values}")
+    values = listing([f"{r.rho:.{3 if r.rho > 0.99 else 2}f}" for r in correlated])
+    rho = formula("*ρ*") + ("" if result.posterior or wandering else f" = {values}")
     if asked == "ar1":
         yield (
             "The noise was taken as first-order autoregressive (AR(1)) in the likelihood, with its "
             f"lag-one correlation {rho} from restricted maximum likelihood."
         )
         return
-    blocks = " or, where that is larger, from the scatter of block means"
+    source = f", with the lag-one correlation {rho} from the restricted likelihood"
+    if wandering:
+        source = (
+            f" and a wander of the baseline{facts.whose(result, *wandering)} with a power-law "
+            "spectrum, averaged over all such noises by their restricted likelihood"
+        )
+    elif "misfit" in result.codes and not _knows_wander(result):  # as the first release did
+        source += " or, where that is larger, from the scatter of block means"
     yield (
         f"The residuals{facts.whose(result, *correlated)} were correlated. The estimates remain "
         "those of ordinary least squares, but the intervals were widened for first-order "
-        f"autoregressive (AR(1)) noise with the lag-one correlation {rho}, from restricted maximum "
-        f"likelihood{blocks if 'misfit' in result.codes else ''}."
+        f"autoregressive (AR(1)) noise{source}."
     )
+    if blanked := [record for record in correlated if record.data.blank is not None]:
+        yield f"A blank run gave the prior of the noise{facts.whose(result, *blanked)}."
+
+
+def _knows_wander(result: Findings) -> bool:
+    """False for a result of the first release, which treated a misfit in another way."""
+    return any("wander" in tests for tests in result.method.noise_tests)
 
 
 def _noise_of_steps(result: Findings) -> Iterator[str]:
     yield "Each step's noise level was estimated from its own residuals."
-    for kind, how in (("widened", "the intervals were widened for"), ("ar1", "the likelihood had")):
+    uses = {
+        "widened": "the intervals were widened for first-order autoregressive (AR(1)) noise",
+        "wander": "the intervals were widened for a wandering baseline, with a power-law spectrum",
+        "ar1": "the likelihood had first-order autoregressive (AR(1)) noise",
+    }
+    for kind, how in uses.items():
         if steps := [part.cycle for part in result.parts if part.result.records[0].noise == kind]:
-            yield f"In {step_numbers(steps)}, {how} first-order autoregressive (AR(1)) noise."
+            yield f"In {step_numbers(steps)}, {how}."
 
 
 def _intervals(result: Findings) -> Iterator[str]:
@@ -146,13 +174,20 @@ def _comparison(result: Findings) -> Iterator[str]:
     if result.settings.noise == "ar1":
         basis = "computed from each model's AR(1) likelihood"
     elif result.settings.noise != "white":
-        basis += " (the long-run variance, if its residuals were correlated)"
+        basis += " (if its residuals were correlated, that of the slow noise)"
+    names = listing([f"‘{each.label}’" for each in ranking])
+    fitted = f"The models {names} were fitted to the same points and ranked, in that order,"
+    if result.choice:
+        fitted = (
+            "The model was chosen by forward selection: each physical model was fitted, and given "
+            "an instant step, a chamber lag or a moving baseline for as long as that paid. Fits "
+            f"whose terms cancelled each other were dropped. The best forms, {names}, were ranked"
+        )
     yield (
-        f"The models {listing([f'‘{each.model}’' for each in ranking])} were fitted to the same "
-        f"points and ranked, in that order, by Akaike's criterion, {basis}. Models within "
-        f"{result.method.tie:g} of the first count as tied."
+        f"{fitted} by Akaike's criterion, {basis}. Models within {result.method.tie:g} of the "
+        "first count as tied."
     )
-    yield facts.ranking_text(ranking)
+    yield judgement.ranking_text(result)
 
 
 def _posterior(result: Findings) -> Iterator[str]:
@@ -183,11 +218,10 @@ def _posterior(result: Findings) -> Iterator[str]:
         f"{posterior.walkers} walkers made {listing(moves)}."
     )
     if held := [record for record in result.records if record.misfit_sigma]:
-        owners = f" {listing([r.data.label for r in held])}" if len(result.records) > 1 else ""
-        yield (
-            f"Because the model does not fit{owners}, the noise level was not inferred but held "
-            "at the raised level that gives intervals as wide as the widened least-squares ones."
-        )
+        how = "the raised level that gives intervals as wide as the widened least-squares ones"
+        if _knows_wander(result):
+            how = "the size that the slow noise above has along each direction of the fit"
+        yield f"The noise{facts.whose(result, *held)} was not inferred, but held at {how}."
     priors = (
         f"{_prior_subject(result, key)}, {_prior_text(result, text)}"
         for key, text in posterior.priors.items()

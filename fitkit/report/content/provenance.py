@@ -18,13 +18,14 @@ def provenance(result: Findings) -> list[Entry]:
     settings = [
         f"{name}={value!r}"
         for name, value in asdict(result.settings).items()
-        if name in _ALWAYS_STATED or value != defaults[name]
+        if name in _ALWAYS_STATED or (value != defaults[name] and name != "searched")
     ]
     entries += [
         ("Settings", ", ".join([f"model={result.model!r}", *settings]), True),
         ("Seed", str(result.posterior.seed) if result.posterior else "", False),
         ("Versions", ", ".join(f"{name} {v}" for name, v in result.versions.items()), False),
         ("Repeat with", result.command, True),
+        ("The chosen fit alone", result.choice.command if result.choice else "", True),
         ("Rebuild with", "fitkit report result.json --out NEW_FOLDER", True),
     ]
     return [entry for entry in entries if entry[1]]

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from fitkit.errors import Notice
-from fitkit.report.content import facts
+from fitkit.report.content import facts, judgement
 from fitkit.report.content.markup import plain
 from fitkit.report.content.names import INCIDENTAL, label, symbol
 from fitkit.report.content.numbers import compact, display_unit, exact, shown, statement
@@ -60,7 +60,8 @@ def _heading(result: Findings) -> Iterator[str]:
         about = "; ".join(filter(None, [f"{count} points", description]))
         labels = ", ".join(data.label for data in group)
         yield from _wrapped(f"{'SIMULATED data. ' if simulated else ''}{labels}: {about}")
-    yield from _wrapped(f"Model {result.model}: {result.description}")
+    yield from _wrapped(f"Model {facts.model_name(result)}: {result.description}")
+    yield from _wrapped(judgement.verdict_text(result))
 
 
 def _warnings(notices: Sequence[Notice]) -> list[str]:
@@ -135,11 +136,11 @@ def _by_record(result: Findings) -> dict[str, list[Parameter]]:
 def _quality(result: Findings) -> Iterator[str]:
     noises = [facts.noise_text(record) for record in result.records]
     if len(set(noises)) > 1:
-        noises = [f"of {r.data.label} {n}" for r, n in zip(result.records, noises, strict=True)]
+        noises = [f"for {r.data.label} {n}" for r, n in zip(result.records, noises, strict=True)]
     noise = "; ".join(dict.fromkeys(noises))
     if result.is_staircase:
-        noise = "estimated for each step"
-    yield from _wrapped(f"Residual rms {facts.rms_text(result)}; noise {noise}.")
+        noise = "the noise is estimated for each step"
+    yield from _wrapped(f"Residual rms {facts.rms_text(result)}; {noise}.")
     if posterior := result.posterior:
         yield from _wrapped(
             f"Posterior medians: {'converged' if posterior.converged else 'NOT CONVERGED'}, "
@@ -152,7 +153,13 @@ def _comparison(result: Findings) -> list[str]:
     if not result.comparison:
         return []
     table = comparison_table(result)
-    return ["", *_aligned(table.header[:-1], [row[:-1] for row in table.rows])]
+    lines = ["", *_aligned(table.header[:-1], [row[:-1] for row in table.rows])]
+    if result.choice:
+        lines += _wrapped(judgement.ranking_text(result)) + _wrapped(
+            judgement.papers_result(result)
+        )
+        lines.append(f"This fit alone: {result.choice.command}")  # unwrapped, for copying
+    return lines
 
 
 def _cycles(result: Findings) -> Iterator[str]:

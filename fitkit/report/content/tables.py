@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from fitkit.data.exposures.cycle_figures import DEFINITIONS, CycleFigures
-from fitkit.report.content import facts
+from fitkit.report.content import facts, judgement
 from fitkit.report.content.markup import formula, plain, uncapitalised, with_indices
 from fitkit.report.content.names import conventions, described, label, meaning, symbol
 from fitkit.report.content.numbers import (
@@ -17,7 +17,6 @@ from fitkit.report.content.numbers import (
     rounded,
     shown,
     significant,
-    statement,
     with_unit,
 )
 from fitkit.results.findings import Findings, Parameter, RecordFit
@@ -84,11 +83,13 @@ def parameter_table(result: Findings) -> Table:
     notes = []
     if any(p.status.endswith("limit") for p in result.parameters.values()):
         notes.append("A limit is one end of a 95 % interval whose other end the data leave open.")
+    if result.choice:
+        notes.append(judgement.ranking_text(result))
     if used := conventions(result):
         notes.append(f"Conventions: {'; '.join(used)}.")
     return Table(
         "parameters",
-        f"Parameters of the model ‘{result.model}’: {method}.",
+        f"Parameters of the model ‘{facts.model_name(result)}’: {method}.",
         ["Parameter", "Meaning", "Estimate", "95 % interval", "Unit", "True"],
         rows,
         data,
@@ -125,27 +126,27 @@ def truth_cell(result: Findings, key: str) -> str:
 def comparison_table(result: Findings) -> Table:
     rows, data = [], []
     for each in result.comparison:
-        verdict = facts.verdict(each, result.comparison)
-        main = facts.main_parameters(result, each)
-        stated = "; ".join(statement(label(result, p), p) for p in main.values())
+        rank, stated = judgement.standing(result, each), judgement.estimates(result, each)
         delta = Decimal(f"{each.delta:.1f}")
         count = str(each.free_parameters)
-        rows.append([each.model, str(delta), number(each.rms), count, verdict, stated])
+        cells = [str(delta), number(each.rms), count, each.verdict or "", rank, stated]
+        rows.append([each.label, *cells])
         about: dict[str, Datum] = {
-            "model": each.model,
+            "model": each.label,
             "delta_criterion": delta,
             "rms": significant(each.rms),
             "free_parameters": each.free_parameters,
-            "verdict": verdict,
+            "verdict": rank,
         }
-        data += [about | _datum(result, key, p) for key, p in each.parameters.items()]
+        own = [_datum(result, key, p) for key, p in each.parameters.items()] or [{}]
+        data += [about | datum | {"fit": each.verdict} for datum in own]
     rms = heading("rms", marked_unit(result.records[0].data.unit))
-    allowance = "" if result.settings.noise == "white" else ", allowing for correlated residuals"
+    allowance = "" if result.settings.noise == "white" else ", allowing for slow noise"
     caption = (
         f"The models ranked by Akaike's criterion{allowance}. Those within {result.method.tie:g} "
         "of the first are tied. Estimates are by least squares, ± one standard error."
     )
-    header = ["Model", "ΔAIC", rms, "Free", "Verdict", "Estimates"]
+    header = ["Model", "ΔAIC", rms, "Free", "Fit", "Rank", "Estimates"]
     return Table("comparison", caption, header, rows, data, _cautions(result))
 
 
@@ -367,4 +368,5 @@ def _definition(term: str) -> str:
 
 def _cautions(result: Findings) -> list[str]:
     """A table travels without its report, so it carries the warnings that void it."""
-    return [f"Warning: {uncapitalised(line)}." for line in facts.grave_headlines(result)]
+    cautions = [f"Warning: {uncapitalised(line)}." for line in facts.grave_headlines(result)]
+    return cautions + ([judgement.verdict_text(result)] if result.verdict == "approximate" else [])

@@ -24,7 +24,7 @@ from fitkit.report.figures.chart import (
 from fitkit.report.figures.scales import shortened, time_axis, time_unit, value_axis
 from fitkit.results.findings import Curve, Findings, RecordFit
 
-MOST_POINTS, BINS = 2000, 800
+MOST_POINTS, BINS, RESIDUAL_BINS = 2000, 800, 200
 _MOST_CURVE_POINTS = 4000
 _ZERO = Series("level", "zero", [], [0], {"color": INK}, keyed=False)
 
@@ -42,7 +42,7 @@ def fit_panel(record: RecordFit) -> Panel:
     # Outliers of the robust loss stay in view, but a glitch may dwarf the whole staircase.
     signal = data.signal[data.offered() if data.input is None else data.used()]
     y = value_axis(_signal_name(record), data.unit, signal)
-    # At an uncertain switch time the band has a spike, which must not set the scale.
+    # Results of the first release have a spike in the band at a fitted switch.
     shown = np.r_[signal.min(), signal.max(), curve.value, *np.quantile(reading, [0.05, 0.95])]
     return Panel(_time(record), replace(y, limits=_padded(shown)), series)
 
@@ -111,25 +111,37 @@ def sqrt_time_panel(result: Findings) -> Panel | None:
 
 
 def comparison_panels(result: Findings) -> list[Panel]:
-    """Every model's curve, and below it their distance from the first one's."""
-    record, first = result.records[0], result.comparison[0].curve
-    data = record.data
-    # After sampling, the record's own curve is no longer the one that was ranked.
-    ranked = np.interp(data.time, first.time, first.value) if result.posterior else record.fitted
-    curves, gaps = _measured(record, data.signal), _measured(record, data.signal - ranked)
-    shown = [data.signal - ranked]
+    """Every model's curve, and below it the data less each."""
+    record = result.records[0]
+    data, used = record.data, record.data.used()
+    curves, residuals, time = _measured(record, data.signal), [_ZERO], data.time[used]
     for index, candidate in enumerate(result.comparison):
         curve, style = _thinned(candidate.curve), line_style(index) | {"zorder": 3 - index / 100}
-        gap = curve.value - np.interp(curve.time, first.time, first.value)
-        curves.append(Series("line", candidate.model, curve.time, curve.value, style))
-        gaps.append(Series("line", candidate.model, curve.time, gap, style))
-        shown.append(np.quantile(np.interp(data.time, curve.time, gap), [0.02, 0.98]))
-    reach = np.concatenate(shown)
-    below = replace(value_axis("Difference", data.unit, reach), limits=_padded(reach))
+        curves.append(Series("line", candidate.label, curve.time, curve.value, style))
+        left = data.signal[used] - _at(candidate.curve, time)
+        x, y, _ = _binned(time, left, RESIDUAL_BINS)
+        residuals.append(Series("line", candidate.label, x, y, style | {"linewidth": 0.8}))
+    reach = np.concatenate([np.quantile(each.columns()[1], [0.02, 0.98]) for each in residuals[1:]])
+    below = replace(value_axis("Residual", data.unit, reach), limits=_padded(np.r_[0, reach]))
     return [
         Panel(_time(record), value_axis(_signal_name(record), data.unit, data.signal), curves),
-        Panel(_time(record), below, gaps),
+        Panel(_time(record), below, residuals),
     ]
+
+
+def _at(curve: Curve, time: FloatArray) -> FloatArray:
+    """Straight lines between the drawn points would err by as much as a quiet sensor's noise."""
+    from scipy.interpolate import PchipInterpolator
+
+    known, rows = np.unique(curve.time, return_index=True)
+    return PchipInterpolator(known, curve.value[rows])(time)
+
+
+def _binned(x: FloatArray, y: FloatArray, bins: int) -> tuple[FloatArray, FloatArray, np.ndarray]:
+    """The means in equal intervals, and the first row of each."""
+    starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], bins, endpoint=False)))
+    counts = np.diff(starts, append=len(x))
+    return np.add.reduceat(x, starts) / counts, np.add.reduceat(y, starts) / counts, starts
 
 
 def _measured(record: RecordFit, values: FloatArray) -> list[Series]:
@@ -162,9 +174,7 @@ def _points(name: str, x: FloatArray, y: FloatArray, style: dict[str, Any]) -> l
     if len(x) <= MOST_POINTS:
         size = float(np.clip(14 / len(x) ** 0.3, 1.6, 3.2))
         return [Series("points", name, x, y, {"markersize": size} | style)]
-    starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], BINS, endpoint=False)))
-    counts = np.diff(starts, append=len(x))
-    middle, mean = (np.add.reduceat(values, starts) / counts for values in (x, y))
+    middle, mean, starts = _binned(x, y, BINS)
     extremes = [np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)]
     return [
         Series("points", name, middle, mean, {"markersize": 1.8} | style),

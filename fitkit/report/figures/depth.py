@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.models.definition import Definition
 from fitkit.models.profiles import steady_state, uptake
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula
 from fitkit.report.content.names import described, symbol
-from fitkit.report.content.numbers import exact, statement
+from fitkit.report.content.numbers import statement
 from fitkit.report.figures.chart import INK, Axis, Panel, Series, line_style
 from fitkit.report.figures.scales import shortened
 from fitkit.results.findings import Findings, Parameter
@@ -25,8 +24,10 @@ def has_depth(result: Findings) -> bool:
 
 def depth_panel(result: Findings, record: int) -> Panel:
     """Stages are shares of the final uptake, which need no τ: it is often only a limit."""
-    model = described(result)
-    shapes = {name: _case(model, parameter) for name, parameter in _shapes(result, record).items()}
+    model, x = described(result), Axis(formula("Depth, *x*/*L*"), limits=(0, 1))
+    if unknown := open_shapes(result, record):
+        return Panel(x, Axis(formula(model.sensed)), [], f"No profile: {', '.join(unknown)}")
+    shapes = {name: parameter.value for name, parameter in _shapes(result, record).items()}
     pore: dict[str, Any] = {"model": model, "shapes": shapes}
     times = np.geomspace(1e-10, 1e10, 401)
     reached = uptake(times, **pore) / steady_state(**pore)
@@ -39,35 +40,19 @@ def depth_panel(result: Findings, record: int) -> Panel:
     ]
     final = steady_state(x=depths, **pore)
     series.append(Series("line", "steady state", depths, final, {"color": INK, "linewidth": 1.8}))
-    title = [shortened(result.records[record].data.label, 20)] if len(result.records) > 1 else []
-    if cases := open_shapes(result, record, with_choice=False):
-        title.append(f"Limit case: {', '.join(cases)}")
-    return Panel(
-        Axis(formula("Depth, *x*/*L*"), limits=(0, 1)),
-        Axis(formula(model.sensed), limits=(0, 1.04)),
-        series,
-        ". ".join(title),
-    )
+    title = shortened(result.records[record].data.label, 20) if len(result.records) > 1 else ""
+    return Panel(x, Axis(formula(model.sensed), limits=(0, 1.04)), series, title)
 
 
-def open_shapes(result: Findings, record: int, with_choice: bool = True) -> list[str]:
-    """What is known of each shape parameter that the drawing had to choose a value for."""
-    cases = []
-    for name, parameter in _shapes(result, record).items():
-        text = statement(symbol(result, name), parameter)
-        if with_choice and parameter.status == "undetermined":
-            cases.append(f"{text}, drawn at {exact(_case(described(result), parameter))}")
-        elif parameter.status not in ("determined", "fixed"):
-            cases.append(text)
-    return cases
+def open_shapes(result: Findings, record: int) -> list[str]:
+    """What is known of each shape parameter that is not determined."""
+    return [
+        statement(symbol(result, name), parameter)
+        for name, parameter in _shapes(result, record).items()
+        if parameter.status not in ("determined", "fixed")
+    ]
 
 
 def _shapes(result: Findings, record: int) -> dict[str, Parameter]:
     found = {name: facts.find(result, name, record) for name in described(result).shapes}
     return {name: parameter for name, parameter in found.items() if parameter}
-
-
-def _case(model: Definition, parameter: Parameter) -> float:
-    if parameter.status in ("determined", "fixed"):
-        return parameter.value
-    return parameter.low or parameter.high or model.shapes[parameter.name].neutral

@@ -42,9 +42,9 @@ def fit_chart(result: Findings) -> Chart:
     else:
         panels = [curves.fit_panel(record), curves.residual_panel(record)]
         caption = (
-            f"The data (points) and {curve} the model ‘{result.model}’ "
-            f"(line). The 95 % bands, from {source}, are for the curve (darker) and for a new "
-            "reading (lighter); either may be narrower than the line."
+            f"The data (points) and {curve} the model ‘{facts.model_name(result)}’ (line). The "
+            f"darker 95 % band, from {source}, is for the curve with its switches as drawn, and "
+            "the lighter one holds 95 % of the readings; either may be narrower than the line."
         )
     caption += f" Below: data minus curve, rms {facts.rms_text(result)}.{_binned(result)}"
     if any(each.data.omitted for each in result.records):
@@ -77,9 +77,9 @@ def _common(result: Findings, keys: list[str]) -> list[str]:
 def _comparison(result: Findings) -> Iterator[Chart]:
     if result.comparison:
         caption = (
-            "The least-squares fit of each model, listed from best to worst. Below: the data and "
-            f"each curve, less the curve of ‘{result.comparison[0].model}’; a curve may briefly "
-            f"leave that scale.{_binned(result)}"
+            "The least-squares fit of each model, listed from best to worst. Below: data minus "
+            f"each curve, averaged in {curves.RESIDUAL_BINS} equal intervals; that may briefly "
+            f"leave the scale.{_binned(result)}"
         )
         yield Chart("comparison", "Models", caption, curves.comparison_panels(result), "stack")
 
@@ -195,19 +195,14 @@ def _posterior(result: Findings) -> Iterator[Chart]:
 
 
 def _depth(result: Findings) -> Iterator[Chart]:
-    if not depth.has_depth(result):
+    if not depth.has_depth(result) or result.verdict == "poor":
         return
     count = len(result.records)
-    shown = sorted({0, count // 2, count - 1})
+    shown = [i for i in sorted({0, count // 2, count - 1}) if not depth.open_shapes(result, i)]
     caption = formula(
         "The model's profile along the pore, from the mouth (*x* = 0) to the tip (*x* = *L*), at "
         "stages of an uptake after an ideal step. It is calculated from the fit, not measured."
     )
-    if cases := list(dict.fromkeys(c for i in shown for c in depth.open_shapes(result, i))):
-        caption += (
-            f" The data do not determine its shape ({'; '.join(cases)}), so it is drawn for the "
-            "limit case, and the true profile may differ widely."
-        )
     caption += "".join(f" {headline}." for headline in facts.grave_headlines(result))
     yield Chart("depth", "Depth profiles", caption, [depth.depth_panel(result, i) for i in shown])
 

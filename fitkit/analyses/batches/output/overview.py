@@ -14,6 +14,8 @@ from fitkit.analyses.batches.recipe import Recipe
 from fitkit.report.content.markup import printable, typeset
 from fitkit.report.content.numbers import exact, marked_unit, number, with_unit
 
+_CHOSEN = "the simplest physical model that each curve supports"
+
 
 def overview_page(rows: list[Row], recipe: Recipe, notes: list[str]) -> str:
     templates = files("fitkit.analyses.batches.output") / "templates"
@@ -26,8 +28,9 @@ def overview_page(rows: list[Row], recipe: Recipe, notes: list[str]) -> str:
     return environment.from_string((templates / "overview.html").read_text("utf-8")).render(
         rows=rows,
         columns=headline.main_columns(rows, also=("amplitude",)),
-        title=f"{headline.curves(rows)}, model {recipe.model.name}",
-        description=recipe.model.description,
+        title=f"{headline.curves(rows)}, model {recipe.model_name}",
+        description=_CHOSEN if recipe.spec.families else recipe.model.description,
+        chosen=bool(recipe.spec.families),
         options=", ".join(f"{name} = {_typed(value)}" for name, value in options.items()),
         sampled=recipe.sampling is not None,
         simulated=headline.simulated_label(rows),

@@ -34,8 +34,13 @@ def summarize(rows: list[Row], resumed: int, *, shorten: bool) -> str:
 
 def _table(rows: list[Row], most: int) -> list[str]:
     columns = main_columns(rows)
-    grid = [["Curve", "Status", *(column.heading for column in columns)]]
-    grid += [[_name(row), row.status, *(c.text(row) for c in columns)] for row in rows[:most]]
+    fits = [row.summary for row in rows if row.summary]
+    chosen = len({fit.model for fit in fits}) > 1
+    grid = [["Curve", "Status", "Fit", *(c.heading for c in columns), "Model" if chosen else ""]]
+    for row in rows[:most]:
+        verdict, model = (fit.grade.verdict, fit.model) if (fit := row.summary) else ("", "")
+        cells = [column.text(row) for column in columns]
+        grid.append([_name(row), row.status, verdict, *cells, model if chosen else ""])
     grid = [[plain(cell).replace("\u00a0", " ") for cell in line] for line in grid]
     widths = [max(map(len, cells)) for cells in zip(*grid, strict=True)]
     return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in grid]

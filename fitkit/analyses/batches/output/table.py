@@ -13,13 +13,17 @@ from fitkit.report.spreadsheets import table_csv, workbook
 from fitkit.results.findings import Parameter
 
 _NUMBERS = {"value": "", "stderr": "_stderr", "low": "_low", "high": "_high"}
+_R_SQUARED_PLACES = 6
 
 
 def data_frame(rows: list[Row], model: str) -> pd.DataFrame:
     """Unrounded, with NaN wherever the files have an empty number."""
     frame = pd.DataFrame(_records(rows, model, _unrounded, lambda number: number))
     numbers = [key + suffix for key in parameter_keys(rows) for suffix in _NUMBERS.values()]
-    kinds = dict.fromkeys([*numbers, "rms", "ess"], "float64") | {"n": "Int64", "seed": "Int64"}
+    kinds = dict.fromkeys([*numbers, "rms", "miss", "r_squared", "ess"], "float64") | {
+        "n": "Int64",
+        "seed": "Int64",
+    }
     frame["simulated"] = frame["simulated"].map({"yes": True, "no": False}).astype("boolean")
     return frame.astype({name: kind for name, kind in kinds.items() if name in frame})
 
@@ -69,10 +73,13 @@ def _records(
             record[f"{key}_unit"] = parameter.unit if parameter else ""
         record |= {"n": fit and fit.n, "rms": fit and shorten(fit.rms)}
         record["signal_unit"] = fit.unit if fit else ""
+        record["verdict"] = fit.grade.verdict if fit else ""
+        record["miss"] = fit and shorten(fit.grade.miss)
+        record["r_squared"] = fit and round(fit.grade.r_squared, _R_SQUARED_PLACES)
         if sampled:
             record |= {"ess": fit and shorten(fit.ess or 0), "seed": fit and fit.seed}
         record |= {
-            "model": model,
+            "model": fit.model if fit else model,
             "simulated": ("yes" if fit.simulated else "no") if fit else "",
             "result_file": row.result_file,
             "message": row.failure.reason if row.failure else " ".join(n.message for n in warnings),

@@ -2,7 +2,9 @@
 
 import hashlib
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from fitkit.analyses.batches.outcomes import Channels, Failure, Fitted, Outcome, condense
 from fitkit.analyses.batches.recipe import Recipe
@@ -13,6 +15,7 @@ from fitkit.data.reader import channels, read
 from fitkit.data.transient import Transient
 from fitkit.errors import FitError, InputError
 from fitkit.progress import reporting
+from fitkit.results.findings import with_repeat
 from fitkit.spec.calls import python_call
 from fitkit.spec.checking import only
 from fitkit.spec.options import FITTING, READING
@@ -59,13 +62,17 @@ def _read(job: Job) -> Transient | Channels:
 
 def _analyse(transient: Transient, job: Job) -> Result:
     spec = job.recipe.spec
+    if blank := job.recipe.files.get("blank"):  # Each curve has that channel of it.
+        reading = job.recipe.reading | {"signal": job.channel}
+        spec = replace(spec, records=[replace(spec.records[0], blank=blank, reading=reading)])
     if sampling := spec.sampling:
         spec = replace(spec, sampling=replace(sampling, seed=_seed(sampling.seed or 0, transient)))
     result = analyse(spec, [transient])
     posteriors = [result.posterior, *(part.result.posterior for part in result.parts)]
     if any(posterior and posterior.interrupted for posterior in posteriors):
         raise KeyboardInterrupt  # Sampling swallowed it, and half a chain is no finished fit.
-    return replace(result, command=_command(job, result))
+    own = partial(_command, job, result)
+    return with_repeat(replace(result, command=own({"model": job.recipe.model_name})), own)
 
 
 def _seed(batch_seed: int, transient: Transient) -> int:
@@ -74,11 +81,11 @@ def _seed(batch_seed: int, transient: Transient) -> int:
     return int.from_bytes(hashlib.sha256(content).digest()[:4]) // 2
 
 
-def _command(job: Job, result: Result) -> str:
+def _command(job: Job, result: Result, model: dict[str, Any]) -> str:
     """The call that repeats this fit alone."""
     asked = job.recipe.spec.asked
     call = python_call("read", repr(job.path.name), only(asked, READING) | {"signal": job.channel})
-    call = python_call("fit", call, {"model": result.model, **only(asked, FITTING)})
+    call = python_call("fit", call, {**model, **only(asked, FITTING), **model})
     if result.posterior:
         return python_call(
             "sample", call, {"seed": result.posterior.seed, "priors": asked.get("priors")}

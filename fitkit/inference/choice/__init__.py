@@ -1,0 +1,1 @@
+"""The ranking of models, and the search that `auto` makes among them."""

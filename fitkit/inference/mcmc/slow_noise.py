@@ -1,0 +1,40 @@
+"""A likelihood for a wander or a misfit, which keeps the least-squares estimate.
+
+The exact likelihood of slow noise would follow the data's slopes, leave their level, and be sure
+of it, wherever the model is a little wrong. Here the residuals along the fit's own directions get
+the covariance that this noise gives them, and the rest a raised white level. That is the curvature
+adjustment of Ribatet, Cooley and Davison (Statistica Sinica 22, 813, 2012), made in data space.
+"""
+
+import copy
+
+import numpy as np
+
+from fitkit.inference.noise.autoregressive import orthonormalising
+from fitkit.inference.objective.problem import Problem
+from fitkit.inference.optimise.optimum import Optimum
+from fitkit.inference.optimise.search import Minima
+from fitkit.results.findings import Findings
+
+_NULL = 1e-8  # Directions that differ by less are the rounding of finite differences.
+
+
+def adjusted(problem: Problem, result: Findings) -> Problem:
+    """Each record that has a `misfit_sigma` then has white residuals of that size."""
+    if not any(fit.misfit_sigma for fit in result.records):
+        return problem
+    best = problem.point_from_values(result.starts[0])
+    optimum, records = Optimum(Minima(problem, best[None])), list(problem.records)
+    for index, blocks in optimum.blocks.items():
+        if not (level := result.records[index].misfit_sigma):
+            continue
+        record = records[index] = copy.copy(records[index])
+        slopes = optimum.linearise(index, record.compressed.nodes)[1]
+        slopes = record.compressed.whiten(slopes[None])[0][0]
+        to_basis = orthonormalising(slopes @ slopes.T, _NULL)
+        in_blocks = to_basis @ optimum.linearise(index, blocks.times)[1]
+        sizes = np.sqrt(blocks.squares(in_blocks)) + 1e-150
+        variances, axes = np.linalg.eigh(blocks.between(in_blocks / sizes[:, None]))
+        noise = optimum.student * np.sqrt(np.maximum(variances, blocks.least))
+        record.compressed = record.compressed.stretched(axes.T @ to_basis @ slopes, level / noise)
+    return problem.changed(records=records)

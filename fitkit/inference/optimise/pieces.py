@@ -1,0 +1,77 @@
+"""What one more piece would do for a fit, and whether the pieces that it has cancel each other.
+
+The gain is that of the linearised fit: Rao's score test (Proc. Camb. Philos. Soc. 44, 50, 1948).
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.inference.noise.autoregressive import orthonormalising
+from fitkit.inference.objective.problem import placed
+from fitkit.inference.optimise.optimum import Optimum
+from fitkit.spec.measurement import Measurement
+from fitkit.spec.spec import Settings
+
+_FEWEST_BASELINE_ROWS = 8
+_SETTLING_TIMES = (0.03, 0.1, 0.3, 1.0)  # shares of the record
+_LAGS = (0.0003, 0.003, 0.03)  # likewise
+_LAG_NODES = (np.arange(12) + 0.5) / 12  # quantiles of the delay in a well-mixed chamber
+
+
+def with_piece(settings: Settings, piece: str) -> Settings:
+    if piece == "lag":
+        return replace(settings, fit_lag=True)
+    return replace(settings, **{piece: True})  # type: ignore[arg-type]
+
+
+def has_baseline(data: Measurement) -> bool:
+    first = min(data.switches().values(), default=-np.inf)
+    return bool(np.sum(data.time[data.used()] < first) >= _FEWEST_BASELINE_ROWS)
+
+
+def promised(optimum: Optimum, index: int = 0) -> dict[str, FloatArray]:
+    """For each piece that the record could tell from the response, the residuals it would leave."""
+    jacobian, residuals = optimum.jacobians[index], optimum.residuals[index]
+    basis = orthonormalising(jacobian @ jacobian.T) @ jacobian
+    best: dict[str, FloatArray] = {}
+    for piece, column in _columns(optimum, index):
+        column = column * optimum.problem.records[index].weight
+        own = column - (basis @ column) @ basis
+        gain = float(own @ residuals / (own @ own + 1e-12 * (column @ column) + 1e-300))
+        left = residuals - (max(gain, 0) if piece == "lag" else gain) * own
+        if piece not in best or left @ left < best[piece] @ best[piece]:
+            best[piece] = left
+    return dict(sorted(best.items(), key=lambda item: item[1] @ item[1]))
+
+
+def _columns(optimum: Optimum, index: int) -> Iterator[tuple[str, FloatArray]]:
+    problem = optimum.problem
+    record, settings = problem.records[index], problem.settings
+    values, time = problem.curve_inputs(optimum.state[None], index), record.time
+    data = placed(problem, optimum.state, index)
+    # With no baseline and no return to it, a drift is the slow end of the response by another name.
+    if not settings.drift and (has_baseline(data) or len(data.switches()) != 1):
+        yield "drift", time
+    if not settings.settling and has_baseline(data):
+        yield from (("settling", np.exp(-time / (s * record.span))) for s in _SETTLING_TIMES)
+    if not settings.step:
+        yield "step", record.predicted.response.medium(values, time)[0]
+    if not (settings.fit_lag or settings.lag or record.model.kinetics.restarts):
+        curve = record.signal - optimum.residuals[index] / record.weight
+        for lag in _LAGS:
+            delays = -lag * record.span * np.log(_LAG_NODES)
+            yield "lag", sum(np.interp(time - d, time, curve) for d in delays) / len(delays) - curve
+
+
+def part_sizes(optimum: Optimum, index: int = 0) -> dict[str, float]:
+    """The range of each term of the curve, over that of the signal."""
+    record = optimum.problem.records[index]
+    values = optimum.problem.curve_inputs(optimum.state[None], index)
+    columns = record.predicted.columns(values, record.compressed.nodes)[0]
+    return {
+        name: float(np.ptp(column * values[name][0]) / np.ptp(record.signal))
+        for name, column in zip(record.linear_names, columns, strict=True)
+    }
