@@ -14,7 +14,7 @@ def demo(
         bool, option("--overwrite", "", "Replace earlier reports in DIR.")
     ] = False,
 ) -> None:
-    """Write two reports: a simulated vapour cycle, and a measured porous-silicon curve.
+    """Write two reports: a measured porous-silicon curve, and a simulated vapour cycle.
 
     \b
     Example:
@@ -25,12 +25,12 @@ def demo(
     for name in ("simulated", "measured"):
         check_destination(out / name, overwrite)
 
-    vapour = fitkit.load_dataset("optical-cycle")
-    sampled = fitkit.sample(fitkit.fit(vapour.transient, **vapour.options), seed=1)
-    protein = fitkit.load_dataset("psi-protein")
+    vapour, protein = map(fitkit.load_dataset, ("optical-cycle", "psi-protein"))
+    unknown = {name: value for name, value in vapour.options.items() if name != "recovery"}
+    sampled = fitkit.sample(fitkit.fit(vapour.transient, "auto", **unknown), seed=1)
     results = {
-        "simulated": replace(sampled, truth=vapour.truth),
         "measured": fitkit.fit(protein.transient, "auto", **protein.options),
+        "simulated": replace(sampled, truth=vapour.truth),
     }
     for name, result in results.items():
         print(result.summary(), flush=True)

@@ -13,12 +13,12 @@ from fitkit.report.spreadsheets import table_csv, workbook
 from fitkit.results.findings import Parameter
 
 _NUMBERS = {"value": "", "stderr": "_stderr", "low": "_low", "high": "_high"}
-_R_SQUARED_PLACES = 6
+_R_SQUARED_DIGITS = 6
 
 
 def data_frame(rows: list[Row], model: str) -> pd.DataFrame:
     """Unrounded, with NaN wherever the files have an empty number."""
-    frame = pd.DataFrame(_records(rows, model, _unrounded, lambda number: number))
+    frame = pd.DataFrame(_records(rows, model, _unrounded, lambda number, *_: number))
     numbers = [key + suffix for key in parameter_keys(rows) for suffix in _NUMBERS.values()]
     kinds = dict.fromkeys([*numbers, "rms", "miss", "r_squared", "ess"], "float64") | {
         "n": "Int64",
@@ -51,7 +51,7 @@ def _records(
     rows: list[Row],
     model: str,
     numbers_of: Callable[[Parameter], dict[str, Any]],
-    shorten: Callable[[float], Any],
+    shorten: Callable[..., Any],
 ) -> list[dict[str, Any]]:
     keys = parameter_keys(rows)
     sampled = any(row.summary and row.summary.seed is not None for row in rows)
@@ -75,7 +75,7 @@ def _records(
         record["signal_unit"] = fit.unit if fit else ""
         record["verdict"] = fit.grade.verdict if fit else ""
         record["miss"] = fit and shorten(fit.grade.miss)
-        record["r_squared"] = fit and round(fit.grade.r_squared, _R_SQUARED_PLACES)
+        record["r_squared"] = fit and shorten(fit.grade.r_squared, _R_SQUARED_DIGITS)
         if sampled:
             record |= {"ess": fit and shorten(fit.ess or 0), "seed": fit and fit.seed}
         record |= {

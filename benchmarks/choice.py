@@ -1,0 +1,126 @@
+"""The verdict and `auto`: python -m benchmarks.choice [STUDY ...]
+
+The studies are thresholds, mixed, cost and real, which needs FITKIT_REFERENCE_DIR.
+"""
+
+import os
+import sys
+import time
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+import fitkit
+from benchmarks.validation import each, heading, row
+from fitkit.results.grading import GOOD_MISS, POOR_MISS
+from tests.coverage import holds
+from tests.records import mixed_record, noise, response
+
+CASES = {
+    "slow-recovery": None,
+    "autorange-start": "2:",
+    "partial-recovery": None,
+    "settling-baseline": None,
+    "late-jump": ":2800",
+}
+
+
+def wrong_model(seed):
+    """`diffusion` on a record with a spread, a step, a drift or slow adsorption."""
+    transient, options, truth = mixed_record(seed)
+    result = fitkit.fit(transient, "diffusion", **options)
+    ratio = result.parameters["tau_eff"].value / truth
+    return result.statistics["miss"], max(ratio, 1 / ratio)
+
+
+def thresholds_study(records=800):
+    seeds = [(seed,) for seed in range(records) if seed % 4 != 3]  # The τ of `wall` is another.
+    misses, factors = np.array(list(each(wrong_model, seeds))).T
+    heading("Miss (%)", "Records", "Factor by which D is off, median", "9 in 10 are within")
+    for low, high in pairwise([0, GOOD_MISS, 0.01, 0.02, POOR_MISS, 1]):
+        own = factors[(misses >= low) & (misses < high)]
+        sizes = (f"{factor:.2f}" for factor in np.quantile(own, [0.5, 0.9]))
+        row(f"{100 * low:g} to {100 * high:g}", len(own), *sizes)
+
+
+def chosen(seed):
+    transient, options, truth = mixed_record(seed)
+    result = fitkit.fit(transient, "auto", **options)
+    found = result.parameters["tau_eff"]
+    return holds(found, truth), found.status == "determined", result.verdict == "good"
+
+
+def mixed_study(records=200):
+    found = np.array(list(each(chosen, ((1000 + seed,) for seed in range(records)))))
+    heading("True model", "Covered (%)", "Closed (%)", "Good (%)")
+    for place, name in enumerate(("`diffusion`", "`spread`", "`reversible`", "`wall`")):
+        row(name, *(f"{100 * share:.0f}" for share in found[place::4].mean(axis=0)))
+    row("All", *(f"{100 * share:.1f}" for share in found.mean(axis=0)))
+
+
+def timed(transient, model, **options):
+    start = time.perf_counter()
+    result = fitkit.fit(transient, model, **options)
+    return time.perf_counter() - start, result
+
+
+def cost_study():
+    """Against the dearest of the fits that it lists, which are some of those that it tried."""
+    times = np.linspace(-100, 900, 1000)
+    rise = -np.expm1(-np.clip(times, 0, 400) / 60)
+    curves = {
+        "`wall`": response(times, 300, 1, off=400),
+        "`reversible` with a step": response(times, 80, 1, "reversible", off=400, delta=0.7)
+        + 0.2 * ((times > 0) & (times <= 400)),
+        "Slow, partial recovery": rise * (0.3 + 0.7 * np.exp(-np.maximum(times - 400, 0) / 150)),
+    }
+    heading("Cycle", "Times", "`auto` (s)", "Fits", "Dearest fit", "Alone (s)", "Ratio")
+    for name, clean in curves.items():
+        scatter = 0.005 * noise(np.random.default_rng(0), len(times))
+        transient = fitkit.Transient(times, clean + scatter, simulated=True)
+        for how, options in {"given": {"on": 0, "off": 400}, "found": {}}.items():
+            fitkit.fit(transient, "langmuir", on=0, off=400)  # It compiles the solver.
+            whole, result = timed(transient, "auto", **options)
+            alone, label = max(
+                (timed(transient, fit.model, **options | fit.added)[0], fit.label)
+                for fit in result.comparison
+            )
+            cells = f"`{label}`", f"{alone:.2f}", f"{whole / alone:.1f}"
+            row(name, how, f"{whole:.2f}", result.choice.fits, *cells)
+
+
+def on_file(path, options):
+    transient = fitkit.read(path)
+    result = fitkit.fit(transient, "auto", **options)
+    data = result.records[0].data
+    papers = next(fit for fit in result.comparison if fit.label == "wall")
+    return (
+        f"`{path.name}`",
+        f"`{result.comparison[result.choice.place].label}`",
+        result.verdict,
+        f"{100 * result.rms / np.ptp(data.signal):.2f}",
+        ", ".join(f"{switch:.0f}" for switch in data.switches().values()),
+        papers.verdict,
+    )
+
+
+def real_study():
+    reference = Path(os.environ["FITKIT_REFERENCE_DIR"])
+    jobs = [(reference / "data/psi-protein/eot.csv", {"on": 0})]
+    jobs += [(reference / f"cases/{name}.csv", {"window": span}) for name, span in CASES.items()]
+    heading("File", "Chosen", "Verdict", "rms (% of range)", "Switches (s)", "`wall`")
+    for cells in each(on_file, jobs):
+        row(*cells)
+
+
+STUDIES = {
+    "thresholds": thresholds_study,
+    "mixed": mixed_study,
+    "cost": cost_study,
+    "real": real_study,
+}
+
+if __name__ == "__main__":
+    for study in sys.argv[1:] or STUDIES:
+        STUDIES[study]()
