@@ -19,7 +19,10 @@ _D_LINE, _F_LINE, _C_LINE = 589.3, 486.1, 656.3
 
 
 def silicon(wavelength: FloatArray) -> FloatArray:
-    """A fit, within 0.004 from 430 to 1450 nm, to Green, Sol. Energ. Mat. Sol. Cells 92, 1305."""
+    """A fit to the table of Green, Sol. Energ. Mat. Sol. Cells 92, 1305 (2008).
+
+    From 430 to 1450 nm it is off by at most 0.0053, which it reaches at 490 nm.
+    """
     resonance = 6.0767 / (1 - (346.34 / wavelength) ** 2)
     return np.sqrt(5.5521 + resonance + 1.2229 * (500 / wavelength) ** 2)
 
