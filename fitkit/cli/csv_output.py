@@ -47,10 +47,10 @@ def emit(transient: "Transient", out: Path | None) -> None:
 
 
 def _csv(transient: "Transient") -> Iterator[str]:
+    from fitkit.report.inert import inert_text
+
     unit = f" ({transient.unit})" if transient.unit else ""
     name = "Signal" if transient.name == transient.unit else transient.name
-    # A spreadsheet would run a name that starts like a formula.
-    name = f"'{name}" if name.startswith(("=", "+", "-", "@")) else name
     named = [
         ("Time (s)", transient.time),
         (name + unit, transient.signal),
@@ -59,7 +59,8 @@ def _csv(transient: "Transient") -> Iterator[str]:
     ]
     columns = [values for _, values in named if values is not None]
     header = io.StringIO()
-    csv.writer(header, lineterminator="\n").writerow(n for n, values in named if values is not None)
+    headings = [inert_text(heading) for heading, values in named if values is not None]
+    csv.writer(header, lineterminator="\n").writerow(headings)
     yield ("# simulated\n" if transient.simulated else "") + header.getvalue()
     row_format = ",".join(["%.15g"] + ["%r"] * (len(columns) - 1)) + "\n"
     for start in range(0, len(transient), _CHUNK):

@@ -9,6 +9,7 @@ from typing import Any
 
 from fitkit.report.content.markup import plain, printable
 from fitkit.report.content.tables import Datum, Table
+from fitkit.report.inert import inert_text
 
 
 def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
@@ -62,10 +63,7 @@ def _grid(table: Table) -> list[list[Datum]]:
 def _inert(cell: Any) -> Any:
     if isinstance(cell, Decimal):
         return f"{cell:f}" if -4 <= cell.adjusted() < 10 else f"{cell:e}"
-    if not isinstance(cell, str):
-        return cell
-    text = printable(cell).replace("\u00a0", " ")
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return inert_text(cell) if isinstance(cell, str) else cell
 
 
 def _excel_format(number: Decimal) -> str:

@@ -1,5 +1,6 @@
 """`fitkit convert`, and the limits of what is read."""
 
+import csv
 import hashlib
 import io
 import sys
@@ -9,6 +10,7 @@ import pytest
 import fitkit
 from fitkit.data.tables import limits
 from fitkit.errors import InputError
+from fitkit.report.spreadsheets import csv_bytes
 
 MESSY = "# simulated\r\nZeit [min];R [kΩ];dR\r\n0,5;2,5;0,1\r\n1;4;0,2\r\n"
 CLEAN = "# simulated\nTime (s),R (kΩ)\n30,2.5\n60,4.0\n"
@@ -46,6 +48,17 @@ def test_a_written_file_reads_back_and_is_not_overwritten(cli, messy, tmp_path):
 def test_a_heading_cannot_become_a_formula(cli, tmp_path):
     (tmp_path / "a.csv").write_text("t (s),=cmd\n0,1\n1,2\n")
     assert cli("convert", tmp_path / "a.csv").out.startswith("Time (s),'=cmd\n")
+
+
+@pytest.mark.parametrize("heading", ["a;=1+1;b", "a; @SUM(1);-2", 'a;"=1+1";b', "R (x;+1;y)"])
+def test_a_heading_stays_text_where_a_spreadsheet_splits_at_semicolons(cli, tmp_path, heading):
+    with (tmp_path / "a.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([["t (s)", heading], [0, 1], [1, 2]])
+    converted = cli("convert", tmp_path / "a.csv").out
+    for text in (converted, csv_bytes([["t", heading]]).decode("utf-8-sig")):
+        assert next(csv.reader(io.StringIO(text)))[1].replace("'", "") == heading
+        cells = next(csv.reader(io.StringIO(text), delimiter=";"))
+        assert not any(cell.strip(' "').startswith(tuple("=+-@")) for cell in cells)
 
 
 def test_a_mistyped_name_gets_a_suggestion(cli, messy):
