@@ -14,7 +14,7 @@ def as_numbers(values: Any, what: str) -> FloatArray:
     """`values` as float64, with NaN for the missing and the masked."""
     if type(values) is np.ndarray and values.ndim == 1 and values.dtype == float:
         return values
-    column = _flat(getattr(values, "magnitude", values), what)
+    column = as_series(getattr(values, "magnitude", values), what)
     if column.dtype.kind in "cmM":
         kind = "complex numbers" if column.dtype.kind == "c" else "dates or durations"
         raise InputError(f"The {what} holds {kind}. Give real numbers.")
@@ -34,7 +34,7 @@ def as_seconds(times: Any) -> FloatArray:
         times = times.m_as("s")
     if isinstance(times, np.ndarray) and times.dtype == float:
         return as_numbers(times, "time")
-    column = _flat(times, "time")
+    column = as_series(times, "time")
     if column.dtype == object and column.notna().any():
         first = column.dropna().iloc[0]
         try:
@@ -51,31 +51,47 @@ def as_seconds(times: Any) -> FloatArray:
     return as_numbers(column, "time")
 
 
-def native(values: Any) -> np.ndarray:
-    """pandas refuses the big-endian arrays that binary instrument files give."""
-    array = np.asarray(values)
-    return array.astype(array.dtype.newbyteorder("="), copy=False)
+def holds_times(values: Any) -> bool:
+    """Whether `values` are durations or dates, which a cast to float would turn into ticks."""
+    if hasattr(values, "m_as"):
+        return bool(values.check("[time]"))
+    return _first_is(values, "mM", (dt.timedelta, np.timedelta64, dt.date, np.datetime64))
 
 
-def _flat(values: Any, what: str) -> pd.Series:
+def holds_dates(values: Any) -> bool:
+    return _first_is(values, "M", (dt.date, np.datetime64))
+
+
+def _first_is(values: Any, kinds: str, types: tuple[type, ...]) -> bool:
+    kind = getattr(getattr(values, "dtype", None), "kind", "O")
+    if kind != "O":
+        return kind in kinds
+    items = np.asarray(values, dtype=object).flat
+    return isinstance(next((item for item in items if pd.isna(item) is not True), None), types)
+
+
+def as_series(values: Any, what: str) -> pd.Series:
+    """`values` in one dimension and in their own type, with the masked ones missing."""
     if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
         values = values.iloc[:, 0]
     if isinstance(values, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
         return pd.Series(values)
     advice = "Give a flat list of numbers, or pass a whole table to fitkit.read."
     try:
+        if isinstance(values, list | tuple):
+            values = [None if value is np.ma.masked else value for value in values]
         array = np.asarray(values)
     except ValueError as cause:
         raise InputError(f"The {what} has rows of unequal length. {advice}") from cause
-    if np.ma.is_masked(values):
-        array = array.astype(object)
-        array[values.mask] = None
     if array.ndim == 2 and 1 in array.shape:
         array = array.ravel()
     if array.ndim != 1:
         shape = f"has the shape {array.shape}" if array.ndim else "is a single value"
         raise InputError(f"The {what} {shape}. {advice}")
-    return pd.Series(native(array))
+    # pandas refuses the big-endian arrays that binary instrument files give.
+    column = pd.Series(array.astype(array.dtype.newbyteorder("="), copy=False))
+    masked = isinstance(values, np.ma.MaskedArray)
+    return column.mask(np.ma.getmaskarray(values).ravel()) if masked else column
 
 
 def _number(value: Any, row: int, what: str) -> float:

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 import pandas as pd
+import pint
 import pytest
 
 import fitkit
@@ -91,6 +92,42 @@ def test_bad_arrays_are_explained(signal, options, message):
 def test_tables_in_memory(table):
     transient = fitkit.read(table)
     assert (transient.time.tolist(), transient.signal.tolist()) == (SECONDS, [5, 7, 6])
+
+
+MASK = [0, 1, 0, 0]
+MASKED = np.ma.array([5, 99, 7, 6], mask=MASK)
+MASKED_DURATIONS = np.ma.array(np.array([1, 2, 3, 4], "m8[s]").astype("m8[ns]"), mask=MASK)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        ([1, 2, 3, 4], MASKED),
+        ([1, 2, 3, 4], list(MASKED)),
+        (MASKED_DURATIONS, MASKED.data),
+        {"t": MASKED_DURATIONS, "R": MASKED.data},
+        {"t": [dt.timedelta(seconds=s) for s in (1, 2, 3, 4)], "R": MASKED},
+        np.ma.column_stack([[1, 2, 3, 4], MASKED]),
+        np.ma.array([[1, 2, 3, 4], MASKED.data], mask=[[0] * 4, MASK]),
+        np.ma.array(
+            list(enumerate(MASKED.data, 1)), [("t", "f4"), ("R", "i2")], mask=[(0, m) for m in MASK]
+        ),
+    ],
+)
+def test_a_mask_holds_in_every_way_in(table):
+    transient = fitkit.read(table)
+    assert (transient.time.tolist(), transient.signal.tolist()) == ([1, 3, 4], [5, 7, 6])
+    assert "dropped_rows" in codes(transient)
+
+
+def test_masked_durations_stay_durations():
+    assert Transient(MASKED_DURATIONS, MASKED.data).time.tolist() == [1, 3, 4]
+
+
+def test_quantities_keep_their_units():
+    quantity = pint.get_application_registry().Quantity
+    transient = fitkit.read((quantity([0.0, 1, 2], "min"), quantity([5.0, 7, 6], "mV")))
+    assert (transient.time.tolist(), transient.unit, codes(transient)) == ([0, 60, 120], "mV", [])
 
 
 def test_a_row_number_is_not_taken_for_time():

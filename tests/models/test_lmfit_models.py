@@ -187,3 +187,48 @@ def test_bad_input(call, message):
 def test_the_package_of_models_does_not_load_lmfit():
     code = "import sys, fitkit.models; sys.exit('lmfit' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def rise():
+    model = UptakeModel("exponential")
+    return model, model.make_params(tau=12, on=10), 1 - np.exp(-np.maximum(T - 10, 0) / 15) + NOISE
+
+
+DURATIONS = pd.to_timedelta(T, unit="s")
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        DURATIONS,
+        pd.Series(DURATIONS),
+        DURATIONS.to_numpy("timedelta64[us]"),
+        list(DURATIONS.to_pytimedelta()),
+        pd.Timestamp("2025-03-01", tz="CET") + DURATIONS,
+    ],
+)
+def test_durations_and_dates_are_seconds(times):
+    model, start, y = rise()
+    assert_recovers(model.fit(y, start, t=times), tau=15, on=10)
+
+
+def test_durations_in_a_guess_a_composite_and_an_evaluation():
+    model, start, y = rise()
+    assert model.guess(y, t=DURATIONS, on=10)["tau"].value == pytest.approx(15, rel=0.02)
+    both = model + LinearModel()
+    start.add_many(("slope", 0.01), ("intercept", 0.0))
+    expected = 1 - np.exp(-np.maximum(T - 10, 0) / 12) + 0.01 * T
+    assert both.eval(start, t=DURATIONS, x=DURATIONS) == pytest.approx(expected, abs=1e-6)
+    assert both.eval_components(params=start, t=T, x=DURATIONS)["linear"][-1] == pytest.approx(1)
+    assert model.eval(start, t=pd.Timedelta("22s")) == pytest.approx(1 - np.exp(-1))
+    with pytest.raises(InputError, match="dates - start"):
+        model.eval(start, t=pd.Timestamp("2025-03-01") + DURATIONS)
+
+
+def test_masked_readings_are_left_out():
+    model, _, y = rise()
+    y[40:60] = 50
+    masked = np.ma.masked_greater(y, 10)
+    result = model.fit(masked, model.guess(masked, t=T, on=10), t=T, weights=np.ones(len(T)))
+    assert result.ndata == len(T) - 20
+    assert_recovers(result, tau=15)

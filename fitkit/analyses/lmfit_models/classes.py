@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 import lmfit
 
-from fitkit.analyses.lmfit_models.composition import ScaledModel, as_transient
+from fitkit.analyses.lmfit_models.arguments import as_transient
+from fitkit.analyses.lmfit_models.composition import ScaledModel
 from fitkit.analyses.lmfit_models.function import ModelFunction, expression, shape_bounds
 from fitkit.data.exposures.guesses import sketch
 from fitkit.data.exposures.schedule import Exposure
@@ -120,8 +121,9 @@ class _FilmModel(ScaledModel):
         if not getattr(fitresult, "scaled", False):
             warnings.warn(
                 "This fit ran on lmfit's own optimiser, which can stall on very small values and "
-                "gives an error to a parameter that the data leave open. Put the fitkit model "
-                "first in a composite, and keep the default method.",
+                "gives an error to a parameter that the data leave open. With another model "
+                "first in a composite, it also ignores masks and takes durations for raw ticks. "
+                "Put the fitkit model first, and keep the default method.",
                 stacklevel=2,
             )
         curve, values = self.func.curve, self.make_funcargs(fitresult.params)

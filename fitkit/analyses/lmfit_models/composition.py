@@ -8,11 +8,11 @@ from typing import Any
 import lmfit
 import numpy as np
 
+from fitkit.analyses.lmfit_models.arguments import as_transient, for_evaluation, for_fitting
 from fitkit.analyses.lmfit_models.function import ModelFunction, warps_of
 from fitkit.analyses.lmfit_models.scaled_problem import ScaledProblem
 from fitkit.analyses.lmfit_models.scaled_result import ScaledResult, swing
 from fitkit.arrays import FloatArray
-from fitkit.data.transient import Transient
 from fitkit.errors import InputError
 
 _ROWS_FOR_A_GUESS, _ROUGHLY = 1000, {"ftol": 1e-4, "max_nfev": 30}
@@ -27,6 +27,9 @@ class ScaledModel(lmfit.Model):
         self, data: Any, params: Any = None, weights: Any = None, method: str = "leastsq", **kw: Any
     ) -> lmfit.model.ModelResult:
         """As `lmfit.Model.fit`. An error is infinite where the data leave a parameter open."""
+        times = {name: kw.pop(name) for name in self.independent_vars if name in kw}
+        data, weights, times = for_fitting(data, weights, times)
+        kw |= times
         if not method.lower().startswith(("leasts", "least_s")):
             return super().fit(data, params, weights, method, **kw)
         options = {name: kw.pop(name, None) for name in ("iter_cb", "max_nfev")}
@@ -48,6 +51,16 @@ class ScaledModel(lmfit.Model):
         )
         result.fit(data=np.asarray(checked.data, dtype=float), weights=checked.weights)
         return result
+
+    def eval(self, params: Any = None, **kwargs: Any) -> Any:
+        return super().eval(params=params, **self._in_seconds(kwargs))
+
+    def eval_components(self, params: Any = None, **kwargs: Any) -> Any:
+        return super().eval_components(params=params, **self._in_seconds(kwargs))
+
+    def _in_seconds(self, arguments: dict[str, Any]) -> dict[str, Any]:
+        given = arguments.keys() & set(self.independent_vars)
+        return arguments | {name: for_evaluation(arguments[name]) for name in given}
 
     def __add__(self, other: lmfit.Model) -> "Composite":
         return Composite(self, other, operator.add)
@@ -127,11 +140,3 @@ def _split(params: lmfit.Parameters, first: lmfit.Model, second: lmfit.Model) ->
         for name, factor in factors.items():
             split[part.prefix + name].value = factor * params[first.prefix + name].value
     return split
-
-
-def as_transient(data: Any, t: Any) -> Transient:
-    if np.ndim(t) != 1 or np.shape(t) != np.shape(data):
-        raise InputError(
-            "data and t must be flat lists of one length. Call guess(data, t=times).", option="t"
-        )
-    return Transient(np.asarray(t, dtype=float), np.asarray(data, dtype=float))

@@ -100,7 +100,7 @@ def split_label(label: str) -> tuple[str, str]:
 
 
 def join_label(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
+    return f"{name} ({unit})".lstrip() if unit else name
 
 
 def names_time(label: str) -> bool:

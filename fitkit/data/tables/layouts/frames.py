@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fitkit.data.numeric import as_numbers, as_seconds, native
+from fitkit.data.numeric import as_numbers, as_seconds, as_series, holds_times
+from fitkit.data.tables.labels import join_label
 from fitkit.data.tables.layouts.assembly import attach_unit_columns
 from fitkit.data.tables.layouts.workbook import plain_cell
 from fitkit.data.tables.table import Column, Table
@@ -43,23 +44,43 @@ def _as_frame(source: Any) -> pd.DataFrame:
     if isinstance(source, pd.Series):
         return source.to_frame()
     try:
-        if isinstance(source, Mapping) or getattr(getattr(source, "dtype", None), "names", None):
-            return pd.DataFrame(source)
-        if np.ma.is_masked(source):
-            source = source.astype(float).filled(np.nan)
+        if names := getattr(getattr(source, "dtype", None), "names", None):
+            source = {name: source[name] for name in names}
+        if isinstance(source, Mapping):
+            return _from_columns(source)
         # A pair (times, signal) lies on its side.
         if 0 < len(source) < np.size(source[0]) and not isinstance(source[0], str):
-            return pd.DataFrame({n: native(row) for n, row in enumerate(source)}).set_axis(
-                pd.RangeIndex(len(source)), axis=1
-            )
-        return pd.DataFrame(native(source) if isinstance(source, np.ndarray) else list(source))
+            return _from_columns(dict(enumerate(source)), by_position=True)
+        if isinstance(source, np.ndarray) and source.ndim in (1, 2) and source.size:
+            columns = source.reshape(len(source), -1).T
+            return _from_columns(dict(enumerate(columns)), by_position=True)
+        return pd.DataFrame(list(source))
+    except InputError:
+        raise
     except (TypeError, ValueError) as cause:
         raise InputError(
             f"Cannot make a table of that ({cause}). Give columns of one length."
         ) from cause
 
 
+def _from_columns(columns: Mapping[Any, Any], by_position: bool = False) -> pd.DataFrame:
+    """pandas alone would drop masks and the units of Pint's quantities."""
+    names, contents = [], []
+    for name, values in columns.items():
+        name = "" if by_position else name
+        if hasattr(values, "m_as") and holds_times(values):
+            name, values = join_label(name, "s"), as_seconds(values)
+        elif hasattr(values, "m_as"):
+            name, values = join_label(name, f"{values.units:~P}"), values.magnitude
+        if by_position or isinstance(values, np.ndarray | list | tuple):
+            values = as_series(values, f"column {name or len(names) + 1}").array
+        names.append(name)
+        contents.append(values)
+    return pd.DataFrame(dict(enumerate(contents))).set_axis(names, axis=1)
+
+
 def _column(number: int, series: pd.Series, label: Any) -> Column:
+    series = series.infer_objects()
     parts = label if isinstance(label, tuple) else (label,)
     text = " ".join(str(part) for part in parts if not str(part).startswith("Unnamed:")).strip()
     if series.dtype.kind in "mM":
@@ -67,6 +88,7 @@ def _column(number: int, series: pd.Series, label: Any) -> Column:
     if series.dtype.kind in "iufc":
         return Column(number, as_numbers(series, f"column {text or number}"), text)
     cells = [
-        np.nan if pd.isna(cell) is True else plain_cell(cell) for cell in series.astype(object)
+        np.nan if cell is np.ma.masked or pd.isna(cell) is True else plain_cell(cell)
+        for cell in series.astype(object)
     ]
     return Column(number, np.array(cells, dtype=object), text)
