@@ -1,10 +1,12 @@
 """The `Result` that users hold: the findings, and what can be made of them."""
 
 import os
+import sys
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fitkit.analyses.encodable import encodable
 from fitkit.files import write_atomically
 from fitkit.results.file import read_result, to_json
 from fitkit.results.findings import Findings, Part
@@ -35,10 +37,10 @@ class Result(Findings):
         write_atomically(path, self.to_json())
 
     def summary(self) -> str:
-        """One screen of text."""
+        """One screen of text. What standard output cannot encode is spelled out, as τ is `tau`."""
         from fitkit.report.content.summary import summarize
 
-        return summarize(self)
+        return encodable(summarize(self), getattr(sys.stdout, "encoding", None) or "utf-8")
 
     def report(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the result file, pages, figures and tables; returns the path of report.html."""

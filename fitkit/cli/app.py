@@ -1,7 +1,9 @@
 """The `fitkit` command: its subcommands and its exit statuses."""
 
 import gc
+import glob
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -56,18 +58,31 @@ for command in (study, batch, report, simulate, demo, convert, eot, film):
     app.command()(command)
 
 
+def _as_by_a_shell(typed: list[str]) -> list[str]:
+    """Expand ~, * and ?, which Windows leaves to the program. No name there can hold * or ?."""
+    arguments = []
+    for word in typed:
+        if word == "~" or word.startswith(("~/", "~\\")):
+            word = os.path.expanduser(word)
+        # A batch follows its patterns itself, and keeps them out of its own output.
+        is_pattern = typed[0] != "batch" and ("*" in word or "?" in word)
+        matches = sorted(glob.glob(word.replace("[", "[[]"), recursive=True)) if is_pattern else []
+        arguments += matches or [word]
+    return arguments
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Exit status: 0 done, 1 the fit failed, 2 bad input or options."""
     if arguments is None:  # The process is ours, and collecting among its imports frees nothing.
         gc.set_threshold(100_000)
+        arguments = _as_by_a_shell(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
     for stream in (sys.stdout, sys.stderr):
         # Windows redirects in a legacy code page, which has no α or τ.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        app(
-            args=arguments, prog_name="fitkit", obj=sys.argv[1:] if arguments is None else arguments
-        )
+        # Typer's own expansion would take run[1].csv for a pattern, and open run1.csv.
+        app(args=arguments, prog_name="fitkit", obj=arguments, windows_expand_args=False)
     except (InputError, FitError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
