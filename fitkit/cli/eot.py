@@ -18,7 +18,8 @@ def eot(
     spectra: Annotated[
         str,
         typer.Argument(
-            metavar="SPECTRA", help="A folder of spectra, or a file with one in each row or column."
+            metavar="SPECTRA",
+            help="A folder of spectra, or a file with one in each row, column or block.",
         ),
     ],
     figure: Annotated[

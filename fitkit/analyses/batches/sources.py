@@ -12,6 +12,7 @@ from fitkit.analyses.batches.output.folder import is_batch_output
 from fitkit.analyses.batches.recipe import Recipe
 from fitkit.analyses.batches.spectra_folders import are_spectra
 from fitkit.data.spectra.folder import list_files, natural_key, some
+from fitkit.data.spectra.spelling import Spelling
 from fitkit.data.tables.source import as_path, load
 from fitkit.errors import InputError, concerning
 from fitkit.report.content.markup import printable
@@ -48,7 +49,7 @@ def find_sources(
             f"There is no measurement in {some(map(str, typed))}. Give a folder of tables, or a "
             'pattern such as "data/**/*.csv" for subfolders.'
         )
-    if out and out.resolve() in found:
+    if search.out in found:
         raise InputError(
             f"{out} holds the spectra of a run. Choose another folder for --out.", option="out"
         )
@@ -68,10 +69,11 @@ def find_sources(
 
 class _Search:
     def __init__(self, recipe: Recipe, out: Path | None) -> None:
-        self.recipe, self.out = recipe, out.resolve() if out else None
+        self._on_disk = Spelling().on_disk
+        self.recipe, self.out = recipe, self._on_disk(out.resolve()) if out else None
         self.passed: set[Path] = set()
         self.in_output: set[Path] = set()
-        self._companions = {path.resolve() for path in recipe.files.values()}
+        self._companions = {self._on_disk(path.resolve()) for path in recipe.files.values()}
         self._listings: dict[Path, dict[Path, None]] = {}
 
     def expand(self, place: Path) -> Iterator[Path]:
@@ -84,9 +86,11 @@ class _Search:
         elif not (matches := _matches(str(place))):
             raise InputError(f"Nothing matches {place}. Check the folder and the pattern.")
         # A search that starts in the output folder is meant; one that strays into it is not.
-        barred = None if self.out and root.resolve().is_relative_to(self.out) else self.out
+        start = self._on_disk(root.resolve())
+        barred = None if self.out and start.is_relative_to(self.out) else self.out
         for match in matches:
-            yield from self._measurements(Path(os.path.abspath(match)), barred, enter=True)
+            path = self._on_disk(Path(os.path.abspath(match)))
+            yield from self._measurements(path, barred, enter=True)
 
     def _measurements(self, path: Path, barred: Path | None, enter: bool) -> Iterator[Path]:
         real = path.resolve()

@@ -1,6 +1,7 @@
 """A spectrum's axis as wavelengths in nm."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from fitkit.errors import Notice
 _NAMES_AXIS = re.compile(r"wave|wellenl|lambda|λ|longu?\w* d|\bnm\b|\bwl\b|raman|cm-1", re.I)
 _NANOMETRES = {
     r"\bnm\b|nanomet": 1.0,
-    r"\b[uμ]m\b|micron": 1e3,
+    r"\b[uμ]m\b|micron|micromet": 1e3,
     r"\bå\b|angstr": 0.1,
     r"\bm\b": 1e9,
 }
 # λ in nm is this number over the wavenumber in 1/cm, or over the photon energy in eV.
 _RECIPROCAL = {r"cm\^?[-−]1|1/cm|wavenumber": 1e7, r"\bev\b": 1239.841984}
+_MOST_REPEATS = 20  # of one rounded wavelength
 
 
 def names_axis(heading: str) -> bool:
@@ -25,12 +27,28 @@ def names_axis(heading: str) -> bool:
 
 def is_monotonic(numbers: FloatArray) -> bool:
     steps = np.diff(numbers[np.isfinite(numbers)])
-    # Spectra spliced from two spectrometers may overlap at the seam.
-    return len(steps) > 1 and bool(max(np.mean(steps > 0), np.mean(steps < 0)) > 0.97)
+    # Rounding repeats wavelengths, and spectra spliced from two spectrometers overlap at the seam.
+    moves = steps[steps != 0]
+    if len(moves) < max(2, len(steps) / _MOST_REPEATS):
+        return False
+    return bool(max(np.mean(moves > 0), np.mean(moves < 0)) > 0.97)
+
+
+def sweeps(numbers: FloatArray) -> list[slice]:
+    """The runs of an axis that starts again for each spectrum; none if `numbers` are no axis."""
+    present = np.flatnonzero(np.isfinite(numbers))
+    if len(present) < 3:
+        return []
+    steps = np.diff(numbers[present])
+    forward = steps * np.sign(np.sum(np.sign(steps)))
+    starts = present[1:][forward < -np.ptp(numbers[present]) / 2].tolist()
+    runs = [slice(*ends) for ends in pairwise([0, *starts, len(numbers)])]
+    # The last may have been cut short.
+    return runs if all(is_monotonic(numbers[run]) for run in runs[:-1] or runs) else []
 
 
 def could_be_nanometres(numbers: FloatArray) -> bool:
-    return is_monotonic(numbers) and bool(100 < np.nanmin(numbers) < np.nanmax(numbers) < 30_000)
+    return bool(sweeps(numbers)) and bool(100 < np.nanmin(numbers) < np.nanmax(numbers) < 30_000)
 
 
 def in_nanometres(

@@ -9,9 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fitkit.data.choices import FilePath
-from fitkit.data.spectra.fourier import transform
-from fitkit.data.spectra.measures import Measure, OpticalThickness, ValueAt
+from fitkit.data.spectra.fourier import Transform
+from fitkit.data.spectra.fringes import Fringes
+from fitkit.data.spectra.measures.base import Measure
+from fitkit.data.spectra.measures.simple import ValueAt
+from fitkit.data.spectra.measures.thickness import OpticalThickness
 from fitkit.data.spectra.spectrum import Spectrum
+from fitkit.data.spectra.thin_film import ThinFilm
 from fitkit.data.tables.labels import join_label
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
@@ -78,29 +82,42 @@ def _draw_spectra(axes: Axes, shown: list[tuple[Spectrum, float]], measure: Meas
     )
     axes.set_ylabel(join_label(first.quantity or "Spectrum", first.unit))
     names = [
-        f"{when}: {s.name[-45:]}" for when, (s, _) in zip(("first", "last"), shown, strict=False)
+        f"{when}: {s.name[-35:]}" for when, (s, _) in zip(("first", "last"), shown, strict=False)
     ]
+    fits = [each.basis for each in _fringes(shown, measure) if isinstance(each.basis, ThinFilm)]
+    for fit in fits:
+        (dashed,) = axes.plot(fit.wavelength, fit.curve, "--", color="0.1", linewidth=0.8)
+    if fits:
+        lines, names = [*lines, dashed], [*names, "thin-film fit"]
     axes.legend(
         lines,
         names,
         loc="lower center",
         bbox_to_anchor=(0.5, 1),
-        ncols=2,
+        ncols=3,
         frameon=False,
         fontsize=8,
     )
+
+
+def _fringes(shown: list[tuple[Spectrum, float]], measure: Measure) -> list[Fringes]:
+    if not isinstance(measure, OpticalThickness):
+        return []
+    return [each for each in (measure.first, measure.latest) if each][: len(shown)]
 
 
 def _draw_transforms(
     axes: Axes, shown: list[tuple[Spectrum, float]], measure: OpticalThickness
 ) -> None:
     assert measure.span
-    for (spectrum, value), colour in zip(shown, _COLOURS, strict=False):
-        found = transform(spectrum.within(*measure.span), measure.sought)
-        near = found.thickness < 3 * max(peak for _, peak in shown)
+    chosen = _fringes(shown, measure)
+    for (spectrum, _), fringes, colour in zip(shown, chosen, _COLOURS, strict=False):
+        found, value = Transform(spectrum.within(*measure.span)), fringes.thickness
+        near = found.thickness < max(3 * max(f.thickness for f in chosen), 12 * found.resolution)
         axes.plot(found.thickness[near], found.amplitude[near], color=colour, linewidth=1)
         height = np.interp(value, found.thickness, found.amplitude)
-        axes.plot(value, height, "v", color=colour, label=f"chosen peak: {value:.1f} nm")
+        method = "thin-film fit" if isinstance(fringes.basis, ThinFilm) else "chosen peak"
+        axes.plot(value, height, "v", color=colour, label=f"{method}: {value:.1f} nm")
     axes.set(xlabel="Optical thickness 2nL (nm)", ylabel="Fringe amplitude")
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)

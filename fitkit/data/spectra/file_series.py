@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.data.spectra.files import SpectraFile
+from fitkit.data.spectra.blocks import listing
 from fitkit.data.spectra.name_times import times_in_names, varying_number
 from fitkit.data.spectra.series import OTHER_WAYS, SINGLE_TIME, Choices, Series
+from fitkit.data.spectra.spectra_file import SpectraFile
 from fitkit.data.spectra.spectrum import Spectrum
 from fitkit.data.spectra.times_table import listed_times
 from fitkit.data.tables.table import Table
+from fitkit.data.tables.times.clocks import elapsed_seconds
 from fitkit.data.tables.times.time_column import time_columns
 from fitkit.data.tables.times.timing import Times, numeric_times, read_times, stepped
 from fitkit.errors import InputError
@@ -32,9 +34,10 @@ class FileSeries(Series):
         elif choices.word != "modified" and (own := self._own_times(file)):
             self.times = own
         else:
-            raise InputError(
-                f"{self.name} gives no time for its {count} spectra. {OTHER_WAYS}.", option="times"
-            )
+            message = f"{self.name} gives no time for its {count} spectra. {OTHER_WAYS}."
+            if file.blocks:
+                message += f" They are {listing(file.blocks)}; --signal chooses one by its title."
+            raise InputError(message, option="times")
 
     def spectrum(self, place: int) -> Spectrum:
         return self._spectra[place]
@@ -52,6 +55,10 @@ class FileSeries(Series):
                 return None
             seconds, about = read_times(table, column)
             return Times(seconds[-len(file.spectra) :], about)
+        stamps = [spectrum.stamp for spectrum in file.spectra]
+        if all(stamps) and len(set(stamps)) > 1:
+            seconds = elapsed_seconds(stamps, self.name, self.notices, dialect.day_first)
+            return Times(seconds, "from the clock in each block")
         if not file.headings:
             return None
         if (named := times_in_names(file.headings, dialect, self.notices)) is not None:

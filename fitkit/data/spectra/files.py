@@ -1,39 +1,39 @@
-"""The spectra in one file: a single one, one in each column, or one in each row."""
+"""The spectra in one file: a single one, or one in each column, row or block."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.choices import Selector
-from fitkit.data.spectra.axes import could_be_nanometres, in_nanometres, is_monotonic, names_axis
+from fitkit.data.spectra import blocks
+from fitkit.data.spectra.axes import (
+    could_be_nanometres,
+    in_nanometres,
+    is_monotonic,
+    names_axis,
+    sweeps,
+)
+from fitkit.data.spectra.columns import axis_columns, no_wavelengths, origin_of, read_columns
+from fitkit.data.spectra.jcamp import is_jcamp
+from fitkit.data.spectra.settings import drop_setting_taken_for_names, settings_text
+from fitkit.data.spectra.spectra_file import SpectraFile
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum
-from fitkit.data.tables.cells import NUMBER, decimal_mark, kind_of, split_value, to_float
+from fitkit.data.spectra.stacked import read_jcamp, read_stacked
+from fitkit.data.tables.cells import NUMBER, decimal_mark, split_value, to_float
 from fitkit.data.tables.finder import find_table, quoted
-from fitkit.data.tables.labels import is_time_unit, names_time, words
-from fitkit.data.tables.selection import column_error, listing, select, selector_of
+from fitkit.data.tables.labels import names_time
+from fitkit.data.tables.layouts.workbook import is_workbook
+from fitkit.data.tables.selection import column_error, listing, selector_of
 from fitkit.data.tables.source import Source
-from fitkit.data.tables.stamps import match_stamp
 from fitkit.data.tables.table import Column, Dialect, Table
+from fitkit.data.tables.text.decoding import to_utf8
 from fitkit.data.tables.values import read_values
 from fitkit.errors import InputError, Notice
 
-_RESULT = re.compile(r"reflect|reflex|transm|absorb|processed|^%? ?[rt] ?%?$", re.IGNORECASE)
-_CALIBRATION = {"dark", "ref", "reference", "white", "background", "pixel"}
-
-
-@dataclass
-class SpectraFile:
-    table: Table
-    spectra: list[Spectrum]
-    # For spectra in rows, the columns before them; for spectra in columns, their headings.
-    leading: list[Column] = field(default_factory=list)
-    headings: list[str] = field(default_factory=list)
-
-    @property
-    def notices(self) -> list[Notice]:
-        return self.table.notices
+# A line such as `500,25, 39,995`, where only the space tells the delimiter from the decimal mark.
+_COMMAS_FOR_BOTH = re.compile(rb"^ *\d+,\d+(, +-?\d+(,\d+)?([eE][-+]?\d+)?)+ *$", re.MULTILINE)
 
 
 def read_spectra(
@@ -41,16 +41,24 @@ def read_spectra(
     signal: Selector | None = None,
     sheet: Selector | None = None,
     decimal: str | None = None,
+    corrects: bool = True,
 ) -> SpectraFile:
+    """`corrects` says whether to apply the dark and reference blocks that a file may hold."""
+    content = b"" if is_workbook(source) else to_utf8(source.content, source.name)
+    if is_jcamp(content):
+        return read_jcamp(content.decode(errors="replace"), source.name, signal, decimal, corrects)
+    if b", " in content and len(_COMMAS_FOR_BOTH.findall(content)) > content.count(b"\n") / 2:
+        source, decimal = Source(source.name, re.sub(b", +", b";", content)), decimal or ","
     table = find_table(source, sheet, decimal, (_has_spectra,))
     table.dialect = Dialect(decimal=decimal)
-    columns = [column for column in table.columns if column.kind == NUMBER]
-    numbers = {column: read_values(table, column).numbers for column in columns}
-    if len(columns) < 2 or not _has_spectra(table):
+    if sum(column.kind == NUMBER for column in table.columns) < 2 or not _has_spectra(table):
         raise InputError(
             f"{table.place} holds no spectrum. A spectrum needs wavelengths and values, at least "
             f"{MIN_POINTS} of each."
         )
+    drop_setting_taken_for_names(table)
+    columns = [column for column in table.columns if column.kind == NUMBER]
+    numbers = {column: read_values(table, column).numbers for column in columns}
     across = np.array([heading_number(column.label, table) for column in columns])
     if not any(column.label for column in columns) and _starts_with_axis(numbers):
         across = np.array([numbers[column][0] for column in columns])
@@ -60,10 +68,23 @@ def read_spectra(
             across[0] = np.nan
     if _is_in_rows(table, columns[0], numbers[columns[0]], across):
         return _read_rows(table, numbers, across)
-    return _read_columns(table, numbers, across, signal)
+    axes = axis_columns(table, numbers)
+    if len(runs := sweeps(numbers[axes[0]])) > 1:
+        titles = blocks.titles_in(content.decode(errors="replace"), len(runs))
+        return read_stacked(table, numbers, axes, runs, titles, signal, corrects)
+    if any(c.is_time and c.number < axes[0].number for c in table.columns):
+        raise no_wavelengths(table)
+    return read_columns(table, numbers, axes, across, signal)
 
 
 def read_one_spectrum(file: SpectraFile) -> Spectrum:
+    if len(file.blocks) > 1:
+        raise InputError(
+            f"{file.table.place} holds {len(file.blocks)} spectra where one is needed: "
+            f"{blocks.listing(file.blocks)}. Choose one with --signal and its title, or give the "
+            "file alone.",
+            option="signal",
+        )
     if len(file.spectra) > 1:
         columns = [column for column in file.table.columns[1:] if column.filled.size]
         cause = (
@@ -118,82 +139,12 @@ def _read_rows(table: Table, numbers: dict[Column, FloatArray], across: FloatArr
     pixels = [column for column, x in zip(numbers, across, strict=True) if np.isfinite(x)]
     unit = (split_value(pixels[0].label) or ("", ""))[1]
     axis, is_wavelength = in_nanometres(
-        across[np.isfinite(across)], unit, _settings(table), table.notices
+        across[np.isfinite(across)], unit, settings_text(table), table.notices
     )
     leading = [column for column in table.filled_columns if column.number < pixels[0].number]
+    like = Spectrum(axis, axis, "", is_wavelength=is_wavelength, origin=origin_of(pixels))
     spectra = [
-        Spectrum(axis, values, f"spectrum {row} of {table.source}", is_wavelength=is_wavelength)
+        replace(like, values=values, name=f"spectrum {row} of {table.source}")
         for row, values in enumerate(np.column_stack([numbers[column] for column in pixels]), 1)
     ]
     return SpectraFile(table, spectra, leading)
-
-
-def _read_columns(
-    table: Table, numbers: dict[Column, FloatArray], across: FloatArray, signal: Selector | None
-) -> SpectraFile:
-    axes = [c for c in numbers if names_axis(f"{c.name} {c.unit}") and is_monotonic(numbers[c])]
-    # A row number or pixel number may stand before the wavelengths.
-    unnamed = [c for c in list(numbers)[:2] if is_monotonic(numbers[c]) and not c.is_time]
-    axes = axes or [c for c in unnamed if could_be_nanometres(numbers[c])][:1] or unnamed[:1]
-    if not axes or any(c.is_time and c.number < axes[0].number for c in table.columns):
-        raise InputError(
-            f"{table.place} has no column of wavelengths. Give spectra; if it is a transient "
-            "already, leave out the options for spectra."
-        )
-    chosen = [column for column in numbers if column not in axes]
-    chosen = [column for column in chosen if column.number > axes[0].number] or chosen
-    if signal is not None:
-        chosen = [select(table, signal, "signal")]
-    else:
-        chosen = _without_calibration(chosen)
-    if not chosen or chosen[0] not in numbers or chosen[0] in axes:
-        raise InputError(
-            f"{table.place} has no values beside its wavelengths. Check --signal.", option="signal"
-        )
-    settings, stamp = _settings(table), _header_stamp(table)
-    converted = {
-        axis: in_nanometres(numbers[axis], f"{axis.name} {axis.unit}", settings, table.notices)
-        for axis in axes
-    }
-    tops = dict(zip(numbers, across, strict=True))
-    file = SpectraFile(table, [])
-    for column in chosen:
-        axis = next((a for a in reversed(axes) if a.number < column.number), axes[0])
-        wavelength, is_wavelength = converted[axis]
-        one = len(chosen) == 1
-        name = table.source if one else f"{column.title} of {table.source}"
-        quantity, unit = (column.name, column.unit) if one else ("", "")
-        file.spectra.append(
-            Spectrum(wavelength, numbers[column], name, quantity, unit, stamp, is_wavelength)
-        )
-        top = f"{tops[column]:.15g}" if np.isfinite(tops[column]) else ""
-        is_bare = kind_of(column.label) == NUMBER
-        unit_of_time = column.unit if is_bare and is_time_unit(column.unit) else ""
-        file.headings.append(
-            " ".join(filter(None, [column.label or top, unit_of_time, column.comment]))
-        )
-    return file
-
-
-def _without_calibration(columns: list[Column]) -> list[Column]:
-    """Of Sample, Dark, Reference and Reflectance, only the last is the spectrum."""
-    measured = [c for c in columns if not _CALIBRATION.intersection(words(c.name))]
-    results = [c for c in measured if _RESULT.search(c.name) or _RESULT.search(c.label)]
-    return results or measured or columns
-
-
-def _settings(table: Table) -> str:
-    return "\n".join(" ".join(row[:20]) for row in table.preamble)
-
-
-def _header_stamp(table: Table) -> str:
-    """The date and clock of acquisition: the first that the header gives."""
-    found = []
-    for row in table.preamble:
-        pieces = re.sub(r"[=;]|(?<=[^\W\d])[,:]", " ", " ".join(row[:20])).split()[:20]
-        tails = (" ".join(pieces[start:]) for start in range(len(pieces)))
-        if stamp := next(filter(match_stamp, tails), None):
-            found.append(stamp)
-    clock = next((stamp for stamp in found if stamp.count(":") > 1), "")
-    date = next((stamp for stamp in found if ":" not in stamp), "")
-    return f"{date} {clock}" if date and match_stamp(f"{date} {clock}") else clock

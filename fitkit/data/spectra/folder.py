@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
+from fitkit.data.spectra.spelling import Spelling
 from fitkit.data.tables.labels import words
 from fitkit.errors import InputError, Notice
 
@@ -23,7 +24,8 @@ def natural_key(name: str) -> list[str | float]:
 def list_files(folder: Path, excluded: list[Path]) -> list[Path]:
     """The visible files of `folder` in natural order."""
     try:
-        others = {path.resolve() for path in excluded}
+        on_disk = Spelling().on_disk
+        others = {on_disk(path.resolve()) for path in excluded}
         files = [
             path
             for path in folder.iterdir()
@@ -31,7 +33,7 @@ def list_files(folder: Path, excluded: list[Path]) -> list[Path]:
             and path.name.lower() not in _SYSTEM_FILES
             and path.suffix.lower() not in _OTHER_KINDS
             and path.is_file()
-            and path.resolve() not in others
+            and not (others and on_disk(path.resolve()) in others)
         ]
     except OSError as cause:
         raise InputError(f"Cannot list {folder}: {cause.strerror}. Check its rights.") from cause

@@ -11,7 +11,9 @@ from fitkit.data.choices import DecimalMark, FilePath, Selector
 from fitkit.data.spectra.file_series import FileSeries
 from fitkit.data.spectra.files import read_one_spectrum
 from fitkit.data.spectra.folder_series import FolderSeries
-from fitkit.data.spectra.measures import Measure, choose_measure
+from fitkit.data.spectra.measures import choose_measure
+from fitkit.data.spectra.measures.base import Measure
+from fitkit.data.spectra.measures.phase import PhaseShift
 from fitkit.data.spectra.series import Choices, Series
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum, UnusableSpectrum
 from fitkit.data.tables.source import as_path, is_folder
@@ -41,17 +43,20 @@ def eot(
 ) -> Transient:
     """Effective optical thickness (2nL, in nm) against time, from reflectance spectra.
 
-    `source` is a folder with a spectrum in each file, or a file with one in each row or column.
+    `source` is a folder of spectra, one to a file, or a file with one in each row, column or block.
     `times` is a table of names and times, a list of times, or "header", "name" or "modified";
     `interval` is a fixed step instead. `range` limits the wavelengths and `eot_range` the optical
     thicknesses, both as "LOW:HIGH" or a pair, in nm unless they carry a unit. `measure` is "eot",
-    "peak" or "dip" for the position of a fringe or resonance, or a wavelength for the reflectance
-    there. `dark` and `reference` are files of one spectrum. `figure` is a PNG, SVG or PDF file in
-    which to show what was measured. The rest is as in `fitkit.read`.
+    "phase" for its shift since the first spectrum, "peak" or "dip" for the position of a fringe or
+    resonance, or a wavelength for the reflectance there. `dark` and `reference` are files of one
+    spectrum. `figure` is a PNG, SVG or PDF file in which to show what was measured. The rest is as
+    in `fitkit.read`.
     """
     method = choose_measure(measure, range, eot_range)
     dialect = Dialect(time_unit, day_first, mark_named(decimal))
-    choices = Choices(times, interval, signal, sheet, dialect)
+    choices = Choices(
+        times, interval, signal, sheet, dialect, dark is not None or reference is not None
+    )
     if is_folder(source):
         # These files may lie among the spectra.
         companions = [dark, reference, figure, times]
@@ -66,6 +71,12 @@ def eot(
 
     # Following a peak needs the order of time; only two spectra are kept, for the figure.
     order = np.argsort(series.times.seconds, kind="stable")
+    if len(order) == 1 and isinstance(method, PhaseShift):
+        raise InputError(
+            f"{series.name} holds one spectrum, and --measure phase gives the shift between "
+            "spectra. Give a series, or use --measure eot.",
+            option="measure",
+        )
     values = np.full(len(order), np.nan)
     shown: list[tuple[Spectrum, float]] = []
     failures: dict[str, list[str]] = defaultdict(list)
@@ -77,10 +88,10 @@ def eot(
         except UnusableSpectrum as failure:
             # Only the text, since the traceback would hold on to the file's content.
             failures[failure.code].append(str(failure))
-    if not shown:
-        raise InputError(next(iter(failures.values()))[0])
-
     measured = np.isfinite(values)
+    if measured.sum() < len(values) / 2:
+        raise _too_few(failures, method, series.name, len(values))
+
     transient = Transient(
         series.times.seconds[measured],
         values[measured],
@@ -88,7 +99,9 @@ def eot(
         unit=method.unit,
         source=series.name,
         sha256=series.sha256,
-        description=_description(method, series, int(measured.sum()), floor, lamp),
+        description=_description(
+            method, series, int(measured.sum()), shown[0][0].origin, floor, lamp
+        ),
         simulated=series.simulated,
         warnings=[*series.notices, *_summaries(failures, method, len(values))],
     )
@@ -110,10 +123,28 @@ def _usable(spectrum: Spectrum) -> Spectrum:
     return spectrum
 
 
+def _too_few(failures: dict[str, list[str]], method: Measure, name: str, total: int) -> InputError:
+    """What is left of such a series is a chance selection, and often of wrong peaks."""
+    code = max(failures, key=lambda code: len(failures[code]))
+    message, lost = failures[code][0], sum(map(len, failures.values()))
+    if total > 1:
+        message = f"{lost} of the {total} spectra in {name} give no value. {message}"
+    if code == "no_fringes":
+        message += f" Or measure something else: {method.alternatives}."
+    if lost < total:
+        message += f" To keep only the other {total - lost}, list them in --times."
+    return InputError(message, option="measure" if code == "no_fringes" else None)
+
+
 def _description(
-    method: Measure, series: Series, count: int, dark: Spectrum | None, lamp: Spectrum | None
+    method: Measure,
+    series: Series,
+    count: int,
+    origin: str,
+    dark: Spectrum | None,
+    lamp: Spectrum | None,
 ) -> str:
-    parts = [f"{count} {'spectra' if count > 1 else 'spectrum'}", method.description]
+    parts = [f"{count} {'spectra' if count > 1 else 'spectrum'} from {origin}", method.description]
     parts += [f"{role} {s.name}" for role, s in (("dark", dark), ("reference", lamp)) if s]
     return "; ".join([*parts, f"time {series.times.description}"])
 

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from fitkit.data.choices import TIME_SOURCES, Selector
-from fitkit.data.spectra.files import SpectraFile, read_spectra
+from fitkit.data.spectra.files import read_spectra
+from fitkit.data.spectra.spectra_file import SpectraFile
 from fitkit.data.spectra.spectrum import Spectrum
 from fitkit.data.tables.source import load
 from fitkit.data.tables.table import Dialect
@@ -28,6 +29,8 @@ class Choices:
     signal: Selector | None
     sheet: Selector | None
     dialect: Dialect
+    # Whether --dark or --reference is given, in place of any that the files hold.
+    has_calibration: bool
 
     @property
     def word(self) -> str | None:
@@ -58,7 +61,8 @@ class Series:
 
     def read_file(self, source: Any) -> SpectraFile:
         loaded, choices = load(source), self.choices
-        file = read_spectra(loaded, choices.signal, choices.sheet, choices.dialect.decimal)
+        decimal, corrects = choices.dialect.decimal, not choices.has_calibration
+        file = read_spectra(loaded, choices.signal, choices.sheet, decimal, corrects)
         self._hashes[loaded.name] = loaded.sha256
         self.simulated |= file.table.simulated
         # What holds for one file mostly holds for all, and is said once.

@@ -1,5 +1,6 @@
 """One spectrum, and what is done to it before it is measured."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,13 @@ from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
 
 MIN_POINTS = 8
+Span = tuple[float, float]
+_MOST_PERCENT = 200
+
+
+def are_counts(values: FloatArray) -> bool:
+    """Whether `values` are too great for a reflectance, even one in percent."""
+    return bool(np.count_nonzero(values > _MOST_PERCENT) > len(values) / 4)
 
 
 class UnusableSpectrum(InputError):
@@ -21,7 +29,10 @@ class UnusableSpectrum(InputError):
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Values against ascending wavelength in nm. `stamp` is the date and clock in its header."""
+    """Values against ascending wavelength in nm.
+
+    `stamp` is the date and clock in its header, and `origin` says where in its file it stood.
+    """
 
     wavelength: FloatArray
     values: FloatArray
@@ -31,12 +42,14 @@ class Spectrum:
     stamp: str = ""
     # False for an axis, such as a Raman shift, that cannot be turned into wavelengths.
     is_wavelength: bool = True
+    origin: str = ""
 
     def tidied(self) -> "Spectrum":
-        """Sorted, without missing values, and with one value for each wavelength."""
+        """Sorted, without missing values, and with the mean where a wavelength is repeated."""
         present = np.isfinite(self.wavelength) & np.isfinite(self.values)
-        wavelength, first = np.unique(self.wavelength[present], return_index=True)
-        return replace(self, wavelength=wavelength, values=self.values[present][first])
+        wavelength, places = np.unique(self.wavelength[present], return_inverse=True)
+        means = np.bincount(places, self.values[present]) / np.bincount(places)
+        return replace(self, wavelength=wavelength, values=means)
 
     def within(self, low: float, high: float) -> "Spectrum":
         inside = (self.wavelength >= low) & (self.wavelength <= high)
@@ -51,18 +64,28 @@ class Spectrum:
         ratio = (self.values - floor) / np.where(lamp > 0, lamp, np.nan)
         return replace(self, values=ratio, quantity="Reflectance", unit="")
 
-    def quiet_span(self) -> tuple[float, float]:
+    def quiet_span(self) -> Span:
         """The wavelengths left after cutting off noisy ends, where the lamp is dim."""
-        noise = median_filter(np.abs(np.diff(self.values, 4)), max(len(self.values) // 25, 9))
+        noise = self._roughness(4)
         # A resonance is rough too, so noise counts only if it is large beside the signal.
         signal = np.subtract(*np.percentile(self.values, [90, 10]))
-        quiet = np.flatnonzero(noise <= max(5 * np.median(noise), 0.1 * signal))
+        is_quiet = noise <= max(5 * np.median(noise), 0.1 * signal)
+        if len(self.values) > 2 * MIN_POINTS:
+            # Coarsely sampled fringes are rough as well, but unlike noise fade at higher order.
+            is_quiet |= np.pad(self._roughness(8), 2, "edge") < noise / 4
+        quiet = np.flatnonzero(is_quiet)
         return float(self.wavelength[quiet[0]]), float(self.wavelength[quiet[-1] + 4])
 
     def is_clipped(self) -> bool:
         """Whether many more points have the top value than rounding would put there."""
         counts = np.unique(self.values, return_counts=True)[1]
         return len(counts) > 1 and bool(counts[-1] > max(0.02 * len(self.values), 5 * counts[-2]))
+
+    def _roughness(self, order: int) -> FloatArray:
+        """The local size of differences, scaled so that white noise is as rough at any order."""
+        scale = (math.comb(8, 4) / math.comb(2 * order, order)) ** 0.5
+        differences = scale * np.abs(np.diff(self.values, order))
+        return median_filter(differences, max(len(self.values) // 25, 9))
 
     def _at(self, wavelength: FloatArray) -> FloatArray:
         return np.interp(wavelength, self.wavelength, self.values, left=np.nan, right=np.nan)

@@ -1,0 +1,92 @@
+"""The effective optical thickness of each spectrum."""
+
+from fitkit.data.spectra.fourier import Peak, Transform
+from fitkit.data.spectra.fringes import Fringes, NoFringes, find_fringes
+from fitkit.data.spectra.measures.base import Measure
+from fitkit.data.spectra.spectrum import MIN_POINTS, Span, Spectrum, UnusableSpectrum
+from fitkit.data.spectra.thin_film import ThinFilm
+
+# Silicon absorbs below 500 nm, and silicon detectors fade above 1000 nm.
+_USUAL_SPAN = (500.0, 1000.0)
+_NARROWEST_USUAL = 200  # nm; with less of the usual span than this, the whole spectrum is used
+
+
+class OpticalThickness(Measure):
+    name = "EOT"
+    alternatives = "--measure peak or dip for one fringe, or a wavelength such as --measure 650nm"
+
+    def __init__(self, span: Span | None, sought: Span | None) -> None:
+        super().__init__(span)
+        self.sought = sought
+        # Those of the first and of the latest spectrum that had any.
+        self.first: Fringes | None = None
+        self.latest: Fringes | None = None
+        self._methods: dict[str, None] = {}
+
+    @property
+    def description(self) -> str:
+        methods = " or ".join(method or "by the Fourier peak" for method in self._methods)
+        return super().description + (f", {methods}" if any(self._methods) else "")
+
+    def _default_span(self, spectrum: Spectrum) -> Span:
+        whole = spectrum.quiet_span()
+        usual = max(whole[0], _USUAL_SPAN[0]), min(whole[1], _USUAL_SPAN[1])
+        part = spectrum.within(*usual)
+        if usual[1] - usual[0] < _NARROWEST_USUAL or len(part.values) < MIN_POINTS:
+            return whole
+        narrow = self._tried(part)
+        if narrow and not narrow.doubt:
+            return usual
+        # A thin film needs every wavelength there is, unless the ends spoil it.
+        wide = self._tried(spectrum.within(*whole))
+        if not (narrow and isinstance(narrow.basis, ThinFilm)):
+            return whole
+        is_worse = (
+            wide and isinstance(wide.basis, ThinFilm) and wide.basis.error > narrow.basis.error
+        )
+        return usual if is_worse or not wide else whole
+
+    def _tried(self, part: Spectrum) -> Fringes | None:
+        try:
+            return find_fringes(Transform(part), self.sought)
+        except NoFringes:
+            return None
+
+    def _measure(self, part: Spectrum) -> float:
+        transform, before = Transform(part), self.latest
+        found = self._fringes(part, transform)
+        if before and abs(found.thickness - before.thickness) > transform.resolution / 2:
+            self.doubts["peak_jump"].append(
+                f"{part.name} jumps from {before.thickness:.0f} to {found.thickness:.0f} nm. That "
+                "is another peak, unless the pores filled at once. Hold one peak with --eot-range."
+            )
+        if isinstance(found.basis, Peak):
+            self._methods["less a curved background" if found.basis.curved else ""] = None
+        else:
+            self._methods["by a thin-film fit"] = None
+        return found.thickness
+
+    def _fringes(self, part: Spectrum, transform: Transform) -> Fringes:
+        try:
+            found = find_fringes(transform, self.sought, self.latest)
+        except NoFringes as lack:
+            raise UnusableSpectrum("no_fringes", self._refusal(part, transform, lack)) from lack
+        if found.doubt:
+            self.doubts["weak_fringes"].append(f"{part.name} {found.doubt}")
+        self.first, self.latest = self.first or found, found
+        return found
+
+    def _refusal(self, part: Spectrum, transform: Transform, lack: NoFringes) -> str:
+        message = (
+            f"{part.name} shows no fringes from {part.wavelength[0]:.0f} to "
+            f"{part.wavelength[-1]:.0f} nm{' within --eot-range' if self.sought else ''}, or too "
+            "few to tell from the lamp's shape: that takes 1.5, which a film thinner than "
+            f"{1.5 * transform.resolution:.0f} nm in EOT does not have. Widen "
+            f"{'--eot-range or ' if self.sought else ''}--range, or give --reference."
+        )
+        if lack.ripple:
+            message += (
+                f" If its faint ripple of {lack.ripple:.0f} nm is the film's, give --eot-range "
+                f"{0.8 * lack.ripple:.0f}:{1.2 * lack.ripple:.0f}."
+            )
+        return message

@@ -1,0 +1,79 @@
+"""The optical thickness of a film with too few fringes for the Fourier method.
+
+A few fringes and the lamp's shape share the same frequencies, so both are fitted at once. Almost
+any smooth spectrum can be fitted so; the work here is to refuse what is no film.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from fitkit.arrays import FloatArray
+from fitkit.data.spectra.airy_fit import INDEPENDENT_VALUES, AiryFit, Solution
+from fitkit.data.spectra.fourier import Transform
+
+_FEWEST_FRINGES, MOST_FRINGES = 1.4, 5.0
+_BINS = 64
+# A film's spectrum turns at least twice, each time by this share of its whole swing.
+_TURN = 0.03
+# These limits part simulated films from lamps and absorption bands; see benchmarks/spectra.py.
+_TOLERATED_MISFIT = 0.2  # of the fringes' own standard deviation
+_TOLERATED_ERROR = 0.04  # of the optical thickness
+_TOLERATED_SURPRISE = 20  # χ² of the seven priors, which chance passes 6 times in 1000
+# The fringes' share of the whole variation: the lamp may neither dwarf nor cancel them.
+_LEAST_SHARE, _MOST_SHARE = 0.5, 1.25
+
+
+class ThinFilm(NamedTuple):
+    """`curve` is the fitted spectrum at `wavelength`; `height` is the fringes' amplitude."""
+
+    thickness: float
+    error: float
+    height: float
+    wavelength: FloatArray
+    curve: FloatArray
+    solution: Solution
+
+
+def fit_thin_film(transform: Transform, before: ThinFilm | None = None) -> ThinFilm | None:
+    """None unless 1.4 to 5 fringes explain the spectrum and are determined by it."""
+    position, values = _binned(transform.position), _binned(transform.values)
+    if len(values) < INDEPENDENT_VALUES or _turns(values) < 2:
+        return None
+    # The model is positive, as a spectrum less its baseline is not.
+    floor = min(values.min(), 0.0)
+    scale = values.max() - floor
+    model = AiryFit(position, (values - floor) / scale)
+    found = model.solve(before.solution if before else None)
+    curve = model.curve(found.parameters)
+    swing = model.rms(curve - model.curve(found.parameters, with_fringes=False))
+    variation = model.rms(curve - curve.mean())
+    if not (
+        _FEWEST_FRINGES <= found.fringes <= MOST_FRINGES
+        and found.error < _TOLERATED_ERROR * found.fringes
+        and found.surprise < _TOLERATED_SURPRISE
+        and model.misfit(found.parameters) < _TOLERATED_MISFIT * swing
+        and _LEAST_SHARE * variation < swing < _MOST_SHARE * variation
+        and _turns(curve) >= 2
+    ):
+        return fit_thin_film(transform) if before else None
+    return ThinFilm(
+        thickness=found.fringes * transform.resolution,
+        error=found.error * transform.resolution,
+        height=2**0.5 * swing * scale,
+        wavelength=1 / (1 / transform.central_wavelength + position / transform.resolution),
+        curve=curve * scale + floor,
+        solution=found,
+    )
+
+
+def _binned(values: FloatArray) -> FloatArray:
+    edges = np.linspace(0, len(values), min(_BINS, len(values) // 2) + 1).astype(int)
+    return np.add.reduceat(values, edges[:-1]) / np.diff(edges)
+
+
+def _turns(values: FloatArray) -> int:
+    # Rounding errors turn a flat spectrum too.
+    least = max(_TURN * np.ptp(values), 1e-9 * np.abs(values).max(), np.finfo(float).tiny)
+    return sum(len(find_peaks(sign * values, prominence=least)[0]) for sign in (1, -1))
