@@ -9,6 +9,7 @@ from fitkit.data.spectra.thin_film import ThinFilm
 # Silicon absorbs below 500 nm, and silicon detectors fade above 1000 nm.
 _USUAL_SPAN = (500.0, 1000.0)
 _NARROWEST_USUAL = 200  # nm; with less of the usual span than this, the whole spectrum is used
+_AGREEMENT = 0.1  # of the optical thickness; past this, the fit with more fringes is believed
 
 
 class OpticalThickness(Measure):
@@ -41,10 +42,7 @@ class OpticalThickness(Measure):
         wide = self._tried(spectrum.within(*whole))
         if not (narrow and isinstance(narrow.basis, ThinFilm)):
             return whole
-        is_worse = (
-            wide and isinstance(wide.basis, ThinFilm) and wide.basis.error > narrow.basis.error
-        )
-        return usual if is_worse or not wide else whole
+        return usual if not wide or _is_sharper(narrow.basis, wide.basis) else whole
 
     def _tried(self, part: Spectrum) -> Fringes | None:
         try:
@@ -90,3 +88,8 @@ class OpticalThickness(Measure):
                 f"{0.8 * lack.ripple:.0f}:{1.2 * lack.ripple:.0f}."
             )
         return message
+
+
+def _is_sharper(fit: ThinFilm, other: ThinFilm | Peak) -> bool:
+    agree = abs(fit.thickness - other.thickness) < _AGREEMENT * other.thickness
+    return agree and isinstance(other, ThinFilm) and fit.error < other.error
