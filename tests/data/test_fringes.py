@@ -76,6 +76,13 @@ def test_a_series_keeps_its_method_where_the_first_spectrum_would_have_had_anoth
         assert " or " not in found.description
 
 
+def test_a_lamp_that_distorts_the_shift_of_the_peak_is_flagged_and_spares_the_phase():
+    spectra = [airy(4.2 * ONE_FRINGE + shift) * LAMP for shift in (0, 10)]
+    assert codes(measure(*spectra)) == ["weak_fringes"]
+    phase = measure(*spectra, measure="phase")
+    assert (phase.signal[1], codes(phase)) == (pytest.approx(10, rel=0.02), [])
+
+
 def test_a_series_that_loses_most_of_its_spectra_stops():
     with pytest.raises(InputError, match=r"2 of the 3 spectra.*--measure peak.*650nm"):
         measure(airy(9000), airy(500), airy(400))

@@ -9,6 +9,7 @@ from fitkit.data.spectra.thin_film import ThinFilm
 # Silicon absorbs below 500 nm, and silicon detectors fade above 1000 nm.
 _USUAL_SPAN = (500.0, 1000.0)
 _NARROWEST_USUAL = 200  # nm; with less of the usual span than this, the whole spectrum is used
+_CLEAR_OF_LAMP = 6.5  # fringes; a parabola leaves enough of a lamp to pull a peak with fewer
 _AGREEMENT = 0.1  # of the optical thickness; past this, the fit with more fringes is believed
 
 
@@ -57,6 +58,14 @@ class OpticalThickness(Measure):
             self.doubts["peak_jump"].append(
                 f"{part.name} jumps from {before.thickness:.0f} to {found.thickness:.0f} nm. That "
                 "is another peak, unless the pores filled at once. Hold one peak with --eot-range."
+            )
+        count = found.thickness / transform.resolution
+        is_curved = isinstance(found.basis, Peak) and found.basis.curved
+        if is_curved and count < _CLEAR_OF_LAMP and not found.doubt:
+            self.doubts["weak_fringes"].append(
+                f"{part.name} has only {count:.1f} fringes on a curved background, which can "
+                "stretch or shrink a shift by a tenth or more. Give --reference, or use --measure "
+                "phase."
             )
         if isinstance(found.basis, Peak):
             self._methods["less a curved background" if found.basis.curved else ""] = None
