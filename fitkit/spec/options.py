@@ -176,7 +176,7 @@ class ReadOptions(TypedDict, total=False):
     range: Annotated[Range | None, _own(
         "LOW:HIGH", "Spectra: the wavelengths to use, such as 500:800 (nm).", "range")]
     measure: Annotated[Quantity | None, _own(
-        "WHAT", "Spectra: eot (the default), peak, dip, or a wavelength such as 650nm.")]
+        "WHAT", "Spectra: eot (the default), phase, peak, dip, or a wavelength such as 650nm.")]
     eot_range: Annotated[Range | None, _own(
         "LOW:HIGH", "Spectra: where to seek the optical thickness (nm).", "range")]
     dark: Annotated[FilePath | None, _own("FILE", "Spectra: a dark spectrum to subtract.", "path")]
