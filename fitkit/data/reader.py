@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from fitkit.arrays import FloatArray
 from fitkit.data.choices import DecimalMark, FilePath, Selector, Transform
 from fitkit.data.control import less_control
 from fitkit.data.tables.conditions import Kept, conditions, kept_rows
@@ -21,6 +23,9 @@ from fitkit.data.tables.selection import (
 )
 from fitkit.data.tables.source import is_folder
 from fitkit.data.tables.table import Column, Dialect, Table
+from fitkit.data.tables.times.pairs import mark_paired_times
+from fitkit.data.tables.times.restarts import run_starts
+from fitkit.data.tables.times.runs import labels_runs, rows_of_run, run_selectors, split_run
 from fitkit.data.tables.times.time_column import time_columns, time_of
 from fitkit.data.tables.times.timing import interval_seconds, read_times, stepped, unit_size
 from fitkit.data.tables.values import Values, mark_named, read_values
@@ -32,6 +37,15 @@ from fitkit.units import Quantity, Range
 SPECTRA_OPTIONS = ("times", "range", "measure", "eot_range", "dark", "reference")
 _COMMON_OPTIONS = ("signal", "sheet", "interval", "time_unit", "day_first", "decimal")
 _ROLES = ("time", "signal", "error", "input", "reference_channel")
+
+
+class _Opened(NamedTuple):
+    """A table, the column of each role that was named, the rows to keep, and any run asked for."""
+
+    table: Table
+    chosen: dict[str, Column]
+    kept: Kept
+    run: int | None
 
 
 def read(
@@ -91,11 +105,11 @@ def read(
             raise InputError(message, option=name)
         transient = source
     else:
-        table, chosen, kept = _open(source, options)
-        transient = _from_table(table, dict(chosen), kept, interval)
+        opened = _open(source, options)
+        transient, chosen = _from_table(opened, interval), opened.chosen
         if column := chosen.get("reference_channel"):
             own = {"signal": column} | {role: c for role, c in chosen.items() if role == "time"}
-            control = _from_table(table, own, kept, interval)
+            control = _from_table(opened._replace(chosen=own), interval)
     if transform:
         transient, control = (
             transient.transformed(transform),
@@ -105,18 +119,34 @@ def read(
 
 
 def channels(source: Any, **options: Any) -> list[str]:
-    """A `signal` selector for each signal column; `options` are those of `read`.
+    """A `signal` selector for each signal column and run; `options` are those of `read`.
 
     Spectra have the one channel "".
     """
     if _is_spectra(source, options):
         return [""]
-    table, chosen, kept = _open(source, options | {"signal": None})
-    taken = [*chosen.values(), *kept.constant]
-    if "time" not in chosen and options.get("interval") is None:
-        taken += time_columns(table, None)
+    table, chosen, kept, _ = _open(source, options | {"signal": None})
+    times = []
+    if options.get("interval") is None:
+        times = [chosen["time"]] if "time" in chosen else time_columns(table, None)
+    taken = [*chosen.values(), *kept.constant, *times]
+
+    @cache
+    def seconds(time: Column) -> FloatArray:
+        try:
+            return read_times(table, time).seconds
+        except InputError:  # Reading that channel will say why.
+            return np.zeros(len(table))
+
+    def selectors(signal: Column) -> list[str]:
+        rows = _own_rows(table, signal) & kept.rows
+        starts = run_starts(seconds(time_of(table, times, signal)), rows) if times else []
+        if starts and len(columns) > 1 and labels_runs(signal, rows, starts):
+            return []
+        return run_selectors(selector_of(table, signal), starts)
+
     columns = signal_columns(table, taken) or [only_signal(table, taken)]
-    return [selector_of(table, column) for column in columns]
+    return [selector for column in columns for selector in selectors(column)]
 
 
 def check_reading(options: dict[str, Any]) -> None:
@@ -154,18 +184,23 @@ def _is_spectra(source: Any, options: dict[str, Any]) -> bool:
     return is_folder(source) or any(options.get(name) is not None for name in SPECTRA_OPTIONS)
 
 
-def _open(source: Any, options: dict[str, Any]) -> tuple[Table, dict[str, Column], Kept]:
-    """The table, the column of each role for which `options` name one, and the rows to keep."""
+def _open(source: Any, options: dict[str, Any]) -> _Opened:
     given = options.get
     signal = given("signal")
+    of_all_runs, run = split_run(signal)
 
     def has_signal(table: Table) -> bool:
-        return isinstance(signal, str) and not signal.isdecimal() and bool(matching(table, signal))
+        names = (n for n in (signal, of_all_runs) if isinstance(n, str) and not n.isdecimal())
+        return any(matching(table, name) for name in names)
 
     dialect = Dialect(given("time_unit"), given("day_first"), mark_named(given("decimal")))
     table = open_table(source, given("sheet"), dialect, has_signal)
     kept = kept_rows(table, given("where"))
     separate_channels(table, kept.rows)
+    if run is None or matching(table, options["signal"]):
+        run = None
+    else:
+        options = options | {"signal": of_all_runs}
     chosen: dict[str, Column] = {}
     for role in _ROLES:
         if given(role) is None:
@@ -177,12 +212,14 @@ def _open(source: Any, options: dict[str, Any]) -> tuple[Table, dict[str, Column
                     f"--{other} and {_flag(role)} are both {column.title}. Change one.", option=role
                 )
         chosen[role] = column
-    return table, chosen, kept
+    guesses = mark_paired_times(table, [c for role, c in chosen.items() if role != "time"])
+    if "time" not in chosen and given("interval") is None:
+        table.notices += guesses
+    return _Opened(table, chosen, kept, run)
 
 
-def _from_table(
-    table: Table, chosen: dict[str, Column], kept: Kept, interval: Quantity | None
-) -> Transient:
+def _from_table(opened: _Opened, interval: Quantity | None) -> Transient:
+    table, chosen, kept = opened.table, dict(opened.chosen), opened.kept
     if len(table.columns) == 2 and any(">>>>>" in "".join(row) for row in table.preamble):
         message = f"{table.source} looks like one spectrum, not a transient. Give its folder."
         table.notices.append(Notice("looks_like_spectrum", message))
@@ -199,7 +236,7 @@ def _from_table(
         table, [*times, *chosen.values(), *kept.constant]
     )
     chosen.pop("reference_channel", None)  # It is read apart, since it may have its own times.
-    rows = np.ones(len(table), bool) if signal.rows is None else signal.rows
+    rows = _own_rows(table, signal)
     if interval is not None:
         seconds, about_time = stepped(np.cumsum(rows) - 1, interval, table.dialect)
     else:
@@ -214,9 +251,9 @@ def _from_table(
             # Rows beyond the end of a short channel are not its missing readings.
             rows = rows & np.isin(np.arange(len(table)), np.union1d(time.filled, signal.filled))
 
-    rows = rows & kept.rows
-    columns = {"signal": signal, **chosen}
-    values = {role: _numbers(table, column, role, kept.rows) for role, column in columns.items()}
+    rows, about_run = rows_of_run(table, signal, seconds, rows & kept.rows, opened.run)
+    columns, read_rows = {"signal": signal, **chosen}, rows if about_run else kept.rows
+    values = {role: _numbers(table, column, role, read_rows) for role, column in columns.items()}
     about = [f"sheet '{table.sheet}'"] if table.sheet else []
     about += [f"time {about_time}"] + [_about(role, columns[role], values[role]) for role in values]
     keep = slice(None) if rows.all() else rows
@@ -236,10 +273,14 @@ def _from_table(
         input_unit=values["input"].unit if "input" in values else "",
         source=table.source if table.sha256 else "",
         sha256=table.sha256,
-        description="; ".join(about + kept.about),
+        description="; ".join(about + about_run + kept.about),
         simulated=table.simulated,
         warnings=table.notices,
     )
+
+
+def _own_rows(table: Table, signal: Column) -> np.ndarray:
+    return np.ones(len(table), bool) if signal.rows is None else signal.rows
 
 
 def _numbers(table: Table, column: Column, role: str, kept: np.ndarray) -> Values:

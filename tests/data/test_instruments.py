@@ -172,3 +172,23 @@ def test_qcm_d_keeps_the_eighth_digit_and_each_sensors_time():
     assert second.time.tolist() == [0.35, 0.85]
     assert second.signal.tolist() == [14901234.501, 14901234.402]
     assert read(text, signal="D3_1").time.tolist() == [0.1, 0.6]
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "rows", "duration", "first", "warning"),
+    [
+        ("shifted-names.xlsx", {"signal": "Channel 2"}, 60, 59, 200, None),
+        ("xy-pairs.txt", {"signal": "Run2_Y", "time_unit": "s"}, 20, 95, 20, None),
+        ("segments.lvm", {}, 15, 122, 10, None),
+        ("placeholder-step.lvm", {}, 20, 19, 10, "assumed_interval"),
+        ("second-table.dta", {"signal": "Zreal"}, 15, 140, 1000, "other_tables"),
+        ("minutes-then-hours.csv", {}, 20, 5700, 10, None),
+        ("dotted-am-pm.csv", {}, 20, 1140, 10, None),
+        ("units-row.csv", {"signal": "R", "transform": "conductance"}, 20, 19, 1e-4, None),
+        ("error-value.csv", {}, 19, 19, 1e-8, "overload"),
+    ],
+)
+def test_files_that_invite_a_misreading(reference, file, options, rows, duration, first, warning):
+    transient = fitkit.read(reference / "cases" / file, **options)
+    assert (len(transient), transient.time[-1], transient.signal[0]) == (rows, duration, first)
+    assert next(iter(codes(transient)), None) == warning

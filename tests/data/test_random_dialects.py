@@ -98,6 +98,7 @@ PIECES += [
     "True",
     "kΩ",
 ]
+PIECES += ["\nDelta_X\t1\nX_Value\t", "s,µA,", "1.30pm", "sqrt(t)", "X", "0,1\n1,2\n", "7e22"]
 
 
 @settings(max_examples=300)

@@ -25,6 +25,11 @@ _MISSING = re.compile(
     r"[-+]?(?:nan|n/?a|n\.a\.|null|none|nat|-+|–|—|\?+|\*+|\d\.#\w+|#+(?:[a-z/0]+[!?]|n/a|nv)|##+)",
     re.IGNORECASE,
 )
+# 11.50am and 14h05 are values, as 12.01pm and 14h are; their column shows that they are clocks.
+_ODD_CLOCK = re.compile(
+    r"00?(\.00){0,2} ?[ap]\.? ?m\.?|0+ ?h ?00?|(0+ ?h ?)?(00? ?m(in)? ?)?(00?([.,]0+)? ?s(ec)?)?",
+    re.IGNORECASE,
+)
 _TO_SHAPE = str.maketrans("123456789", "0" * 9)
 _LOOKS_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -89,6 +94,8 @@ def _kind_of_shape(shape: str) -> str:
         return TEXT
     if value := split_value(shape):
         return QUANTITY if value[1] else NUMBER
+    if _ODD_CLOCK.fullmatch(shape):
+        return QUANTITY
     if match_stamp(shape):
         return STAMP
     return MISSING if _MISSING.fullmatch(shape) or OVERLOAD.fullmatch(shape) else TEXT

@@ -15,6 +15,7 @@ from fitkit.errors import InputError, Notice
 
 # Beside a table ten times as long, one of at most this many rows is a list of settings.
 _SETTINGS_ROWS = 20
+_FEW_ROWS = 4
 
 
 def has_time(table: Table) -> bool:
@@ -59,7 +60,12 @@ def find_table(
     by_sheet: dict[str, list[Table]] = {}
     for table in tables:
         by_sheet.setdefault(table.sheet, []).append(table)
-    by_sheet = {name: _without_settings(group) for name, group in by_sheet.items()}
+    minor: list[Table] = []
+    for name, group in by_sheet.items():
+        main = _without_settings(group)
+        short = [table for table in group if table not in main and _is_record(table, main)]
+        by_sheet[name] = main + short
+        minor += short
     selectors = {
         table: ":".join(filter(None, [name, str(n) if len(group) > 1 or not name else ""]))
         for name, group in by_sheet.items()
@@ -77,6 +83,7 @@ def find_table(
         return choices[int(number) - 1]
     for prefer in preferences:
         choices = [table for table in choices if prefer(table)] or choices
+    choices = [table for table in choices if table not in minor] or choices
     if len(choices) > 1:
         longest = max(map(len, choices))
         choices = [t for t in choices if has_time(t) or len(t) > min(longest / 10, _SETTINGS_ROWS)]
@@ -88,22 +95,34 @@ def find_table(
             choices=[selectors[table] for table in choices],
         )
     chosen = choices[0]
-    others = {t: s for t, s in selectors.items() if t is not chosen and len(t) > _SETTINGS_ROWS}
+    others = {
+        table: selector
+        for table, selector in selectors.items()
+        if table is not chosen
+        and (len(table) > _SETTINGS_ROWS or table in minor or has_time(table))
+    }
     if others:
         message = f"{source.name} has other tables, which were not read. {_listing(others)}"
         chosen.notices.append(Notice("other_tables", message))
     return chosen
 
 
-def _without_settings(tables: list[Table]) -> list[Table]:
-    def is_plain(table: Table) -> bool:
-        """Whether its rows start with a value, as those of settings do not."""
-        return next(c for c in table.columns if c.filled.size).kind != TEXT
+def _is_plain(table: Table) -> bool:
+    """Whether its rows start with a value, as those of settings do not."""
+    return next((c.kind != TEXT for c in table.columns if c.filled.size), False)
 
+
+def _is_record(table: Table, main: list[Table]) -> bool:
+    """Whether it holds readings, however few. Settings stand above the data."""
+    is_below = len(table) > 1 and any(other.first_line < table.first_line for other in main)
+    return _is_plain(table) and (has_time(table) or is_below or len(table) > _FEW_ROWS)
+
+
+def _without_settings(tables: list[Table]) -> list[Table]:
     tables = [table for table in tables if any(c.filled.size for c in table.columns)]
     if len(tables) < 2:
         return tables
-    main = max(tables, key=lambda t: len(t) * (1 if is_plain(t) else 0.2) * (1 + 4 * has_time(t)))
+    main = max(tables, key=lambda t: len(t) * (1 if _is_plain(t) else 0.2) * (1 + 4 * has_time(t)))
     # A list of channels can be longer than a short run, but its names show that it has no time.
     timeless = not has_time(main) and any(column.label for column in main.columns)
     shortest = 0 if timeless else len(main) / 10
@@ -112,7 +131,7 @@ def _without_settings(tables: list[Table]) -> list[Table]:
         for table in tables
         if table is main
         or len(table) > _SETTINGS_ROWS
-        or (has_time(table) and is_plain(table) and len(table) > shortest)
+        or (has_time(table) and _is_plain(table) and len(table) > shortest)
     ]
 
 

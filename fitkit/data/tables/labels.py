@@ -26,7 +26,18 @@ _PREFIXED = re.compile(
 )
 _OTHER_UNIT = re.compile(
     r"[°º] ?[CF]?|deg(ree)? ?[CF]?|%\s?\w*|pp[mbt]v?|RH|counts?|cts|a\.? ?u\.?|arb\.?( ?u\w*\.?)?"
-    r"|Å|eV|dB|sccm|RIU|cm\^?[-−]1|1/cm|[kMG]",
+    r"|Å|eV|dB|sccm|sl?pm|slm|lpm|rpm|psi|RIU|RU|cm\^?[-−]1|1/cm|[kMG]",
+)
+# Roots, logarithms, powers and reciprocals of the time, as plots of diffusion have them.
+_TIME = r"(?i:time|zeit|temps|tiempo|tempo)"
+_ROOT = r"(?i:sqrt?|sq\.? ?rt|square ?root|root|wurzel|racine|ra[ií]z|√)"
+_OF = r"[ _(\[]*(?:(?i:of)[ _])?"
+_POWER = r"\)? ?(?:\^|\*\*|[½²])"
+_FUNCTION_OF_TIME = re.compile(
+    rf"(?:[^/]*[ _])?{_ROOT}{_OF}(?:{_TIME}|[tT]|s|sec|min|h)(?![a-z])"
+    rf"|(?i:ln|lg|log(?: ?10)?|inv(?:erse)?|reciprocal|1 ?/){_OF}(?:{_TIME}|t)(?![a-z])"
+    rf"|\(?(?:{_TIME}|t|s|sec|min|h)(?:{_POWER}|\(?(?:1[/⁄]2|0[.,]5)\)?$)"
+    rf"|(?:{_TIME}|t)[ _]?(?:{_ROOT}|(?i:squared|ln))(?![a-z])"
 )
 _BRACKETED = re.compile(r"(.*?)[\s_,/]*[(\[{（［]([^()\[\]]*)[)\]}）］]\s*", re.DOTALL)
 
@@ -67,6 +78,12 @@ def is_unit(text: str) -> bool:
     return bool(is_time_unit(text) or _PREFIXED.fullmatch(text) or _OTHER_UNIT.fullmatch(text))
 
 
+def is_compound_unit(text: str) -> bool:
+    """Such as ml/min, m/s^2 or Ω·cm."""
+    parts = re.split(r"[/·*]", re.sub(r"\^?-?\d", "", plain(text)))
+    return len(parts) > 1 and all(is_unit(part) for part in parts if part) and any(parts)
+
+
 def bare_unit(text: str) -> str:
     return re.sub(r"^[(\[]\s*(.*?)\s*[)\]]$", r"\1", text.strip())
 
@@ -75,6 +92,11 @@ def unit_ratio(unit: str, target: str) -> float | None:
     """How many of `target` make one `unit`, if they differ only by a prefix or are both times."""
     (base, size), (target_base, target_size) = _base_and_size(unit), _base_and_size(target)
     return size / target_size if base == target_base else None
+
+
+def is_multiple(unit: str) -> bool:
+    """Such as kΩ or min, and unlike Ω or s."""
+    return _base_and_size(unit)[1] != 1
 
 
 def split_label(label: str) -> tuple[str, str]:
@@ -92,8 +114,9 @@ def split_label(label: str) -> tuple[str, str]:
         # In "Sensor A" and "ch_C" the letter is no unit; in "I/A" it is.
         lettered = len(unit) == 1 and unit.isascii() and unit.isupper() and unit != "V"
         if name and is_unit(unit) and not (lettered and cut[0].strip() in ("", "_")):
-            # "Rate Å/s" and "dm/dt/s" end in a time without being one.
-            if is_time_unit(unit) and "/" in cut[0] and not _has_time_word(name):
+            # "Rate Å/s" and "dm/dt/s" end in a time without being one, as does "after 30 min".
+            is_part = "/" in cut[0] or (cut[0].isspace() and re.search(r"\s[\d.,]+$", name))
+            if is_time_unit(unit) and is_part and not _has_time_word(name):
                 break
             return name.removesuffix(" in"), unit
     return label, ""
@@ -113,6 +136,16 @@ def names_time(label: str) -> bool:
     if words(name) == ["t"] and seconds_in(unit):
         return True
     return _has_time_word(label) or (words(name) == ["t"] and "t" in name)
+
+
+def names_function_of_time(label: str) -> bool:
+    """Whether a heading is like `sqrt(t)`, `root_time` or `Time (s^0.5)`."""
+    name, unit = split_label(label)
+    if is_unit(unit) and not is_time_unit(unit):
+        return False
+    # In "k (mg/√s)" the root is only a part of the unit.
+    parts = (name, unit, f"{name}({unit})", label)
+    return any(_FUNCTION_OF_TIME.match(part) for part in parts)
 
 
 def stated_time_unit(*texts: str) -> str:

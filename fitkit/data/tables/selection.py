@@ -9,10 +9,11 @@ import pandas as pd
 from fitkit.data.choices import Selector
 from fitkit.data.tables.cells import NUMBER, TEXT
 from fitkit.data.tables.finder import quoted
-from fitkit.data.tables.labels import folded, words
+from fitkit.data.tables.labels import folded, plain, words
+from fitkit.data.tables.side_columns import side_columns
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.values import glance
-from fitkit.errors import InputError
+from fitkit.errors import InputError, Notice
 
 _COUNTER = re.compile(
     r"|#|n|i|(index|idx|scan|sweep|pt|point|row|line|record|sample|reading|count|step|id|no|nr|num)"
@@ -32,6 +33,7 @@ def matching(table: Table, selector: Selector) -> list[Column]:
             lambda c: folded(selector) == folded(c.label),
             lambda c: folded(selector) in (folded(c.name), folded(f"{c.name}({c.unit})")),
             lambda c: folded(selector) in (folded(c.comment), folded(c.label + c.comment)),
+            lambda c: plain(selector) == plain(c.unit),
         )
         for test in tests:
             if found := [column for column in table.columns if selector and test(column)]:
@@ -61,8 +63,10 @@ def column_error(table: Table, cause: str, option: str, columns: list[Column]) -
 
 def selector_of(table: Table, column: Column) -> str:
     """The most readable text that selects `column` and no other."""
-    wordy = [column.label, column.comment] if len(table.columns) < 200 else []
-    texts = (*wordy, str(column.number))
+    wordy = [column.label, column.comment]
+    if column.label:
+        wordy += [column.heading, f"{column.label} {column.comment}".strip()]
+    texts = (*(wordy if len(table.columns) < 200 else []), str(column.number))
     return next((t for t in texts if t and matching(table, t) == [column]), f"#{column.number}")
 
 
@@ -89,19 +93,22 @@ def is_counter(table: Table, column: Column) -> bool:
 
 def signal_columns(table: Table, taken: list[Column]) -> list[Column]:
     """The columns that could be a signal, apart from those `taken` for something else."""
+    side = side_columns(table)
     usable = [
         column
         for column in table.columns
         if column not in taken
         and column.kind == NUMBER
-        and not column.is_time
+        and not (column.is_time or column.is_function_of_time)
         # A few numbers beside the data are notes.
         and column.filled.size >= min(3 if column.label else len(table) / 5, len(table) / 2)
     ]
     measured = [
         column
         for column in usable
-        if not is_counter(table, column) and not _BOOKKEEPING.search(column.label.lower())
+        if column not in side
+        and not is_counter(table, column)
+        and not _BOOKKEEPING.search(column.label.lower())
     ]
     main = [c for c in measured if not _AUXILIARY.intersection(words(c.name)[-1:]) or _is_sensor(c)]
     return main or measured or usable
@@ -124,6 +131,13 @@ def only_signal(table: Table, taken: list[Column]) -> Column:
         way_out = f"Choose one with --signal {quoted(selector_of(table, found[0]))}.{hint}"
         cause = f"has {len(found)} signal columns: {listing(found)}. {way_out}"
         raise column_error(table, cause, "signal", found)
+    side = side_columns(table) - {*taken, found[0]}
+    if named := [column for column in table.columns if column in side and words(column.label)]:
+        message = (
+            f"{found[0].title} was taken as the signal, and these columns as calculations beside "
+            f"it: {listing(named)}. To choose, give --signal."
+        )
+        table.notices.append(Notice("assumed_signal_column", message))
     return found[0]
 
 

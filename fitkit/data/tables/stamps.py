@@ -34,6 +34,7 @@ _FORMS = [
     for form in (
         *(rf"{_WEEKDAY}{date}(?:[t_, -]+{_DATED_CLOCK}{_ZONE})?" for date in _DATES),
         rf"(?:(?P<days>\d+)(?: days?,? |d |\.(?=\d\d:\d\d:)|:(?=(?:\d\d:){{3}})))?{_CLOCK}z?",
+        rf"(?P<negative>-){_CLOCK}",
         *(rf"{_CLOCK},? +{date}" for date in _DATES),
         rf"{_WEEKDAY}{_NAME} +(?P<day>\d\d?) {_CLOCK}{_ZONE} (?P<year>\d{{4}})",
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[t_-](?P<hour>\d\d)(?P<minute>\d\d)"
@@ -109,6 +110,8 @@ def _read_fields(match: re.Match[str], characters: np.ndarray) -> dict[str, Floa
         fields["offset"] = minutes * (60 if found["sign"] == "+" else -60)
     elif "zone" in found:
         fields["offset"] = 3600.0 * bool(_SUMMER_ZONE.fullmatch(found["zone"]))
+    if "negative" in found:
+        fields["negative"] = 1.0
     if found.get("mark") == ".":
         fields["dotted"] = 1.0
     return fields

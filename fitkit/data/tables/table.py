@@ -9,7 +9,13 @@ import numpy as np
 import pandas as pd
 
 from fitkit.data.tables.cells import NUMBER, QUANTITY, STAMP, TEXT, kind_of
-from fitkit.data.tables.labels import join_label, names_time, split_label
+from fitkit.data.tables.labels import (
+    join_label,
+    names_function_of_time,
+    names_time,
+    split_label,
+    words,
+)
 from fitkit.errors import Notice
 
 
@@ -34,6 +40,8 @@ class Column:
     cell_units: np.ndarray | None = None
     # The rows that belong to this column, where channels take turns.
     rows: np.ndarray | None = None
+    # What to say if these cells, which the file only implies, are used as the time.
+    doubt: Notice | None = None
 
     def __post_init__(self) -> None:
         self.name, stated = split_label(self.label)
@@ -70,7 +78,21 @@ class Column:
     def is_time(self) -> bool:
         if self.kind != NUMBER:
             return self.kind == STAMP
-        return names_time(join_label(self.name, self.unit))
+        return names_time(self.heading) and not self.is_function_of_time
+
+    @cached_property
+    def is_function_of_time(self) -> bool:
+        if self.kind != NUMBER:
+            return False
+        if words(self.name)[:2] != ["log", "time"]:
+            return names_function_of_time(self.label) or names_function_of_time(self.heading)
+        # A logger's time goes in even steps, and a logarithm in ever shorter ones.
+        steps = np.diff(self.cells[self.filled]) if self.cells.dtype == float else np.zeros(0)
+        return len(steps) > 2 and bool(np.all(np.diff(steps[:5]) < 0) and steps[0] > 2 * steps[-1])
+
+    @property
+    def heading(self) -> str:
+        return self.name if self.name == self.unit else join_label(self.name, self.unit)
 
     @property
     def has_clock(self) -> bool:

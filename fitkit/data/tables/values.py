@@ -9,12 +9,15 @@ import pandas as pd
 
 from fitkit.arrays import FloatArray
 from fitkit.data.tables.cells import OVERLOAD, decimal_mark, may_be_thousands, split_value, to_float
-from fitkit.data.tables.labels import is_unit, plain, unit_ratio
+from fitkit.data.tables.labels import is_multiple, is_unit, plain, unit_ratio
 from fitkit.data.tables.table import Column, Dialect, Table
 from fitkit.errors import InputError, Notice
 
 # SCPI instruments write ±9.9E37 for an overload and 9.91E37 for no reading.
 _OVERLOAD = 9e37
+# Keithley's analysers write a code from 1E22 to 1E23, and other meters 1E30 or the like. Only a
+# density is ever so large, and then the rest of its column is not far below.
+_CODES_FROM, _READINGS_BELOW, _MOST_CODES = 1e20, 1e17, 12
 _PLACEHOLDERS = (-999.0, -999.9, -9999.0, -99999.0)
 _STATES = dict.fromkeys(("on", "open", "opened", "true", "yes", "high"), 1.0)
 _STATES |= dict.fromkeys(("off", "closed", "close", "shut", "false", "no", "low"), 0.0)
@@ -116,9 +119,12 @@ def _choose_mark(table: Table, column: Column, numbers: list[str]) -> str:
 
 
 def _blank_markers(numbers: FloatArray) -> int:
-    if not numbers.size or (np.fmax.reduce(numbers) < _OVERLOAD and np.fmin.reduce(numbers) > -999):
+    if not numbers.size or (
+        np.fmax.reduce(numbers) < _CODES_FROM and np.fmin.reduce(numbers) > -999
+    ):
         return 0
     markers = np.abs(numbers) >= _OVERLOAD
+    markers |= _error_codes(np.where(markers, np.nan, np.abs(numbers)))
     placeholders = np.isin(numbers, _PLACEHOLDERS)
     others = numbers[~(markers | placeholders | np.isnan(numbers))]
     # -999 is a reading like any other if the signal comes anywhere near it.
@@ -126,6 +132,15 @@ def _blank_markers(numbers: FloatArray) -> int:
         markers |= placeholders
     numbers[markers] = np.nan
     return int(markers.sum())
+
+
+def _error_codes(sizes: FloatArray) -> np.ndarray:
+    huge = sizes >= _CODES_FROM
+    codes = np.unique(sizes[huge])
+    are_round = len(codes) <= _MOST_CODES and all(float(f"{code:.3e}") == code for code in codes)
+    stand_apart = not np.any(sizes[~huge] >= _READINGS_BELOW)
+    has_readings = len(codes) == 1 or np.any(sizes[~huge] > 0)
+    return huge & (stand_apart and has_readings and (are_round or len(codes) == 1))
 
 
 def _in_one_unit(
@@ -136,14 +151,17 @@ def _in_one_unit(
     if not counts:
         return Values(numbers, column.unit)
     target = max(counts, key=lambda unit: (bool(unit), counts[unit]))
-    if is_unit(column.unit) and unit_ratio(target, column.unit):
+    # A few cells with a unit do not tell that of the many without.
+    is_rare = counts[target] < counts[""]
+    if is_unit(column.unit) and (is_rare or unit_ratio(target, column.unit)):
         target = column.unit
-    elif plain(target) in ("k", "M", "G"):
+    elif plain(target) in ("k", "M", "G") or (is_rare and is_multiple(target)):
         target = ""
     for unit, count in counts.items():
         ratio = unit_ratio(unit, target) if unit else 1.0
         numbers[units == unit] *= ratio or np.nan
         if ratio is None:
-            message = f"{count} readings of {column.title} are in {unit}, not {target}; left out."
+            usual = f"not {target}" if target else "and the rest state no unit"
+            message = f"{count} readings of {column.title} are in {unit}, {usual}; left out."
             notices.append(Notice("mixed_units", message))
     return Values(numbers, target or column.unit)

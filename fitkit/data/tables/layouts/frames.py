@@ -65,7 +65,8 @@ def _as_frame(source: Any) -> pd.DataFrame:
 
 def _from_columns(columns: Mapping[Any, Any], by_position: bool = False) -> pd.DataFrame:
     """pandas alone would drop masks and the units of Pint's quantities."""
-    names, contents = [], []
+    names: list[Any] = []
+    contents = []
     for name, values in columns.items():
         name = "" if by_position else name
         if hasattr(values, "m_as") and holds_times(values):

@@ -1,25 +1,34 @@
 """The names, units and remarks in the rows above a table's data."""
 
 import re
-from typing import NamedTuple
 
 from fitkit.data.tables.cells import EMPTY, NUMBER, STAMP, TEXT
-from fitkit.data.tables.labels import bare_unit, is_time_unit, is_unit
-from fitkit.data.tables.layouts.blocks import HEADING_ROWS, Block, Pattern, Row
+from fitkit.data.tables.labels import (
+    bare_unit,
+    is_compound_unit,
+    is_time_unit,
+    is_unit,
+    names_time,
+    split_label,
+)
+from fitkit.data.tables.layouts.blocks import Block
+from fitkit.data.tables.layouts.rows import HEADING_ROWS, Pattern, Row
+from fitkit.data.tables.layouts.titles import Heading, with_titles
 from fitkit.data.tables.table import cell_text
 
 
-class Heading(NamedTuple):
-    label: str = ""
-    unit: str = ""
-    comment: str = ""
+def take_headings(block: Block, is_padded: bool = False) -> dict[int, Heading]:
+    """The heading of each place. Moves a row of `block` that proves to be names, or spoilt data.
 
-
-def take_headings(block: Block) -> dict[int, Heading]:
-    """The heading of each place. Moves a row of `block` that proves to be names, or spoilt data."""
+    `is_padded` says that extra delimiters may serve to line the cells up for the eye.
+    """
     pattern = block.pattern
-    near = [_aligned(row, pattern) for row in block.above[-HEADING_ROWS:]]
-    position = _names_position(near, pattern)
+    near = block.above[-HEADING_ROWS:]
+    if is_padded:
+        near = [_aligned(row, pattern, block.data[0]) for row in near]
+    position = _bare_units_position(near)
+    if position is None:
+        position = _names_position(near, pattern)
     if position is None:
         if not _starts_with_names(block):
             return {}
@@ -29,17 +38,48 @@ def take_headings(block: Block) -> dict[int, Heading]:
     remarks = [row for row in below if row is not units]
     block.skipped[:0] = [row for row in remarks if pattern.tally(row)[0]]
 
-    def text(row: Row | None, place: int) -> str:
-        return cell_text(row.cells[place]) if row and place < len(row.cells) else ""
+    def heading(place: int) -> Heading:
+        label = re.sub(r"^(#+|%+|//) *(?=\w)", "", names.text(place))
+        unit = bare_unit(units.text(place)).strip("-#") if units else ""
+        said = list(filter(None, (row.text(place) for row in remarks)))
+        if not units and said and _is_plainly_unit(said[0]) and not split_label(label)[1]:
+            unit = said.pop(0)
+        return Heading(label, unit, " ".join(said))
 
-    return {
-        place: Heading(
-            re.sub(r"^(#+|%+|//) *(?=\w)", "", text(names, place)),
-            bare_unit(text(units, place)).strip("-#"),
-            " ".join(filter(None, (text(row, place) for row in remarks))),
+    width = max(len(row.kinds) for row in near[position:])
+    headings = {place: heading(place) for place in range(width)}
+    return with_titles(headings, near[:position], pattern)
+
+
+def _bare_units_position(near: list[Row]) -> int | None:
+    """A row such as `s, µA, s, µA`, if the rows above it title the curves and not each column."""
+    for position in reversed(range(len(near))):
+        row = near[position]
+        times = _paired_times(row)
+        if not times and row.names_time():
+            return None
+        if not times:
+            continue
+        if times[0] and row.kinds[times[0] - 1] == TEXT and not is_unit(row.text(times[0] - 1)):
+            return None  # a key and its values
+        above = [r for r in near[:position] if not r.has_keys()][-2:]
+        is_named = any(
+            r.kinds[times[0] : times[0] + 2] == TEXT * 2
+            and (names_time(r.text(times[0])) or len(times) == 1 or r.text(times[0]) == "T")
+            for r in above
         )
-        for place in range(max(len(row.kinds) for row in near[position:]))
-    }
+        return None if is_named else position
+    return None
+
+
+def _paired_times(row: Row) -> list[int]:
+    """The places of the units of time before another unit. Of several pairs it may be unknown."""
+    places = [p for p in range(len(row.kinds) - 1) if row.kinds[p + 1] == TEXT]
+    times = [place for place in places if is_time_unit(row.text(place))]
+    units = {place: bare_unit(row.text(place + 1)) for place in times}
+    times = [place for place in times if not is_time_unit(units[place])]
+    is_known = any(is_unit(units[place]) or is_compound_unit(units[place]) for place in times)
+    return times if is_known or len(times) > 1 else []
 
 
 def _names_position(near: list[Row], pattern: Pattern) -> int | None:
@@ -58,7 +98,11 @@ def _names_position(near: list[Row], pattern: Pattern) -> int | None:
         # "Time, 101" over the data names a channel; "Time, 10:00:00" never does.
         is_setting = _is_setting(row) and (position != last or STAMP in row.kinds)
         is_dated_title = row.kinds[0] == TEXT and STAMP in row.kinds and position != last
-        if is_setting or is_dated_title or _is_units(row, pattern):
+        is_spoilt_data = pattern.tally(row)[0] > 0 and any(
+            p < position and near[p].names_time() and not _is_units(near[p], pattern)
+            for p in worded
+        )
+        if is_setting or is_dated_title or is_spoilt_data or _is_units(row, pattern):
             continue
         if row.names_time():
             # Under a row of names, a second row of words is remarks; under a title, it is names.
@@ -86,17 +130,26 @@ def _is_setting(row: Row) -> bool:
 
 
 def _is_units(row: Row, pattern: Pattern) -> bool:
-    cells = [cell_text(row.cells[p]) for p in pattern.places if row.kinds[p : p + 1].strip()]
+    cells = [row.text(p) for p in pattern.places if row.kinds[p : p + 1].strip()]
     units = [c for c in cells if c != bare_unit(c) or is_unit(c) or re.search(r"h:mm|mm:ss", c)]
+    if any(map(_is_plainly_unit, cells)):
+        units += [cell for cell in cells if cell not in units and is_compound_unit(cell)]
     return bool(units) and (len(units) == len(cells) or any(map(is_time_unit, cells)))
 
 
-def _aligned(row: Row, pattern: Pattern) -> Row:
+def _is_plainly_unit(text: str) -> bool:
+    """Not a lone A or C, which may be the letter of a channel."""
+    return is_unit(bare_unit(text)) and split_label(text)[1] == bare_unit(text)
+
+
+def _aligned(row: Row, pattern: Pattern, data: Row) -> Row:
     """Put names over their columns where extra tabs line them up for the eye."""
     places = [place for place, kind in enumerate(pattern.kinds) if kind != EMPTY]
     cells = [cell for cell, kind in zip(row.cells, row.kinds, strict=False) if kind != EMPTY]
     gapped = EMPTY in row.kinds or EMPTY in pattern.kinds
-    if not gapped or len(cells) != len(places) or pattern.tally(row)[0]:
+    # A spreadsheet gives every row as many cells, and each is where it belongs.
+    is_grid = len(row.cells) == len(data.cells)
+    if not gapped or is_grid or len(cells) != len(places) or NUMBER in row.kinds:
         return row
     # A name over an empty column and none over the index is no misalignment.
     if row.kinds[places[0] : places[0] + 1] != TEXT and pattern.kinds[0] != EMPTY:

@@ -6,10 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from fitkit.data.tables.cells import NUMBER
-from fitkit.data.tables.labels import seconds_in
+from fitkit.data.tables.labels import names_time, seconds_in
 from fitkit.data.tables.table import Column, Table
 
 _DOTTED = re.compile(r"\s*(\d\d?)\.([0-5]\d)\.([0-5]\d(?:[.,]\d+)?)\s*")
+_TWELVE_HOUR = re.compile(r"\s*(1[0-2]|0?[1-9])((?:\.[0-5]\d){0,2})\s*([ap])\.? ?m\.?\s*", re.I)
+_SPELLED = re.compile(
+    r"\s*(?:(\d+) ?h ?)?(?:(\d\d?)(?: ?m(?:in)? ?|$))?(?:(\d\d?(?:[.,]\d+)?) ?s(?:ec)?)?\s*", re.I
+)
+# What turns a number under such a heading into hhmmss.
+_PACKED = {"hhmmss": 1, "hh.mm": 1e4, "hhmm": 100, "mm.ss": 100}
+_MOST = 0.9  # of a column's cells
 
 
 def rewrite_odd_clocks(table: Table) -> None:
@@ -19,7 +26,14 @@ def rewrite_odd_clocks(table: Table) -> None:
             table.columns[place] = Column(column.number, np.array(texts, dtype=object), label)
             del table.columns[place + 1 : place + 3]
             return
-        if texts := _packed(column) or _dotted(column):
+        following = table.columns[place + 1 : place + 2]
+        if (
+            texts := _beside_half(column, following)
+            or _packed(column)
+            or _dotted(column)
+            or _twelve_hour(column)
+            or _spelled(column)
+        ):
             table.columns[place] = replace(column, cells=np.array(texts, dtype=object))
 
 
@@ -36,25 +50,72 @@ def _spread(columns: list[Column]) -> list[str] | None:
     return [f"{h:.0f}:{m:.0f}:{s:09.6f}" for h, m, s in zip(hour, minute, second, strict=True)]
 
 
+def _beside_half(column: Column, following: list[Column]) -> list[str] | None:
+    """11.50 before a column of AM and PM."""
+    if column.cells.dtype != float or not following or following[0].cells.dtype != object:
+        return None
+    halves = {str(cell).strip().lower() for cell in following[0].sample}
+    if not halves or not halves <= {"am", "pm"} or (halves == {"pm"} and column.number > 1):
+        return None
+    pairs = zip(column.cells, following[0].text(), strict=True)
+    return [f"{hour:.2f} {half.lower()}".replace(".", ":") for hour, half in pairs]
+
+
 def _packed(column: Column) -> list[str] | None:
     """20250301100700, or 100700 under a heading that says hhmmss."""
     if column.cells.dtype != float or column.kind != NUMBER:
         return None
     if (column.is_time or column.number == 1) and all(2e13 < n < 2.1e13 for n in column.sample):
         return [f"{n // 1e6:.0f}_{n % 1e6:06.0f}" for n in column.cells]
-    if "hhmmss" in f"{column.label} {column.unit}".lower():
-        return [f"{n // 1e4:.0f}:{n // 100 % 100:.0f}:{n % 100:09.6f}" for n in column.cells]
+    heading = f"{column.label} {column.unit}".lower()
+    for form, factor in _PACKED.items():
+        if form in heading:
+            packed = np.round(column.cells * factor, 6)
+            return [f"{n // 1e4:.0f}:{n // 100 % 100:.0f}:{n % 100:09.6f}" for n in packed]
     return None
 
 
 def _dotted(column: Column) -> list[str] | None:
     """10.07.30, as Windows writes a clock in Finland or Italy. In a date the front changes most."""
-    if column.cells.dtype == float or not column.filled.size:
-        return None
-    matches = [match for cell in column.sample if (match := _DOTTED.fullmatch(str(cell)))]
-    if len(matches) < 0.9 * len(column.sample):
+    if not (matches := _matches(column, _DOTTED)):
         return None
     hours, minutes, seconds = (len({match[n] for match in matches}) for n in (1, 2, 3))
     if hours >= max(minutes, seconds):
         return None
     return [text.replace(".", ":", 2) for text in column.text()]
+
+
+def _twelve_hour(column: Column) -> list[str] | None:
+    """11.50am. Alone, 12.01 pm may be a shift in picometres, so it takes a heading or the front."""
+    if not (matches := _matches(column, _TWELVE_HOUR)):
+        return None
+    is_picometres = all(match[0].rstrip().endswith("pm") for match in matches)
+    if is_picometres and not names_time(column.label) and column.number > 1:
+        return None
+
+    def clock(match: re.Match[str]) -> str:
+        return f"{match[1]}{match[2].replace('.', ':') or ':00'} {match[3]}m"
+
+    return [clock(m) if (m := _TWELVE_HOUR.fullmatch(text)) else text for text in column.text()]
+
+
+def _spelled(column: Column) -> list[str] | None:
+    """14h05, or 1h 2min 30s."""
+    if not any(sum(map(bool, match.groups())) > 1 for match in _matches(column, _SPELLED)):
+        return None
+
+    def clock(match: re.Match[str]) -> str:
+        hours, minutes = divmod(60 * int(match[1] or 0) + int(match[2] or 0), 60)
+        return f"{hours}:{minutes}:{match[3] or 0}"
+
+    return [
+        clock(m) if text and (m := _SPELLED.fullmatch(text)) else text for text in column.text()
+    ]
+
+
+def _matches(column: Column, form: re.Pattern[str]) -> list[re.Match[str]]:
+    """The matches in a sample of the cells, if nearly all have this form."""
+    if column.cells.dtype == float:
+        return []
+    matches = [match for cell in column.sample if (match := form.fullmatch(str(cell)))]
+    return matches if len(matches) >= _MOST * len(column.sample) else []

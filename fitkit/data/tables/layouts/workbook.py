@@ -11,13 +11,17 @@ import numpy as np
 from fitkit.data.tables import limits
 from fitkit.data.tables.labels import folded
 from fitkit.data.tables.layouts.assembly import assemble, proven_mark
-from fitkit.data.tables.layouts.blocks import Row, find_blocks
+from fitkit.data.tables.layouts.blocks import find_blocks
 from fitkit.data.tables.layouts.header import take_headings
+from fitkit.data.tables.layouts.labview import labview_blocks
+from fitkit.data.tables.layouts.rows import Row
 from fitkit.data.tables.source import Source
 from fitkit.data.tables.table import Table
 from fitkit.errors import InputError
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# Day 0 of the two date systems, by the year in which their first days fall.
+_DAY_ZERO = dict.fromkeys((1899, 1900), dt.datetime(1899, 12, 31)) | {1904: dt.datetime(1904, 1, 1)}
 _DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*>')
 
@@ -96,7 +100,7 @@ def _tables(grid: list[list[Any]], source: str, sheet: str) -> list[Table]:
         for line, cells in enumerate(grid)
     ]
     tables = []
-    for block in find_blocks(rows):
+    for block in labview_blocks(rows) or find_blocks(rows):
         headings = take_headings(block)
         width = max(len(row.kinds) for row in block.data)
         cells = np.array([row.cells[:width] for row in block.data], dtype=object)
@@ -117,12 +121,13 @@ def plain_cell(cell: Any) -> str | float:
     if isinstance(cell, bool | np.bool_):
         return str(cell).lower()
     # A clock that runs past 24 hours arrives as a date in the spreadsheet's first days.
-    if isinstance(cell, dt.date) and cell.year <= 1900:
+    if isinstance(cell, dt.date) and cell.year in _DAY_ZERO:
         clock = cell.time() if isinstance(cell, dt.datetime) else dt.time()
-        cell = dt.datetime.combine(cell, clock) - dt.datetime(1899, 12, 31)
+        cell = dt.datetime.combine(cell, clock) - _DAY_ZERO[cell.year]
     if isinstance(cell, dt.timedelta):
-        minutes, seconds = divmod(cell.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+        minutes, seconds = divmod(abs(cell.total_seconds()), 60)
+        sign = "-" if cell < dt.timedelta(0) else ""
+        return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     if isinstance(cell, dt.date | dt.time):
         return cell.isoformat()
     try:

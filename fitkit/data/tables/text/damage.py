@@ -4,7 +4,8 @@ import re
 from itertools import pairwise
 
 from fitkit.data.tables.cells import NUMBER, decimal_mark, split_value, to_float
-from fitkit.data.tables.layouts.blocks import Block, Row
+from fitkit.data.tables.layouts.blocks import Block
+from fitkit.data.tables.layouts.rows import Row
 from fitkit.errors import InputError
 
 _MAX_CELL_LINES = 5

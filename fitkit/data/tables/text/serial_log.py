@@ -7,7 +7,7 @@ import numpy as np
 
 from fitkit.data.tables.labels import is_unit
 from fitkit.data.tables.layouts.assembly import says_simulated, skipped_notice
-from fitkit.data.tables.layouts.blocks import Row
+from fitkit.data.tables.layouts.rows import Row
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.text.lines import Lines
 from fitkit.errors import Notice

@@ -9,10 +9,18 @@ import pandas as pd
 
 from fitkit.data.tables import limits
 from fitkit.data.tables.cells import NUMBER, STAMP, may_be_thousands
-from fitkit.data.tables.labels import is_time_unit, split_label
+from fitkit.data.tables.labels import (
+    bare_unit,
+    is_compound_unit,
+    is_time_unit,
+    is_unit,
+    split_label,
+)
 from fitkit.data.tables.layouts.assembly import assemble, proven_mark, says_simulated
-from fitkit.data.tables.layouts.blocks import HEADING_ROWS, Block, Row, find_blocks
+from fitkit.data.tables.layouts.blocks import Block, find_blocks
 from fitkit.data.tables.layouts.header import take_headings
+from fitkit.data.tables.layouts.labview import labview_blocks, labview_delimiter
+from fitkit.data.tables.layouts.rows import HEADING_ROWS, Row
 from fitkit.data.tables.source import Source
 from fitkit.data.tables.table import Table
 from fitkit.data.tables.text import damage
@@ -55,14 +63,15 @@ def text_tables(source: Source, decimal: str | None = None) -> list[Table]:
         delimiter = choose_delimiter([line.partition("->")[2] for line in sample], decimal)
         lines = Lines(ARROW.sub(rb"\1" + delimiter.encode(), lines.content))
     else:
-        delimiter = choose_delimiter(sample, decimal)
+        delimiter = labview_delimiter(sample) or choose_delimiter(sample, decimal)
 
     rows = []
     for line, count in lines.representatives(delimiter):
         cells = split(lines[line], delimiter)
         limits.refuse_past(limits.MAX_COLUMNS, len(cells), "columns", source.name)
         rows.append(Row(line, cells, count))
-    return [_table(block, lines, delimiter, decimal, source.name) for block in find_blocks(rows)]
+    blocks = labview_blocks(rows) or find_blocks(rows)
+    return [_table(block, lines, delimiter, decimal, source.name) for block in blocks]
 
 
 def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name: str) -> Table:
@@ -73,7 +82,9 @@ def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name
         # Spaces cannot show the empty corner before a long row of wavelengths or times.
         if len(first.cells) == len(block.pattern.kinds) - 1 > 6:
             block.data[0] = Row(first.line, ["", *first.cells])
-    headings = take_headings(block)
+    if _has_row_names(block, lines):
+        block.above[-1] = Row(near[-1].line, ["", *split(lines[near[-1].line], delimiter)])
+    headings = take_headings(block, is_padded=delimiter == "\t")
     if delimiter == "," and not decimal:
         damage.refuse_commas_for_both(block, len(headings), name)
     ends_file = block.data[-1].line == len(lines) - 1
@@ -93,15 +104,30 @@ def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name
     return table
 
 
+def _has_row_names(block: Block, lines: Lines) -> bool:
+    """R writes each row's number in quotes, and no name over them."""
+    if not block.above or not re.match(r'"\d+"\W[^"]', lines[block.data[0].line]):
+        return False
+    return len(re.findall(r'"[^"]*"', lines[block.above[-1].line])) == len(block.data[0].cells) - 1
+
+
 def _resplit(row: Row, lines: Lines, block: Block, delimiter: str) -> Row:
     """A row above the data, lined up with its columns if it is not delimited as they are."""
     if delimiter != WHITESPACE and (len(row.cells) != 1 or row is not block.above[-1]):
         return row
     text = lines[row.line]
-    names = split_names(text, block.pattern.kinds) or [text]
+    names = split_names(text, block.pattern.kinds) or _units_after_a_gap(text, block) or [text]
     if delimiter == WHITESPACE or any(is_time_unit(split_label(name)[1]) for name in names):
         return Row(row.line, names)
     return row
+
+
+def _units_after_a_gap(text: str, block: Block) -> list[str] | None:
+    """A row of units between spaces, with none for the first column."""
+    cells = text.split()
+    are_units = all(is_unit(unit) or is_compound_unit(unit) for unit in map(bare_unit, cells))
+    is_one_short = len(cells) == len(block.pattern.kinds) - 1 and text[0].isspace()
+    return ["", *cells] if are_units and is_one_short and not is_time_unit(cells[0]) else None
 
 
 def _parse(
@@ -123,7 +149,7 @@ def _parse(
         if kind == STAMP:
             # As bytes, a million clocks need no million Python objects.
             cells = (cell for row in block.data for cell in row.cells[place : place + 1])
-            types[place] = f"S{min(max(len(cell.encode()) for cell in cells) + 12, 80)}"
+            types[place] = f"S{min(max((len(c.encode()) for c in cells), default=0) + 12, 80)}"
         elif kind == NUMBER and decimal == delimiter:
             types[place] = object
         elif kind == NUMBER and delimiter == ";" and not decimal:

@@ -7,9 +7,11 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.data.tables.labels import plain, seconds_in
 from fitkit.data.tables.stamps import stamp_fields
+from fitkit.data.tables.times.restarts import rollover_notice
 from fitkit.errors import InputError, Notice
 
 _HOUR, _DAY = 3600.0, 86400.0
+_LONG_PAUSE = 10  # usual steps
 Fields = dict[str, FloatArray]
 
 
@@ -38,15 +40,20 @@ def elapsed_seconds(
     for name in fields.keys() & {"minute", "second"}:
         clock[fields[name] > 60] = np.nan
     parts = np.fmax(fields.get("fraction", 0.0), 0) if fraction is None else fraction
+    if "negative" in fields:
+        sign = np.where(fields["negative"] == 1, -1.0, 1.0)
+        clock, parts = sign * clock, sign * parts
     if "year" in fields or "last" in fields:
         clock -= np.nan_to_num(fields.get("offset", 0.0))
         whole = _with_dates(fields, clock, day_first, f"{place} has dates like {example}", notices)
+        if "hour" in fields:
+            whole = _mend_dated_rollovers(whole, fields["hour"], place, notices)
     else:
         clock[np.isnan(fields["hour"])] = np.nan
         if _is_minutes_and_seconds(fields, unit, f"{place} has times like {example}"):
             whole = _unwrapped(clock / 60, _HOUR)
         else:
-            whole = _unwrapped(clock, _DAY)
+            whole = _with_hours(clock, fields)
     if np.isnan(whole).all():
         return whole
     if "offset" not in fields and "hour" in fields:
@@ -72,21 +79,69 @@ def _is_minutes_and_seconds(fields: Fields, unit: str, found: str) -> bool:
     )
 
 
+def _with_hours(clock: FloatArray, fields: Fields) -> FloatArray:
+    """Among times of three numbers, one of two has lost its seconds or has not reached an hour."""
+    short = np.isnan(fields.get("second", 0.0)) & np.isfinite(clock)
+    if not short.any():
+        return _unwrapped(clock, _DAY)
+
+    def disorder(seconds: FloatArray) -> tuple[int, float]:
+        steps = np.diff(seconds[np.isfinite(seconds)])
+        return int(min(np.sum(steps < 0), np.sum(steps > 0))), float(np.abs(steps).sum())
+
+    readings = (np.where(short, clock / 60, clock), clock)
+    return min((_unwrapped(reading, _DAY) for reading in readings), key=disorder)
+
+
 def _unwrapped(clock: FloatArray, period: float) -> FloatArray:
     """Add a period wherever the clock falls back by more than half of one."""
     rows = np.flatnonzero(np.isfinite(clock))
     if rows.size < 2 or clock[rows].max() > period:
         return clock
-    steps = np.diff(clock[rows])
+    shown = clock[rows]
+    steps = np.diff(shown)
     direction = -1 if np.sum(steps < 0) > max(int(np.sum(steps > 0)), 1) else 1
     turns = direction * (direction * steps < -period / 2) * 1.0
-    if period == _DAY and direction > 0:
-        # A 12-hour clock without AM and PM goes from 12:59 to 1:00.
-        hours = clock[rows] // _HOUR
-        if hours.min() >= 1 and hours.max() == 12:
-            turns[(hours[:-1] == 12) & (hours[1:] == 1)] = 0.5
+    if direction > 0 and period == _DAY and _shows_twelve_hours(shown // _HOUR):
+        turns[steps < -_DAY / 4] = 0.5
+    elif direction > 0 and turns.any():
+        # A stopwatch that is set back to zero long before the period is up has restarted.
+        usual = np.median(np.abs(steps))
+        is_reset = (np.maximum(shown[1:], shown[0]) <= usual) & (
+            steps + period > _LONG_PAUSE * usual
+        )
+        turns[is_reset] = 0
     clock[rows[1:]] += period * np.cumsum(turns)
     return clock
+
+
+def _shows_twelve_hours(hours: FloatArray) -> bool:
+    """A 12-hour clock without AM and PM goes from 12:59 to 1:00."""
+    return bool(np.fmin.reduce(hours) >= 1 and 11 <= np.fmax.reduce(hours) <= 12)
+
+
+def _mend_dated_rollovers(
+    seconds: FloatArray, hour: FloatArray, place: str, notices: list[Notice]
+) -> FloatArray:
+    """Go on through noon on a 12-hour clock, and through midnight under a date that stays."""
+    if np.all(seconds[1:] >= seconds[:-1]):
+        return seconds
+    rows = np.flatnonzero(np.isfinite(seconds))
+    steps = np.diff(seconds[rows])
+    if np.sum(steps < 0) >= np.sum(steps > 0):
+        return seconds
+    period = _DAY / 2 if _shows_twelve_hours(hour) else _DAY
+    pause = min(_LONG_PAUSE * max(np.median(steps), 1), period / 2)
+    rollovers = np.flatnonzero((steps > -period) & (steps < pause - period))
+    if not rollovers.size:
+        return seconds
+    if period < _DAY:  # At midnight the date adds a day where the clock shows none.
+        rollovers = np.flatnonzero((np.abs(steps) > period / 2) & (steps % period < pause))
+    changes = np.zeros(len(steps))
+    changes[rollovers] = steps[rollovers] % period - steps[rollovers]
+    seconds[rows[1:]] += np.cumsum(changes)
+    notices.append(rollover_notice(place, rows[rollovers[0] + 1], f"{period / _HOUR:g} hours"))
+    return seconds
 
 
 def _with_dates(

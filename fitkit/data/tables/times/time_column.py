@@ -2,17 +2,27 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
-from fitkit.arrays import FloatArray
-from fitkit.data.tables.cells import NUMBER, STAMP
-from fitkit.data.tables.labels import is_time_unit, is_unit, seconds_in, stated_time_unit, words
+from fitkit.data.tables.cells import MISSING, NUMBER, STAMP, TEXT, kind_of
+from fitkit.data.tables.labels import (
+    is_time_unit,
+    is_unit,
+    names_time,
+    seconds_in,
+    stated_time_unit,
+    words,
+)
 from fitkit.data.tables.selection import column_error, is_counter, listing, signal_columns
 from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.times.pairs import is_even, rising_share
+from fitkit.data.tables.times.timing import not_understood, read_times
 from fitkit.data.tables.values import glance
 from fitkit.errors import InputError, Notice
 
+_SAME_PACE = 0.01
 # These are durations of something, not the time of the row.
 _SECONDARY = re.compile(
     r"step|cycle|integration|exposure|dwell|delay|response|interval|delta|fract"
@@ -21,13 +31,27 @@ _SECONDARY = re.compile(
 
 def time_columns(table: Table, signal: Column | None) -> list[Column]:
     """The equally good time columns: one, or one for each channel."""
-    named = [column for column in table.columns if column.is_time and column is not signal]
-    if not named:
+    others = [column for column in table.columns if column is not signal]
+    named = [column for column in others if column.is_time]
+    unread = [column for column in others if _is_unread_time(column)]
+    if not named and not unread:
         return [_unnamed_time(table, signal)]
-    if len(named) == 1:
+    if len(named) == 1 and not unread:
         return named
-    ranks = [_rank(table, column) for column in named]
-    return [column for column, rank in zip(named, ranks, strict=True) if rank == max(ranks)]
+    ranks = {column: _rank(table, column) for column in named}
+    top = max(ranks.values(), default=(False, False, 0))
+    if unread and not all(top[:2]):
+        raise not_understood(table, unread[0])
+    best = [column for column in named if ranks[column] == top]
+    rivals = [c for c in named if all(ranks[c][:2])] + [c for c in unread if c.kind == TEXT]
+    own = [c for c in rivals if c not in best and _starts_own_curve(table, c, best[0])]
+    for column in [c for c in unread if c.kind == TEXT and c.filled.size and c not in own][:1]:
+        message = (
+            f"{column.title} has cells like '{column.sample[0]}', which cannot be read as times; "
+            f"{best[0].title} was used. To confirm or change that, give --time."
+        )
+        table.notices.append(Notice("assumed_time_column", message))
+    return sorted(best + own, key=lambda column: column.number)
 
 
 def time_of(table: Table, times: list[Column], signal: Column) -> Column:
@@ -35,6 +59,9 @@ def time_of(table: Table, times: list[Column], signal: Column) -> Column:
     if len(times) == 1:
         return times[0]
     signals = [column.number for column in signal_columns(table, times)] or [signal.number]
+    in_a_row = not any(times[0].number < number < times[-1].number for number in signals)
+    if in_a_row and (namesake := _namesake(table, times, signal)):
+        return namesake
     if min(signals) < times[0].number and max(signals) < times[-1].number:
         return next((time for time in times if time.number > signal.number), times[-1])
     chosen = times[0]
@@ -44,6 +71,63 @@ def time_of(table: Table, times: list[Column], signal: Column) -> Column:
         if time.number < signal.number if starts_channel else _size(time) < _size(chosen):
             chosen = time
     return chosen
+
+
+def _namesake(table: Table, times: list[Column], signal: Column) -> Column | None:
+    """Of `t1, t2` the one that belongs to `R2`; None where the times are one in several units."""
+
+    def tokens(column: Column) -> set[str]:
+        return {*words(column.name), *re.findall(r"\d+", column.name)}
+
+    shared = set.intersection(*map(tokens, times))
+    tags = {time: tokens(time) - shared for time in times}
+    if not shared or not all(tags.values()):
+        return None
+    found = [time for time in times if tags[time] <= tokens(signal)]
+    if len(found) == 1:
+        return found[0]
+    if len(set(map(_size, times))) > 1:
+        return None
+    if not all(np.array_equal(glance(table, time), glance(table, times[0])) for time in times):
+        message = (
+            f"Any of the columns {listing(times)} could be the time of {signal.title}; the first "
+            "was used. Else give --time."
+        )
+        table.notices.append(Notice("assumed_time_column", message))
+    return times[0]
+
+
+def _is_unread_time(column: Column) -> bool:
+    """Whether `column` is named as the time of the rows, but does not hold it in a known form."""
+    if column.kind != TEXT:
+        return column.is_function_of_time
+    if not names_time(column.heading) or _SECONDARY.search(column.label.lower()):
+        return False
+    # "UTC+1" all the way down is a setting; ##### is a time too wide for a spreadsheet's column.
+    cells = set(map(str, column.sample))
+    return len(cells) != 1 or kind_of(min(cells)) == MISSING
+
+
+def _starts_own_curve(table: Table, column: Column, best: Column) -> bool:
+    """Whether a time amid the signals is that of those after it, not a second view of `best`."""
+    signals = [signal.number for signal in signal_columns(table, [])]
+    is_amid = min(signals, default=0) < max(column.number, best.number)
+    if not is_amid or column.number + 1 not in signals:
+        return False
+    if words(column.name) == words(best.name):
+        return True
+    if column.kind == TEXT:
+        return False
+    scratch = replace(table, notices=[])
+    try:
+        first, second = (read_times(scratch, time).seconds for time in (best, column))
+    except InputError:
+        return False
+    lag = second - first
+    # Clocks are often cut to whole seconds.
+    tolerance = 1 + _SAME_PACE * (np.nanmax(first) - np.nanmin(first))
+    is_same = np.array_equal(np.isnan(first), np.isnan(second))
+    return not (is_same and np.nanmax(lag) - np.nanmin(lag) <= tolerance)
 
 
 def _size(time: Column) -> float:
@@ -56,7 +140,7 @@ def _rank(table: Table, column: Column) -> tuple[bool, bool, int]:
     if column.kind == STAMP:
         return len(set(column.sample)) > 1 and column.has_clock, primary, 1
     numbers = glance(table, column)
-    advances = len(numbers) > 1 and bool(np.ptp(numbers)) and _rising_share(numbers) > 0.5
+    advances = len(numbers) > 1 and bool(np.ptp(numbers)) and rising_share(numbers) > 0.5
     return advances, primary, 2 if stated_time_unit(column.unit, column.label) else 0
 
 
@@ -73,12 +157,12 @@ def _unnamed_time(table: Table, signal: Column | None) -> Column:
             option="interval",
         )
     numbers = {column: glance(table, column) for column in possible[:50]}
-    rising = [c for c, n in numbers.items() if len(n) < 2 or (np.ptp(n) and _rising_share(n) > 0.9)]
-    even = [column for column in rising if _is_even(numbers[column])]
+    rising = [c for c, n in numbers.items() if len(n) < 2 or (np.ptp(n) and rising_share(n) > 0.9)]
+    even = [column for column in rising if is_even(numbers[column])]
     lettered = [column for column in rising if column.name in ("T", "x", "X")]
     leading = [column for column in possible[:1] if column is numeric[0]]
     # Rows out of order leave the first column the time if its values are evenly spread.
-    shuffled = [column for column in leading if _is_even(np.unique(numbers[column]))]
+    shuffled = [column for column in leading if is_even(np.unique(numbers[column]))]
     in_front = [column for column in rising if column in leading]
     chosen = lettered or in_front or shuffled or even or rising
     if not chosen:
@@ -93,15 +177,3 @@ def _unnamed_time(table: Table, signal: Column | None) -> Column:
         message = f"No column is named as the time; {chosen[0].title} was used. Else give --time."
         table.notices.append(Notice("assumed_time_column", message))
     return chosen[0]
-
-
-def _rising_share(numbers: FloatArray) -> float:
-    return float(np.mean(np.diff(numbers) >= 0))
-
-
-def _is_even(numbers: FloatArray) -> bool:
-    steps = np.diff(numbers[:5000])
-    if len(steps) < 2:
-        return bool(len(steps))
-    usual = np.median(steps)
-    return bool(usual > 0 and np.mean(np.abs(steps - usual) < 0.1 * usual) > 0.8)

@@ -1,19 +1,22 @@
 """A time column in seconds, and how its unit was known."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.data.tables.cells import NUMBER, STAMP
+from fitkit.data.tables.cells import NUMBER, STAMP, TEXT
 from fitkit.data.tables.labels import seconds_in, stated_time_unit
 from fitkit.data.tables.table import Column, Dialect, Table
 from fitkit.data.tables.times.clocks import elapsed_seconds
+from fitkit.data.tables.times.restarts import unwrapped
 from fitkit.data.tables.values import read_values
 from fitkit.errors import InputError, Notice, concerning
 from fitkit.units import Quantity, parse
 
+_FEW_CELLS, _FEW_SHARE = 2, 0.1
 _USUAL_UNITS = ("ms", "s", "min", "h", "d")
 # Spreadsheet day numbers, and Unix times in seconds, of about the years 1995 to 2065.
 _SERIAL_DAYS, _UNIX_SECONDS = (34_700, 60_300), (8e8, 3e9)
@@ -25,16 +28,53 @@ class Times(NamedTuple):
 
 
 def read_times(table: Table, column: Column) -> Times:
-    if column.kind == STAMP:
-        return _clock_times(table, column)
-    if column.kind != NUMBER:
-        raise InputError(
-            f"{table.place} has '{column.sample[0]}' in {column.title}, which is no number, date "
-            "or clock. Choose another --time, or give the time between rows with --interval.",
-            option="time",
+    if column.kind == TEXT:
+        raise not_understood(table, column)
+    times = _clock_times(table, column) if column.kind == STAMP else _counted_times(table, column)
+    _refuse_many_unread(table, column, times.seconds)
+    if column.doubt:
+        table.notices.append(column.doubt)
+    return times
+
+
+def not_understood(table: Table, column: Column, cell: str | None = None) -> InputError:
+    """Why `column`, which is named or chosen as the time, cannot be it."""
+    if not column.filled.size:
+        cause = f"has no times in {column.title}."
+    elif cell is None and column.is_function_of_time:
+        cause = f"has {column.title}, which is a function of the time and not the time itself."
+    else:
+        cause = (
+            f"has '{cell or column.sample[0]}' in {column.title}, which cannot be read as a time "
+            "there. Write all times alike, as numbers, as 14:05:30 or as 2025-03-01 14:05:30."
         )
+    return InputError(
+        f"{table.place} {cause} Choose another column with --time, or give the time between rows "
+        "with --interval.",
+        option="time",
+    )
+
+
+def _refuse_many_unread(table: Table, column: Column, seconds: FloatArray) -> None:
+    """A few spoilt cells cost their rows. Many are a form of time that was not understood."""
+    if not np.isnan(seconds).any() or column.cells.dtype == float:
+        return
+    texts = replace(column, cells=column.cells[np.isnan(seconds)]).text()
+    unread = [text for text in texts if re.search(r"\d", text)]
+    if len(unread) > max(_FEW_CELLS, _FEW_SHARE * column.filled.size):
+        raise not_understood(table, column, unread[0])
+
+
+def _counted_times(table: Table, column: Column) -> Times:
+    if column.is_function_of_time and not table.dialect.time_unit:
+        raise not_understood(table, column)
     numbers, unit = read_values(table, column)
-    hints = (unit, column.label, column.comment, _unit_setting(table))
+    if unit != column.unit and not seconds_in(unit) and unit != "m":
+        raise not_understood(table, column, str(column.sample[-1]))
+    # A remark such as "30 min" or "ml/min" tells of the experiment, not of this column.
+    remark = "" if re.search(r"[\d/]", column.comment) else column.comment
+    hints = (unit, column.label, remark, _unit_setting(table))
+    numbers = unwrapped(numbers, column.title, table.notices)
     return numeric_times(numbers, column.title, hints, table.dialect, table.notices)
 
 
@@ -153,7 +193,9 @@ def _clock_times(table: Table, column: Column) -> Times:
         clocks = parts[1].encoded()
         texts = np.where(clocks == b"", b"", np.strings.strip(dates) + b" " + clocks)
     after = [other for other in nearest if other.number == parts[-1].number + 1]
-    if after and after[0].filled.size and set(map(str, after[0].sample)) <= {"AM", "PM"}:
+    has_half = str(parts[-1].sample[0]).lower().endswith("m")
+    halves = {str(cell).upper() for other in after for cell in other.sample}
+    if halves and halves <= {"AM", "PM"} and not has_half:
         texts = texts + b" " + after[0].encoded()
     fraction = None
     for other in nearest:
