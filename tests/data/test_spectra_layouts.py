@@ -82,9 +82,49 @@ def test_the_result_is_chosen_among_calibration_columns_and_named(order, heading
     assert f"from column {order.index('result') + 2} '" in found.description
 
 
-def test_counts_headed_r_are_not_taken_for_the_reflectance():
-    with pytest.raises(InputError, match="2 spectra"):
-        value("W;R;S\n" + rows([AXIS, CURVES["reference"], CURVES["sample"]]))
+@pytest.mark.parametrize(("other", "scale"), [("I", 1), ("S", 1e-5)])
+def test_a_reference_headed_r_is_not_taken_for_the_reflectance(other, scale):
+    with pytest.raises(InputError, match=rf"one of 'R', '{other}'.*--signal"):
+        value(f"W;R;{other}\n" + rows([AXIS, scale * LAMP, scale * LAMP * FILM]))
+
+
+def test_a_result_that_was_never_computed_gives_way_to_the_sample():
+    found = value("W;D;R;S;P\n" + rows([AXIS, DARK, LAMP, CURVES["sample"], 0 * AXIS]))
+    assert found.signal[0] == pytest.approx(CURVES["sample"][AT])
+
+
+@FEW
+@given(
+    st.sampled_from([0, 5, len(AXIS)]), st.sampled_from(["10;20\n", "20250301;1\n", "0;0\n" * 30])
+)
+def test_rows_that_are_no_wavelengths_make_no_second_spectrum(place, stray):
+    lines = rows([AXIS, FILM]).splitlines(keepends=True)
+    found = value("".join([*lines[:place], stray, *lines[place:]]))
+    assert found.signal.tolist() == pytest.approx([FILM[AT]], abs=1e-4)
+
+
+@pytest.mark.parametrize("scale", [1, 100])
+def test_a_block_that_is_a_ratio_already_is_not_corrected_again(scale):
+    curves = {"sample": scale * FILM, "dark": DARK, "reference": DARK + LAMP}
+    found = value("".join(f"{title}\n{rows([AXIS, y])}" for title, y in curves.items()))
+    assert found.signal[0] == pytest.approx(scale * FILM[AT], abs=1e-4)
+
+
+def test_a_short_block_is_its_own_spectrum_and_a_seam_is_not():
+    short = rows([AXIS[: AT + 2], (LAMP * FILM)[: AT + 2]])
+    found = value(f"sample\n{short}reference\n{rows([AXIS, LAMP])}")
+    assert found.signal.tolist() == pytest.approx([FILM[AT]])
+    spliced = value(rows([AXIS[:35], FILM[:35]]) + rows([AXIS[25:], FILM[25:]]))
+    assert spliced.signal.tolist() == pytest.approx([FILM[AT]], abs=1e-4)
+
+
+def test_spectra_that_take_turns_at_each_wavelength_are_not_averaged():
+    axis, values = np.repeat(AXIS, 2), np.c_[LAMP * FILM, LAMP].ravel()
+    found = value("nm;Time (s);I\n" + rows([axis, np.tile([0, 30], len(AXIS)), values]))
+    assert found.time.tolist() == [0, 30]
+    assert found.signal == pytest.approx([LAMP[AT] * FILM[AT], LAMP[AT]])
+    with pytest.raises(InputError, match="several values at each wavelength"):
+        value(rows([axis, values]))
 
 
 @FEW
@@ -172,3 +212,11 @@ def test_the_forms_of_jcamp_with_even_steps(body):
 def test_damaged_jcamp_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         value(text)
+
+
+def test_pairs_of_numbers_may_have_commas_for_everything():
+    plain = rows([AXIS - 0.25, FILM], (", ", ",")).replace(",0000,", ",")
+    found = fitkit.eot(io.StringIO(plain), measure=AXIS[AT] - 0.25)
+    assert found.signal.tolist() == pytest.approx([FILM[AT]], abs=1e-4)
+    packed = value("##TITLE=t\n##XYPOINTS=(XY..XY)\n" + rows([AXIS, FILM], (",", ",")))
+    assert packed.signal.tolist() == pytest.approx([FILM[AT]], abs=1e-4)

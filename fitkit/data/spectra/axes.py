@@ -4,8 +4,10 @@ import re
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from fitkit.arrays import FloatArray
+from fitkit.data.spectra.spectrum import MIN_POINTS
 from fitkit.data.tables.labels import plain
 from fitkit.errors import Notice
 
@@ -19,6 +21,7 @@ _NANOMETRES = {
 # λ in nm is this number over the wavenumber in 1/cm, or over the photon energy in eV.
 _RECIPROCAL = {r"cm\^?[-−]1|1/cm|wavenumber": 1e7, r"\bev\b": 1239.841984}
 _MOST_REPEATS = 20  # of one rounded wavelength
+_MOST_OVERLAP = 0.8  # of the shorter part of a spliced spectrum
 
 
 def names_axis(heading: str) -> bool:
@@ -39,12 +42,38 @@ def sweeps(numbers: FloatArray) -> list[slice]:
     present = np.flatnonzero(np.isfinite(numbers))
     if len(present) < 3:
         return []
-    steps = np.diff(numbers[present])
-    forward = steps * np.sign(np.sum(np.sign(steps)))
-    starts = present[1:][forward < -np.ptp(numbers[present]) / 2].tolist()
+    starts = present[_restarts(numbers[present])].tolist()
     runs = [slice(*ends) for ends in pairwise([0, *starts, len(numbers)])]
     # The last may have been cut short.
     return runs if all(is_monotonic(numbers[run]) for run in runs[:-1] or runs) else []
+
+
+def _restarts(axis: FloatArray) -> list[int]:
+    """Where the axis goes back over half its span, or over most of a run beside it."""
+    steps, whole = np.diff(axis), np.ptp(axis)
+    falls = -steps * np.sign(np.sum(np.sign(steps)))
+    # A smaller fall is a seam, or two wavelengths in the wrong order.
+    backs = (np.flatnonzero(falls > whole / 10) + 1).tolist()
+    spans = [np.ptp(axis[start:end]) for start, end in pairwise([0, *backs, len(axis)])]
+    return [
+        back
+        for back, beside in zip(backs, pairwise(spans), strict=True)
+        if falls[back - 1] > min(whole / 2, _MOST_OVERLAP * min(beside))
+    ]
+
+
+def strays(numbers: FloatArray) -> np.ndarray:
+    """The rows that spoil one sweep: a few settings or garbled lines, or zeros as padding."""
+    rows = np.flatnonzero(np.isfinite(numbers))
+    kept = rows[numbers[rows] != 0]
+    if len(kept) > 2 * MIN_POINTS and len(sweeps(numbers[kept])) != 1:
+        trend = median_filter(numbers[kept], 2 * MIN_POINTS - 1, mode="mirror")
+        is_near = np.abs(numbers[kept] - trend) < np.ptp(trend) / 10
+        kept = kept[is_near] if np.sum(~is_near) < MIN_POINTS else kept
+    is_mended = len(kept) < len(rows) and len(sweeps(numbers[kept])) == 1
+    return (
+        np.setdiff1d(rows, kept) if is_mended and could_be_nanometres(numbers[kept]) else rows[:0]
+    )
 
 
 def could_be_nanometres(numbers: FloatArray) -> bool:

@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
 from fitkit.data.choices import Selector
 from fitkit.data.spectra.roles import Role, measured, roles_of
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum, are_counts
@@ -13,6 +15,7 @@ from fitkit.errors import InputError
 
 _STARTS_WITH_NUMBERS = re.compile(r'\s*"?[-+]?\d[\d.,eE+-]*"?[\s,;]+"?[-+.]?\d')
 _TITLE_LINES, _LISTED = 3, 6
+_MOST_RATIO = 2  # of a sample to its reference
 
 
 class Block(NamedTuple):
@@ -82,12 +85,26 @@ def samples_among(blocks: list[Block], source: str, corrects: bool) -> list[Bloc
             option="reference",
         )
     dark, reference = (each[0] if each and corrects else None for each in (darks, references))
-    # SpectraSuite calls its raw counts "processed", so the values must bear out such a title.
-    is_raw = [
-        is_counts or (role is not Role.RESULT)
-        for role, is_counts in zip(roles, in_counts, strict=True)
+    return [
+        _corrected(blocks[place], dark, reference)
+        if _is_raw(blocks[place].spectrum, roles[place], dark, reference)
+        else blocks[place]
+        for place in places
     ]
-    return [_corrected(blocks[p], dark, reference) if is_raw[p] else blocks[p] for p in places]
+
+
+def _is_raw(sample: Spectrum, role: Role, dark: Block | None, reference: Block | None) -> bool:
+    """Titles do not settle it: counts may be called "processed", and a ratio "sample"."""
+    if are_counts(sample.values):
+        return True
+    if role is Role.RESULT:
+        return False
+    if not any(each and are_counts(each.spectrum.values) for each in (dark, reference)):
+        return True
+    level = np.nanmedian(sample.values)
+    floor = np.nanmedian(dark.spectrum.values) if dark else 0
+    is_named_result = roles_of([sample.quantity], [False]) == [Role.RESULT]
+    return bool(level > max(floor, _MOST_RATIO)) and not is_named_result
 
 
 def _corrected(block: Block, dark: Block | None, reference: Block | None) -> Block:

@@ -10,7 +10,7 @@ from fitkit.data.spectra.axes import (
     names_axis,
     sweeps,
 )
-from fitkit.data.spectra.roles import measured, roles_of
+from fitkit.data.spectra.roles import Role, measured, roles_of
 from fitkit.data.spectra.settings import header_stamp, settings_text
 from fitkit.data.spectra.spectra_file import SpectraFile
 from fitkit.data.spectra.spectrum import Spectrum, are_counts
@@ -58,14 +58,14 @@ def read_columns(
         wavelength, is_wavelength = converted[axis]
         one = len(chosen) == 1
         name = table.source if one else f"{column.title} of {table.source}"
-        quantity, unit = (column.name, column.unit) if one else ("", "")
+        is_bare = kind_of(column.label) == NUMBER
+        quantity, unit = (column.name, column.unit) if one and not is_bare else ("", "")
         file.spectra.append(
             Spectrum(
                 wavelength, numbers[column], name, quantity, unit, stamp, is_wavelength, origin
             )
         )
         top = f"{tops[column]:.15g}" if np.isfinite(tops[column]) else ""
-        is_bare = kind_of(column.label) == NUMBER
         unit_of_time = column.unit if is_bare and is_time_unit(column.unit) else ""
         file.headings.append(
             " ".join(filter(None, [column.label or top, unit_of_time, column.comment]))
@@ -84,6 +84,10 @@ def _value_columns(
         others = [column for column in others if column.number > axes[0].number] or others
         roles = roles_of([c.name for c in others], [are_counts(numbers[c]) for c in others])
         chosen = [others[place] for place in measured(roles)]
+        # In scope mode, a program fills the column of its result with zeros.
+        if not any(np.nan_to_num(numbers[column]).any() for column in chosen):
+            samples = [c for c, role in zip(others, roles, strict=True) if role is Role.SAMPLE]
+            chosen = samples or chosen
     if not chosen or chosen[0] not in numbers or chosen[0] in axes:
         raise InputError(
             f"{table.place} has no values beside its wavelengths. Check --signal.", option="signal"

@@ -16,6 +16,8 @@ from fitkit.data.tables.times.time_column import time_columns
 from fitkit.data.tables.times.timing import Times, numeric_times, read_times, stepped
 from fitkit.errors import InputError
 
+_FEW = 6  # columns; more are hardly one spectrum with its companions
+
 
 class FileSeries(Series):
     def __init__(self, source: Any, choices: Choices) -> None:
@@ -37,6 +39,9 @@ class FileSeries(Series):
             message = f"{self.name} gives no time for its {count} spectra. {OTHER_WAYS}."
             if file.blocks:
                 message += f" They are {listing(file.blocks)}; --signal chooses one by its title."
+            elif not file.leading and count <= _FEW and all(file.headings or [""]):
+                listed = ", ".join(f"'{heading}'" for heading in file.headings)
+                message += f" If only one of {listed} is the spectrum, choose it with --signal."
             raise InputError(message, option="times")
 
     def spectrum(self, place: int) -> Spectrum:

@@ -13,6 +13,7 @@ from fitkit.data.spectra.axes import (
     in_nanometres,
     is_monotonic,
     names_axis,
+    strays,
     sweeps,
 )
 from fitkit.data.spectra.columns import axis_columns, no_wavelengths, origin_of, read_columns
@@ -20,7 +21,7 @@ from fitkit.data.spectra.jcamp import is_jcamp
 from fitkit.data.spectra.settings import drop_setting_taken_for_names, settings_text
 from fitkit.data.spectra.spectra_file import SpectraFile
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum
-from fitkit.data.spectra.stacked import read_jcamp, read_stacked
+from fitkit.data.spectra.stacked import by_spectrum, read_jcamp, read_stacked
 from fitkit.data.tables.cells import NUMBER, decimal_mark, split_value, to_float
 from fitkit.data.tables.finder import find_table, quoted
 from fitkit.data.tables.labels import names_time
@@ -33,7 +34,9 @@ from fitkit.data.tables.values import read_values
 from fitkit.errors import InputError, Notice
 
 # A line such as `500,25, 39,995`, where only the space tells the delimiter from the decimal mark.
-_COMMAS_FOR_BOTH = re.compile(rb"^ *\d+,\d+(, +-?\d+(,\d+)?([eE][-+]?\d+)?)+ *$", re.MULTILINE)
+_COMMAS_FOR_BOTH = re.compile(
+    rb"^(?=.*\d,\d) *\d+(,\d+)?(, +-?\d+(,\d+)?([eE][-+]?\d+)?)+ *$", re.MULTILINE
+)
 
 
 def read_spectra(
@@ -68,7 +71,17 @@ def read_spectra(
             across[0] = np.nan
     if _is_in_rows(table, columns[0], numbers[columns[0]], across):
         return _read_rows(table, numbers, across)
+    if not columns[0].is_time and len(odd := strays(numbers[columns[0]])):
+        message = (
+            f"Skipped {len(odd)} rows whose first number, such as "
+            f"{numbers[columns[0]][odd[0]]:g}, does not continue the wavelengths. Check that they "
+            "are no data."
+        )
+        table.notices.append(Notice("skipped_lines", message))
+        numbers[columns[0]] = numbers[columns[0]].copy()
+        numbers[columns[0]][odd] = np.nan
     axes = axis_columns(table, numbers)
+    numbers = by_spectrum(table, numbers, axes[0])
     if len(runs := sweeps(numbers[axes[0]])) > 1:
         titles = blocks.titles_in(content.decode(errors="replace"), len(runs))
         return read_stacked(table, numbers, axes, runs, titles, signal, corrects)

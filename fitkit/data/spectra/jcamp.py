@@ -16,8 +16,10 @@ from fitkit.errors import InputError, Notice
 Records = dict[str, str]
 
 _DATA_RECORD = re.compile(rb"(?im)^[ \t]*## *(XY[ _-]?(DATA|POINTS)|(PEAK|DATA) ?TABLE) *=")
-_PLAIN = r"[-+]?(?:\d+{0}?\d*|{0}\d+)(?:[eE][-+]?\d+)?|\?"
-_NUMBER = {".": re.compile(_PLAIN.format(r"\.")), ",": re.compile(_PLAIN.format(r"(?:,(?=\d))"))}
+_NUMBER = {
+    mark: re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d+)?|\?")
+    for mark, digits in ((".", r"\d+\.?\d*|\.\d+"), (",", r"\d+(?:,\d+)?"))
+}
 # In the compressed forms a letter stands for a sign and a first digit: of a value (SQZ), of a
 # difference from the value before (DIF), or of how often the last entry occurs (DUP).
 _SIGNED_DIGITS = [*map(str, range(10)), *map(str, range(-1, -10, -1))]

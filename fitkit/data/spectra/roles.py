@@ -30,8 +30,11 @@ def roles_of(names: list[str], in_counts: list[bool]) -> list[Role]:
     """The role of each of `names`, which can depend on the others and on the size of its values."""
     letters = {name.strip().lower() for name in names}
     are_initials = "r" in letters and len(letters & _INITIALS.keys()) > 2
+    # Beside one other initial, or over counts, R may as well be the reference as the reflectance.
+    has_initial = bool(letters & (_INITIALS.keys() - {"r"}))
     return [
-        (are_initials and _INITIALS.get(name.strip().lower())) or _role(name, is_counts)
+        (are_initials and _INITIALS.get(name.strip().lower()))
+        or _role(name, is_counts or has_initial)
         for name, is_counts in zip(names, in_counts, strict=True)
     ]
 
@@ -44,10 +47,9 @@ def measured(roles: list[Role]) -> list[int]:
     return list(range(len(roles)))
 
 
-def _role(name: str, is_counts: bool) -> Role:
+def _role(name: str, doubts_letter: bool) -> Role:
     for role, known in _WORDS.items():
         if known.intersection(words(name)):
             return role
-    # Over counts, R is as likely to be the reference as the reflectance.
-    is_result = _RESULT.search(name) or (_RESULT_LETTER.fullmatch(name.strip()) and not is_counts)
-    return Role.RESULT if is_result else Role.SAMPLE
+    is_letter = _RESULT_LETTER.fullmatch(name.strip()) and not doubts_letter
+    return Role.RESULT if is_letter or _RESULT.search(name) else Role.SAMPLE

@@ -49,6 +49,14 @@ class Spectrum:
         present = np.isfinite(self.wavelength) & np.isfinite(self.values)
         wavelength, places = np.unique(self.wavelength[present], return_inverse=True)
         means = np.bincount(places, self.values[present]) / np.bincount(places)
+        if len(places) >= 2 * len(means) > 2 * MIN_POINTS and _alternate(
+            self.values[present], places
+        ):
+            raise UnusableSpectrum(
+                "unreadable_spectrum",
+                f"{self.name} has several values at each wavelength, which differ as those of "
+                "different spectra do. Give each spectrum its own column or file.",
+            )
         return replace(self, wavelength=wavelength, values=means)
 
     def within(self, low: float, high: float) -> "Spectrum":
@@ -89,3 +97,13 @@ class Spectrum:
 
     def _at(self, wavelength: FloatArray) -> FloatArray:
         return np.interp(wavelength, self.wavelength, self.values, left=np.nan, right=np.nan)
+
+
+def _alternate(values: FloatArray, places: np.ndarray) -> bool:
+    """Whether values differ far more at one wavelength than from one wavelength to the next."""
+    repeats, rest = divmod(len(values), places.max() + 1)
+    if rest or np.ptp(places.reshape(-1, repeats), axis=1).any():
+        return False
+    table = values.reshape(-1, repeats)
+    within, between = (np.abs(np.diff(table, axis=axis)).mean() for axis in (1, 0))
+    return bool(within > 3 * between)

@@ -17,6 +17,24 @@ from fitkit.data.tables.table import Column, Table
 from fitkit.errors import Notice
 
 
+def by_spectrum(
+    table: Table, numbers: dict[Column, FloatArray], axis: Column
+) -> dict[Column, FloatArray]:
+    """Sort a table with every time under each wavelength, so that it has a block for each."""
+    count = len(np.unique(numbers[axis]))
+    repeats, rest = divmod(len(numbers[axis]), count)
+    if repeats < 2 or rest or np.ptp(numbers[axis].reshape(count, repeats), axis=1).any():
+        return numbers
+    for column in table.filled_columns:
+        cycles = column.cells[-len(numbers[axis]) :].reshape(count, repeats)
+        if len(set(cycles[0])) == repeats and (cycles == cycles[0]).all():
+            order = np.arange(cycles.size).reshape(count, repeats).T.ravel()
+            for each in table.columns:
+                each.cells = each.cells[-len(order) :][order]
+            return {each: values[order] for each, values in numbers.items()}
+    return numbers
+
+
 def read_stacked(
     table: Table,
     numbers: dict[Column, FloatArray],
