@@ -72,6 +72,9 @@ NOISE = np.random.default_rng(0).normal(100, 5, (12, 3)).round(3).tolist()
         ),
         (["one,,two,", "s,dF,s,dF"], "t a t b", ["one", "two"]),
         (["Run1,,Run2,", "X,Y,X,Y"], "t a t b", ["Run1", "Run2"]),
+        (["one,,two,", "µA,s,µA,s"], "a t b t", ["one", "two"]),
+        ([",one,,two", "µA,s,µA,s"], "a t b t", ["one", "two"]),
+        (["one,,two,,mean", "s,µA,s,µA,µA"], "t a t b c", ["one", "two"]),
         (["Run 7", "s,µA,s,V"], "t a t b", ["µA", "V"]),
         ([",one,two", "s,µA,µA"], "t a b", ["one", "two"]),
         (["Time,one,two", "s,µA,µA"], "t a b", ["one", "two"]),
@@ -88,6 +91,34 @@ def test_which_columns_are_offered(headings, row, expected, form):
     content = saved([line.split(",") for line in headings] + rows, form)
     assert offered(content) == expected
     assert read(content, signal=expected[0]).signal[0] == NOISE[0][0]
+
+
+def test_a_lone_pair_answers_to_its_title():
+    assert read(lines("Channel 1,", "s,µA", "0,5", "1,7"), signal="Channel 1").unit == "µA"
+
+
+def test_pairs_under_other_titles_are_other_channels():
+    def part(titles, first):
+        return lines(
+            titles, "s,µA,s,µA", *(f"{n},{r[first]},{n},{r[2]}" for n, r in enumerate(NOISE))
+        )
+
+    text = part("one,,two,", 0) + part("three,,four,", 1)
+    for title, place in (("one", 0), ("three", 1)):
+        assert read(text, signal=title).signal.tolist() == [row[place] for row in NOISE]
+
+
+def test_row_numbers_without_a_name_do_not_take_that_of_the_time():
+    rows = [f"{n},{5 * n},{a}" for n, (a, _, _) in enumerate(NOISE)]
+    transient = read(lines("t (s),R", *rows))
+    assert (transient.time[-1], transient.name) == (55, "R")
+    assert codes(transient) == ["assumed_time_column"]
+
+
+def test_rows_with_another_delimiter_are_counted():
+    own, other = (f"{n},{n}.5" for n in range(40)), (f"{n};{n}.5" for n in range(8))
+    transient = read(lines("t (s),R", *own, "f;Z", *other))
+    assert len(transient) == 40 and "Skipped 8 lines" in transient.warnings[0].message
 
 
 def test_a_calculation_is_passed_over_with_a_warning_and_can_be_chosen():
@@ -234,6 +265,12 @@ def test_no_row_vanishes_uncounted(spoilt, cell, place, form):
 def test_an_error_code_is_no_reading(code):
     transient = read(lines("t (s),I (A)", "0,1e-8", f"1,{code}", "2,2e-8", "3,3e-8"))
     assert (transient.time.tolist(), codes(transient)) == ([0, 2, 3], ["overload", "dropped_rows"])
+
+
+def test_error_codes_need_not_be_round():
+    values = [1, 7.0000002e22, 2, 5.000123e22, 3]
+    text = lines("t (s),I", *(f"{n},{value}" for n, value in enumerate(values)))
+    assert read(text).signal.tolist() == [1, 2, 3]
 
 
 def test_a_density_is_no_error_code():

@@ -149,6 +149,8 @@ def test_a_dated_clock_that_rolls_over(stamps):
         ("t (s)", range(60)),
         ("t (s)", [100, 105, 110, 115]),
         ("t (s)", [15, 10, 5, 0]),
+        ("t (s)", range(0, 61, 5)),
+        ("t (s)", range(17)),
         ("Time", ["0:00:00", "0:00:10", "0:00:20", "0:00:30"]),
         ("Time (mm:ss)", [f"{n}:00" for n in range(35)]),
     ],
@@ -209,6 +211,9 @@ def test_a_workbook_keeps_its_first_day(is_1904, form):
         "a_X,a_Y,b_X,b_Y",
         "X1,Y1,X2,Y2",
         "x,R,x,G",
+        "XA,YA,XB,YB",
+        "dry,,wet,",
+        ",dry,,wet",
         "A(X1),B(Y1),C(X2),D(Y2)",
         "Time (s),A,Time,B",
         "Time (s),A,Elapsed,B",
@@ -221,7 +226,7 @@ def test_each_curve_of_a_pair_has_its_own_time(names):
     text = lines(names, *(f"{n},{r},{5 * n + 2},{2 * r}" for n, r in enumerate(SIGNAL)))
     curves = [read(text, signal=selector, time_unit="s") for selector in offered(text)]
     assert [(curve.time[-1], curve.signal[0]) for curve in curves] == [(11, 10), (57, 20)]
-    is_guess = names in ("Time (s),A,,B", "u,A,v,B", "")
+    is_guess = names in ("Time (s),A,,B", "u,A,v,B", "", "dry,,wet,", ",dry,,wet")
     assert codes(curves[1]) == (["assumed_time_column"] if is_guess else [])
 
 
@@ -235,6 +240,23 @@ def test_times_in_a_row_go_to_their_namesakes(names):
 def test_clocks_that_look_like_numbers():
     assert read(timed([11.58, 11.59, 12.01], "Time (hh.mm)")).time.tolist() == [0, 60, 180]
     assert read(lines("11.59 AM 5", "12.00 PM 7", "1.10 PM 6")).time.tolist() == [0, 60, 4260]
+
+
+def test_a_stopwatch_that_starts_without_a_colon():
+    text = timed(["30", "45", "1:00", "1:15", "1:30"])
+    assert read(text, time_unit="min").time.tolist() == [0, 15, 30, 45, 60]
+
+
+@pytest.mark.parametrize("form", ["{}.{:02d}", "{}{:02d}00"])
+def test_numbers_that_count_to_sixty_are_doubted(form):
+    times = [form.format(*divmod(minute, 60)) for minute in range(715, 725)]
+    assert "counts to 60" in read(timed(times)).warnings[-1].message
+    assert read(timed(times, "Time (s)")).warnings == []
+
+
+def test_a_time_chosen_as_the_signal_is_doubted():
+    text = lines("dry,R,wet,R", *(f"{n},{r},{5 * n},{r}" for n, r in enumerate(SIGNAL)))
+    assert "--signal 4" in read(text, signal="wet").warnings[0].message
 
 
 def test_a_position_is_no_time_and_a_coarser_clock_does_not_take_over():

@@ -85,6 +85,10 @@ def is_counter(table: Table, column: Column) -> bool:
         return False
     # In a table without names, 0, 1, 2 may well be the time, and a name like "2" is a channel's.
     is_index = not column.label and column.number == 1 and any(c.label for c in table.columns)
+    # In pairs, no time has a name.
+    thirds = table.columns[2::2]
+    if is_index and thirds and all(c.filled.size and not c.label for c in thirds):
+        return False
     if not (words(column.label) or column.label == "#" or is_index):
         return False
     numbers = glance(table, column)

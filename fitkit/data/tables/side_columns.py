@@ -35,19 +35,21 @@ def side_columns(table: Table) -> set[Column]:
     pairs = [g for g in curves if g.time and g.time.label == g.time.unit and g.columns[0].unit]
     first = (pairs or curves)[0]
     model = next(filter(_is_named, first.columns))
+    width = min(len(pair.columns) for pair in pairs) if len(pairs) > 1 else len(table.columns)
     measured, side = [model], set()
     for group in groups:
         is_apart = group is not first and (group.is_apart or (not group.time and first.is_apart))
         is_doubtful = is_apart or bool(pairs)
         is_stray = len(pairs) > 1 and not group.time
         is_copy = is_doubtful and group is not first and _is_converted(group.time, first.time)
-        for column in group.columns:
+        for place, column in enumerate(group.columns):
             if column is model:
                 continue
             if is_doubtful:
                 is_side = (
                     not _is_named(column)
                     or (len(pairs) > 1 and not column.unit)
+                    or (place >= width and column.unit == group.columns[0].unit)
                     or (column.unit != model.unit and _is_short(column, model))
                     or any(_is_rescaled(column, source) for source in measured)
                     or (is_apart and any(_repeats_name(column, source) for source in measured))

@@ -137,10 +137,12 @@ def _blank_markers(numbers: FloatArray) -> int:
 def _error_codes(sizes: FloatArray) -> np.ndarray:
     huge = sizes >= _CODES_FROM
     codes = np.unique(sizes[huge])
-    are_round = len(codes) <= _MOST_CODES and all(float(f"{code:.3e}") == code for code in codes)
+    # Single precision turns 7E22 into 7.0000002E22.
+    are_round = len(codes) <= _MOST_CODES and all(f"{c:.5e}"[5:7] == "00" for c in codes)
+    are_rare = len(codes) == 1 or huge.sum() < np.sum(sizes[~huge] > 0)
     stand_apart = not np.any(sizes[~huge] >= _READINGS_BELOW)
     has_readings = len(codes) == 1 or np.any(sizes[~huge] > 0)
-    return huge & (stand_apart and has_readings and (are_round or len(codes) == 1))
+    return huge & (stand_apart and has_readings and (are_round or are_rare))
 
 
 def _in_one_unit(

@@ -136,10 +136,15 @@ def _heading(
     )
     if not is_heading:
         return set()
+    # Under other titles, the same units are other channels.
+    has_titles = any(sum(_is_headed(row, rows[below], p) for p in places) > 1 for row in gap)
     return {
         row.words()
         for row in gap
-        if row in names or _heads_a_curve(row, rows[below]) or _is_units(row)
+        if row in names
+        or _heads_a_curve(row, rows[below])
+        or _is_units(row)
+        or (has_titles and len(row.texts()) > 1 and not row.has_keys())
     }
 
 

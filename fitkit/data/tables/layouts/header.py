@@ -31,7 +31,7 @@ def take_headings(block: Block, is_padded: bool = False) -> dict[int, Heading]:
         position = _names_position(near, pattern)
     if position is None:
         if not _starts_with_names(block):
-            return {}
+            return _names_of_pairs(near[-1], pattern) if near else {}
         near, position = [block.data.pop(0)], 0
     names, *below = near[position:]
     units = next((row for row in below if _is_units(row, pattern)), None)
@@ -49,6 +49,16 @@ def take_headings(block: Block, is_padded: bool = False) -> dict[int, Heading]:
     width = max(len(row.kinds) for row in near[position:])
     headings = {place: heading(place) for place in range(width)}
     return with_titles(headings, near[:position], pattern)
+
+
+def _names_of_pairs(row: Row, pattern: Pattern) -> dict[int, Heading]:
+    """`dry, , wet, `: one name for each time and its signal, over either of them."""
+    times, signals = pattern.places[::2], pattern.places[1::2]
+    named = [place for place, kind in enumerate(row.kinds) if kind != EMPTY]
+    if len(times) != len(signals) or len(named) < 2 or named not in (times, signals):
+        return {}
+    headings = dict.fromkeys(range(signals[-1]), Heading())
+    return headings | {s: Heading(row.text(n)) for s, n in zip(signals, named, strict=True)}
 
 
 def _bare_units_position(near: list[Row]) -> int | None:

@@ -2,18 +2,21 @@
 
 import re
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
 from fitkit.data.tables.cells import NUMBER
-from fitkit.data.tables.labels import names_time, seconds_in
-from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.labels import names_time, seconds_in, stated_time_unit
+from fitkit.data.tables.table import Column, Table, cell_text
+from fitkit.errors import Notice
 
 _DOTTED = re.compile(r"\s*(\d\d?)\.([0-5]\d)\.([0-5]\d(?:[.,]\d+)?)\s*")
 _TWELVE_HOUR = re.compile(r"\s*(1[0-2]|0?[1-9])((?:\.[0-5]\d){0,2})\s*([ap])\.? ?m\.?\s*", re.I)
 _SPELLED = re.compile(
     r"\s*(?:(\d+) ?h ?)?(?:(\d\d?)(?: ?m(?:in)? ?|$))?(?:(\d\d?(?:[.,]\d+)?) ?s(?:ec)?)?\s*", re.I
 )
+_SECONDS_ALONE = re.compile(r"[0-5]?\d([.,]\d+)?")
 # What turns a number under such a heading into hhmmss.
 _PACKED = {"hhmmss": 1, "hh.mm": 1e4, "hhmm": 100, "mm.ss": 100}
 _MOST = 0.9  # of a column's cells
@@ -33,8 +36,15 @@ def rewrite_odd_clocks(table: Table) -> None:
             or _dotted(column)
             or _twelve_hour(column)
             or _spelled(column)
+            or _grown(column)
         ):
             table.columns[place] = replace(column, cells=np.array(texts, dtype=object))
+        elif column.cells.dtype == float and (heading := _counts_to_sixty(column)):
+            column.doubt = Notice(
+                "assumed_time_unit",
+                f"{column.title} steps evenly only if it counts to 60, as a clock does, but was "
+                f"read as plain numbers. Add its form to the heading: {heading}.",
+            )
 
 
 def _spread(columns: list[Column]) -> list[str] | None:
@@ -111,6 +121,35 @@ def _spelled(column: Column) -> list[str] | None:
     return [
         clock(m) if text and (m := _SPELLED.fullmatch(text)) else text for text in column.text()
     ]
+
+
+def _grown(column: Column) -> list[str] | None:
+    """30, 45, 1:00: a stopwatch that shows its colon only from the first minute on."""
+    if column.cells.dtype == float or not column.has_clock:
+        return None
+    if not _SECONDS_ALONE.fullmatch(cell_text(column.sample[0])):
+        return None
+    texts = column.text().tolist()
+    bare = len(list(takewhile(_SECONDS_ALONE.fullmatch, texts)))
+    if not all(re.fullmatch(r"\d\d?:\d\d([.,]\d+)?", text) for text in texts[bare : bare + 1]):
+        return None
+    return [f"0:{text:0>2}" for text in texts[:bare]] + texts[bare:]
+
+
+def _counts_to_sixty(column: Column) -> str | None:
+    """The form of a time without a unit whose even steps go from 11.59 to 12.00."""
+    if not column.is_time or stated_time_unit(column.unit, column.label) or column.filled.size < 5:
+        return None
+    for form, factor in {"(hh.mm) or (mm.ss)": 100, "(hhmmss) or (hhmm)": 1}.items():
+        if np.any(np.round(column.sample * factor, 6) % 100 >= 60):
+            continue
+        packed = np.round(column.cells[column.filled] * factor, 6)
+        counted = packed // 1e4 * 3600 + packed // 100 % 100 * 60 + packed % 100
+        steps = np.diff(counted)
+        is_even = steps[0] > 0 and np.all(steps == steps[0]) and np.all(packed % 1 == 0)
+        if is_even and np.ptp(np.diff(packed)):
+            return form
+    return None
 
 
 def _matches(column: Column, form: re.Pattern[str]) -> list[re.Match[str]]:

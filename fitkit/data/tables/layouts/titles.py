@@ -30,7 +30,7 @@ def with_titles(
     """
     curves = _curves(headings)
     is_bare = any(headings[curve[0]].is_bare for curve in curves)
-    if len(curves) < 2 and not (is_bare and len(pattern.places) > 2):
+    if len(curves) < 2 and not is_bare:
         return headings
 
     def merit(titles: dict[int, str]) -> int:
@@ -45,7 +45,8 @@ def with_titles(
     titled = dict(headings)
     for place, title in titles.items():
         heading = headings[place]
-        if heading.is_bare:
+        # Over a lone pair it is as likely to be the title of the file.
+        if heading.is_bare and (len(curves) > 1 or len(pattern.places) > 2):
             titled[place] = Heading(title, bare_unit(heading.label), heading.comment)
         elif not heading.comment:
             titled[place] = heading._replace(comment=title)
@@ -54,11 +55,19 @@ def with_titles(
 
 def _curves(headings: dict[int, Heading]) -> list[list[int]]:
     """The places of each time and of the named columns next to it."""
+    named = {place: heading for place, heading in headings.items() if heading.label}
+    times = [
+        place
+        for place, (label, unit, _) in named.items()
+        if names_time(join_label(label, unit)) or words(label) == ["x"]
+    ]
+    if len(times) > 1 and list(named) == [place for time in times for place in (time - 1, time)]:
+        return [[time, time - 1] for time in times]
     curves: list[list[int]] = []
-    for place, (label, unit, _) in headings.items():
-        if label and (names_time(join_label(label, unit)) or words(label) == ["x"]):
+    for place, heading in named.items():
+        if place in times:
             curves.append([place])
-        elif curves and curves[-1][-1] == place - 1 and label and kind_of(label) != NUMBER:
+        elif curves and curves[-1][-1] == place - 1 and kind_of(heading.label) != NUMBER:
             curves[-1].append(place)
     return [curve for curve in curves if len(curve) > 1]
 
@@ -71,7 +80,7 @@ def _titles(row: Row, curves: list[list[int]]) -> dict[int, str]:
         title = row.text(time) if row.kinds[time : time + 1] in (TEXT, QUANTITY, NUMBER) else ""
         for place in signals:
             if row.kinds[place : place + 1] in (TEXT, QUANTITY):
-                shares = place == time + 1 and title and not names_time(title)
+                shares = place == signals[0] and title and not names_time(title)
                 title = f"{title} {row.text(place)}" if shares else row.text(place)
             if title:
                 titles[place] = title

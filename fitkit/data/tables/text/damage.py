@@ -9,6 +9,8 @@ from fitkit.data.tables.layouts.rows import Row
 from fitkit.errors import InputError
 
 _MAX_CELL_LINES = 5
+_ROW_OF_NUMBERS = re.compile(r"\s*[-+]?\d[-+\d.:eE]*[;,|\s][-+\d.:eE;,|\s]+")
+_LEAST_STRAYS = 5
 
 
 def balance_quotes(content: bytes) -> bytes:
@@ -51,6 +53,17 @@ def set_aside_garbled(block: Block, named_width: int, positional: bool) -> None:
 
     block.skipped += [row for row in block.data if is_garbled(row)]
     block.data = [row for row in block.data if not is_garbled(row)]
+
+
+def otherwise_delimited(rows: list[Row], blocks: list[Block]) -> list[Row]:
+    """Rows of numbers outside every table, which another delimiter would have split."""
+    placed = {row.line for block in blocks for row in (*block.data, *block.skipped)}
+    strays = [
+        row
+        for row in rows
+        if row.line not in placed and row.kinds and _ROW_OF_NUMBERS.fullmatch(" ".join(row.cells))
+    ]
+    return strays if sum(row.count for row in strays) >= _LEAST_STRAYS else []
 
 
 def refuse_commas_for_both(block: Block, names: int, name: str) -> None:

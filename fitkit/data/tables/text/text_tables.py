@@ -8,15 +8,21 @@ import numpy as np
 import pandas as pd
 
 from fitkit.data.tables import limits
-from fitkit.data.tables.cells import NUMBER, STAMP, may_be_thousands
+from fitkit.data.tables.cells import NUMBER, STAMP, may_be_thousands, to_float
 from fitkit.data.tables.labels import (
     bare_unit,
     is_compound_unit,
     is_time_unit,
     is_unit,
+    names_time,
     split_label,
 )
-from fitkit.data.tables.layouts.assembly import assemble, proven_mark, says_simulated
+from fitkit.data.tables.layouts.assembly import (
+    assemble,
+    proven_mark,
+    says_simulated,
+    skipped_notice,
+)
 from fitkit.data.tables.layouts.blocks import Block, find_blocks
 from fitkit.data.tables.layouts.header import take_headings
 from fitkit.data.tables.layouts.labview import labview_blocks, labview_delimiter
@@ -35,6 +41,7 @@ _HAS_TWO_PARSERS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT_BYTES = 2_000_000
 # Lines above and below the data do not count as rows.
 _SPARE_LINES = 1000
+_TELLING_ROWS = 8
 _MAX_LINE_BYTES = 40 * limits.MAX_COLUMNS
 
 
@@ -71,7 +78,11 @@ def text_tables(source: Source, decimal: str | None = None) -> list[Table]:
         limits.refuse_past(limits.MAX_COLUMNS, len(cells), "columns", source.name)
         rows.append(Row(line, cells, count))
     blocks = labview_blocks(rows) or find_blocks(rows)
-    return [_table(block, lines, delimiter, decimal, source.name) for block in blocks]
+    strays = damage.otherwise_delimited(rows, blocks)
+    tables = [_table(block, lines, delimiter, decimal, source.name) for block in blocks]
+    for table in tables if strays else []:
+        table.notices.append(skipped_notice(strays))
+    return tables
 
 
 def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name: str) -> Table:
@@ -82,7 +93,8 @@ def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name
         # Spaces cannot show the empty corner before a long row of wavelengths or times.
         if len(first.cells) == len(block.pattern.kinds) - 1 > 6:
             block.data[0] = Row(first.line, ["", *first.cells])
-    if _has_row_names(block, lines):
+    is_indexed = _has_bare_index(block, lines, delimiter)
+    if is_indexed or _has_row_names(block, lines):
         block.above[-1] = Row(near[-1].line, ["", *split(lines[near[-1].line], delimiter)])
     headings = take_headings(block, is_padded=delimiter == "\t")
     if delimiter == "," and not decimal:
@@ -99,6 +111,12 @@ def _table(block: Block, lines: Lines, delimiter: str, decimal: str | None, name
     table.delimiter = delimiter
     # The label may have been split like a row of names.
     table.simulated |= any(says_simulated(lines[row.line]) for row in near)
+    if is_indexed:
+        message = (
+            f"{name} has one name fewer than columns, so the first column was taken for row "
+            "numbers. If it is the time, give --time 1 and choose --signal by its number."
+        )
+        table.notices.append(Notice("assumed_time_column", message))
     if cut:
         table.notices.append(Notice("cut_last_line", f"Line {len(lines)} is cut short; left out."))
     return table
@@ -109,6 +127,26 @@ def _has_row_names(block: Block, lines: Lines) -> bool:
     if not block.above or not re.match(r'"\d+"\W[^"]', lines[block.data[0].line]):
         return False
     return len(re.findall(r'"[^"]*"', lines[block.above[-1].line])) == len(block.data[0].cells) - 1
+
+
+def _has_bare_index(block: Block, lines: Lines, delimiter: str) -> bool:
+    """Whether the name of the time stands over 1, 2, 3, a time follows, and one name is lacking."""
+    if not block.above or len(block) < _TELLING_ROWS or set(block.pattern.kinds[2:]) != {NUMBER}:
+        return False
+    names = split(lines[block.above[-1].line], delimiter)
+    if len(names) != len(block.pattern.kinds) - 1 or not names_time(names[0]):
+        return False
+    first = block.data[0].line
+    rows = [split(lines[n], delimiter) for n in range(first, first + min(len(block), 50))]
+    if any(len(row) < 2 for row in rows):
+        return False
+    index, second = (
+        np.array([to_float(row[place].strip().replace(",", "."), ".") for row in rows])
+        for place in (0, 1)
+    )
+    steps = np.diff(second)
+    is_even = steps.min() > 0.9 * steps.max() > 0
+    return bool(index[0] in (0, 1) and np.all(np.diff(index) == 1) and is_even)
 
 
 def _resplit(row: Row, lines: Lines, block: Block, delimiter: str) -> Row:

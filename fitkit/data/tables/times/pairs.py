@@ -14,6 +14,7 @@ from fitkit.errors import Notice
 
 _RISING = 0.9  # of the steps; a clock may restart
 _WIDEST_CURVE = 4  # columns
+_X_TO_Y = str.maketrans("xX", "yY")
 
 
 def mark_paired_times(table: Table, signals: list[Column]) -> list[Notice]:
@@ -25,7 +26,15 @@ def mark_paired_times(table: Table, signals: list[Column]) -> list[Notice]:
     guessed = [column for column in times if not column.is_time]
     # Beside a named time, only a column without a name, before one that has one, is another.
     is_unnamed = all(not c.label and columns[columns.index(c) + 1].label for c in guessed)
-    if set(guessed) & set(signals) or (has_named and not is_unnamed):
+    if has_named and not is_unnamed:
+        return []
+    for column in [column for column in signals if column in guessed[1:]][:1]:
+        message = (
+            f"{column.title} rises like the time of a second curve. If it is that, choose the "
+            f"readings beside it, such as --signal {column.number + 1}."
+        )
+        return [Notice("assumed_time_column", message)]
+    if set(guessed) & set(signals):
         return []
     is_clear = times is lettered or has_named or _are_named_alike(times)
     for column in guessed if is_clear else []:
@@ -53,9 +62,15 @@ def is_even(numbers: FloatArray) -> bool:
 def _lettered(table: Table, columns: list[Column]) -> list[Column]:
     """Those headed like `Run1_X`, `X2` or `A(X)`, if they could be times."""
 
+    labels = {column.label for column in columns}
+
     def has_x(column: Column) -> bool:
-        return "x" in words(f"{column.heading} {column.comment}") or bool(
-            re.search(r"[A-Z]X\d*$", column.label)
+        twin = column.label.translate(_X_TO_Y)
+        has_twin = twin != column.label and twin in labels
+        return (
+            has_twin
+            or "x" in words(f"{column.heading} {column.comment}")
+            or bool(re.search(r"[A-Z]X\d*$", column.label))
         )
 
     found = [column for column in columns if has_x(column)]

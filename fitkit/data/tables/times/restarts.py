@@ -16,7 +16,7 @@ _COUNTER_PERIODS = (
 _ROUND_PERIODS = (1.0, 24.0, 60.0, 1440.0, 3600.0)
 _MOST_FALLS = 1 / 3  # of all steps; with more, the rows are in no order
 _LEAST_OVERLAP = 2  # rows; one alone is a spoilt time, or two rows that changed places
-_STEP_TOLERANCE = 1.5
+_STEP_TOLERANCE, _IN_STEP = 1.5, 0.01
 
 
 def unwrapped(numbers: FloatArray, title: str, notices: list[Notice]) -> FloatArray:
@@ -31,9 +31,14 @@ def unwrapped(numbers: FloatArray, title: str, notices: list[Notice]) -> FloatAr
         return numbers
     longest = _STEP_TOLERANCE * np.quantile(steps[steps > 0], 0.9)
     began_midway = shown[0] - shown[falls + 1].min() > longest
+    shortest = 0.0
+    if not began_midway:
+        # A run from 0 to 60 s in steps of 5 also ends near a period, 65.536 s, but out of step.
+        shortest = (1 - _IN_STEP) * steps[steps > 0].min()
+        longest = min(longest, (1 + _IN_STEP) * steps.max())
     for period in _COUNTER_PERIODS + (_ROUND_PERIODS if began_midway else ()):
         mended = steps[falls] + period
-        rollovers = falls[(mended > 0) & (mended <= longest) & (longest < period / 2)]
+        rollovers = falls[(mended > shortest) & (mended <= longest) & (longest < period / 2)]
         # A signed counter ends at half of its period.
         ends_there = shown.max() < period and (shown.min() >= 0 or shown.max() < period / 2)
         if rollovers.size and ends_there:
