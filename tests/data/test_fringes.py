@@ -29,6 +29,12 @@ def test_a_thin_film_is_fitted_and_flagged(fringes, lamp):
     assert codes(found) == ["weak_fringes"] and "thin-film fit" in found.description
 
 
+def test_a_bump_of_the_lamp_is_not_fitted_as_anomalous_dispersion():
+    lamp = 1 + 0.3 * np.exp(-(((WAVELENGTH - 470) / 40) ** 2))
+    found = measure(airy(1.6 * ONE_FRINGE) * lamp)
+    assert found.signal[0] == pytest.approx(1.6 * ONE_FRINGE, rel=0.015)
+
+
 @pytest.mark.parametrize(
     "values",
     [
@@ -47,6 +53,8 @@ def test_what_has_no_fringes_is_refused(values):
 
 def test_faint_fringes_are_flagged_or_must_be_asked_for():
     assert codes(measure(0.3 * RIPPLE)) == codes(measure(LAMP * RIPPLE)) == ["weak_fringes"]
+    strong = airy(0.4 * ONE_FRINGE) * (2 * RIPPLE - 1)
+    assert codes(measure(strong)) == ["weak_fringes"]
     sloping = airy(0.8 * ONE_FRINGE) * RIPPLE
     with pytest.raises(InputError, match=r"ripple of \d{4} nm.*--eot-range"):
         measure(sloping)

@@ -34,6 +34,7 @@ INDEPENDENT_VALUES = 16
 _FIRST_MISFIT, _LEAST_MISFIT, _NEAR = 0.05, 0.003, 0.3
 _ROUGHLY, _EXACTLY, _MOST_STEPS = 1e-3, 1e-10, 60
 _COMPLEX_STEP = 1e-20
+_ANOMALOUS_SHARE, _BEND = 0.1, 0.02
 
 
 class Solution(NamedTuple):
@@ -84,7 +85,7 @@ class AiryFit:
         count, phase, contrast, sharpness, dispersion, stray = (
             parameters[..., place, None] for place in range(_FIRST_OF_LAMP)
         )
-        path = self._position * (1 + dispersion * self._position)
+        path = self._position * (1 + _mostly_normal(dispersion) * self._position)
         cosine, skew = np.cos(2 * np.pi * count * path + phase), np.tanh(sharpness)
         # Every Airy function is this ratio, scaled and shifted.
         fringes = (cosine + skew) / (1 + skew * cosine) if with_fringes else 0
@@ -134,3 +135,12 @@ class AiryFit:
         occam = np.linalg.slogdet(curvature)[1] / 2 + np.log(widths[np.isfinite(widths)]).sum()
         cost = INDEPENDENT_VALUES * np.log(left) + np.sum((found.x * stiffness) ** 2) / 2 + occam
         return Solution(found.x, widths, float(np.linalg.inv(curvature)[0, 0]) ** 0.5, float(cost))
+
+
+def _mostly_normal(dispersion: np.ndarray) -> np.ndarray:
+    """Shrink negative values, smoothly: a clear film's index rises towards the blue.
+
+    Left free, anomalous dispersion stands in for a bump of the lamp and moves the thickness.
+    """
+    size = np.sqrt(dispersion**2 + _BEND**2) - _BEND
+    return dispersion + (1 - _ANOMALOUS_SHARE) * (size - dispersion) / 2

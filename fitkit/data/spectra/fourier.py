@@ -67,6 +67,11 @@ class Transform:
         return float(self.amplitude[self.thickness < LEAST_FRINGES * self.resolution].max())
 
     @property
+    def level(self) -> float:
+        """The mean of the spectrum under the window."""
+        return float(np.average(self.values, weights=self._taper**2))
+
+    @property
     def variation(self) -> float:
         """The amplitude of a sinusoid that varies as much as the spectrum, slope and all."""
         about_mean = _less(self._parabola[:, :1], self._tapered)

@@ -14,6 +14,8 @@ _DOMINANT = 0.7  # a peak this high beside the slower fringes is no harmonic of 
 # of the spectrum's variation may be that, and below the second it probably is.
 _FAINT, _RIPPLE = 0.15, 0.1
 _FAINT_CONTRAST = 0.04  # the same for a flat spectrum, as a share of its mean
+# Up to this contrast a ripple is still likely where something slower makes most of the variation.
+_RIPPLE_CONTRAST, _MINOR = 0.07, 0.5
 
 
 class Fringes(NamedTuple):
@@ -64,7 +66,7 @@ def find_fringes(
     return Fringes(
         film,
         f"has only {count:.1f} fringes, so the lamp's shape can move its optical thickness by "
-        "several percent. Check the fit with --figure; widen --range, or give --reference.",
+        "up to a tenth. Check the fit with --figure; widen --range, or give --reference.",
     )
 
 
@@ -92,7 +94,8 @@ def _from_peak(peak: Peak, transform: Transform, sought: Span | None) -> Fringes
             "has few or irregular fringes, so the peak may be a harmonic or the lamp's shape. "
             "Check it with --figure; widen --range, or give --reference or --eot-range.",
         )
-    if share < _FAINT or peak.height < _FAINT_CONTRAST * transform.values.mean():
+    least_contrast = _RIPPLE_CONTRAST if share < _MINOR else _FAINT_CONTRAST
+    if share < _FAINT or peak.height < least_contrast * transform.level:
         return Fringes(
             peak,
             "has fringes so faint that they may be a ripple of the instrument. Check them with "
