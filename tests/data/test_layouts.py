@@ -146,6 +146,10 @@ def test_names_and_units_stay_over_their_columns(text):
     assert transient.unit == "kΩ"
 
 
+def test_a_compound_unit_alone_in_its_row():
+    assert read(lines("time,flow", ",ml/min", "0,5", "1,7", "2,6")).unit == "ml/min"
+
+
 OWN = ["Pt,Time,Z", "#,s,ohm"]
 OTHERS = [
     ["Pt,T,I", "#,S,A"],

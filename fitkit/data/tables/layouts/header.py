@@ -42,7 +42,11 @@ def take_headings(block: Block, is_padded: bool = False) -> dict[int, Heading]:
         label = re.sub(r"^(#+|%+|//) *(?=\w)", "", names.text(place))
         unit = bare_unit(units.text(place)).strip("-#") if units else ""
         said = list(filter(None, (row.text(place) for row in remarks)))
-        if not units and said and _is_plainly_unit(said[0]) and not split_label(label)[1]:
+        has_unit = any(
+            _is_plainly_unit(text) or (is_compound_unit(text) and not names_time(label))
+            for text in said[:1]
+        )
+        if not units and has_unit and not split_label(label)[1]:
             unit = said.pop(0)
         return Heading(label, unit, " ".join(said))
 
