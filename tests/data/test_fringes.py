@@ -53,7 +53,7 @@ def test_what_has_no_fringes_is_refused(values):
 
 def test_faint_fringes_are_flagged_or_must_be_asked_for():
     assert codes(measure(0.3 * RIPPLE)) == codes(measure(LAMP * RIPPLE)) == ["weak_fringes"]
-    strong = airy(0.4 * ONE_FRINGE) * (2 * RIPPLE - 1)
+    strong = (WAVELENGTH / 950) * (2 * RIPPLE - 1)
     assert codes(measure(strong)) == ["weak_fringes"]
     sloping = airy(0.8 * ONE_FRINGE) * RIPPLE
     with pytest.raises(InputError, match=r"ripple of \d{4} nm.*--eot-range"):

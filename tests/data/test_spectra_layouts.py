@@ -62,6 +62,11 @@ def test_settings_do_not_hide_the_wavelengths(lines, comment, dialect, step):
     assert " nm" in found.name and "from column 2" in found.description
 
 
+def test_a_setting_does_not_name_the_columns_after_the_pixel_numbers():
+    found = value("#Date;20250301\n" + rows([np.arange(len(AXIS)), AXIS, FILM]))
+    assert found.signal.tolist() == pytest.approx([FILM[AT]], abs=1e-4)
+
+
 def test_a_transient_is_still_no_spectrum():
     with pytest.raises(InputError, match="no column of wavelengths"):
         value("Time (s);R\n" + rows([AXIS, FILM]))
@@ -108,6 +113,11 @@ def test_a_block_that_is_a_ratio_already_is_not_corrected_again(scale):
     curves = {"sample": scale * FILM, "dark": DARK, "reference": DARK + LAMP}
     found = value("".join(f"{title}\n{rows([AXIS, y])}" for title, y in curves.items()))
     assert found.signal[0] == pytest.approx(scale * FILM[AT], abs=1e-4)
+
+
+def test_a_block_keeps_its_time_despite_an_empty_cell():
+    series = "".join(rows([0 * AXIS + time, AXIS, FILM]) for time in (0, 30))
+    assert value("Time (s);nm;R\n" + series.removeprefix("0.0000")).time.tolist() == [0, 30]
 
 
 def test_a_short_block_is_its_own_spectrum_and_a_seam_is_not():

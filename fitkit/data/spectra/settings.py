@@ -15,8 +15,12 @@ _TIME_OF_SETTING = re.compile(r"\b(date|datum|exposure|integration)", re.IGNOREC
 
 def drop_setting_taken_for_names(table: Table) -> None:
     """A last line of settings such as `#Date;20250301` is no heading of the columns below it."""
-    first, second, *others = table.columns
+    # Two cells over three columns may have been taken for the names of the last two.
+    is_shifted = len(table.columns) == 3 and not table.columns[0].label
+    first, second, *others = table.columns[1:] if is_shifted else table.columns
     if not first.label or first.kind != NUMBER or names_axis(first.label):
+        return
+    if is_shifted and kind_of(first.label) in (NUMBER, QUANTITY, STAMP):
         return
     # Numbers over all the other columns are their times or wavelengths.
     if others and kind_of(others[0].label) in (NUMBER, QUANTITY, STAMP):

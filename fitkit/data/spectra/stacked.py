@@ -70,8 +70,11 @@ def read_stacked(
     if any(titles):  # They are the lines that were skipped.
         table.notices[:] = [notice for notice in table.notices if notice.code != "skipped_lines"]
     file = _from_blocks(table, found, signal if means_block else None, corrects)
-    starts = [runs[block.number - 1].start for block in file.blocks]
-    file.leading = [replace(column, cells=column.cells[starts]) for column in times]
+    for column in times:
+        is_filled = np.isfinite(numbers.get(column, np.zeros(len(column.cells))))
+        chosen = (runs[block.number - 1] for block in file.blocks)
+        rows = [run.start + np.argmax(is_filled[run]) for run in chosen]
+        file.leading.append(replace(column, cells=column.cells[rows]))
     return file
 
 
