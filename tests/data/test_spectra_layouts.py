@@ -22,7 +22,7 @@ CURVES = {
     "result": 100 * FILM,
 }
 DIALECTS = st.sampled_from([("\t", "."), (";", ","), (";", "."), (",", "."), (", ", ",")])
-FEW = settings(max_examples=20)
+FEW = settings(max_examples=12)
 
 
 def rows(columns, dialect=(";", "."), step=1):

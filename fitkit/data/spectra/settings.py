@@ -35,6 +35,7 @@ def drop_setting_taken_for_names(table: Table) -> None:
     )
     if (has_value and (is_comment or is_plausible)) or (is_worded_setting and is_plausible):
         table.columns = [replace(each, label="", unit="", comment="") for each in table.columns]
+        table.notices[:] = [each for each in table.notices if each.code != "assumed_time_column"]
 
 
 def settings_text(table: Table) -> str:
