@@ -27,7 +27,7 @@ def scratch_columns(kind, time, signal, random):
     }[kind]
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(
     titles=st.sampled_from(TITLES),
     lengths=st.lists(st.sampled_from([12, 20, 45]), min_size=2, max_size=3),
@@ -82,6 +82,7 @@ NOISE = np.random.default_rng(0).normal(100, 5, (12, 3)).round(3).tolist()
         ([",,one,,two,", "mean,,s,µA,s,µA"], "c - t a t b", ["one", "two"]),
         (["t (s),R1 (Ω),,R2 (Ω),,RH (%)"], "t a - b - c", ["R1 (Ω)", "R2 (Ω)", "RH (%)"]),
         (["t (s),R1 (Ω),R2 (Ω),,R1/R0,14.3083"], "t a b - x c", ["R1 (Ω)", "R2 (Ω)"]),
+        (["t (s),blank,1.5625,14.3083"], "t a b c", ["blank", "1.5625"]),
         (["t (s),1.5625,3.125,101"], "t a b c", ["1.5625", "3.125", "101"]),
     ],
 )

@@ -5,7 +5,7 @@ import csv
 import io
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import fitkit
@@ -63,6 +63,8 @@ def write(table, dialect):
     seed=st.integers(0, 1000),
 )
 def test_a_table_in_any_dialect_comes_back(dialect, rows, channels, scale, seed):
+    # Over three nameless columns, Rate;5;Hz cannot be told from their names.
+    assume((dialect["header"], dialect["delimiter"], channels) != ("none", ";", 2))
     random = np.random.default_rng(seed)
     time = np.cumsum(random.uniform(4, 4.3, rows))
     content, table = write(np.c_[time, scale * random.normal(size=(rows, channels))], dialect)

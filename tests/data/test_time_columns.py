@@ -2,12 +2,15 @@
 
 import io
 import math
+from itertools import zip_longest
 
 import pytest
 import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from fitkit.errors import InputError
-from tests.data.texts import codes, lines, offered, read
+from tests.data.texts import codes, lines, offered, read, saved
 
 SIGNAL = [round(10 + math.sin(n), 3) for n in range(12)]
 
@@ -106,7 +109,9 @@ def test_a_function_of_the_time_is_neither_time_nor_signal(heading):
             read(alone, **options)
 
 
-@pytest.mark.parametrize("heading", ["Log Time (s)", "Time 1/2 (s)", "t_0.5ppm (s)", "Time (s)"])
+@pytest.mark.parametrize(
+    "heading", ["Log Time (s)", "Logtime", "Time 1/2 (s)", "t_0.5ppm (s)", "Time (s)"]
+)
 @pytest.mark.parametrize("signal", ["ln(R)", "1/T", "root mass", "k (mg/s^0.5)", "H 0.5", "log S"])
 def test_headings_that_only_resemble_one(heading, signal):
     text = lines(f"{heading},{signal}", *(f"{n},{r}" for n, r in enumerate(SIGNAL)))
@@ -169,6 +174,34 @@ def test_a_clock_that_restarts_splits_the_runs(heading, run, between):
     assert len(read(text, interval=1)) == 2 * len(run)
     with pytest.raises(InputError, match="2 runs"):
         read(text, signal="R run 3")
+
+
+@settings(max_examples=15)
+@given(
+    sizes=st.lists(st.integers(4, 70), min_size=2, max_size=3),
+    step=st.sampled_from([0.1, 0.5, 1, 2, 5, 10, 60]),
+    form=st.sampled_from(["{0};{1}", "{1},{0}", "{0}\t{1}"]),
+)
+def test_runs_of_any_length_come_back_apart(sizes, step, form):
+    runs = [[round(n * step, 1) for n in range(size)] for size in sizes]
+    text = timed([time for run in runs for time in run], "t (s)", form)
+    assert [read(text, signal=selector).time.tolist() for selector in offered(text)] == runs
+
+
+@settings(max_examples=15)
+@given(
+    curves=st.lists(st.tuples(st.integers(4, 12), st.integers(1, 9)), min_size=2, max_size=4),
+    heading=st.sampled_from(["Run{}_{}", "{1}{0}", "Cycle: {} {}"]),
+    order=st.sampled_from(["XY", "YX"]),
+    form=st.sampled_from([",", ";", "\t"]),
+)
+def test_pairs_of_any_length_keep_their_clocks(curves, heading, order, form):
+    pairs = [{"X": range(0, size * step, step), "Y": SIGNAL[:size]} for size, step in curves]
+    columns = [[heading.format(n, a), *pair[a]] for n, pair in enumerate(pairs) for a in order]
+    content = saved(list(zip_longest(*columns)), form)
+    found = [read(content, signal=s, time_unit="s") for s in offered(content)]
+    assert [t.time.tolist() for t in found] == [list(pair["X"]) for pair in pairs]
+    assert [t.signal.tolist() for t in found] == [pair["Y"] for pair in pairs]
 
 
 def test_a_column_that_numbers_the_runs_is_no_channel_and_can_choose_one():
@@ -252,6 +285,12 @@ def test_numbers_that_count_to_sixty_are_doubted(form):
     times = [form.format(*divmod(minute, 60)) for minute in range(715, 725)]
     assert "counts to 60" in read(timed(times)).warnings[-1].message
     assert read(timed(times, "Time (s)")).warnings == []
+
+
+def test_a_ramp_among_nameless_columns_is_no_second_time():
+    text = lines(*(f"{n},{r},{20 + n / 2},{r}" for n, r in enumerate(SIGNAL)))
+    transient = read(text, signal=4, time_unit="s")
+    assert (transient.time[-1], codes(transient)) == (11, ["assumed_time_column"])
 
 
 def test_a_time_chosen_as_the_signal_is_doubted():

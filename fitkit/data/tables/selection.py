@@ -9,7 +9,7 @@ import pandas as pd
 from fitkit.data.choices import Selector
 from fitkit.data.tables.cells import NUMBER, TEXT
 from fitkit.data.tables.finder import quoted
-from fitkit.data.tables.labels import folded, plain, words
+from fitkit.data.tables.labels import folded, names_time, plain, words
 from fitkit.data.tables.side_columns import side_columns
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.values import glance
@@ -88,7 +88,7 @@ def is_counter(table: Table, column: Column) -> bool:
     # In pairs, no time has a name.
     thirds = table.columns[2::2]
     if is_index and thirds and all(c.filled.size and not c.label for c in thirds):
-        return False
+        is_index = names_time(table.columns[1].label)
     if not (words(column.label) or column.label == "#" or is_index):
         return False
     numbers = glance(table, column)

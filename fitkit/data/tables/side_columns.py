@@ -12,6 +12,7 @@ from fitkit.data.tables.table import Column, Table
 _NOTE_ROWS, _NOTE_SHARE = 20, 0.5  # of the measured rows
 _EXACT = 1e-7  # of a column's range; noise leaves far more between two sensors
 _LONG_DECIMAL = re.compile(r"-?\d*[.,]\d{4,}([eE][-+]?\d+)?")
+_RESULT_DIGITS = 6
 _RELATIVE = ("", "%")
 
 
@@ -55,7 +56,7 @@ def side_columns(table: Table) -> set[Column]:
                     or (is_apart and any(_repeats_name(column, source) for source in measured))
                 )
             else:
-                is_side = _is_result(column.label) and kind_of(model.label) != NUMBER
+                is_side = _is_unrounded(column.label) and kind_of(model.label) != NUMBER
             if is_side or is_stray or is_copy:
                 side.add(column)
             else:
@@ -83,6 +84,11 @@ def _is_named(column: Column) -> bool:
 def _is_result(label: str) -> bool:
     """101 or 2.5 over a column may name it; 14.3083 is something that was worked out."""
     return bool(_LONG_DECIMAL.fullmatch(label))
+
+
+def _is_unrounded(label: str) -> bool:
+    """Right beside the channels, 1.5625 is rather a step of a dilution series."""
+    return _is_result(label) and len(re.sub(r"\D", "", label).lstrip("0")) >= _RESULT_DIGITS
 
 
 def _is_floats(column: Column) -> bool:

@@ -84,7 +84,7 @@ class Column:
     def is_function_of_time(self) -> bool:
         if self.kind != NUMBER:
             return False
-        if words(self.name)[:2] != ["log", "time"]:
+        if not "".join(words(self.name)).startswith("logtime"):
             return names_function_of_time(self.label) or names_function_of_time(self.heading)
         # A logger's time goes in even steps, and a logarithm in ever shorter ones.
         steps = np.diff(self.cells[self.filled]) if self.cells.dtype == float else np.zeros(0)

@@ -36,7 +36,7 @@ def mark_paired_times(table: Table, signals: list[Column]) -> list[Notice]:
         return [Notice("assumed_time_column", message)]
     if set(guessed) & set(signals):
         return []
-    is_clear = times is lettered or has_named or _are_named_alike(times)
+    is_clear = times is lettered or has_named or _are_alike(table, times)
     for column in guessed if is_clear else []:
         column.is_time = True
     if not guessed or times is lettered:
@@ -77,9 +77,13 @@ def _lettered(table: Table, columns: list[Column]) -> list[Column]:
     return found if all(_could_be_time(table, column) for column in found) else []
 
 
-def _are_named_alike(columns: list[Column]) -> bool:
+def _are_alike(table: Table, columns: list[Column]) -> bool:
+    """By a shared word, or else by starting together, which a ramp of temperature does not."""
     names = [{word for word in words(column.label) if len(word) > 1} for column in columns]
-    return not any(names) or bool(set.intersection(*names))
+    if any(names) or not columns:
+        return bool(names and set.intersection(*names))
+    times = [glance(table, column) for column in columns]
+    return bool(np.ptp([time[0] for time in times]) <= min(map(np.ptp, times)) / 2)
 
 
 def _periodic(table: Table, columns: list[Column]) -> list[Column]:
