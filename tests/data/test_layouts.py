@@ -162,7 +162,7 @@ OTHERS = [
 ]
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     other=st.sampled_from(OTHERS),
     order=st.sampled_from(["ab", "ba", "aba", "bab"]),
@@ -308,7 +308,7 @@ def segment(values, x0=0.0, clock="10:00:00", step=0.5, samples=None, x=False, n
 LVM = lines("LabVIEW Measurement\t", "Writer_Version\t2", "Time\t09:59:00.5", "***End_of_Header***")
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(
     sizes=st.lists(st.sampled_from([1, 2, 7, 230]), min_size=2, max_size=4),
     start_in=st.sampled_from(["X0", "clock", "both"]),

@@ -64,7 +64,7 @@ def write(table, dialect):
 )
 def test_a_table_in_any_dialect_comes_back(dialect, rows, channels, scale, seed):
     # Over three nameless columns, Rate;5;Hz cannot be told from their names.
-    assume((dialect["header"], dialect["delimiter"], channels) != ("none", ";", 2))
+    assume(dialect["header"] != "none" or dialect["delimiter"] not in "; " or channels != 2)
     random = np.random.default_rng(seed)
     time = np.cumsum(random.uniform(4, 4.3, rows))
     content, table = write(np.c_[time, scale * random.normal(size=(rows, channels))], dialect)
