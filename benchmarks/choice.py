@@ -51,7 +51,7 @@ def chosen(seed):
     return holds(found, truth), found.status == "determined", result.verdict == "good"
 
 
-def mixed_study(records=200):
+def mixed_study(records=120):
     found = np.array(list(each(chosen, ((1000 + seed,) for seed in range(records)))))
     heading("True model", "Covered (%)", "Closed (%)", "Good (%)")
     for place, name in enumerate(("`diffusion`", "`spread`", "`reversible`", "`wall`")):

@@ -14,7 +14,7 @@ import fitkit
 from benchmarks.validation import each, heading, row
 from tests.noises import outcome, real_blanks, simulated_blank, with_response
 
-SIZE = 30  # of the response, in standard deviations of the blank
+SIZE = 100  # of the response, in standard deviations of the blank
 COLUMNS = ("τ", "α", "k", "Amplitude", "τ closed", "Poor")
 
 
@@ -22,8 +22,8 @@ def shares(outcomes):
     return [f"{100 * share:.0f}" for share in np.mean([list(o.values()) for o in outcomes], axis=0)]
 
 
-def fitted(blank, seed, cycle, sampled=False, **more):
-    transient, options, truth = with_response(blank, np.random.default_rng(seed), SIZE, cycle)
+def fitted(blank, seed, cycle, sampled=False, size=SIZE, **more):
+    transient, options, truth = with_response(blank, np.random.default_rng(seed), size, cycle)
     result = fitkit.fit(transient, **options | more)
     return fitkit.sample(result, seed=seed) if sampled else result, truth
 
@@ -39,6 +39,7 @@ def reference_blanks():
 def blanks_study():
     cases = {
         "Uptake": (False, {}),
+        "Uptake, a fifth of the size": (False, {"size": SIZE / 5}),
         "Uptake, `--drift`": (False, {"drift": True}),
         "Uptake, onset found": (False, {"on": None}),
         "Cycle": (True, {}),
@@ -59,7 +60,7 @@ def on_simulated(kind, uneven, seed):
     return outcome(result, truth), widths[0] / widths[1]
 
 
-def simulated_study(records=200):
+def simulated_study(records=120):
     heading("Simulated noise", "Times", *COLUMNS, "Mean width over `--noise white`")
     for kind, uneven in product(("white", "1/f", "walk"), (False, True)):
         jobs = ((kind, uneven, seed) for seed in range(records))
@@ -67,7 +68,7 @@ def simulated_study(records=200):
         row(kind, "uneven" if uneven else "even", *shares(outcomes), f"{np.nanmean(ratios):.2f}")
 
 
-def posterior_study(records=100):
+def posterior_study(records=60):
     heading("Posterior", *COLUMNS)
     sets = {"Real blanks": reference_blanks()} | {
         f"Simulated {kind}": [

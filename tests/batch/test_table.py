@@ -63,9 +63,10 @@ def test_a_limit_has_no_value_anywhere():
 
 
 def test_a_model_that_does_not_fit_is_marked_unreliable():
-    write_table("wave.csv", {"R": rise(30) + 0.1 * np.sin(TIME / 30)})
-    table = quick("wave.csv", noise="auto", out="fits")
-    assert table.status[0] == "unreliable" and "misfit" in table.warnings[0]
+    write_table("wave.csv", {"R": rise(30) + 0.2 * np.sin(TIME / 30) * (TIME > 50)})
+    table = quick("wave.csv", noise="auto", phase="uptake", out="fits")
+    assert (table.status[0], table.verdict[0]) == ("unreliable", "poor")
+    assert table.miss[0] > 0.03 and "misfit" in table.warnings[0]
     assert Page("fits/batch.html").all("tr")[1]["class"] == "unreliable"
 
 

@@ -111,7 +111,7 @@ def test_a_noisy_gauge_and_an_unmodelled_jump_are_pointed_out():
     result = fitkit.fit(staircase(**SHORT | {"jitter": 0.5}), "diffusion", staircase=True)
     assert "noisy_input" in result.codes
     result = fitkit.fit(staircase(instant=-2, **SHORT), "diffusion", staircase=True)
-    assert "add --step" in result.warnings[0].message
+    assert "Adding --step" in result.warnings[0].message
 
 
 @pytest.mark.parametrize(
@@ -153,5 +153,6 @@ def test_the_authors_diffusivities_of_co2_in_a_polyol(reference, cli):
             and (p["level_after"] > p["level_before"]) == (step.after_kPa > step.before_kPa)
         )
         found = (step.thickness_mm * 1e-3) ** 2 / part["result"]["parameters"]["tau"]["value"]
+        assert part["result"]["verdict"] == "good"
         close += min(abs(found / D - 1) for D in (step.D_sqrt_m2_s, step.D_tail_m2_s)) <= 0.12
     assert close >= 14

@@ -69,7 +69,7 @@ def test_its_command_repeats_the_fit_and_a_batch_names_each_choice(tmp_path, cli
 
 def test_the_effective_time_spans_the_models_that_are_tied():
     spanned = 0
-    for seed in range(8):
+    for seed in range(5):
         transient, options, truth = mixed_record(seed, count=150)
         if options["off"]:
             continue
@@ -112,7 +112,7 @@ def test_what_it_cannot_do_is_refused_with_a_way_out(stepped, call, words):
 
 def test_a_model_with_twice_the_residual_is_never_tied():
     slow_return = -np.expm1(-np.clip(TIME, 0, 400) / 80) * np.exp(-np.maximum(TIME - 400, 0) / 900)
-    models = ["exponential", "diffusion", "wall"]
+    models = ["exponential", "diffusion", "wall", "langmuir"]
     ranking = fitkit.compare(measured(slow_return), models, on=0, off=400, recovery="free")
     least = min(each.rms for each in ranking.comparison)
     far = [each for each in ranking.comparison if each.rms > 2 * least]

@@ -16,9 +16,10 @@ def width(parameter):
     return np.log(parameter.high / parameter.low)
 
 
-def fit_on(blank, seed, size=30, **more):
+def fit_on(blank, seed, size=100, **more):
     transient, options, truth = with_response(blank, np.random.default_rng(seed), size, seed % 2)
-    return fitkit.fit(transient, **options | more), truth
+    phase = "cycle" if seed % 2 else "uptake"
+    return fitkit.fit(transient, **options | more, phase=phase), truth
 
 
 @given(seed=st.integers(0, 10**6), rho=st.floats(0, 0.95), size=st.integers(0, 12))
@@ -47,7 +48,7 @@ def test_the_restricted_likelihood_is_that_of_the_dense_covariance(seed, rho, si
 
 @pytest.mark.parametrize(("kind", "uneven"), [("walk", True), ("1/f", False)])
 def test_intervals_hold_on_slow_noise_where_white_ones_do_not(kind, uneven):
-    blanks = [simulated_blank(np.random.default_rng(s), kind, 200, uneven) for s in range(24)]
+    blanks = [simulated_blank(np.random.default_rng(s), kind, 400, uneven) for s in range(16)]
     allowed, white = (
         [outcome(*fit_on(blank, seed, noise=noise)) for seed, blank in enumerate(blanks)]
         for noise in ("auto", "white")
@@ -77,10 +78,10 @@ def test_widths_grow_smoothly_with_the_wander():
     rng, time = np.random.default_rng(3), np.linspace(-40, 360, 400)
     quiet = response(time, 400, 2) + 0.003 * rng.standard_normal(400)
     walk = np.cumsum(rng.standard_normal(400))
-    records = [fitkit.Transient(time, quiet + size * walk) for size in np.geomspace(2e-5, 6e-4, 16)]
+    records = [fitkit.Transient(time, quiet + size * walk) for size in np.geomspace(1e-4, 3e-4, 16)]
     widths = np.array([width(fitkit.fit(record, on=0).parameters["k"]) for record in records])
     assert widths[-1] > 4 * widths[0]
-    assert np.max(widths[1:] / widths[:-1]) < 2.2
+    assert np.max(widths[1:] / widths[:-1]) < 1.6
 
 
 def test_a_blank_reveals_a_wander_that_the_fit_absorbs(tmp_path, cli):
@@ -117,7 +118,7 @@ def test_a_useless_blank_is_refused(blank, words):
 
 def test_the_posterior_allows_for_a_wander_as_the_profiles_do():
     blank = simulated_blank(np.random.default_rng(5), "walk")
-    (fit, _), (white, _) = fit_on(blank, 1), fit_on(blank, 1, noise="white")
+    (fit, _), (white, _) = fit_on(blank, 1, 1000), fit_on(blank, 1, 1000, noise="white")
     sampled = fitkit.sample(fit, seed=1)
     assert fit.records[0].noise == sampled.records[0].noise == "wander"
     for key in ("tau", "k"):

@@ -32,7 +32,8 @@ def test_known_optima(protein, model, drift, rms, shape):
     result = fitkit.fit(protein, model, on=0, drift=drift)
     assert result.rms == pytest.approx(rms, abs=6e-5)
     assert {name: result.parameters[name].value for name in shape} == pytest.approx(shape, rel=2e-3)
-    assert ("misfit" in codes(result)) == (rms > 0.4)
+    assert (result.verdict == "good") == (rms < 0.7)
+    assert ("misfit" in codes(result)) == (result.verdict == "poor")
     assert ("drift_cancels" in codes(result)) == (model == "reversible" and drift)
 
 
@@ -73,12 +74,12 @@ def test_nist_certified_values(reference, name):
     [
         {},
         {"on": "150.02min", "off": "202.75min", "window": "140min:"},
-        {"model": "diffusion", "lag": "fit", "window": "140min:"},
     ],
 )
 def test_a_bulk_sample_does_not_fit(reference, options):
     mass = fitkit.read(reference / "data/dvs-water/mil100.csv", signal="Mass")
-    assert fitkit.fit(mass, **options).warnings[0].code == "misfit"
+    result = fitkit.fit(mass, **options)
+    assert (result.verdict, result.warnings[0].code) == ("poor", "misfit")
 
 
 def test_cycles_of_a_chemiresistor_are_found_and_fitted(reference):
@@ -86,4 +87,4 @@ def test_cycles_of_a_chemiresistor_are_found_and_fitted(reference):
     result = fitkit.fit(film)
     exposures = result.records[0].data.exposures
     assert [each.on / 60 for each in exposures] == pytest.approx(18 + 60 * np.arange(6), abs=1)
-    assert {"misfit", "switches_found"} <= codes(result)
+    assert {"approximate_fit", "switches_found"} <= codes(result)

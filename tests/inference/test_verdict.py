@@ -29,7 +29,7 @@ def message(result, code):
 )
 def test_the_verdict_goes_by_the_size_of_the_miss(size, verdict, code):
     record = measured(CLEAN + size * RIPPLE, sigma=0.0002)  # Each pattern is plain to see.
-    result = fitkit.fit(record, on=0)
+    result = fitkit.fit(record, on=0, phase="uptake")
     assert result.verdict == verdict
     assert result.codes & {"misfit", "approximate_fit"} == {code} - {None}
     assert result.statistics["miss"] == pytest.approx(size * 0.9**0.5, rel=0.15)

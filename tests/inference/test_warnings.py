@@ -28,8 +28,8 @@ def test_correlated_noise_is_not_called_a_misfit():
 @pytest.mark.parametrize(
     ("code", "transient", "options"),
     [
-        ("misfit", record(CLEAN), {"model": "exponential"}),
-        ("misfit", record(CLEAN + 0.03 * np.sin(TIME / 70), sigma=0.03), {}),
+        ("approximate_fit", record(CLEAN), {"model": "exponential"}),
+        ("misfit", record(CLEAN + 0.1 * np.sin(TIME / 20) * (TIME > 50)), {"phase": "uptake"}),
         ("too_fast", record(response(TIME, 2, on=50)), {"model": "diffusion"}),
         ("too_short", record(response(TIME, 3000, on=50)), {"model": "diffusion"}),
         ("outliers", record(CLEAN + 0.05 * (TIME == 300)), {}),

@@ -30,7 +30,7 @@ def axes():
         (report.plot_sqrt_time, results.spiked, []),
         (report.plot_profile, results.ridge, ["alpha"]),
         (report.plot_trace, results.sampled, ["D"]),
-        (report.plot_depth, results.ridge, []),
+        (report.plot_depth, results.cycle, []),
         (report.plot_comparison, results.comparison, []),
         (report.plot_repeatability, results.cycles, ["tau"]),
         (report.plot_repeatability, results.series, ["tau"]),
@@ -120,14 +120,12 @@ def test_a_profile_does_not_close_on_an_open_side():
     assert deviance[0] < 3.6 and deviance[-1] > 3.8
 
 
-def test_depth_profiles_of_a_limit_are_the_limit_case_and_say_so():
+def test_no_depth_profile_is_drawn_from_a_limit():
     result = results.ridge()
     ax = report.plot_depth(result, axes())
-    depth, steady = ax.lines[-1].get_data()
-    alpha = result.parameters["alpha"].low
-    assert steady == pytest.approx(np.cosh(alpha * (1 - depth)) / np.cosh(alpha))
-    assert ax.get_title("left").startswith("Limit case")
-    assert "do not determine" in all_charts(result)[-1].caption
+    assert not ax.lines
+    assert ax.get_title("left").startswith("No profile")
+    assert "depth" not in [chart.name for chart in all_charts(result)]
 
 
 def test_a_depth_profile_holds_the_share_of_the_uptake_that_it_names():

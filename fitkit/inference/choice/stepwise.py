@@ -10,14 +10,13 @@ from typing import Any
 from fitkit.errors import FitError, InputError
 from fitkit.inference.choice.ranking import PER_PARAMETER, criteria, deviance
 from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.optimise.pieces import has_baseline, part_sizes, promised, with_piece
+from fitkit.inference.optimise.pieces import cancels, has_baseline, promised, with_piece
 from fitkit.inference.optimise.solving import searched
 from fitkit.models.definition import Definition
 from fitkit.progress import counted
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Family
 
-_CANCELLING = 1.5  # times the signal's range, which a term cannot pass unless another opposes it
 _MOST_TRIED = 2  # pieces in each round, the most promising first
 _BACKGROUND = {"drift", "settling"}  # A slow settling is a drift, so one of them is enough.
 # A piece is not tried if it promises a sum of squares so many times the least yet seen, unless it
@@ -42,7 +41,7 @@ class Trial:
 
     @property
     def cancels(self) -> bool:
-        return max(part_sizes(self.optimum).values()) > _CANCELLING
+        return cancels(self.optimum)
 
     def family(self, piece: str) -> Family:
         """Its model with one more piece."""

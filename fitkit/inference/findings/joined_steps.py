@@ -4,6 +4,7 @@ No τ or D describes the whole, so each fitted parameter keeps its step's number
 """
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
@@ -102,7 +103,9 @@ def _warnings(parts: list[Part]) -> Iterator[Notice]:
         if len(messages) > 1:
             subject += f"; for example step {first}"
         # A staircase takes one model at a time.
-        message = message.replace("--model auto looks for", "Another --model may be")
+        message = re.sub(
+            r"--model auto looks for a (\w+) model", r"Another --model may be \1", message
+        )
         yield Notice(code, f"{subject}: {message}")
 
 

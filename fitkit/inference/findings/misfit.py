@@ -1,14 +1,17 @@
 """Warnings of a fit that is not good, with what would help on this record, in order of use."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from fitkit.data.exposures.faults import Fault, find_faults
-from fitkit.errors import Notice
+from fitkit.errors import FitError, InputError, Notice
+from fitkit.inference.objective.problem import placed
 from fitkit.inference.optimise.optimum import Optimum, graded
-from fitkit.inference.optimise.pieces import promised
-from fitkit.results.grading import LEAST_EXPLAINED, VERDICTS
+from fitkit.inference.optimise.pieces import cancels, promised, with_piece
+from fitkit.inference.optimise.solving import searched
+from fitkit.results.grading import LEAST_EXPLAINED
 from fitkit.spec.measurement import Measurement
 
 FAULTS = ("wild_start", "jump")
@@ -79,7 +82,7 @@ def verdict_notices(optimum: Optimum, index: int, codes: set[str]) -> Iterator[N
 
 def _advice(optimum: Optimum, index: int, codes: set[str]) -> Iterator[str]:
     problem, grade = optimum.problem, optimum.grades[index]
-    record, data = problem.records[index], problem.records[index].data
+    data = problem.records[index].data
     if fault := next((code for code in FAULTS if code in codes), None):
         yield f"First leave out the {'jump' if fault == 'jump' else 'wild first readings'}."
         return
@@ -87,12 +90,9 @@ def _advice(optimum: Optimum, index: int, codes: set[str]) -> Iterator[str]:
         yield "The rest is noise: use a higher concentration, or a quieter instrument."
         return
     if not problem.settings.searched:
-        for piece, left in promised(optimum, index).items():
-            new = graded(problem, optimum.state, index, record.signal - left / record.weight)
-            better = VERDICTS.index(new.verdict) < VERDICTS.index(grade.verdict)
-            if better and new.miss < _WORTH_IT * grade.miss:
-                yield f"Adding {_FLAGS.get(piece, f'--{piece}')} should remove most of that."
-                break
+        misses = dict(_misses_with_a_piece(optimum, index))
+        if misses and misses[piece := min(misses, key=misses.__getitem__)] < _WORTH_IT * grade.miss:
+            yield f"Adding {_FLAGS.get(piece, f'--{piece}')} should remove most of that."
         alone = len(problem.records) == 1
         yield f"--model auto{'' if alone else ' on this record alone'} looks for a closer model."
         return
@@ -106,3 +106,20 @@ def _advice(optimum: Optimum, index: int, codes: set[str]) -> Iterator[str]:
         yield f"If the film changes between cycles, fit the first alone: --window :{second:.6g}"
     elif data.input is None:
         yield "If the medium did not change at once, record it and give that column as --input."
+
+
+def _misses_with_a_piece(optimum: Optimum, index: int) -> Iterator[tuple[str, float]]:
+    """To first order. That says little of a fit that is far off, so a cheap one is made again."""
+    problem, record = optimum.problem, optimum.problem.records[index]
+    data = placed(problem, optimum.state, index)
+    cheap = len(problem.records) == 1 and len(data.exposures) < 2
+    refit = cheap and not problem.model.kinetics.stepped and optimum.grades[0].verdict == "poor"
+    for piece, left in promised(optimum, index).items():
+        if not refit:
+            curve = record.signal - left / record.weight
+            yield piece, graded(problem, optimum.state, index, curve).miss
+            continue
+        with suppress(InputError, FitError):
+            new = searched(data, problem.model, with_piece(problem.settings, piece))
+            if not cancels(new):
+                yield piece, new.grades[0].miss

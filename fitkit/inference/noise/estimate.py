@@ -22,7 +22,8 @@ _SLOW_MODE = 2  # the place in MODES of a typical feature of a response
 _SIGNIFICANT = 5.4  # twice the log-likelihood ratio at a one-sided 1 %
 # Between these odds, against white noise and then against AR(1) noise alone, each widening sets
 # in gradually, so that widths do not jump.
-_ODDS, _WANDER_ODDS = (0.7, 4.0), (0.5, 6.0)
+_ODDS, _WANDER_ODDS = (0.05, 15.0), (0.05, 6.0)
+_NEGLIGIBLE = 4.0  # times the white variance, along the slowest shapes
 _MOST_BINS = 2000  # means that stand for a long record
 _HALVINGS = 16
 
@@ -81,8 +82,9 @@ def estimate_noise(
     residuals = stretch.residuals
     if length > 1 and Regression(residuals, stretch.columns).correlation()[1] > _SIGNIFICANT:
         share = 1.0  # Means hide a short correlation.
+    plain = Noise("white", sigma, 0.0, degrees)
     if not share:
-        return Noise("white", sigma, 0.0, degrees)
+        return plain
     wandering = (
         1.0 if kind == "wander" else _onset(wander, correlated + white * (length > 1), _WANDER_ODDS)
     )
@@ -90,13 +92,23 @@ def estimate_noise(
     within = np.mean(residuals**2) - np.mean(binned.residuals**2) / length
     draws = found.drawn(among).held_to(most_wander(stretch))
     noise = _representative(draws, degrees, max(within, 0), length, bursts)
+    noise = _part_way(plain, noise, share, floor)
+    slowest = noise.long_run + noise.slope + noise.wander[0]
+    return noise if kind == "wander" or slowest > _NEGLIGIBLE * sigma**2 else plain
+
+
+def _part_way(white: Noise, slow: Noise, share: float, floor: float) -> Noise:
+    """Between the two, in the logarithm of each variance, as widths are compared."""
+    sigma = max(white.sigma * (slow.sigma / white.sigma) ** share, floor)
+    memory = ((1 + slow.rho) / (1 - slow.rho)) ** share
+    slope, *wander = (1 + np.r_[slow.slope, slow.wander] / slow.long_run) ** share - 1
     return replace(
-        noise,
-        sigma=max(sigma + share * (noise.sigma - sigma), floor),
-        rho=share * noise.rho,
-        degrees=1 / (share / noise.degrees + (1 - share) / degrees),
-        wander=share * noise.wander,
-        slope=share * noise.slope,
+        slow,
+        sigma=sigma,
+        rho=(memory - 1) / (memory + 1),
+        degrees=1 / (share / slow.degrees + (1 - share) / white.degrees),
+        wander=sigma**2 * memory * np.array(wander),
+        slope=float(sigma**2 * memory * slope),
     )
 
 

@@ -15,6 +15,7 @@ from fitkit.inference.optimise.optimum import Optimum
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Settings
 
+_CANCELLING = 1.5  # times the signal's range, which a term cannot pass unless another opposes it
 _FEWEST_BASELINE_ROWS = 8
 _SETTLING_TIMES = (0.03, 0.1, 0.3, 1.0)  # shares of the record
 _LAGS = (0.0003, 0.003, 0.03)  # likewise
@@ -75,3 +76,7 @@ def part_sizes(optimum: Optimum, index: int = 0) -> dict[str, float]:
         name: float(np.ptp(column * values[name][0]) / np.ptp(record.signal))
         for name, column in zip(record.linear_names, columns, strict=True)
     }
+
+
+def cancels(optimum: Optimum) -> bool:
+    return max(part_sizes(optimum).values()) > _CANCELLING
