@@ -18,12 +18,6 @@ def free_recovery(rng):
     return fitkit.fit(record(rng, clean), recovery="free"), {"tau": 250, "alpha": 1.5, "off": off}
 
 
-def four_cycles(rng):
-    ons = 60 + 280 * np.arange(4) + rng.uniform(0, 10, 4)
-    clean = sum(response(TIME, 200, 1, on=on, off=on + 130) for on in ons)
-    return fitkit.fit(record(rng, clean)), {"tau": 200, "alpha": 1}
-
-
 def reversible(rng):
     clean = response(TIME, 120, 1, "reversible", on=60, delta=0.7)
     result = fitkit.fit(record(rng, clean), "reversible", on=60)
@@ -49,7 +43,6 @@ def thickness_series(rng):
 
 DESIGNS = {
     "A cycle with a free recovery, both times found": free_recovery,
-    "Four cycles, all eight times found": four_cycles,
     "`reversible`": reversible,
     "Drift, and `--noise ar1` on AR(1) noise": drift_and_ar1,
     "Three films, one with AR(1) noise, thicknesses known to 2 %": thickness_series,

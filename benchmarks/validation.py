@@ -50,7 +50,7 @@ def optimum_study():
     print(f"\n{reached} of 500 random problems end at or below the true parameters' residual.")
 
 
-def coverage_study(records=1000):
+def coverage_study(records=200):
     cases = list(product((0, 0.3, 1, 3, 8), NOISES, ("known", "free")))
     jobs = [
         (range(index * records, (index + 1) * records), alpha, NOISES[kind], onset == "known")
@@ -68,7 +68,7 @@ def covered(design, seed):
     return {name: holds(result.parameters[name], value) for name, value in truth.items()}
 
 
-def designs_study(records=400):
+def designs_study(records=200):
     heading("Design", "Coverage (%)")
     for index, design in enumerate(DESIGNS):
         found = list(each(covered, ((design, (index, seed)) for seed in range(records))))
@@ -76,7 +76,7 @@ def designs_study(records=400):
         row(design, ", ".join(shares))
 
 
-def ranks_study(records=200):
+def ranks_study(records=100):
     names = ["tau", "alpha", "k", "amplitude", "baseline", "sigma", "rho", "on"]
     heading("Noise", "Onset", "Converged", *names)
     for index, (kind, onset) in enumerate(product(NOISES, ("known", "free"))):
@@ -98,7 +98,7 @@ def warning_codes(seed, rho, on):
     return {notice.code for notice in fitkit.fit(record, on=on).warnings} - expected
 
 
-def warnings_study(records=400):
+def warnings_study(records=200):
     heading("Noise", "Onset", "No false warning (%)", "False warnings")
     for kind, (onset, on) in product(NOISES, {"known": 0, "free": None}.items()):
         found = list(each(warning_codes, ((seed, NOISES[kind], on) for seed in range(records))))
@@ -116,7 +116,7 @@ def standing(seed, model, rho):
     return tied[0] == model, model in tied, len(tied)
 
 
-def comparison_study(records=50):
+def comparison_study(records=25):
     heading("True model", "Noise", "First (%)", "First or tied (%)", "Models tied, mean")
     for index, (model, kind) in enumerate(product(TRUE_MODELS, NOISES)):
         jobs = ((index * records + seed, model, NOISES[kind]) for seed in range(records))

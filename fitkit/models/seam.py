@@ -8,6 +8,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from fitkit.lazy import np
@@ -15,9 +16,13 @@ from fitkit.lazy import np
 if TYPE_CHECKING:
     from fitkit.arrays import FloatArray
     from fitkit.data.exposures.schedule import Exposure
+    from fitkit.physics.treecode import Columns
 
 Values = Mapping[str, "FloatArray"]  # under each name, one entry for each member of a batch
 Recovery = Literal["adsorbing", "free", "separate"]
+
+
+MOST_APART = 6  # exposures whose responses are computed one by one
 
 
 def cycle_key(name: str, index: int, count: int) -> str:
@@ -32,6 +37,9 @@ class Stimulus:
     A response counts its times from `origin`, as `measured` (times, levels) does. It takes the
     switch times named in `moving` from the values, and must hold for delays after a switch up to
     `latest`, resolved down to `earliest`. `reference` is the largest concentration in the fit.
+
+    With `gains`, the exposures' responses are summed in those proportions. The values may hold
+    other "gains", and a `table` of other "switches".
     """
 
     exposures: Sequence[Exposure]
@@ -42,6 +50,7 @@ class Stimulus:
     earliest: float = 1.0
     latest: float = 1.0
     reference: float = 1.0
+    gains: FloatArray | None = None
 
     def levels(self) -> list[float]:
         """Each exposure's concentration over the reference; 1 where it is not known."""
@@ -58,6 +67,8 @@ class Stimulus:
         """Each exposure's on and off: None, a time, or a column of times if it moves."""
 
         def time(kind: str, index: int, given: float | None) -> Any:
+            if given is not None and "switches" in values:
+                return values["switches"][:, index, int(kind == "off"), None]
             if (key := cycle_key(kind, index, len(self.exposures))) in self.moving:
                 return values[key][:, None]
             return None if given is None else given - self.origin
@@ -65,12 +76,39 @@ class Stimulus:
         for index, exposure in enumerate(self.exposures):
             yield time("on", index, exposure.on), time("off", index, exposure.off)
 
+    def table(self, values: Values) -> FloatArray:
+        """(batch or 1, exposures, 2): the same, with an infinite time for none."""
+        if "switches" in values:
+            return values["switches"]
+        return self._table(values) if self.moving else self._given
+
+    @cached_property
+    def _given(self) -> FloatArray:
+        return self._table({})
+
+    def _table(self, values: Values) -> FloatArray:
+        times = [
+            np.ravel(never if time is None else time)
+            for pair in self.switches(values)
+            for time, never in zip(pair, (-np.inf, np.inf), strict=True)
+        ]
+        table = np.empty((max(map(len, times)), len(times)))
+        for place, column in enumerate(times):
+            table[:, place] = column
+        return table.reshape(len(table), -1, 2)
+
 
 class Response(Protocol):
     """A model under one stimulus, for a batch of values. Times rise."""
 
     def film(self, values: Values, times: FloatArray) -> FloatArray:
         """(batch, gains, times): a column for each exposure if they add up, and otherwise one."""
+
+    def total(self, values: Values, times: FloatArray) -> FloatArray:
+        """(batch, times): those columns in the proportions of the gains. Only if they add up."""
+
+    def columns(self, values: Values, times: FloatArray) -> Columns:
+        """The columns of that sum, for one set of values."""
 
     def medium(self, values: Values, times: FloatArray) -> FloatArray:
         """(batch, times): the concentration around the film, as a share of its largest."""

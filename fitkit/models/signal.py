@@ -8,7 +8,7 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.models.definition import Definition
-from fitkit.models.seam import Stimulus, Values, cycle_key
+from fitkit.models.seam import MOST_APART, Stimulus, Values, cycle_key
 
 _CHUNK = 30_000  # values per call, which keeps the work in the cache
 _FEWEST_ROWS = 1000  # in a call, below which Python's overhead dominates
@@ -21,7 +21,11 @@ class Signal:
 
     def __init__(self, model: Definition, stimulus: Stimulus, extras: Collection[str]) -> None:
         self.response = model.kinetics.bind(stimulus, list(model.shapes))
-        gains = (len(stimulus.exposures) or 1) if model.kinetics.additive else 1
+        self._summed = stimulus.gains is not None
+        gains = len(stimulus.exposures) if model.kinetics.additive and not self._summed else 1
+        gains = gains or 1
+        # The tree of a sum is built for all its times together.
+        self._whole = len(stimulus.exposures) > MOST_APART and gains == 1
         self.amplitudes = [cycle_key("amplitude", index, gains) for index in range(gains)]
         known: dict[str, Callable[[Values, FloatArray], FloatArray]] = {
             "drift": lambda values, times: times,
@@ -33,7 +37,10 @@ class Signal:
 
     def columns(self, values: Values, times: FloatArray) -> FloatArray:
         """(batch, linear_names, times)."""
-        film = self.response.film(values, times)
+        response = self.response
+        film = (
+            response.total(values, times)[:, None] if self._summed else response.film(values, times)
+        )
         columns = np.empty((len(film), len(self.linear_names), len(times)))
         columns[:, 0], columns[:, 1 : 1 + film.shape[1]] = 1, film
         for place, column in enumerate(self._extras.values(), start=1 + film.shape[1]):
@@ -49,7 +56,7 @@ class Signal:
     ) -> Iterator[tuple[slice, FloatArray, FloatArray]]:
         """Rows, columns and curves, a stretch of `times` at once."""
         linear = np.column_stack([values[name] for name in self.linear_names])[:, None]
-        length = max(_CHUNK // linear.size, _FEWEST_ROWS)
+        length = max(len(times) if self._whole else _CHUNK // linear.size, _FEWEST_ROWS)
         for start in range(0, len(times) or 1, length):
             rows = slice(start, start + length)
             columns = self.columns(values, times[rows])

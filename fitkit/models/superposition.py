@@ -1,14 +1,16 @@
 """A linear model under ideal steps or a measured input, by Duhamel's superposition."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.models.seam import Stimulus, Values
+from fitkit.models.seam import MOST_APART, Stimulus, Values
 from fitkit.models.step_responses import Step, StepResponses, as_real
+from fitkit.models.summation import Summation
+from fitkit.physics.treecode import Columns
 
 _RAMP_TOLERANCE = 1e-13  # Ramps grow without end and nearly cancel, which costs digits.
 
@@ -20,35 +22,48 @@ class Steps:
         self._stimulus, self._steps = stimulus, steps(stimulus.earliest, stimulus.latest)
 
     def film(self, values: Values, times: FloatArray) -> FloatArray:
-        uptake, release = self._steps.uptake(values), self._steps.free_release(values)
+        respond = self._respond(values)
         responses = np.zeros((len(values["tau"]), len(self._stimulus.exposures), len(times)))
         for index, (on, off) in enumerate(self._stimulus.switches(values)):
+            responses[:, index] = respond(times, on, off)
+        return responses
+
+    def total(self, values: Values, times: FloatArray) -> FloatArray:
+        gains = np.atleast_2d(values.get("gains", self._stimulus.gains))  # type: ignore[arg-type]
+        return self._summation.total(self._respond, values, gains, times)
+
+    def columns(self, values: Values, times: FloatArray) -> Columns:
+        return self._summation.columns(self._respond, values, times)
+
+    def medium(self, values: Values, times: FloatArray) -> FloatArray:
+        levels = np.array(self._stimulus.levels())
+        levels /= np.max(np.abs(levels)) or 1
+        if len(levels) > MOST_APART:
+            return self._summation.total(_filling, values, levels[None], times)
+        total, respond = np.zeros((len(values["tau"]), len(times))), _filling(values)
+        for level, (on, off) in zip(levels, self._stimulus.switches(values), strict=True):
+            total += level * respond(times, on, off)
+        return total
+
+    @cached_property
+    def _summation(self) -> Summation:
+        return Summation(self._stimulus)
+
+    def _respond(self, values: Values) -> Callable[[FloatArray, Any, Any], Any]:
+        uptake, release = self._steps.uptake(values), self._steps.free_release(values)
+
+        def respond(times: FloatArray, on: Any, off: Any) -> Any:
             rise = 1.0 if on is None else _after(uptake, on, times)
             if off is None:
-                responses[:, index] = rise
-                continue
+                return rise
             fall = _after(uptake, off, times)
             if release:
                 # Exact from the steady state; scaling by the share reached keeps it continuous.
                 reached = 1.0 if on is None else uptake(np.atleast_1d(off - on))
                 fall += reached * (_after(release, off, times) - fall)
-            responses[:, index] = rise - fall
-        return responses
+            return rise - fall
 
-    def medium(self, values: Values, times: FloatArray) -> FloatArray:
-        def filled(switch: Any) -> FloatArray:
-            delays = np.maximum(times - switch, 0)
-            return (
-                -np.expm1(-delays / values["lag"][:, None]) if "lag" in values else np.sign(delays)
-            )
-
-        levels = self._stimulus.levels()
-        total = np.zeros((len(values["tau"]), len(times)))
-        for level, (on, off) in zip(levels, self._stimulus.switches(values), strict=True):
-            total += level * (
-                (1 if on is None else filled(on)) - (0 if off is None else filled(off))
-            )
-        return total / (max(map(abs, levels)) or 1)
+        return respond
 
     def reached(self, values: Values, delays: FloatArray) -> FloatArray:
         return self._steps.uptake(values)(delays[None])
@@ -57,17 +72,17 @@ class Steps:
 class Restarting(Steps):
     """A recovery that starts from the level reached, with a time of its own, and may leave some."""
 
-    def film(self, values: Values, times: FloatArray) -> FloatArray:
+    def _respond(self, values: Values) -> Callable[[FloatArray, Any, Any], Any]:
         uptake = self._steps.uptake(values)
         release = self._steps.uptake({**values, "tau": values["tau"] * values.get("slowing", 1)})
         returning = 1 - np.reshape(values.get("retained", 0), (-1, 1))
-        responses = np.ones((len(values["tau"]), len(self._stimulus.exposures), len(times)))
-        for index, (on, off) in enumerate(self._stimulus.switches(values)):
-            if on is not None:
-                responses[:, index] = uptake(np.minimum(times, np.inf if off is None else off) - on)
-            if off is not None:
-                responses[:, index] *= 1 - returning * _after(release, off, times)
-        return responses
+
+        def respond(times: FloatArray, on: Any, off: Any) -> Any:
+            until = times if off is None else np.minimum(times, off)
+            level = 1.0 if on is None else uptake(until - on)
+            return level if off is None else level * (1 - returning * _after(release, off, times))
+
+        return respond
 
 
 class MeasuredInput(Steps):
@@ -107,7 +122,19 @@ def linear_medium(stimulus: Stimulus) -> Callable[[Values, FloatArray], FloatArr
     return lambda values, times: bound().medium(values, times)
 
 
+def _filling(values: Values) -> Callable[[FloatArray, Any, Any], Any]:
+    def filled(times: FloatArray, switch: Any) -> FloatArray:
+        delays = np.maximum(times - switch, 0)
+        return -np.expm1(-delays / values["lag"][:, None]) if "lag" in values else np.sign(delays)
+
+    return lambda times, on, off: (
+        (1 if on is None else filled(times, on)) - (0 if off is None else filled(times, off))
+    )
+
+
 def _after(step: Step, switch: Any, times: FloatArray) -> FloatArray:
+    if times.ndim > 1:  # in no order
+        return step(times - switch)
     first = int(np.searchsorted(times, np.min(switch), side="right"))
     later = step(times[first:] - switch)
     response = np.zeros((len(later), len(times)))

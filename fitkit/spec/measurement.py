@@ -1,6 +1,7 @@
 """The data that enter a fit, as plain data that a result stores."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -71,6 +72,18 @@ class Measurement:
 
     def switches(self) -> dict[str, float]:
         return switch_times(self.exposures)
+
+    def with_switches(self, times: Mapping[str, float]) -> "Measurement":
+        exposures: list[Exposure] = []
+        for number, each in enumerate(self.exposures):
+            on = times.get(self.key("on", number), each.on)
+            off = times.get(self.key("off", number), each.off)
+            if exposures and on is not None:  # Switches that have met keep their order.
+                on = max(on, exposures[-1].off or on)
+            if on is not None and off is not None and off <= on:
+                off = float(np.nextafter(on, np.inf))
+            exposures.append(Exposure(on, off, each.concentration))
+        return replace(self, exposures=exposures)
 
     def key(self, name: str, exposure: int) -> str:
         return cycle_key(name, exposure, len(self.exposures))

@@ -20,7 +20,7 @@ from fitkit.spec.parsing import finite_or_none
 from fitkit.spec.spec import RecordSpec, Settings
 
 _FEWEST_POINTS, _FEWEST_BLANK_POINTS = 5, 30
-_MOST_EXPOSURES = 100
+_MOST_EXPOSURES = 1000
 _MOST_DRIVEN_ROWS = 200_000
 # Hampel's identifier: the running median's length, and a spike's least size in units of the noise.
 _SPIKE_WINDOW, _SPIKE_SIZE = 7, 8
@@ -144,11 +144,11 @@ def plan(
     )
     if len(levels) > 1 or any("[" in key for key in (*settings.fix, *settings.bounds)):
         options = [max(options[::-1], key=len)]  # the user speaks of several exposures
-    plans = []
+    plans, known = [], set(stated)
     for exposures in options:
         shown = _within(at_concentrations(exposures, spec), data, model.kinetics.additive)
         planned = replace(data, exposures=shown, concentration_unit=unit)
-        found = [name for name, time in planned.switches().items() if time not in stated]
+        found = [name for name, time in planned.switches().items() if time not in known]
         plans.append(replace(planned, found=found))
     return plans
 
@@ -265,7 +265,7 @@ def _within(exposures: list[Exposure], data: Measurement, additive: bool) -> lis
     if len(kept) > _MOST_EXPOSURES:
         raise InputError(
             f"{data.label} has {len(kept)} exposures, and one fit takes at most "
-            f"{_MOST_EXPOSURES}. Fit it in parts with --window."
+            f"{_MOST_EXPOSURES:,}. Fit it in parts with --window."
         )
     return kept
 

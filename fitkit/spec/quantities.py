@@ -20,7 +20,7 @@ from fitkit.spec.concentrations import Level
 from fitkit.spec.retardation import optical_retardation
 from fitkit.spec.spec import Settings
 
-Role = Literal["shape", "switch", "linear", "computed", "given", "hidden"]
+Role = Literal["shape", "switch", "linear", "computed", "given", "hidden", "local"]
 _LARGEST_LOG = 200  # keeps a stray point's value, and its square, finite
 ZERO = 1e-100  # stands for 0 on a logarithmic scale
 

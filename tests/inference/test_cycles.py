@@ -42,7 +42,7 @@ def test_every_way_to_give_the_exposures(options):
     result = fitkit.fit(run(input=valve if "valve" in options else None), **options)
     assert_recovers(result, tau=500, alpha=1, **{f"amplitude[{size}]": size for size in SIZES})
     assert [each.off for each in result.records[0].data.exposures] == pytest.approx(OFFS, abs=0.5)
-    assert codes(result) <= {"switches_found"}
+    assert not codes(result)
 
 
 def test_a_swing_of_correlated_noise_is_not_kept_as_a_cycle():

@@ -87,4 +87,4 @@ def test_cycles_of_a_chemiresistor_are_found_and_fitted(reference):
     result = fitkit.fit(film)
     exposures = result.records[0].data.exposures
     assert [each.on / 60 for each in exposures] == pytest.approx(18 + 60 * np.arange(6), abs=1)
-    assert {"approximate_fit", "switches_found"} <= codes(result)
+    assert result.verdict == "approximate"

@@ -18,10 +18,11 @@ from fitkit.errors import InputError
 from fitkit.inference.findings.sampling import unsampled
 from fitkit.inference.numerics import numerics
 from fitkit.inference.objective.layout import Layout
-from fitkit.inference.objective.record import make_records
+from fitkit.inference.objective.record import Record
 from fitkit.models.definition import Definition
 from fitkit.models.signal import Curve
 from fitkit.results.findings import Findings
+from fitkit.spec.concentrations import largest_level
 from fitkit.spec.quantities import asked_key
 
 _NARROWEST = 1e-12  # lmfit takes closer bounds for equal ones
@@ -38,8 +39,8 @@ def model_result(result: Findings, model: Definition) -> lmfit.model.ModelResult
     result = unsampled(result, model)
     data, settings = result.records[0].data, result.settings
     # With no bounds to hold, the layout varies the model's own parameters and never D or k.
-    (record,) = make_records([data], model, replace(settings, bounds={}))
-    params = _parameters(result, Layout([record], tie_switches=False), model)
+    record = Record(data, model, replace(settings, bounds={}), largest_level([data]))
+    params = _parameters(result, Layout([record]), model)
     curve = Curve(model, replace(record.stimulus, moving=list(record.switches)), settings.extras)
     keys = [
         k

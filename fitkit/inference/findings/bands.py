@@ -12,24 +12,26 @@ from fitkit.inference.objective.problem import Problem
 from fitkit.inference.objective.record import Record
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.profile.branch import THRESHOLD
+from fitkit.inference.profile.local import own_gains_error
 from fitkit.results.findings import Curve
 from fitkit.spec.measurement import Measurement
 
 _RESTRAINT = 0.1  # a precision that keeps the band from following a ridge beyond its linear part
 _EVEN_TIMES, _DRIVEN_TIMES = 200, 1500
-_AFTER_A_SWITCH = np.r_[0, np.geomspace(1e-4, 1, 50)]  # shares of the phase
+_MOST_AFTER, _FEWEST_AFTER, _MOST_TIMES = 50, 20, 5000  # after each switch, and after all
 
 
 def linear_band(optimum: Optimum, index: int, data: Measurement) -> Curve:
     """By the delta method. The curve is well determined even where its parameters are not."""
     problem, record = optimum.problem, optimum.problem.records[index]
     times = _drawing_times(record, data)
-    curve, jacobian = optimum.linearise(index, times)
+    curve, jacobian = optimum.linearise(index, times, shifted=False)
     covariance, switches = optimum.covariance(_RESTRAINT), np.flatnonzero(problem.is_switch)
     within = np.linalg.pinv(covariance[np.ix_(switches, switches)], hermitian=True)
     covariance -= covariance[:, switches] @ within @ covariance[switches]
     jacobian[switches] = 0
     variance = np.maximum(np.sum(jacobian * (covariance @ jacobian), axis=0), 0)
+    variance += own_gains_error(optimum, index, times) ** 2
     reach = optimum.student * np.sqrt(THRESHOLD * variance)
     curve += record.centre
     reading = _reading(problem, index, optimum.residuals[index], times)
@@ -43,7 +45,10 @@ def posterior_band(problem: Problem, index: int, best: FloatArray, states: Float
     record, switches = problem.records[index], np.flatnonzero(problem.is_switch)
     times, held = _drawing_times(record, record.data), states.copy()
     held[:, switches] = best[:, switches]
-    curves = problem.curve(np.vstack([best, held]), index, times) + record.centre
+    values = problem.curve_inputs(np.vstack([best, held]), index)
+    if "switches" in values:
+        values["switches"] = values["switches"][:1]
+    curves = record.predicted.curve(values, times) + record.centre
     # The other parameters of a sample make up for its own switch times, which regression undoes.
     shifts = (states - best)[:, switches]
     effects = np.linalg.lstsq(shifts - shifts.mean(axis=0), curves[1:] - curves[1:].mean(axis=0))[0]
@@ -69,7 +74,9 @@ def _drawing_times(record: Record, data: Measurement) -> FloatArray:
         rows = np.linspace(0, len(data.time) - 1, _DRIVEN_TIMES).astype(int)
         return np.unique(data.time[rows]) - record.origin
     switches = np.array(list(data.switches().values())) - record.origin
+    count = int(np.clip(_MOST_TIMES // len(switches), _FEWEST_AFTER, _MOST_AFTER))
+    shares = np.r_[0, np.geomspace(10 ** (-4 * count / _MOST_AFTER), 1, count)]
     lengths = np.diff(switches, append=record.span)
-    steep = switches[:, None] + lengths[:, None] * _AFTER_A_SWITCH
+    steep = switches[:, None] + lengths[:, None] * shares
     times = np.unique(np.r_[np.linspace(0, record.span, _EVEN_TIMES), steep.ravel()])
     return times[(times >= 0) & (times <= record.span)]

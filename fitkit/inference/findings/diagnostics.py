@@ -8,7 +8,6 @@ from fitkit.arrays import FloatArray
 from fitkit.errors import Notice
 from fitkit.inference.findings.misfit import ROWS_AT_A_SWITCH, fault_notices, verdict_notices
 from fitkit.inference.noise.outliers import find_outliers
-from fitkit.inference.objective.layout import MOST_FREE_SWITCHES
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.pieces import part_sizes
 from fitkit.spec.measurement import Measurement
@@ -48,7 +47,8 @@ def _no_response(optimum: Optimum, index: int) -> bool:
     without = np.sum((signal - np.linalg.solve(flat @ flat.T, flat @ signal) @ flat) ** 2)
     left = optimum.residuals[index] @ optimum.residuals[index]
     noise = optimum.noises[index].slow * optimum.student
-    by_chance = _BY_CHANCE @ [1, len(record.predicted.amplitudes), len(record.data.found)]
+    gains = len(record.predicted.amplitudes if record.gains is None else record.gains)
+    by_chance = _BY_CHANCE @ [1, gains, len(record.data.found)]
     clearly_fitted = without > _PLAIN_RESPONSE * left and len(signal) > _PLAIN_ROWS
     insignificant = (without - left) / noise**2 < by_chance
     held = any(name in optimum.problem.layout.inputs[index] for name in record.linear_names)
@@ -154,11 +154,4 @@ def _timing(optimum: Optimum, index: int, data: Measurement) -> Iterator[Notice]
             "no_baseline",
             "The record has no baseline before the response, so its start had to be extrapolated. "
             f"If you know it, give --{data.found[0].partition('[')[0]}.",
-        )
-    if len(data.found) > MOST_FREE_SWITCHES:
-        yield Notice(
-            "switches_found",
-            f"{len(data.found)} switch times were fitted. The intervals let them shift together, "
-            "not one by one, and can be a quarter too narrow. If you know the times, give "
-            "--schedule or --period.",
         )

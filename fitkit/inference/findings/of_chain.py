@@ -16,11 +16,13 @@ from fitkit.inference.findings.posterior_status import disagreement, summarise
 from fitkit.inference.mcmc.chain import SAMPLER, Chain
 from fitkit.inference.mcmc.density import Density
 from fitkit.inference.mcmc.prior_text import describe_priors
+from fitkit.inference.profile.local import local_draws
 from fitkit.results.findings import Findings, Parameter
 from fitkit.results.posterior import Posterior
 from fitkit.spec.quantities import key_of
 
 _KEPT_STEPS = 50  # at the least, after thinning
+_MOST_KEPT_LOCAL = 100  # parameters of single cycles whose samples are stored too
 _BAND_DRAWS = 400  # curves from whose quantiles a band is drawn
 
 
@@ -38,7 +40,12 @@ def posterior_result(
         for key, values in problem.values(states).items()
         if key in result.parameters and problem.quantities[key].form.terms
     }
-    parameters, warnings = summarise(result.parameters, result.profiles, draws, density, points)
+    local = local_draws(problem, states, result.parameters, rng)
+    parameters, warnings = summarise(
+        result.parameters, result.profiles, draws | local, density, points
+    )
+    if len(local) <= _MOST_KEPT_LOCAL:
+        draws |= local
 
     peak = chain.points.reshape(-1, density.size)[np.argmax(chain.log_density)]
     best = density.complete(peak[None], None)[0]

@@ -64,7 +64,7 @@ def findings_of(intervals: Intervals) -> Findings:
         warnings.append(Notice("fit_not_converged", message))
 
     edges = problem.values(intervals.edges)
-    moved = [key for key, parameter in parameters.items() if problem.quantities[key].form.terms]
+    moved = [key for key in parameters if key in edges and problem.quantities[key].form.terms]
     free = round(sum(map(problem.free_parameters, range(len(records)))))
     return Findings(
         model=model.name,
@@ -86,14 +86,12 @@ def findings_of(intervals: Intervals) -> Findings:
 
 def _method(intervals: Intervals) -> Method:
     optimum = intervals.optimum
-    quantities = optimum.problem.quantities.values()
     return Method(
         search=search.METHOD,
         optimiser=least_squares.OPTIMISER,
         convergence=optimum.convergence,
         deviance=THRESHOLD,
         from_covariance=intervals.from_covariance,
-        tied_switches=any(q.role == "hidden" and not q.rule for q in quantities),
         noise_tests=[["correlation", "wander"] if n.tested else [] for n in optimum.apparent],
     )
 

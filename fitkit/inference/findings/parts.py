@@ -81,7 +81,7 @@ def _stretches(result: Findings, optimum: Optimum) -> Iterator[tuple[int, PartPh
             film = record.predicted.response.film(values, data.time[rows] - record.origin)[
                 0, :index
             ]
-            tails = np.array([values[n][0] for n in record.predicted.amplitudes[:index]]) @ film
+            tails = record.amplitudes(values)[0, :index] @ film
             movable = {"cycle": ("on", "off"), "uptake": ("on",), "recovery": ()}[phase]
             alone = replace(
                 data,

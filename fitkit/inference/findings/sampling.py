@@ -15,8 +15,8 @@ from fitkit.inference.mcmc.anchors import find_anchors, first_walkers
 from fitkit.inference.mcmc.chain import run_chain
 from fitkit.inference.mcmc.density import Density
 from fitkit.inference.mcmc.slow_noise import adjusted
+from fitkit.inference.objective.building import make_records
 from fitkit.inference.objective.problem import Problem
-from fitkit.inference.objective.record import make_records
 from fitkit.inference.optimise.solving import solve_as_placed
 from fitkit.models.definition import Definition
 from fitkit.results.findings import Findings, Part
@@ -88,9 +88,8 @@ def unsampled(result: Findings, model: Definition) -> Findings:
 
 def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings:
     priors, seed = sampling.priors, sampling.seed or 0
-    problem = Problem(
-        make_records([r.data for r in result.records], model, result.settings), priors
-    )
+    records = make_records([r.data for r in result.records], model, result.settings, priors)
+    problem = _linearised(Problem(records, priors), result)
     density = Density(adjusted(problem, result), result.records, priors)
     for key in priors:
         if not any(key in (c.key, problem.quantities[c.key].name) for c in problem.coordinates):
@@ -107,6 +106,18 @@ def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings
     walkers = first_walkers(anchors, density, _walker_count(density), rng)
     chain = run_chain(density, walkers, anchors, _watched(density), rng, sampling.max_steps)
     return posterior_result(result, density, chain, rng, seed)
+
+
+def _linearised(problem: Problem, result: Findings) -> Problem:
+    """With any local parameters made linear about the fit."""
+    best = problem.point_from_values(result.starts[0])[None]
+    rhos = [0.0 if fit.misfit_sigma else fit.rho for fit in result.records]
+    records = [
+        record.linearised(problem.inputs(best, index), rho)
+        for index, (record, rho) in enumerate(zip(problem.records, rhos, strict=True))
+    ]
+    local = np.array([bool(record.local_count) for record in records])
+    return problem.changed(records=records, rho=np.where(local, rhos, 0))
 
 
 def _walker_count(density: Density) -> int:

@@ -113,7 +113,9 @@ class Density:
             else:
                 total -= 0.5 * degrees * np.log(squares)
             if index in self.correlated:
-                white = inverse_gram(record.compressed.whiten(solution.columns)[0])
+                white = inverse_gram(
+                    record.compressed.whiten(record.freed(solution.columns, rho))[0]
+                )
                 volume = np.linalg.slogdet(solution.inverse_gram)[1] - np.linalg.slogdet(white)[1]
                 total += 0.5 * (np.log1p(-(rho**2)) + volume)
         return total
@@ -127,7 +129,8 @@ class Density:
         solution = record.solve(self.problem.inputs(points, index), rho)
         squares = np.einsum("br,br->b", solution.residuals, solution.residuals)
         squares += len(record.time) * record.noise_floor**2
-        return solution, squares, len(record.time) - solution.linear.shape[1], rho
+        fitted = solution.linear.shape[1] + record.local_count
+        return solution, squares, max(len(record.time) - fitted, 1), rho
 
     def _log_prior(self, x: FloatArray) -> FloatArray:
         total = -0.5 * np.sum(x[:, self.problem.known] ** 2, axis=1)

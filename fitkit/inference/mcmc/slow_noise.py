@@ -30,7 +30,7 @@ def adjusted(problem: Problem, result: Findings) -> Problem:
             continue
         record = records[index] = copy.copy(records[index])
         slopes = optimum.linearise(index, record.compressed.nodes)[1]
-        slopes = record.compressed.whiten(slopes[None])[0][0]
+        slopes = record.compressed.whiten(record.freed(slopes[None]))[0][0]
         to_basis = orthonormalising(slopes @ slopes.T, _NULL)
         in_blocks = to_basis @ optimum.linearise(index, blocks.times)[1]
         sizes = np.sqrt(blocks.squares(in_blocks)) + 1e-150

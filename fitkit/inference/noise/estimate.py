@@ -112,6 +112,26 @@ def _part_way(white: Noise, slow: Noise, share: float, floor: float) -> Noise:
     )
 
 
+def estimate_on_first(
+    whole: Stretch, gains: FloatArray, kind: str, floor: float, blank: Stretch | None
+) -> Noise:
+    """For many cycles, whose own gains absorb slow noise: from the rows that `gains` covers."""
+    rows = slice(gains.shape[1])
+    time, residuals = whole.time[rows], whole.residuals[rows]
+    columns = np.vstack([whole.columns[:, rows], gains])
+    switches = round(whole.switches * np.ptp(time) / np.ptp(whole.time))
+    first = Stretch(
+        time, whole.weight[rows], residuals, columns, whole.has_drift, switches, whole.quiet_until
+    )
+    noise = estimate_noise(first, max(len(time) - len(columns) + 1, 1), kind, floor, blank)
+    growth = (np.mean(whole.residuals**2) + floor**2) / (np.mean(residuals**2) + floor**2)
+    # A cosine of the whole record is a lower one of its first part, and none is lower than one.
+    modes = np.log(MODES * np.ptp(time) / np.ptp(whole.time))
+    wander = np.exp(np.interp(modes, np.log(MODES), np.log(noise.wander + 1e-300)))
+    sigma = float(noise.sigma * growth**0.5)
+    return replace(noise, sigma=sigma, wander=growth * wander, slope=float(growth * noise.slope))
+
+
 def pooled(noises: list[Noise], counts: list[int]) -> list[Noise]:
     """One noise for all, with the means of their variances."""
     variances = [(n.sigma**2, n.long_run, n.slope, *n.wander) for n in noises]

@@ -44,6 +44,7 @@ class Compressed:
         self._edges = [0, len(time)] if switches is None else _block_edges(time, switches, growth)
         self.nodes = np.concatenate([self._block_nodes(*rows) for rows in pairwise(self._edges)])
         self._level = self._reduce(lambda rows: rows)
+        self._matrices: dict[float, tuple[Any, FloatArray]] = {}
         self._stretch: tuple[FloatArray, FloatArray] | None = None
 
     def stretched(self, directions: FloatArray, factors: FloatArray) -> "Compressed":
@@ -62,9 +63,19 @@ class Compressed:
             matrix, data = self._level
             return self._stretched(_apply(matrix, columns)), self._stretched(data[None])
         matrix, data, term = self._correlated
-        rho = np.reshape(rho, (-1, 1))
-        weights = np.hstack([1 - rho, np.sqrt(rho), np.sqrt(rho * (1 - rho))])[:, term]
+        weights = _ar1_weights(rho)[:, term]
         return _apply(matrix, columns) * weights[:, None], data * weights
+
+    def as_matrix(self, rho: float) -> tuple[Any, FloatArray]:
+        """The sparse matrix by which `whiten` multiplies before any stretch, and the data."""
+        if rho not in self._matrices:
+            matrix, data = self._level
+            if rho:
+                matrix, data, term = self._correlated
+                weights = _ar1_weights(rho)[0, term]
+                matrix, data = sparse.diags_array(weights) @ matrix, weights * data
+            self._matrices[rho] = sparse.csr_array(matrix), data
+        return self._matrices[rho]
 
     def _stretched(self, rows: FloatArray) -> FloatArray:
         if not self._stretch:
@@ -132,6 +143,11 @@ class Compressed:
 
     def _is_raw(self, start: int, stop: int) -> bool:
         return self._raw or stop - start <= RAW_ROWS
+
+
+def _ar1_weights(rho: Any) -> FloatArray:
+    rho = np.reshape(rho, (-1, 1))
+    return np.hstack([1 - rho, np.sqrt(rho), np.sqrt(rho * (1 - rho))])
 
 
 def _diagonal(blocks: list[FloatArray]) -> Any:

@@ -18,6 +18,7 @@ from fitkit.spec.quantities import (
     ZERO,
     Form,
     Quantity,
+    Role,
     asked_key,
     check_names,
     compute,
@@ -28,11 +29,8 @@ from fitkit.spec.quantities import (
     to_scale,
 )
 
-# With more found switches than this, intervals and sampling move them together, not one by one.
-MOST_FREE_SWITCHES = 4
 _LARGEST_ARRHENIUS = 9  # e-folds between the middle of a temperature series and its end
-# A switch's unit step, as a share of the time between its neighbours, or of the room to shift.
-_SWITCH_STEP, _SHIFT_STEP = 0.01, 0.1
+_SWITCH_STEP = 0.01  # a switch's unit step, as a share of the time between its neighbours
 
 
 class Layout:
@@ -44,9 +42,7 @@ class Layout:
     model's own parameters do. `inputs` has, for each record, the quantities that its curve takes.
     """
 
-    def __init__(
-        self, records: Sequence[Record], priors: Collection[str] = (), tie_switches: bool = True
-    ) -> None:
+    def __init__(self, records: Sequence[Record], priors: Collection[str] = ()) -> None:
         self.records, self.settings = records, records[0].settings
         self._wishes: dict[str, Any] = {
             "fix": self.settings.fix,
@@ -62,7 +58,7 @@ class Layout:
         series, self._listed = self._listed, []
         for record, inputs, own in zip(records, self.inputs, kinetics, strict=True):
             self._resolve(own, self._add_linear(record, inputs))
-            self._add_switches(record, inputs, tie_switches)
+            self._add_switches(record, inputs)
         incidental, self._listed = self._listed, []
         self._list_kinetics(kinetics)
         self._listed += series + incidental
@@ -186,7 +182,7 @@ class Layout:
         for local in sorted(
             record.linear_names, key=lambda n: n not in record.predicted.amplitudes
         ):
-            name, scope = self._split(record, local)
+            name, scope = self.split(record, local)
             shared = name in self.settings.shared
             shown = f"{unit or '1'}/s" if name == "drift" else unit
             quantity = Quantity(name, "" if shared else scope, shown, "linear", "linear", Form())
@@ -203,37 +199,30 @@ class Layout:
             listed[local] = replace(quantity, form=form)
         self._listed += listed.values()
         self.solved += [
-            key_of(*self._split(record, local))
+            key_of(*self.split(record, local))
             for local in record.linear_names
             if local not in inputs
         ]
         gains = record.predicted.amplitudes
         return listed[gains[np.argmax(record.stimulus.levels()[: len(gains)] or [0])]]
 
-    def _add_switches(self, record: Record, inputs: dict[str, Quantity], tie: bool) -> None:
+    def _add_switches(self, record: Record, inputs: dict[str, Quantity]) -> None:
         times = np.array(list(record.switches.values()))
         edges = np.r_[min([-LEAD * record.span, *times]), times, record.span]
-        tied = tie and len(record.data.found) > MOST_FREE_SWITCHES
+        moving, found = set(record.moving), set(record.data.found)
         for place, (local, time) in enumerate(record.switches.items(), start=1):
-            quantity = Quantity(*self._split(record, local), "s", "linear", "switch", Form())
+            quantity = Quantity(*self.split(record, local), "s", "linear", "switch", Form())
             form = Form(constant=record.origin + time)
-            if local in record.data.found and tied:
-                shift = replace(quantity, scope=self._scope(record), name=f"{quantity.name}_shift")
-                room = max(float(np.min(np.diff(times))), record.finest_step) / 2
-                self.coordinates[shift.key] = Coordinate(
-                    shift.key, -room, room, 0, room * _SHIFT_STEP
-                )
-                self._listed.append(replace(shift, role="hidden", form=Form({shift.key: 1})))
-                quantity, form = replace(quantity, role="hidden"), form + Form({shift.key: 1})
-            elif local in record.data.found:
+            if local in moving:
                 low = edges[0] if place == 1 else (edges[place - 1] + time) / 2
                 high = edges[-1] if place == len(times) else (edges[place + 1] + time) / 2
                 size = (edges[place + 1] - edges[place - 1]) * _SWITCH_STEP
                 low, high, origin = record.origin + np.array([low, high, time])
                 form = self._constrain(quantity, Coordinate(quantity.key, low, high, origin, size))
-            if local in record.data.found:
                 inputs[local] = replace(quantity, form=form + Form(constant=-record.origin))
-            self._listed.append(replace(quantity, form=form))
+            # A found switch that is no coordinate is reported with the other local parameters.
+            role: Role = "local" if local in found and local not in moving else "switch"
+            self._listed.append(replace(quantity, form=form, role=role))
 
     def _constrain(self, quantity: Quantity, coordinate: Coordinate) -> Form:
         """Make `quantity` a coordinate, within the user's bounds, unless the user fixed it."""
@@ -251,6 +240,7 @@ class Layout:
     def _scope(self, record: Record) -> str:
         return record.data.label if len(self.records) > 1 else ""
 
-    def _split(self, record: Record, local: str) -> tuple[str, str]:
+    def split(self, record: Record, local: str) -> tuple[str, str]:
+        """The name and the scope of a record's parameter."""
         name, _, cycle = local.removesuffix("]").partition("[")
         return name, ", ".join(filter(None, [self._scope(record), cycle]))

@@ -2,19 +2,19 @@
 
 import copy
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.data.exposures.schedule import Exposure
 from fitkit.inference.objective.layout import Layout
 from fitkit.inference.objective.record import Record
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.quantities import Form, compute, from_scale, to_scale
 
 _BATCH_VALUES = 400_000  # design-matrix entries per call, which bounds the memory
+_FEWEST_POINTS, _FEWEST_CURVES = 4, 16  # Members of a batch share some of the work.
 _NUDGE = 1e-3
 
 
@@ -37,11 +37,9 @@ class Problem:
     A point `x` holds the scaled coordinates. Methods take a batch of points, one in each row.
     """
 
-    def __init__(
-        self, records: Sequence[Record], priors: Collection[str] = (), tie_switches: bool = True
-    ) -> None:
+    def __init__(self, records: Sequence[Record], priors: Collection[str] = ()) -> None:
         self.records, self.model, self.settings = records, records[0].model, records[0].settings
-        self.layout = Layout(records, priors, tie_switches)
+        self.layout = Layout(records, priors)
         self.quantities = self.layout.quantities
         self.coordinates = list(self.layout.coordinates.values())
         self.size = len(self.coordinates)
@@ -52,7 +50,7 @@ class Problem:
         self.high = np.array([(c.high - c.origin) / c.size for c in self.coordinates])
         self.known = np.array([c.known for c in self.coordinates], dtype=bool)
         roles = [self.quantities[c.key].role for c in self.coordinates]
-        self.is_switch = np.array([role in ("switch", "hidden") for role in roles], dtype=bool)
+        self.is_switch = np.array([role == "switch" for role in roles], dtype=bool)
         self.noise = np.array([float(np.std(r.signal * r.weight)) for r in records])
         self.rho = np.zeros(len(records))
         self._maps = [self.compile([q.form for q in each.values()]) for each in self.layout.inputs]
@@ -131,18 +129,22 @@ class Problem:
 
     def curve_inputs(self, states: FloatArray, index: int) -> dict[str, FloatArray]:
         solved = zip(self.solved_names(index), states[:, self.solved_slice(index)].T, strict=True)
-        return self.inputs(states, index) | dict(solved)
+        values = self.inputs(states, index) | dict(solved)
+        return dict(self.records[index].completed(values, self.rho[index]))
 
     def curve(self, states: FloatArray, index: int, times: FloatArray | None = None) -> FloatArray:
         """A record's curve for each state, from the record's own origin and centre."""
         record = self.records[index]
-        return record.predicted.curve(
-            self.curve_inputs(states, index), record.time if times is None else times
+        times = record.time if times is None else times
+        rows = max(_BATCH_VALUES // (len(times) or 1), _FEWEST_CURVES)
+        batches = (states[start : start + rows] for start in range(0, len(states), rows))
+        return np.vstack(
+            [record.predicted.curve(self.curve_inputs(b, index), times) for b in batches]
         )
 
     def batches(self, x: FloatArray) -> list[FloatArray]:
         entries = max(len(r.compressed.nodes) * len(r.linear_names) for r in self.records)
-        rows = max(1, _BATCH_VALUES // entries)
+        rows = max(_FEWEST_POINTS, _BATCH_VALUES // entries)
         return [x[start : start + rows] for start in range(0, len(x), rows)]
 
     def evaluate(self, x: FloatArray) -> Evaluation:
@@ -209,28 +211,19 @@ class Problem:
             for m, _ in self._maps
         ]
         share = np.sum(own[index] / np.maximum(np.sum(own, axis=0), 1))
-        return float(share + len(self.solved_names(index)) + len(self.records[index].data.found))
+        record = self.records[index]
+        return float(
+            share + len(self.solved_names(index)) + len(record.moving) + record.local_count
+        )
 
 
 def placed(problem: Problem, x: FloatArray, index: int) -> Measurement:
     """A record's measurement with its found switches where `x` has them."""
     record = problem.records[index]
-    data, inputs = record.data, problem.inputs(x[None], index)
-    exposures: list[Exposure] = []
-    for number, exposure in enumerate(data.exposures):
-        on, off = (
-            record.origin + float(inputs[key][0]) if key in data.found else time
-            for key, time in (
-                (data.key("on", number), exposure.on),
-                (data.key("off", number), exposure.off),
-            )
-        )
-        if exposures and on is not None:  # Switches that have met keep their order.
-            on = max(on, exposures[-1].off or on)
-        if on is not None and off is not None and off <= on:
-            off = float(np.nextafter(on, np.inf))
-        exposures.append(replace(exposure, on=on, off=off))
-    return replace(data, exposures=exposures)
+    inputs = problem.inputs(x[None], index)
+    return record.data.with_switches(
+        {k: record.origin + float(inputs[k][0]) for k in record.moving}
+    )
 
 
 def sum_of_squares(residuals: FloatArray) -> FloatArray:

@@ -4,7 +4,6 @@ That is variable projection (Golub and Pereyra, SIAM J. Numer. Anal. 10, 413, 19
 """
 
 import copy
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,11 +11,11 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
-from fitkit.inference.objective.compression import Compressed
+from fitkit.inference.objective.compression import RAW_ROWS, Compressed
 from fitkit.models.definition import Definition
 from fitkit.models.seam import Stimulus, Values
 from fitkit.models.signal import Signal
-from fitkit.spec.concentrations import Level, largest_level
+from fitkit.spec.concentrations import Level
 from fitkit.spec.measurement import LEAD, Measurement
 from fitkit.spec.spec import Settings
 
@@ -24,6 +23,12 @@ _FINEST = 2  # the percentile of the sampling steps that counts as the finest
 _ARITHMETIC = 1e-6  # of the signal's range; below it rounding, not the measurement, sets the noise
 _EARLIEST = 1e-3  # delay to resolve, in finest steps, after a switch that may move
 _RIDGE = 1e-13  # keeps columns that coincide, or vanish, from making their Gram matrix singular
+
+# Where a switch is tried, in rows from the nearest: on, just before and between the near ones,
+# since the √t onset is steepest just before a row, and then at distances that double.
+_TRIALS = np.r_[
+    (np.arange(-2, 3)[:, None] + [0, -0.06, -0.5]).ravel(), -20.5, -9.5, -4.5, 3.5, 8.5, 19.5
+]
 
 
 @dataclass(frozen=True)
@@ -37,11 +42,23 @@ class Solution:
 
 
 class Record:
-    """Times count from `origin` and the signal from `centre`, so large offsets cost no digits."""
+    """Times count from `origin` and the signal from `centre`, so large offsets cost no digits.
+
+    The `moving` switches are among the values.
+    """
+
+    local_count = 0  # parameters that the record eliminates itself
+    gains: FloatArray | None = None  # the proportions in which it sums its exposures
 
     def __init__(
-        self, data: Measurement, model: Definition, settings: Settings, reference: Level
+        self,
+        data: Measurement,
+        model: Definition,
+        settings: Settings,
+        reference: Level,
+        moving: list[str] | None = None,
     ) -> None:
+        self.moving = data.found if moving is None else moving
         self.data, self.model, self.settings, self.reference = data, model, settings, reference
         used = data.used()
         if not used.any() or np.ptp(data.time[used]) == 0 or np.ptp(data.signal[used]) == 0:
@@ -64,17 +81,36 @@ class Record:
         self.linear_names = self.predicted.linear_names
         self.compressed = self._compressed()
 
-    def recompressed(self, moved: dict[str, float]) -> "Record":
-        """A copy that is compressed around the switches where they have `moved`."""
+    def settled(self, values: Values, rho: float) -> "Record":
+        """Compressed again if a switch has left the rows that were kept whole for it."""
+        now = {name: float(values[name][0]) for name in self.moving}
+        rows = np.searchsorted(self.time, [list(now.values()), [self.switches[n] for n in now]])
+        if np.all(np.abs(rows[0] - rows[1]) <= RAW_ROWS // 2):
+            return self
         new = copy.copy(self)
-        new.switches = self.switches | moved
+        new.switches = self.switches | now
         new.compressed = new._compressed()
         return new
+
+    def linearised(self, values: Values, rho: float) -> "Record":
+        return self
+
+    def completed(self, values: Values, rho: float) -> Values:
+        return values
+
+    def freed(self, columns: FloatArray, rho: Any = 0.0) -> FloatArray:
+        """Curves at the nodes, less what the local parameters can mimic."""
+        return columns
+
+    def amplitudes(self, values: Values) -> FloatArray:
+        """(batch, gains), from values that have the linear parameters too."""
+        own = np.column_stack([values[name] for name in self.predicted.amplitudes])
+        return own if self.gains is None else own * values.get("gains", self.gains)
 
     def solve(self, values: Values, rho: Any = 0.0) -> Solution:
         """Solve for the linear parameters that `values` does not hold."""
         plain = self.predicted.columns(values, self.compressed.nodes)
-        columns, data = self.compressed.whiten(plain, rho)
+        columns, data = self._whitened(plain, rho)
         held = [index for index, name in enumerate(self.linear_names) if name in values]
         for index in held:
             data = data - values[self.linear_names[index]][:, None] * columns[:, index]
@@ -84,8 +120,12 @@ class Record:
         linear = (inverse @ (columns @ data[:, :, None]))[:, :, 0]
         return Solution(data - (linear[:, None] @ columns)[:, 0], linear, inverse, plain)
 
+    def _whitened(self, plain: FloatArray, rho: Any) -> tuple[FloatArray, FloatArray]:
+        return self.compressed.whiten(plain, rho)
+
     def _compressed(self) -> Compressed:
-        may_move = {time: name in self.data.found for name, time in self.switches.items()}
+        found = set(self.data.found)
+        may_move = {time: name in found for name, time in self.switches.items()}
         kinetics = self.model.kinetics
         if not (may_move and kinetics.compressible):
             return Compressed(self.time, self.signal, self.weight, None, kinetics.block_growth)
@@ -105,7 +145,7 @@ class Record:
             None if data.input is None else (data.time - self.origin, data.input),
             self.settings.recovery,
             self.origin,
-            data.found,
+            self.moving,
             earliest,
             latest=self.span - min([-LEAD * self.span, *switches]),
             reference=self.reference.in_unit(
@@ -114,18 +154,18 @@ class Record:
         )
 
 
-def make_records(
-    measurements: Sequence[Measurement], model: Definition, settings: Settings
-) -> list[Record]:
-    """Where cycles do not add up, all records refer to the largest concentration of any."""
-    if model.kinetics.additive:
-        return [Record(data, model, settings, largest_level([data])) for data in measurements]
-    reference = largest_level(measurements)
-    return [Record(data, model, settings, reference) for data in measurements]
+def trial_times(record: Record, now: Any) -> FloatArray:
+    """(trials, switches): times between other rows, each of which makes a local minimum."""
+    rows = np.arange(len(record.time))
+    places = np.round(np.interp(now, record.time, rows)) + _TRIALS[:, None]
+    return np.interp(places, rows, record.time) + np.minimum(places, 0) * record.finest_step
 
 
 def inverse_gram(columns: FloatArray) -> FloatArray:
-    gram = columns @ columns.transpose(0, 2, 1)
-    sizes = np.sqrt(np.einsum("bii->bi", gram)) + 1e-100
+    return inverse_of(columns @ columns.transpose(0, 2, 1))
+
+
+def inverse_of(gram: FloatArray) -> FloatArray:
+    sizes = np.sqrt(np.abs(np.einsum("bii->bi", gram))) + 1e-100
     scale = sizes[:, :, None] * sizes[:, None]
     return np.linalg.inv(gram / scale + _RIDGE * np.eye(gram.shape[1])) / scale

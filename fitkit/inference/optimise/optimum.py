@@ -1,6 +1,6 @@
 """A fit's optimum with its residuals, its noise and its linear approximation."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -8,14 +8,17 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.inference.noise.autoregressive import innovations, student_factor
 from fitkit.inference.noise.block_covariance import BlockNoise
-from fitkit.inference.noise.estimate import Noise, estimate_noise, pooled
+from fitkit.inference.noise.estimate import Noise, estimate_noise, estimate_on_first, pooled
 from fitkit.inference.noise.wander import Stretch
 from fitkit.inference.objective.problem import Problem, placed
 from fitkit.inference.objective.record import Record
 from fitkit.inference.optimise.levenberg_marquardt import DIFFERENCE
 from fitkit.inference.optimise.search import Minima
+from fitkit.models.seam import Values
 from fitkit.results.grading import Grade, grade
 from fitkit.results.method import Convergence
+
+_CYCLES_FOR_NOISE = 30
 
 
 class Optimum:
@@ -56,20 +59,29 @@ class Optimum:
         stretch = Stretch(
             record.time, record.weight, residuals, jacobian, drift, len(record.switches), quiet
         )
-        noise = apparent = estimate_noise(
-            stretch, degrees, kind, record.noise_floor, _blank(record)
-        )
+        estimate = partial(estimate_noise, stretch, degrees)
+        if record.gains is not None:
+            values = problem.curve_inputs(self.state[None], index)
+            estimate = partial(estimate_on_first, stretch, _first_cycles(record, values))
+        noise = apparent = estimate(kind, record.noise_floor, _blank(record))
         if kind == "white":
-            apparent = estimate_noise(stretch, degrees, "auto", record.noise_floor)
+            apparent = estimate("auto", record.noise_floor, None)
         self.apparent.append(apparent)
         self.residuals.append(residuals)
         self.noises.append(noise)
         self.grades.append(graded(problem, self.state, index, curve))
         self.jacobians.append(jacobian)
 
-    def linearise(self, index: int, times: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """A record's curve at `times`, and its derivative by each entry of the state."""
+    def linearise(
+        self, index: int, times: FloatArray, shifted: bool = True
+    ) -> tuple[FloatArray, FloatArray]:
+        """A record's curve at `times`, and its derivative by each entry of the state.
+
+        Its local parameters follow that entry, and their switches too if `shifted`.
+        """
         problem, record = self.problem, self.problem.records[index]
+        if record.local_count:
+            return self._with_local_parameters(index, times, shifted)
         nudges = DIFFERENCE * np.eye(problem.size + 1, len(self.state), -1)
         values = problem.curve_inputs(self.state + nudges, index)
         solved = [record.linear_names.index(name) for name in problem.solved_names(index)]
@@ -79,6 +91,19 @@ class Optimum:
             jacobian[: problem.size, rows] = (curves[1:] - curves[0]) / DIFFERENCE
             jacobian[problem.solved_slice(index), rows] = columns[0, solved]
         return curve, jacobian
+
+    def _with_local_parameters(
+        self, index: int, times: FloatArray, shifted: bool
+    ) -> tuple[FloatArray, FloatArray]:
+        problem, record = self.problem, self.problem.records[index]
+        steps, names = np.full(len(self.state), DIFFERENCE), np.array(problem.solved_names(index))
+        sizes = np.ptp(record.signal) / np.where(names == "drift", record.span, 1)
+        steps[problem.solved_slice(index)] *= sizes
+        values = problem.curve_inputs(self.state + np.r_[[0 * steps], np.diag(steps)], index)
+        if "switches" in values and not shifted:
+            values["switches"] = values["switches"][:1]
+        curves = record.predicted.curve(values, times)
+        return curves[0], (curves[1:] - curves[0]) / steps[:, None]
 
     @cached_property
     def student(self) -> float:
@@ -179,6 +204,14 @@ def graded(problem: Problem, state: FloatArray, index: int, curve: FloatArray) -
         response = record.predicted.curve(values, record.time)[0]
     data = placed(problem, state, index)
     return grade(data, record.signal - curve, float(np.ptp(response)), record.settings.drift)
+
+
+def _first_cycles(record: Record, values: Values) -> FloatArray:
+    """The weighted columns of its first local gains, over the rows up to the next exposure."""
+    count, later = len(record.data.exposures), record.data.exposures[_CYCLES_FOR_NOISE:]
+    rows = np.searchsorted(record.time, later[0].on - record.origin) if later else None  # type: ignore[operator]
+    columns = record.predicted.response.columns(values, record.time[:rows])
+    return columns.times(np.eye(count, count - len(later))).T * record.weight[:rows]
 
 
 def _blank(record: Record) -> Stretch | None:

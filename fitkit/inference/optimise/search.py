@@ -8,9 +8,8 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.errors import FitError
-from fitkit.inference.objective.compression import RAW_ROWS
-from fitkit.inference.objective.layout import MOST_FREE_SWITCHES
 from fitkit.inference.objective.problem import Problem, sum_of_squares
+from fitkit.inference.objective.record import trial_times
 from fitkit.inference.optimise.levenberg_marquardt import descend
 from fitkit.spec.quantities import ZERO
 
@@ -18,11 +17,8 @@ METHOD = "a grid and Levenberg–Marquardt descents from several of its points"
 _KEPT_MINIMA, _APART = 6, 0.1  # Minima are distinct if some coordinate differs by so much.
 _ROUNDS, _SETTLED = 6, 1.1  # of refinement, until no noise level changes by this factor
 _TRUSTED_IN_TURN, _DOUBT = 4, 0.01  # records whose own start is tried, and the others' weight
-# Where a switch is tried, in rows from the nearest: on, just before and between the near ones,
-# since the √t onset is steepest just before a row, and then at distances that double.
-_NEAR_TRIALS = (np.arange(-2, 3)[:, None] + [0, -0.06, -0.5]).ravel()
-_FAR_TRIALS = (-20.5, -9.5, -4.5, 3.5, 8.5, 19.5)
-_TRIAL_ITERATIONS = 4
+_TRIAL_ITERATIONS, _FIRST_ITERATIONS = 4, 6
+_MOST_REFITTED = 4  # switches, in all records, for whose trials the shapes are fitted again
 _UNTELLING = 0.03  # the weight of a shape that can move along a ridge
 _SAME_CURVE = 1e-4  # the sum of squared differences, as a share of that of the residuals
 
@@ -42,7 +38,12 @@ class Minima:
 def search(problem: Problem) -> Minima:
     starts = _starts(problem)
     problem = _weighed(problem, starts)
-    if problem.is_switch.sum() > MOST_FREE_SWITCHES:
+    if any(record.local_count for record in problem.records):
+        # The first guesses of the local parameters may have misled the grid.
+        problem = _settled(problem, descend_from(problem, starts, iterations=_FIRST_ITERATIONS)[0])
+        starts = _starts(problem)
+        problem = _weighed(problem, starts)
+    if problem.is_switch.sum() > _MOST_REFITTED:
         return refine(problem, descend_from(problem, starts, ~problem.is_switch)[:1])
     return refine(problem, descend_from(problem, starts))
 
@@ -51,13 +52,13 @@ def refine(problem: Problem, points: FloatArray) -> Minima:
     """Descend again until the noise levels and the switch times have settled."""
     for _ in range(_ROUNDS):
         before = problem
-        problem = weighed = _weighed(_recompressed(problem, points[0]), points[:1])
+        problem = weighed = _weighed(_settled(problem, points[0]), points[:1])
         points = descend_from(problem, points)
         if problem.is_switch.any():
             points = _distinct(
                 problem, np.vstack([_with_best_switches(problem, points[0]), points])
             )
-        problem = _weighed(_recompressed(problem, points[0]), points[:1])
+        problem = _weighed(_settled(problem, points[0]), points[:1])
         # Only among several records does the noise that a descent began with move the optimum.
         earlier = [weighed.noise, before.noise] if len(problem.records) > 1 else [weighed.noise]
         change = np.max(np.abs(np.diff(np.log([problem.noise, *earlier]), axis=0)))
@@ -150,7 +151,7 @@ def _allowed(problem: Problem, index: int, names: list[str], grid: FloatArray) -
 
 def _with_best_switches(problem: Problem, x: FloatArray) -> FloatArray:
     """Try each found switch between other samples, each of which makes a local minimum."""
-    few = problem.is_switch.sum() <= MOST_FREE_SWITCHES
+    few = problem.is_switch.sum() <= _MOST_REFITTED
     for axis in np.flatnonzero(problem.is_switch).tolist():
         trials = _switch_trials(problem, x, axis)
         points = np.tile(x, (len(trials) + 1, 1))
@@ -170,24 +171,15 @@ def _switch_trials(problem: Problem, x: FloatArray, axis: int) -> FloatArray:
         for name, quantity in inputs.items()
         if coordinate.key in quantity.form.terms
     )
-    time, now = problem.records[index].time, problem.inputs(x[None], index)[name][0]
-    rows = np.arange(len(time))
-    places = np.round(np.interp(now, time, rows)) + np.r_[_NEAR_TRIALS, _FAR_TRIALS]
-    trials = (
-        np.interp(places, rows, time) + np.minimum(places, 0) * problem.records[index].finest_step
-    )
-    return x[axis] + (trials - now) / coordinate.size
+    now = problem.inputs(x[None], index)[name]
+    return x[axis] + (trial_times(problem.records[index], now)[:, 0] - now) / coordinate.size
 
 
-def _recompressed(problem: Problem, x: FloatArray) -> Problem:
-    """Compressed again wherever a switch has left the rows that were kept whole for it."""
-    records = list(problem.records)
-    for index, record in enumerate(records):
-        values = problem.inputs(x[None], index)
-        now = {name: float(values[name][0]) for name in record.data.found}
-        rows = np.searchsorted(record.time, [list(now.values()), [record.switches[n] for n in now]])
-        if np.any(np.abs(rows[0] - rows[1]) > RAW_ROWS // 2):
-            records[index] = record.recompressed(now)
+def _settled(problem: Problem, x: FloatArray) -> Problem:
+    records = [
+        record.settled(problem.inputs(x[None], index), problem.rho[index])
+        for index, record in enumerate(problem.records)
+    ]
     return problem if records == list(problem.records) else problem.changed(records=records)
 
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from fitkit.errors import InputError
 from fitkit.inference.noise.outliers import find_outliers
-from fitkit.inference.objective.layout import MOST_FREE_SWITCHES
+from fitkit.inference.objective.building import make_records
 from fitkit.inference.objective.problem import Problem, placed
-from fitkit.inference.objective.record import make_records
 from fitkit.inference.optimise.least_squares import fit_from
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.search import Minima, refine, search
@@ -27,24 +26,24 @@ _MOST_WIDENINGS, _MOST_OUTLIER_ROUNDS = 3, 5
 def solve(plans: Sequence[Sequence[Measurement]], model: Definition, settings: Settings) -> Optimum:
     """The best fit of all records together; `plans` has each record's possible exposures."""
     minima = starting_values(plans, model, settings)
-    return _fit(_without_outliers(minima) if settings.loss == "robust" else minima)
+    return fit_from(_without_outliers(minima) if settings.loss == "robust" else minima)
 
 
 def solve_as_placed(
     measurements: Sequence[Measurement], model: Definition, settings: Settings
 ) -> Optimum:
     """Like `solve`, with the exposures already chosen and the outliers already set aside."""
-    return _fit(_search(measurements, model, settings))
+    return fit_from(_search(measurements, model, settings))
 
 
 def searched(data: Measurement, model: Definition, settings: Settings) -> Optimum:
     """Near enough to the best fit to rank it; `polished` makes it that of `solve_as_placed`."""
     minima = _search([data], model, settings)
-    return _fit(minima) if settings.noise == "ar1" else Optimum(minima)
+    return fit_from(minima) if settings.noise == "ar1" else Optimum(minima)
 
 
 def polished(optimum: Optimum) -> Optimum:
-    return optimum if optimum.convergence else _fit(optimum.searched)
+    return optimum if optimum.convergence else fit_from(optimum.searched)
 
 
 def starting_values(
@@ -58,12 +57,6 @@ def starting_values(
         for each in plans
     ]
     return _search(chosen, model, settings)
-
-
-def _fit(minima: Minima) -> Optimum:
-    if any(len(record.data.found) > MOST_FREE_SWITCHES for record in minima.problem.records):
-        minima = _rebuilt(minima, tie_switches=True)
-    return fit_from(minima)
 
 
 def _placed(minima: Minima) -> list[Measurement]:
@@ -107,7 +100,7 @@ def _is_better(rival: Minima, best: Minima) -> bool:
 
 
 def _search(measurements: Sequence[Measurement], model: Definition, settings: Settings) -> Minima:
-    problem = Problem(make_records(measurements, model, settings), tie_switches=False)
+    problem = Problem(make_records(measurements, model, settings))
     for index, record in enumerate(problem.records):
         if (needed := int(np.ceil(problem.free_parameters(index))) + 2) > len(record.time):
             raise InputError(
@@ -143,11 +136,11 @@ def _without_outliers(minima: Minima) -> Minima:
     return minima
 
 
-def _rebuilt(minima: Minima, tie_switches: bool = False) -> Minima:
+def _rebuilt(minima: Minima) -> Minima:
     """The same minima in a problem that is laid out around the switch times found."""
     old = minima.problem
     records = make_records(_placed(minima), old.model, old.settings)
-    new = Problem(records, tie_switches=tie_switches)
+    new = Problem(records)
     values = old.values(old.evaluate(minima.points).state)
     rows = zip(*values.values(), strict=True)
     return refine(

@@ -10,6 +10,7 @@ from fitkit.inference.optimise.least_squares import fit_from
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.search import refine
 from fitkit.inference.profile.branch import THRESHOLD, Branch
+from fitkit.inference.profile.local import RUNS_AWAY, with_local
 from fitkit.inference.profile.profiler import Profiler
 from fitkit.results.findings import Parameter, Profile, status_of
 from fitkit.spec.quantities import ZERO, Quantity, from_scale
@@ -18,7 +19,6 @@ _Z = THRESHOLD**0.5
 _MOST_PROFILED_LINEAR = 6  # With more linear parameters, theirs come from the covariance.
 _BETTER_FIT, _MOST_REFITS = 0.05, 3  # a fall in deviance for which the fit begins again
 _NO_RESTRAINT = 1e-5  # a precision that only keeps the covariance finite
-_RUNS_AWAY = 0.3  # of a linear parameter or of the signal's range, along an open profile
 _BORNE_OUT = 0.25  # relative difference up to which the profile bears out the covariance
 
 
@@ -41,7 +41,7 @@ class Intervals:
 def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> Intervals:
     """Profile around `optimum`, or around a better one if the profiles come upon it."""
     problem = optimum.problem
-    quantities = [q for q in problem.quantities.values() if q.role != "hidden"]
+    quantities = [q for q in problem.quantities.values() if q.role not in ("hidden", "local")]
     quantities = [q for q in quantities if only is None or q.name in only]
     rows, offsets = problem.compile([quantity.form for quantity in quantities])
     few_linear = len(problem.layout.solved) <= _MOST_PROFILED_LINEAR
@@ -88,6 +88,10 @@ def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> 
             reach = _linear_reach(optimum, row, linear_error, branches)
             linear.append(quantity.key)
         parameters[quantity.key] = _fitted(quantity, centre, reach, linear_error, optimum.student)
+    if only is None:
+        open_edges = np.array([False, *(branch.open for branch in branches)])
+        parameters, local = with_local(parameters, optimum, edges, open_edges)
+        linear += local
     noises = [branch.edge().noise for branch in branches if not branch.open]
     rim_noise = float(np.mean(noises or optimum.student))
     bounded = _at_firm_ends(optimum, edges)
@@ -109,7 +113,7 @@ def _linear_reach(
         moves = [
             (sign * float(row @ (b.edge().state - b.points[0].state)), b.open) for b in branches
         ]
-        large = _RUNS_AWAY * max(
+        large = RUNS_AWAY * max(
             abs(row[: len(optimum.state)] @ optimum.state),
             *(np.ptp(r.signal) for r in optimum.problem.records),
         )
