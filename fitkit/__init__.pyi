@@ -1,4 +1,5 @@
 from .analyses.batches.running import batch as batch
+from .analyses.figures import figures as figures
 from .analyses.fitting import compare as compare
 from .analyses.fitting import fit as fit
 from .analyses.fitting import fit_shared as fit_shared

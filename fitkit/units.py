@@ -20,6 +20,12 @@ _SPELLINGS = {
     "m": {"A": "angstrom", "Å": "angstrom", "microns": "um"},
     "s": {"mins": "min", "secs": "s", "hrs": "h"},
 }
+# Pint takes as long to start as all else in a fit, so the usual units do without it.
+COMMON_SIZES = {
+    "m": {"nm": 1e-9, "um": 1e-6, "µm": 1e-6, "μm": 1e-6, "mm": 1e-3, "cm": 1e-2},
+    "s": {"ms": 1e-3, "min": 60, "h": 3600},
+}
+_ICE_POINT = 273.15
 _EXAMPLES = {
     "m": "a length such as 5um or 12 nm",
     "s": "a time such as 300 s or 2.5min",
@@ -109,6 +115,10 @@ def _convert(value: float, typed_unit: str, unit: str) -> float:
     if typed_unit in ("", unit):
         return value
     spelled = _SPELLINGS.get(unit, {}).get(typed_unit, typed_unit)
+    if size := COMMON_SIZES.get(unit, {}).get(spelled):
+        return float(f"{value * size:.15g}")
+    if (spelled, unit) == ("degC", "K"):
+        return float(f"{value + _ICE_POINT:.15g}")
     spelled = re.sub(r"^/", "1/", re.sub(r"(?<=m)[23]", r"^\g<0>", spelled))
     converted = _registry().Quantity(value, spelled).to(unit).magnitude
     # Rounding turns 4.9999999999999996e-06 back into the 5 µm that was typed.

@@ -42,7 +42,7 @@ def test_json_is_all_that_standard_output_holds(cli):
     result = json.loads(run.out)
     assert result["posterior"]["priors"]["tau"] == "uniform(1 s, 300 s)"
     assert result["command"].endswith(f"--seed {result['posterior']['seed']}")
-    assert "as approximate" in run.err
+    assert "Warning: The model 'exponential'" in run.err
     assert "Sampling" in run.err
 
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from fitkit.errors import InputError
-from fitkit.units import parse, parse_measured, parse_range
+from fitkit.units import COMMON_SIZES, parse, parse_measured, parse_range
 
 
 @pytest.mark.parametrize(
@@ -42,3 +42,13 @@ def test_ranges():
     assert parse_range((None, "1 h"), "s", "it") == (-math.inf, 3600)
     with pytest.raises(InputError, match="lower end first"):
         parse_range("5:1", "s", "it")
+
+
+def test_the_usual_units_agree_with_pint():
+    import pint
+
+    registry = pint.UnitRegistry()
+    pairs = [(typed, si) for si, sizes in COMMON_SIZES.items() for typed in sizes]
+    for typed, si in [*pairs, ("degC", "K")]:
+        expected = registry.Quantity(2.7, typed).to(si).magnitude
+        assert parse(f"2.7 {typed}", si, "it") == pytest.approx(expected, rel=1e-14)

@@ -1,6 +1,7 @@
 """Text for a stream in a legacy code page, as Windows gives a script whose output is redirected."""
 
 import re
+import sys
 import unicodedata
 
 # fmt: off
@@ -22,6 +23,10 @@ def encodable(text: str, encoding: str) -> str:
     if _fits(text, encoding):
         return text
     return "\n".join(_line(line, encoding) for line in text.split("\n"))
+
+
+def for_the_screen(text: str) -> str:
+    return encodable(text, getattr(sys.stdout, "encoding", None) or "utf-8")
 
 
 def _line(line: str, encoding: str) -> str:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 from fitkit.analyses.result import Result, as_result
-from fitkit.data.reader import read
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
 from fitkit.inference.choice.automatic import choose
@@ -27,6 +26,7 @@ from fitkit.progress import counted
 from fitkit.results.findings import Findings, with_repeat
 from fitkit.spec.calls import python_call
 from fitkit.spec.checking import only, skipped_models
+from fitkit.spec.observed import observe
 from fitkit.spec.options import FITTING
 from fitkit.spec.planning import measured, plan
 from fitkit.spec.spec import RecordSpec, Spec
@@ -49,6 +49,7 @@ def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
             result, optimum = _best_fit(spec, records, transients)
         if result.settings.cycles != "whole":
             result = add_parts(result, optimum)
+        result = _with_figures(result, records, transients)
     result = replace(result, warnings=by_importance(result.warnings + spec.notices))
     if spec.sampling:
         from fitkit.inference.findings.sampling import sampled
@@ -80,10 +81,21 @@ def _best_fit(
     return replace(result, warnings=result.warnings + notices), optima[first]
 
 
-def read_record(record: RecordSpec) -> Transient:
-    if record.file is None:
-        raise InputError('It names no measurement. Add file = "run.csv".', option="file")
-    return read(record.file, **record.reading)
+def _with_figures(
+    result: Findings, records: list[RecordSpec], transients: Sequence[Transient]
+) -> Findings:
+    """They come from the data alone, so that no model can move them."""
+    fits, warnings = [], list(result.warnings)
+    for fit, transient, record in zip(result.records, transients, records, strict=True):
+        seen = observe(transient, record, result.settings)
+        fits.append(replace(fit, cycles=seen.cycles, calibration=seen.calibration))
+        warnings += [each for each in seen.data.notices if each.code == "no_calibration"]
+    parts, cycles = list(result.parts), fits[0].cycles
+    for place, part in enumerate(parts if len(cycles) == len(fits[0].data.exposures) else []):
+        if part.phase == "cycle":
+            own = replace(part.result.records[0], cycles=[cycles[part.cycle - 1]])
+            parts[place] = replace(part, result=replace(part.result, records=[own]))
+    return replace(result, records=fits, parts=parts, warnings=warnings)
 
 
 def _distinctly_labelled(

@@ -1,12 +1,11 @@
 """The `Result` that users hold: the findings, and what can be made of them."""
 
 import os
-import sys
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fitkit.analyses.encodable import encodable
+from fitkit.analyses.encodable import for_the_screen
 from fitkit.files import write_atomically
 from fitkit.results.file import read_result, to_json
 from fitkit.results.findings import Findings, Part
@@ -40,7 +39,7 @@ class Result(Findings):
         """One screen of text. What standard output cannot encode is spelled out, as τ is `tau`."""
         from fitkit.report.content.summary import summarize
 
-        return encodable(summarize(self), getattr(sys.stdout, "encoding", None) or "utf-8")
+        return for_the_screen(summarize(self))
 
     def report(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the result file, pages, figures and tables; returns the path of report.html."""

@@ -1,5 +1,6 @@
 """The `fitkit` command: its subcommands and its exit statuses."""
 
+import atexit
 import gc
 import glob
 import io
@@ -14,6 +15,7 @@ from fitkit.cli.batch import batch
 from fitkit.cli.convert import convert
 from fitkit.cli.demo import demo
 from fitkit.cli.eot import eot
+from fitkit.cli.figures import figures
 from fitkit.cli.film import film
 from fitkit.cli.fit import compare, fit, study
 from fitkit.cli.report import report
@@ -54,7 +56,7 @@ def overview(
 _MODELS = "\b\nModels:\n" + "\n".join(f"  {n:18}{m.description}" for n, m in MODELS.items())
 app.command(epilog=_MODELS)(fit)
 app.command(epilog=_MODELS)(compare)
-for command in (study, batch, report, simulate, demo, convert, eot, film):
+for command in (figures, study, batch, report, simulate, demo, convert, eot, film):
     app.command()(command)
 
 
@@ -74,7 +76,8 @@ def _as_by_a_shell(typed: list[str]) -> list[str]:
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Exit status: 0 done, 1 the fit failed, 2 bad input or options."""
     if arguments is None:  # The process is ours, and collecting among its imports frees nothing.
-        gc.set_threshold(100_000)
+        gc.set_threshold(1_000_000)
+        atexit.register(gc.freeze)
         arguments = _as_by_a_shell(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
     for stream in (sys.stdout, sys.stderr):
         # Windows redirects in a legacy code page, which has no α or τ.

@@ -9,10 +9,13 @@ import typer
 from fitkit.cli.flags import option, with_flags
 from fitkit.spec.options import FITTING, MODEL, READING, SAMPLING
 
+_REPEATED = ("signal", "sheet")
 _INTERRUPTED = 130  # the shell's status for Ctrl-C
 
 
-@with_flags(MODEL | FITTING | SAMPLING | {n: each for n, each in READING.items() if n != "signal"})
+@with_flags(
+    MODEL | FITTING | SAMPLING | {n: each for n, each in READING.items() if n not in _REPEATED}
+)
 def batch(
     files: Annotated[
         list[str], typer.Argument(metavar="FILES...", help="Folders, files or patterns.")
@@ -33,6 +36,20 @@ def batch(
         list[str] | None,
         option("--signal", "COL", "A channel to fit; repeat it for more. Default: all."),
     ] = None,
+    sheet: Annotated[
+        list[str] | None,
+        option("--sheet", "NAME", 'A sheet of each workbook; repeat it for more, or give "*".'),
+    ] = None,
+    samples: Annotated[
+        Path | None,
+        option(
+            "--samples", "FILE", "Each file's device, concentration, thickness and temperature."
+        ),
+    ] = None,
+    pattern: Annotated[
+        str | None,
+        option("--pattern", "TEXT", 'The same from the names: "{device}_{concentration}ppm".'),
+    ] = None,
     **options: Any,
 ) -> None:
     """Fit many files, or every channel of a file, into one table.
@@ -45,6 +62,7 @@ def batch(
       fitkit batch data --thickness 5um --out fits
       fitkit batch "data/**/*.csv" --on 60 --off 10min --out fits
       fitkit batch array.xlsx --signal R1 --signal R2 --mcmc --out fits
+      fitkit batch data --samples samples.csv --out fits
       fitkit batch spectra --interval 30s --out fits
     """
     try:
@@ -53,14 +71,16 @@ def batch(
         from fitkit.analyses.batches.recipe import make_recipe
         from fitkit.analyses.batches.running import run_batch
 
-        recipe = make_recipe({"signal": signal, **options})
+        recipe = make_recipe(
+            {"signal": signal, "sheet": sheet, "samples": samples, "pattern": pattern, **options}
+        )
         out = out and out.expanduser()
         done = run_batch(files, recipe, out, workers, scheduler, overwrite, progress=None)
     except KeyboardInterrupt:
         saved = " The finished fits are saved: run the same command again to resume."
         print("Stopped." + (saved if out else ""), file=sys.stderr)
         raise typer.Exit(_INTERRUPTED) from None
-    print(summarize(done.rows, done.resumed, shorten=bool(out)), flush=True)
+    print(summarize(done.rows, done.resumed, done.tables, shorten=bool(out)), flush=True)
     for note in done.notes:
         print(f"Note: {note}", file=sys.stderr)
     where = out and f"Table: {out / CSV}\nOverview: {out / OVERVIEW}"

@@ -3,7 +3,8 @@
 from fitkit.report.content import facts
 from fitkit.report.content.methods import methods
 from fitkit.report.content.references import bibtex
-from fitkit.report.content.tables import Table, all_tables
+from fitkit.report.content.table import Table
+from fitkit.report.content.tables import all_tables
 from fitkit.report.figures.export import chart_files
 from fitkit.report.figures.selection import all_charts
 from fitkit.report.formats.document import full_report

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from fitkit.report.content.markup import plain, printable
-from fitkit.report.content.tables import Datum, Table
+from fitkit.report.content.table import Datum, Table
 from fitkit.report.inert import inert_text
 
 

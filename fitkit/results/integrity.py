@@ -18,6 +18,8 @@ _ADDED_LATER = {
     "level_after",
     "isotherm",
     *("verdict", "grade", "choice", "added", "searched", "blank"),
+    *("half_time", "half_time_diffusivity", "levelled_off", "errors"),
+    *("form", "gain", "shape", "sensitivity_interval", "detection_interval"),
     *("settling", "spread", "barrier", "retained", "bulk", "skeleton"),
 }
 

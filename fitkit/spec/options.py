@@ -200,6 +200,8 @@ def _declared(fields: type) -> dict[str, Option]:
 _FITTING, READING = _declared(FitOptions), _declared(ReadOptions)
 # The most used come first in the help.
 FITTING = dict(sorted(_FITTING.items(), key=lambda item: item[0] in KeywordOptions.__annotations__))
+_OF_THE_RECORD = ("on", "off", "phase", "period", "schedule", "valve", "concentration", "thickness")
+OBSERVING = {name: FITTING[name] for name in (*_OF_THE_RECORD, "window", "exclude", "loss")}
 AUTO = "auto"
 MODEL_NAMES = f"{', '.join(MODELS)}, or your own FILE.py"
 MODEL = {

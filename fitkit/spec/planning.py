@@ -130,7 +130,7 @@ def plan(
         _check_driven(data, settings, bool(spec.on or spec.off or spec.period or spec.schedule))
         return [data]
 
-    given = _from_valve(transient) if spec.valve else _stated(spec, float(transient.time[-1]))
+    given = given_exposures(transient, spec)
     stated = list(switch_times(given).values()) if given else [*spec.on, *spec.off]
     _check_inside(stated, transient, spec)
     options = [given]
@@ -146,11 +146,16 @@ def plan(
         options = [max(options[::-1], key=len)]  # the user speaks of several exposures
     plans, known = [], set(stated)
     for exposures in options:
-        shown = _within(at_concentrations(exposures, spec), data, model.kinetics.additive)
+        shown = within(at_concentrations(exposures, spec), data, model.kinetics.additive)
         planned = replace(data, exposures=shown, concentration_unit=unit)
         found = [name for name, time in planned.switches().items() if time not in known]
         plans.append(replace(planned, found=found))
     return plans
+
+
+def given_exposures(transient: Transient, spec: RecordSpec) -> list[Exposure]:
+    """Empty if some times are left to be found."""
+    return _from_valve(transient) if spec.valve else _stated(spec, float(transient.time[-1]))
 
 
 def check_exposures(spec: RecordSpec) -> None:
@@ -248,7 +253,7 @@ def _check_inside(times: list[float], transient: Transient, spec: RecordSpec) ->
 
 
 @concerning("window")
-def _within(exposures: list[Exposure], data: Measurement, additive: bool) -> list[Exposure]:
+def within(exposures: list[Exposure], data: Measurement, additive: bool) -> list[Exposure]:
     """Those that shape the window. If they add up, the last before it stands for all earlier."""
     first, last = data.time[0], data.time[-1]
     kept = [

@@ -38,7 +38,8 @@ def test_the_published_figures_of_polyaniline(reference):
     assert [each.recovery_time for each in figures] == pytest.approx(60 * fall, abs=30)
     assert [each.recovery_cut_short for each in figures] == [False] * 5 + [True]
     calibration = calibrate(figures)
-    assert (calibration.linear, calibration.concentrations) == (False, (50,))
+    assert (calibration.form, round(calibration.shape, 1)) == ("power law", 0.5)
+    assert calibration.detection_interval[1] > 100 * calibration.detection_interval[0]
 
 
 @pytest.mark.parametrize("change", [5.0, -5.0])
@@ -64,10 +65,8 @@ def test_what_the_record_cannot_give_is_none():
     signal = 1 + exponential_cycles(tau=300)
     assert cycle_figures(TIME, signal, EXPOSURES)[0].recovery_cut_short
     open_ended = [Exposure(None, 400), Exposure(700, None, 3)]
-    assert cycle_figures(TIME, signal, open_ended) == [
-        CycleFigures(None, 400),
-        CycleFigures(700, None, 3),
-    ]
+    no_start, no_end = cycle_figures(TIME, signal, open_ended)
+    assert (no_start, no_end.recovery_time) == (CycleFigures(None, 400), None)
     flat = cycle_figures(TIME, np.ones(len(TIME)), EXPOSURES)[0]
     assert (flat.change, flat.response_time, flat.signal_to_noise) == (0, None, None)
     with pytest.raises(InputError, match="Exposure 2 begins before"):
@@ -84,11 +83,26 @@ def test_a_linear_sensor():
     assert fits[0].detection_limit == pytest.approx(0.15, rel=0.02)
 
 
-def test_a_saturating_sensor_is_calibrated_on_its_lowest_concentrations():
-    levels = np.array([1, 2, 4, 50, 200.0])
-    calibration = calibrate(series(levels, levels / (100 + levels), noise=1e-5))
-    assert (calibration.linear, calibration.concentrations) == (False, (1, 2, 4))
-    assert calibration.sensitivity == pytest.approx(0.01, rel=0.04)
+@pytest.mark.parametrize(
+    ("form", "curve", "slope", "limit"),
+    [
+        ("Langmuir", lambda c: c / (100 + c), 0.01, 0.3009),
+        ("power law", lambda c: 0.02 * c**0.6, 0.012 * 2**-0.4, 0.04235),
+    ],
+)
+def test_a_curved_calibration_is_recognised_and_its_intervals_hold(form, curve, slope, limit):
+    levels, rng = np.array([2, 5, 20, 50, 100, 400.0]), np.random.default_rng(0)
+    errors = np.hypot(0.0014, 0.02 * curve(levels)) * rng.standard_normal((100, 6))
+    fits = [calibrate(series(levels, curve(levels) + each)) for each in errors]
+    assert np.mean([fit.form == form for fit in fits]) > 0.95
+    for name, true in (("sensitivity_interval", slope), ("detection_interval", limit)):
+        ends = np.array([getattr(fit, name) for fit in fits])
+        assert np.mean((ends[:, 0] < true) & (true < ends[:, 1])) > 0.9
+
+
+def test_a_saturated_sensor_has_only_a_least_sensitivity():
+    calibration = calibrate(series([10, 20, 40, 80], [0.5, 0.51, 0.49, 0.5]))
+    assert calibration.detection_interval[0] is None
 
 
 def test_no_calibration_is_invented():

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fitkit
-from fitkit.data.spectra.files import read_spectra
+from fitkit.data.spectra.formats.files import read_spectra
 from fitkit.data.tables.source import load
 from fitkit.errors import InputError
 from tests.data.films import WAVELENGTH, airy, in_columns, save

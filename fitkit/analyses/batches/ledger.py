@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from typing import Any
 
 from fitkit.analyses.batches import fingerprints
+from fitkit.analyses.batches.campaigns.samples import OPTIONS, Samples
 from fitkit.analyses.batches.outcomes import Channels, Failure, Fitted, Row
 from fitkit.analyses.batches.output.folder import RESULTS, Folder
 from fitkit.analyses.batches.output.naming import Names
@@ -14,6 +16,7 @@ from fitkit.analyses.batches.workers.cores import Runner
 from fitkit.analyses.batches.workers.worker import Job
 from fitkit.data.choices import Selector
 from fitkit.progress import advance
+from fitkit.spec.checking import only
 
 Place = tuple[int, int]  # of the file in the batch, and of the channel in the file
 
@@ -26,16 +29,25 @@ class _Curve:
     content: str | None
     channel: Selector | None
     name: str
+    own: dict[str, Any]  # options that the other curves may not have
 
 
 class Ledger:
     def __init__(
-        self, sources: list[Source], recipe: Recipe, folder: Folder | None, overwrite: bool
+        self,
+        sources: list[Source],
+        recipe: Recipe,
+        samples: Samples | None,
+        folder: Folder | None,
+        overwrite: bool,
     ) -> None:
         self.resumed = 0
         self._sources, self._recipe, self._folder = sources, recipe, folder
         self._overwrite, self._settings = overwrite, fingerprints.of_recipe(recipe)
-        self._names = Names((s.label for s in sources), folder.foreign_results() if folder else [])
+        self._names = Names(
+            dict.fromkeys(s.label for s in sources), folder.foreign_results() if folder else []
+        )
+        self._samples = samples
         self._rows: dict[Place, Row] = {}
         self._waiting: dict[Place, _Curve] = {}
         by_dates = str(recipe.reading.get("times")) == "modified"
@@ -51,7 +63,8 @@ class Ledger:
         """Fit what is left: first each file, then the channels of those that have several."""
         while self._waiting:
             jobs = {
-                p: Job(c.source.path, c.channel, self._recipe) for p, c in self._waiting.items()
+                p: Job(c.source.path, c.channel, self._recipe, c.own)
+                for p, c in self._waiting.items()
             }
             divided: dict[Place, Channels] = {}
             self._show(divided)
@@ -75,9 +88,17 @@ class Ledger:
         source = self._sources[index]
         for position, channel in enumerate(channels):
             place = index, position
-            name = self._names.next(source.label, channel if len(channels) > 1 else None)
-            curve = self._waiting[place] = _Curve(source, content, channel, f"{RESULTS}/{name}")
-            self._rows[place] = Row(source.label, "" if channel is None else str(channel))
+            row = Row(source.label, _text(channel), sheet=_text(source.sheet))
+            if self._samples:
+                sample = self._samples.of(row.file, row.sheet, row.channel)
+                row = replace(row, sample=sample or {}, listed=sample is not None)
+            own: dict[str, Any] = only(row.sample, OPTIONS) | (
+                {"sheet": source.sheet} if row.sheet else {}
+            )
+            within = " ".join(filter(None, [row.sheet, row.channel * (len(channels) > 1)]))
+            name = f"{RESULTS}/{self._names.next(source.label, within or None)}"
+            curve = self._waiting[place] = _Curve(source, content, channel, name, own)
+            self._rows[place] = row
             if self._folder and content and not self._overwrite:
                 earlier = self._folder.recall(self._job(curve), curve.name)
                 if earlier:
@@ -100,4 +121,9 @@ class Ledger:
         del self._waiting[place]
 
     def _job(self, curve: _Curve) -> str:
-        return fingerprints.digest(self._settings, curve.content, curve.channel)
+        own = [curve.own] if curve.own else []
+        return fingerprints.digest(self._settings, curve.content, curve.channel, *own)
+
+
+def _text(selector: Selector | None) -> str:
+    return "" if selector is None else str(selector)

@@ -1,12 +1,16 @@
 """What can become of a curve, and the row that it makes."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
+from fitkit.analyses.batches.means import mean_of
 from fitkit.analyses.batches.sketch import Sketch, sketch
+from fitkit.data.exposures.cycle_figures import CycleFigures
 from fitkit.errors import Notice
 from fitkit.report.content import facts
 from fitkit.report.content.names import label
-from fitkit.results.findings import Findings, Parameter
+from fitkit.report.content.sensor_figures import HEADINGS, figure
+from fitkit.results.findings import Findings, Parameter, RecordFit
 from fitkit.results.grading import Grade
 from fitkit.spec.quantities import key_of
 
@@ -31,6 +35,9 @@ class Summary:
     sketch: Sketch
     model: str
     grade: Grade
+    cycles: list[CycleFigures]
+    concentration_unit: str
+    figures: dict[str, Parameter]
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,9 @@ class Row:
     summary: Summary | None = None
     failure: Failure | None = None
     result_file: str = ""
+    sheet: str = ""  # if the batch reads several
+    sample: dict[str, str] = field(default_factory=dict)
+    listed: bool = True  # in the sample sheet, if there is one
 
     @property
     def signal(self) -> str:
@@ -111,7 +121,20 @@ def condense(result: Findings) -> Summary:
         sketch=sketch(record),
         model=facts.model_name(result),
         grade=replace(record.grade, verdict=result.verdict),
+        cycles=record.cycles,
+        concentration_unit=record.data.concentration_unit,
+        figures=dict(_figures(record)),
     )
+
+
+def _figures(record: RecordFit) -> Iterator[tuple[str, Parameter]]:
+    """Of a curve with several cycles, the mean over those at the largest concentration."""
+    top = max((each.concentration or 0 for each in record.cycles), default=0)
+    cycles = [each for each in record.cycles if (each.concentration or 0) == top]
+    for name in HEADINGS:
+        found = [p for each in cycles if (p := figure(each, name, record.data.unit))]
+        if found and not (name == "change" and any(c.response is not None for c in cycles)):
+            yield name, mean_of(found).estimate
 
 
 def _of_steps(result: Findings) -> dict[str, Parameter]:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,15 @@ from fitkit.data.choices import TIME_SOURCES, Selector
 from fitkit.data.reader import SPECTRA_OPTIONS
 from fitkit.data.tables.source import as_path, load
 from fitkit.data.tables.values import mark_named
-from fitkit.errors import concerning
+from fitkit.errors import InputError, concerning
 from fitkit.models.definition import Definition
 from fitkit.models.registry import MODELS
 from fitkit.spec.checking import make_spec, only
 from fitkit.spec.options import AUTO, FITTING, OPTIONS, READING, SAMPLING
 from fitkit.spec.spec import Spec
+
+EVERY_SHEET = "*"
+_OFFERED = READING | FITTING | SAMPLING
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,10 @@ class Recipe:
     spec: Spec
     files: dict[str, Path]
     signals: list[Selector | None]
+    sheets: list[Selector] = field(default_factory=list)  # if several are asked for
+    given: dict[str, Any] = field(default_factory=dict)
+    samples: Path | None = None
+    pattern: str | None = None
 
     @property
     def model(self) -> Definition:
@@ -53,6 +60,13 @@ class Recipe:
         typed = only(self.spec.asked, SAMPLING.keys() - {"mcmc"})
         return {"seed": 0} | typed if self.spec.sampling else None
 
+    def for_curve(self, own: Mapping[str, Any]) -> "Recipe":
+        """With the options that a curve has of its own, such as its sheet or its thickness."""
+        if not own:
+            return self
+        model = {} if self.spec.families else {"model": self.model}
+        return replace(self, spec=make_spec(self.given | model | dict(own), _OFFERED))
+
     @property
     def is_spectra(self) -> bool:
         return any(name in self.reading for name in SPECTRA_OPTIONS)
@@ -64,7 +78,14 @@ def make_recipe(asked: Mapping[str, Any]) -> Recipe:
     signals = (
         list(dict.fromkeys(signal or [None])) if isinstance(signal, list | tuple) else [signal]
     )
-    spec = make_spec(given, READING | FITTING | SAMPLING)
+    samples, pattern = given.pop("samples", None), given.pop("pattern", None)
+    if samples is not None and pattern is not None:
+        raise InputError("Give a sample sheet or a pattern, not both.", option="pattern")
+    sheets = given.pop("sheet", None)
+    sheets = list(dict.fromkeys(sheets)) if isinstance(sheets, list | tuple) else [sheets]
+    if len(sheets) < 2 and sheets != [EVERY_SHEET]:
+        given, sheets = given | {"sheet": next(iter(sheets), None)}, []
+    spec = make_spec(given, _OFFERED)
     words = {"times": TIME_SOURCES, "model": [AUTO, *MODELS]}
     files = {
         name: as_path(value).absolute()
@@ -78,8 +99,11 @@ def make_recipe(asked: Mapping[str, Any]) -> Recipe:
         with concerning(name):
             source = load(path)
             if name != "times":
-                from fitkit.data.spectra.files import read_one_spectrum, read_spectra
+                from fitkit.data.spectra.formats.files import read_one_spectrum, read_spectra
 
                 decimal = mark_named(given.get("decimal"))
                 read_one_spectrum(read_spectra(source, signals[0], given.get("sheet"), decimal))
-    return Recipe(spec, files, signals)
+    sample_sheet = None if samples is None else as_path(samples).absolute()
+    return Recipe(
+        spec, files, signals, sheets, given | only(files, ["schedule"]), sample_sheet, pattern
+    )

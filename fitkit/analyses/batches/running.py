@@ -12,19 +12,25 @@ from typing import Unpack
 import pandas as pd
 from joblib import cpu_count
 
+from fitkit.analyses.batches.campaigns.samples import Pattern, Samples, read_samples
+from fitkit.analyses.batches.campaigns.tables import campaign_tables
 from fitkit.analyses.batches.ledger import Ledger
 from fitkit.analyses.batches.outcomes import Row
-from fitkit.analyses.batches.output.folder import CSV, OVERVIEW, WORKBOOK, Folder
+from fitkit.analyses.batches.output.folder import CSV, OVERVIEW, WORKBOOK, Folder, held
+from fitkit.analyses.batches.output.headline import simulated_label
 from fitkit.analyses.batches.output.overview import overview_page
-from fitkit.analyses.batches.output.table import data_frame, spreadsheets
+from fitkit.analyses.batches.output.table import data_frame, plain_rows, spreadsheets
 from fitkit.analyses.batches.recipe import Recipe, make_recipe
-from fitkit.analyses.batches.sources import Place, find_sources
+from fitkit.analyses.batches.sources import Place, Source, find_sources
 from fitkit.analyses.batches.workers.cluster import cluster
 from fitkit.analyses.batches.workers.cores import run_on_cores
+from fitkit.data.spectra.folder import some
 from fitkit.data.tables.source import as_path
 from fitkit.errors import Cancelled, InputError, concerning
 from fitkit.models.definition import Definition
 from fitkit.progress import Progress, reporting
+from fitkit.report.content.table import Table
+from fitkit.report.spreadsheets import table_csv
 from fitkit.spec.calls import spelled_out
 from fitkit.spec.options import BatchOptions
 from fitkit.spec.parsing import count
@@ -37,6 +43,7 @@ class Batch:
     rows: list[Row]
     resumed: int
     notes: list[str]
+    tables: list[Table]  # of groups and calibrations, if there are any
 
 
 @spelled_out
@@ -52,6 +59,8 @@ def batch(
     seed: int | None = None,
     priors: Mapping[str, str] | None = None,
     max_steps: int | None = None,
+    samples: Place | None = None,
+    pattern: str | None = None,
     progress: Progress = None,
     **options: Unpack[BatchOptions],
 ) -> pd.DataFrame:
@@ -62,6 +71,10 @@ def batch(
     whose `status` is "failed", with the reason in `message`. A parameter that the data only limit
     has no value: see its `_low`, `_high` and `_status` columns.
 
+    samples, pattern: a sample sheet, or a pattern in the file names such as
+        "{device}_{concentration}ppm". They give each curve its own concentration, thickness and
+        temperature, and group the curves. The table's `attrs` then have rows of "groups" and of
+        any "calibration", for `pandas.DataFrame`.
     out: a folder for the table, an overview page and a result file each. A second call fits only
         what is missing or has changed, unless `overwrite` is set.
     workers: the number of processes; by default one for each core.
@@ -71,10 +84,15 @@ def batch(
     progress: as in `fitkit.fit`, whose keywords it takes with those of `fitkit.read`.
     """
     sampling = {"mcmc": mcmc, "seed": seed, "priors": priors or None, "max_steps": max_steps}
-    recipe = make_recipe({"model": model, **options, **sampling})
+    recipe = make_recipe(
+        {"model": model, "samples": samples, "pattern": pattern, **options, **sampling}
+    )
     folder = None if out is None else as_path(out)
     done = run_batch(files, recipe, folder, workers, scheduler, overwrite, progress)
-    return data_frame(done.rows, recipe.model_name)
+    table = data_frame(done.rows, recipe.model_name)
+    # Plain data, since pandas copies and compares these whenever it makes a table from another.
+    table.attrs = {each.name: plain_rows(each) for each in done.tables}
+    return table
 
 
 def run_batch(
@@ -92,28 +110,53 @@ def run_batch(
         workers = cpu_count() if workers is None else count(workers, "The number of workers", 1)
     sources, notes = find_sources(files, recipe, out)
     local = nullcontext(partial(run_on_cores, workers=workers))
-    with local if scheduler is None else cluster(scheduler) as run:
-        folder = Folder(out) if out else None
-        ledger = Ledger(sources, recipe, folder, overwrite)
+    samples = read_samples(recipe.samples) if recipe.samples else None
+    samples = Pattern(recipe.pattern) if recipe.pattern else samples
+    notes += _unlisted(sources, samples, recipe)
+    with (
+        local if scheduler is None else cluster(scheduler) as run,
+        held(out) if out else nullcontext() as folder,
+    ):
+        ledger = Ledger(sources, recipe, samples, folder, overwrite)
         try:
             with reporting(progress):
                 ledger.complete(run)
         except (KeyboardInterrupt, Cancelled):
             if folder and any(row.summary for row in ledger.rows):
-                _write_tables(folder, ledger.rows, recipe, notes)
+                _write_tables(folder, ledger.rows, [], recipe, notes)
             raise
-    rows = ledger.rows
-    _refuse_common_fault(rows)
-    if folder:
-        _write_tables(folder, rows, recipe, notes)
-        folder.tidy({row.result_file for row in rows if row.result_file})
-    return Batch(rows, ledger.resumed, notes + (folder.notes if folder else []))
+        rows = ledger.rows
+        _refuse_common_fault(rows)
+        tables = campaign_tables(rows)
+        if folder:
+            _write_tables(folder, rows, tables, recipe, notes)
+            folder.tidy({row.result_file for row in rows if row.result_file})
+    return Batch(rows, ledger.resumed, notes + (folder.notes if folder else []), tables)
 
 
-def _write_tables(folder: Folder, rows: list[Row], recipe: Recipe, notes: list[str]) -> None:
-    csv, workbook = spreadsheets(rows, recipe.model_name)
-    page = overview_page(rows, recipe, notes).encode()
-    folder.save_tables({CSV: csv, WORKBOOK: workbook, OVERVIEW: page})
+def _unlisted(sources: list[Source], samples: Samples | None, recipe: Recipe) -> list[str]:
+    labels = dict.fromkeys(source.label for source in sources)
+    listed = {
+        s.label
+        for s in sources
+        if not samples or samples.of(s.label, str(s.sheet or ""), "") is not None
+    }
+    missing = [label for label in labels if label not in listed]
+    option, what = ("pattern", "the pattern") if recipe.pattern else ("samples", "the sample sheet")
+    if not listed:
+        message = f"No file matches {what}. Check it against their names: {some(missing)}."
+        raise InputError(message, option=option)
+    return [f"Not in {what}, and so in no group: {some(missing)}."] if missing else []
+
+
+def _write_tables(
+    folder: Folder, rows: list[Row], tables: list[Table], recipe: Recipe, notes: list[str]
+) -> None:
+    csv, workbook = spreadsheets(rows, recipe.model_name, tables)
+    page = overview_page(rows, tables, recipe, notes).encode()
+    remark = simulated_label(rows)
+    others = {f"batch-{table.name}.csv": table_csv(table, remark) for table in tables}
+    folder.save_tables({CSV: csv, WORKBOOK: workbook, OVERVIEW: page, **others})
 
 
 def _refuse_common_fault(rows: list[Row]) -> None:

@@ -4,15 +4,17 @@ import glob
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
 
 from fitkit.analyses.batches.output.folder import is_batch_output
-from fitkit.analyses.batches.recipe import Recipe
+from fitkit.analyses.batches.recipe import EVERY_SHEET, Recipe
 from fitkit.analyses.batches.spectra_folders import are_spectra
+from fitkit.data.choices import Selector
 from fitkit.data.spectra.folder import list_files, natural_key, some
 from fitkit.data.spectra.spelling import Spelling
+from fitkit.data.tables.layouts.workbook import is_workbook, workbook_tables
 from fitkit.data.tables.source import as_path, load
 from fitkit.errors import InputError, concerning
 from fitkit.report.content.markup import printable
@@ -26,6 +28,7 @@ class Source:
 
     path: Path
     label: str
+    sheet: Selector | None = None
 
 
 @concerning("files")
@@ -55,6 +58,7 @@ def find_sources(
         )
     labels = _labels(list(found.values()))
     sources = sorted(map(Source, found.values(), labels), key=_natural_order)
+    sources = [replace(s, sheet=sheet) for s in sources for sheet in _sheets(s.path, recipe)]
     used = {parent for path in found.values() for parent in path.parents}
     left_out = {
         "subfolders and files of other kinds": search.passed - used,
@@ -67,13 +71,26 @@ def find_sources(
     ]
 
 
+def _sheets(path: Path, recipe: Recipe) -> list[Selector | None]:
+    """A file that is no workbook, or cannot be opened, is read once."""
+    with suppress(InputError):
+        if recipe.sheets and path.is_file() and is_workbook(source := load(path)):
+            if EVERY_SHEET not in recipe.sheets:
+                return [*recipe.sheets]
+            return [*dict.fromkeys(table.sheet for table in workbook_tables(source, None))] or [
+                None
+            ]
+    return [None]
+
+
 class _Search:
     def __init__(self, recipe: Recipe, out: Path | None) -> None:
         self._on_disk = Spelling().on_disk
         self.recipe, self.out = recipe, self._on_disk(out.resolve()) if out else None
         self.passed: set[Path] = set()
         self.in_output: set[Path] = set()
-        self._companions = {self._on_disk(path.resolve()) for path in recipe.files.values()}
+        named = filter(None, [*recipe.files.values(), recipe.samples])
+        self._companions = {self._on_disk(path.resolve()) for path in named}
         self._listings: dict[Path, dict[Path, None]] = {}
 
     def expand(self, place: Path) -> Iterator[Path]:

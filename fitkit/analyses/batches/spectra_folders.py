@@ -4,9 +4,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from fitkit.analyses.batches.recipe import Recipe
-from fitkit.data.spectra.axes import names_axis
-from fitkit.data.spectra.files import read_spectra
-from fitkit.data.spectra.spectra_file import SpectraFile
+from fitkit.data.spectra.formats.axes import names_axis
+from fitkit.data.spectra.formats.files import read_spectra
+from fitkit.data.spectra.formats.spectra_file import SpectraFile
 from fitkit.data.tables.finder import has_time
 from fitkit.data.tables.source import load
 from fitkit.data.tables.values import mark_named

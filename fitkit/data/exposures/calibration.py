@@ -1,21 +1,37 @@
-"""Sensitivity and detection limit from the responses to a series of concentrations."""
+"""Sensitivity and detection limit from the responses to a series of concentrations.
+
+Each curve is a gain times a shape with at most one parameter, so the whole 95 % region of its
+profile likelihood is found on a grid of that parameter.
+"""
 
 import math
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from fitkit.arrays import FloatArray
 
-_PROPORTIONAL = 0.05  # a response within this share of the line lies on it
+Form = Literal["line", "power law", "Langmuir"]
+Ends = tuple[float | None, float | None]
+
+_REPEATABILITY = (
+    0.02  # Above the noise, the errors of responses are taken as in proportion to them.
+)
+_DETECTABLE = 3  # times the noise
+_EXPONENTS = np.geomspace(0.02, 5, 1500)
+_AFFINITIES = np.geomspace(1e-4, 1e4, 1500)  # times the largest concentration, to times the least
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """A line through zero, in the schedule's unit of concentration.
+    """A curve through zero, in the unit of the `concentrations`.
 
-    If the response is not `linear`, the line holds only over `concentrations`, the lowest ones.
-    With one of them left it is a chord: the true slope at zero, and the limit, may differ widely.
+    It is `gain` times c, c^`shape` or c/(1 + `shape` c). The sensitivity is its slope at zero or,
+    for a power law, at the lowest concentration. The open end of a 95 % interval is None.
+
+    With no `gain`, as the first release stored it, it holds only over its `concentrations`.
     """
 
     sensitivity: float  # per unit of concentration: of the response if `relative`, else the change
@@ -24,34 +40,124 @@ class Calibration:
     linear: bool
     concentrations: tuple[float, ...]
     relative: bool
+    form: Form = "line"
+    gain: float | None = None
+    shape: float = 0.0
+    sensitivity_interval: Ends | None = None
+    detection_interval: Ends | None = None
+
+    def curve(self, concentrations: FloatArray) -> FloatArray:
+        gain = self.sensitivity if self.gain is None else self.gain
+        return gain * _shape(self.form, np.array([self.shape]), concentrations)[0]
+
+
+class _Profile(NamedTuple):
+    """For each value of a form's parameter: the best gain, its weight and the sum of squares."""
+
+    form: Form
+    shapes: FloatArray
+    gains: FloatArray
+    weights: FloatArray
+    squares: FloatArray
+
+    def region(self, most: float) -> tuple[FloatArray, FloatArray]:
+        """The shapes, and the two gains of each, at which the sum of squares is `most`."""
+        inside = self.squares <= most
+        reach = np.sqrt((most - self.squares[inside]) / self.weights[inside])
+        return self.shapes[inside], self.gains[inside] + np.outer([-1, 1], reach)
+
+    def saturates(self, most: float) -> bool:
+        """Whether the response may be level throughout, so that its start is unknown."""
+        return self.form != "line" and self.squares[-1 if self.form == "Langmuir" else 0] <= most
 
 
 def fit_calibration(
     concentrations: FloatArray, responses: FloatArray, noise: float | None, relative: bool
 ) -> Calibration:
-    """Leave out the highest concentration until the rest are proportional."""
-    levels = np.unique(concentrations)
+    """A line unless a curve fits significantly better, which takes three concentrations."""
+    levels, level = np.unique(concentrations, return_inverse=True)
+    typical = np.abs(np.bincount(level, responses) / np.bincount(level))[level]
     floor = math.sqrt(2) * (noise or 0.0)  # a response is the difference of two readings
-    for count in range(len(levels), 0, -1):
-        used = concentrations <= levels[count - 1]
-        x, y = concentrations[used], responses[used]
-        slope = float(x @ y / (x @ x))
-        if all(_on_line(y[x == level], slope * level, floor) for level in levels[:count]):
-            break
-    misfit = math.sqrt(np.sum((y - slope * x) ** 2) / (len(x) - 1)) if len(x) > 1 else 0.0
-    stderr = max(misfit, floor) / math.sqrt(x @ x)
-    responds = abs(slope) > 3 * stderr
+    weights = 1 / (
+        np.hypot(floor, _REPEATABILITY * typical) ** 2 + 1e-6 * typical.max() ** 2 + 1e-300
+    )
+    grids: dict[Form, FloatArray] = {"line": np.zeros(1)}
+    if len(levels) > 2:
+        stretch = np.geomspace(levels[-1], levels[0], len(_AFFINITIES))
+        grids |= {"Langmuir": _AFFINITIES / stretch, "power law": _EXPONENTS}
+    line, *curves = profiles = [
+        _profile(form, shapes, concentrations, responses, weights) for form, shapes in grids.items()
+    ]
+    best = min(profiles, key=lambda each: each.squares.min())
+    degrees = len(responses) - 1 - bool(curves)
+    variance = max(best.squares.min() / degrees, floor**2 * weights.min(), 1e-12)
+    student = float(special.stdtrit(degrees, 0.975))
+    most = best.squares.min() + student**2 * variance
+    chosen = line if line.squares[0] <= most else best
+    row = int(chosen.squares.argmin())
+    shape, gain = chosen.shapes[row], chosen.gains[row]
+
+    # Only slopes at zero mean the same. The limit lies below the data, where any form may hold.
+    alike = [p for p in profiles if (p.form == "power law") == (chosen.form == "power law")]
+    slopes = np.concatenate([_slope(p.form, *p.region(most), levels[0]).ravel() for p in alike])
+    slope = float(_slope(chosen.form, shape, gain, levels[0]))
+    ends: list[float | None] = [float(slopes.min()), float(slopes.max())]
+    responds = slopes.min() * slopes.max() > 0
+    if any(p.form == "Langmuir" and p.saturates(most) for p in alike):
+        ends[int(slope > 0)] = None
+    limit, limit_ends = None, None
+    if noise and responds:
+        limit = _finite(_reaching(chosen.form, shape, gain, _DETECTABLE * noise))
+        limits = np.concatenate(
+            [_reaching(p.form, *p.region(most), _DETECTABLE * noise).ravel() for p in profiles]
+        )
+        if chosen is not line:  # Below the data, the response may as well fall in a straight line.
+            chord = (
+                _DETECTABLE * noise * levels[0] / max(typical[level == 0][0], _DETECTABLE * noise)
+            )
+            limits = np.r_[limits, chord]
+        unbounded = any(p.saturates(most) for p in curves)
+        limit_ends = None if unbounded else _finite(limits.min()), _finite(limits.max())
     return Calibration(
         sensitivity=slope,
-        sensitivity_stderr=stderr if noise or len(x) > 1 else None,
-        detection_limit=3 * noise / abs(slope) if noise and responds else None,
-        linear=count == len(levels),
-        concentrations=tuple(levels[:count].tolist()),
+        sensitivity_stderr=None if None in ends else float(np.ptp(slopes)) / (2 * student),
+        detection_limit=limit,
+        linear=chosen is line and (bool(curves) or variance <= 1),
+        concentrations=tuple(levels.tolist()),
         relative=relative,
+        form=chosen.form,
+        gain=float(gain),
+        shape=float(shape),
+        sensitivity_interval=(ends[0], ends[1]),
+        detection_interval=limit_ends,
     )
 
 
-def _on_line(repeats: FloatArray, expected: float, floor: float) -> bool:
-    spread = max(floor, repeats.std(ddof=1)) if len(repeats) > 1 else floor
-    allowed = max(_PROPORTIONAL * abs(expected), 3 * spread / math.sqrt(len(repeats)))
-    return bool(abs(repeats.mean() - expected) <= allowed)
+def _profile(
+    form: Form, shapes: FloatArray, x: FloatArray, y: FloatArray, weights: FloatArray
+) -> _Profile:
+    curves = _shape(form, shapes, x)
+    sizes = curves**2 @ weights
+    gains = curves @ (weights * y) / sizes
+    return _Profile(form, shapes, gains, sizes, (y - gains[:, None] * curves) ** 2 @ weights)
+
+
+def _shape(form: Form, shapes: FloatArray, x: FloatArray) -> FloatArray:
+    return x ** shapes[:, None] if form == "power law" else x / (1 + shapes[:, None] * x)
+
+
+def _slope(form: Form, shapes: FloatArray, gains: FloatArray, lowest: float) -> FloatArray:
+    return gains * shapes * lowest ** (shapes - 1) if form == "power law" else gains
+
+
+def _reaching(form: Form, shapes: FloatArray, gains: FloatArray, response: float) -> FloatArray:
+    """The concentration at which the curve reaches that size; infinite if it never does."""
+    with np.errstate(divide="ignore", over="ignore"):
+        share = response / np.abs(gains)
+        if form == "power law":
+            return share ** (1 / shapes)
+        return share / np.maximum(1 - shapes * share, 0)
+
+
+def _finite(value: FloatArray) -> float | None:
+    return float(value) if 0 < value < math.inf else None

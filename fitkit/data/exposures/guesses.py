@@ -55,7 +55,7 @@ def guess_exposures(
     if phase == "recovery" and off is not None:
         return [[Exposure(None, off)]]
     seen = find_exposures(time, signal) if phase in ("auto", "cycle") else []
-    seen = _with_given(seen, on, off) if seen else []
+    seen = with_given(seen, on, off) if seen else []
     several = seen if len(seen) > 1 else []
     # A user who gives one time means the first exposure, so earlier ones may be the baseline's.
     doubtful = len(several) <= _MOST_DOUBTFUL or (on is not None and several[0].on != on)
@@ -121,7 +121,7 @@ def _complete(
     return exposures
 
 
-def _with_given(found: list[Exposure], on: float | None, off: float | None) -> list[Exposure]:
+def with_given(found: list[Exposure], on: float | None, off: float | None) -> list[Exposure]:
     """Put a single given time in the place of the nearest one found; none if it does not fit in."""
     given, kind = (on, "on") if on is not None else (off, "off")
     if given is None:

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.data.spectra.blocks import listing
+from fitkit.data.spectra.formats.blocks import listing
+from fitkit.data.spectra.formats.spectra_file import SpectraFile
 from fitkit.data.spectra.name_times import times_in_names, varying_number
 from fitkit.data.spectra.series import OTHER_WAYS, SINGLE_TIME, Choices, Series
-from fitkit.data.spectra.spectra_file import SpectraFile
 from fitkit.data.spectra.spectrum import Spectrum
 from fitkit.data.spectra.times_table import listed_times
 from fitkit.data.tables.table import Table

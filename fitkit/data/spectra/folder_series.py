@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from fitkit.data.choices import TIME_SOURCES
-from fitkit.data.spectra.files import read_one_spectrum
 from fitkit.data.spectra.folder import has_one_form, list_files, series_among
+from fitkit.data.spectra.formats.files import read_one_spectrum
 from fitkit.data.spectra.name_times import times_in_names, varying_number
 from fitkit.data.spectra.series import OTHER_WAYS, SINGLE_TIME, Choices, Series
 from fitkit.data.spectra.spectrum import Spectrum, UnusableSpectrum

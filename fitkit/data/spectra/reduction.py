@@ -9,8 +9,8 @@ import numpy as np
 
 from fitkit.data.choices import DecimalMark, FilePath, Selector
 from fitkit.data.spectra.file_series import FileSeries
-from fitkit.data.spectra.files import read_one_spectrum
 from fitkit.data.spectra.folder_series import FolderSeries
+from fitkit.data.spectra.formats.files import read_one_spectrum
 from fitkit.data.spectra.measures import choose_measure
 from fitkit.data.spectra.measures.base import Measure
 from fitkit.data.spectra.measures.phase import PhaseShift

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fitkit.data.choices import TIME_SOURCES, Selector
-from fitkit.data.spectra.files import read_spectra
-from fitkit.data.spectra.spectra_file import SpectraFile
+from fitkit.data.spectra.formats.files import read_spectra
+from fitkit.data.spectra.formats.spectra_file import SpectraFile
 from fitkit.data.spectra.spectrum import Spectrum
 from fitkit.data.tables.source import load
 from fitkit.data.tables.table import Dialect

@@ -11,7 +11,6 @@ import numpy as np
 
 import fitkit
 from fitkit.arrays import FloatArray
-from fitkit.data.exposures.cycle_figures import CycleFigures, calibrate, cycle_figures
 from fitkit.errors import Notice
 from fitkit.inference.findings import advice
 from fitkit.inference.findings.bands import linear_band
@@ -126,12 +125,8 @@ def fitted_signal(problem: Problem, state: FloatArray, index: int) -> tuple[Floa
 
 
 def _record_fit(optimum: Optimum, index: int, data: Measurement, rim_noise: float) -> RecordFit:
-    noise, used = optimum.noises[index], data.used()
+    noise = optimum.noises[index]
     fitted, rms = fitted_signal(optimum.problem, optimum.state, index)
-    cycles = []
-    if any(each.on is not None and each.off is not None for each in data.exposures):
-        cycles = cycle_figures(data.time[used], data.signal[used], data.exposures)
-        cycles = [_as_far_as_seen(each, data) for each in cycles]
     curve = linear_band(optimum, index, data)
     grade = optimum.grades[index]
     slow = noise.kind == "wander" or (noise.widens and grade.verdict != "good")
@@ -144,25 +139,8 @@ def _record_fit(optimum: Optimum, index: int, data: Measurement, rim_noise: floa
         sigma=noise.sigma,
         rho=noise.rho,
         misfit_sigma=float(rim_noise * noise.slow) if slow else None,
-        cycles=cycles,
-        calibration=calibrate(cycles),
         grade=grade,
     )
-
-
-def _as_far_as_seen(cycle: CycleFigures, data: Measurement) -> CycleFigures:
-    """A time to 90 % that ends in an omitted stretch would be an interpolation across the gap."""
-
-    def hidden(switch: float | None, delay: float | None) -> bool:
-        if switch is None or delay is None:
-            return False
-        return any(first <= switch + delay <= last for first, last in data.omitted)
-
-    if hidden(cycle.on, cycle.response_time):
-        cycle = replace(cycle, response_time=None)
-    if hidden(cycle.off, cycle.recovery_time):
-        cycle = replace(cycle, recovery_time=None, recovery_cut_short=False)
-    return cycle
 
 
 def _all_undetermined(parameters: dict[str, Parameter]) -> dict[str, Parameter]:

@@ -76,7 +76,10 @@ def unsampled(result: Findings, model: Definition) -> Findings:
         result,
         parameters=again.parameters,
         profiles=again.profiles,
-        records=again.records,
+        records=[
+            replace(new, cycles=old.cycles, calibration=old.calibration)
+            for new, old in zip(again.records, result.records, strict=True)
+        ],
         warnings=[notice for notice in result.warnings if notice.code not in _OF_A_POSTERIOR],
         notes=again.notes,
         parts=[replace(part, result=unsampled(part.result, model)) for part in result.parts],

@@ -6,7 +6,7 @@ from fitkit.report.content import facts, judgement
 from fitkit.report.content.markup import listing, uncapitalised
 from fitkit.report.content.names import label, meaning, symbol
 from fitkit.report.content.numbers import statement
-from fitkit.report.content.tables import calibration_text
+from fitkit.report.content.sensor_figures import calibration_of
 from fitkit.results.findings import Findings, Parameter
 
 _MOST_FINDINGS = 8
@@ -56,7 +56,7 @@ def findings(result: Findings) -> list[str]:
     common = [p for p in main if facts.is_common(p)] or main
     common.sort(key=lambda parameter: parameter.status != "determined")
     lines = [_finding(result, parameter) for parameter in common[:_MOST_FINDINGS]]
-    lines += [calibration_text(record) for record in result.records if record.calibration]
+    lines += [text for record in result.records for text in calibration_of(record)]
     return [*filter(None, [*lines, judgement.papers_result(result)]), *_against_truth(result)]
 
 

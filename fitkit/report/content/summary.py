@@ -8,8 +8,9 @@ from fitkit.report.content import facts, judgement
 from fitkit.report.content.markup import plain
 from fitkit.report.content.names import INCIDENTAL, label, symbol
 from fitkit.report.content.numbers import compact, display_unit, exact, shown, statement
+from fitkit.report.content.sensor_figures import Record, calibration_of
+from fitkit.report.content.table import Table
 from fitkit.report.content.tables import (
-    calibration_text,
     column_heading,
     comparison_table,
     cycle_table,
@@ -22,6 +23,7 @@ from fitkit.spec.measurement import Measurement
 
 _WIDTH = 100
 _MOST_CYCLES = 6
+_SWITCHES = ("On (s)", "Off (s)")
 _BACKGROUND = set(INCIDENTAL) - {"amplitude"}
 
 
@@ -46,20 +48,31 @@ def summarize(result: Findings, *, warnings: bool = True) -> str:
     return _screen([*lines, "", *closing] if closing else lines)
 
 
+def summarize_figures(record: Record, table: Table) -> str:
+    lines = [*_about([record.data]), "", *_aligned(table.header, table.rows)]
+    for text in (*table.notes, *calibration_of(record)):
+        lines += _wrapped(text)
+    return _screen([*lines, *_warnings(record.data.notices)])
+
+
 def warning_lines(result: Findings) -> str:
     """Every warning, the gravest first; empty if there is none."""
     return _screen(_warnings(result.warnings))
 
 
-def _heading(result: Findings) -> Iterator[str]:
+def _about(measurements: list[Measurement]) -> Iterator[str]:
     alike: dict[tuple[bool, str], list[Measurement]] = {}
-    for record in result.records:
-        alike.setdefault((record.data.simulated, record.data.description), []).append(record.data)
+    for data in measurements:
+        alike.setdefault((data.simulated, data.description), []).append(data)
     for (simulated, description), group in alike.items():
         count = sum(len(data.time) for data in group)
         about = "; ".join(filter(None, [f"{count} points", description]))
         labels = ", ".join(data.label for data in group)
         yield from _wrapped(f"{'SIMULATED data. ' if simulated else ''}{labels}: {about}")
+
+
+def _heading(result: Findings) -> Iterator[str]:
+    yield from _about([record.data for record in result.records])
     yield from _wrapped(f"Model {facts.model_name(result)}: {result.description}")
     yield from _wrapped(judgement.verdict_text(result))
 
@@ -167,8 +180,11 @@ def _cycles(result: Findings) -> Iterator[str]:
         table = cycle_table(result, index, brief=True)
         if table and len(table.rows) == 1:
             pairs = zip(table.header[1:], table.rows[0][1:], strict=True)
-            if figures := [f"{name} = {cell}" for name, cell in pairs]:
-                yield from _wrapped(f"Cycle{facts.whose(result, record)}: {', '.join(figures)}")
+            read = [f"{name} = {cell}" for name, cell in pairs if name not in _SWITCHES]
+            if figures := [each.replace(" ", "\u00a0") for each in read]:
+                yield from _wrapped(
+                    f"Read off the data{facts.whose(result, record)}: {', '.join(figures)}"
+                )
                 yield from table.notes
         elif table:
             yield record.data.label if len(result.records) > 1 else ""
@@ -176,8 +192,7 @@ def _cycles(result: Findings) -> Iterator[str]:
             hidden = len(table.rows) - _MOST_CYCLES
             more = [f"The report lists {hidden} more cycles."] if hidden > 0 else []
             yield from _wrapped(" ".join(more + table.notes))
-        if record.calibration:
-            yield from _wrapped(calibration_text(record))
+        yield from _wrapped(" ".join(calibration_of(record)))
 
 
 def _parts(result: Findings) -> Iterator[str]:

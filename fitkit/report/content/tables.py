@@ -1,11 +1,10 @@
-"""The tables of a report: cells for people to read, and the same as numbers for programs."""
+"""The tables of a report."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from decimal import Decimal
 
-from fitkit.data.exposures.cycle_figures import DEFINITIONS, CycleFigures
 from fitkit.report.content import facts, judgement
-from fitkit.report.content.markup import formula, plain, uncapitalised, with_indices
+from fitkit.report.content.markup import plain, uncapitalised
 from fitkit.report.content.names import conventions, described, label, meaning, symbol
 from fitkit.report.content.numbers import (
     compact,
@@ -19,35 +18,16 @@ from fitkit.report.content.numbers import (
     significant,
     with_unit,
 )
-from fitkit.results.findings import Findings, Parameter, RecordFit
+from fitkit.report.content.sensor_figures import (
+    calibration_datum,
+    calibration_text,
+    definition,
+    figures_table,
+)
+from fitkit.report.content.table import Datum, Table, decimal
+from fitkit.results.findings import Findings, Parameter
 
-Datum = str | int | Decimal | None
 _STATUS = {"lower_limit": "lower limit only", "upper_limit": "upper limit only", "fixed": "given"}
-_CUT_SHORT = "* The signal had not recovered, so the true recovery time is longer."
-
-
-@dataclass(frozen=True)
-class Table:
-    """`header`, `rows`, `caption` and `notes` are marked up. `data` has a dict for each CSV row."""
-
-    name: str
-    caption: str
-    header: list[str]
-    rows: list[list[str]]
-    data: list[dict[str, Datum]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        filled = [i for i in range(len(self.header)) if any(row[i] for row in self.rows)]
-        object.__setattr__(self, "header", [self.header[i] for i in filled])
-        object.__setattr__(self, "rows", [[row[i] for i in filled] for row in self.rows])
-
-    def prose_columns(self) -> list[bool]:
-        """True for each column whose cells are long enough to need wrapping."""
-        columns = zip(self.header, *self.rows, strict=True)
-        return [
-            name == "Meaning" or max(len(plain(c)) for c in cells) > 36 for name, *cells in columns
-        ]
 
 
 def all_tables(result: Findings) -> list[Table]:
@@ -72,7 +52,7 @@ def parameter_table(result: Findings) -> Table:
     data = [
         _datum(result, key, parameter)
         | {"meaning": plain(meaning(result, parameter.name))}
-        | ({"true_value": _decimal(result.truth.get(key), 7)} if result.truth else {})
+        | ({"true_value": decimal(result.truth.get(key), 7)} if result.truth else {})
         for key, parameter in result.parameters.items()
     ]
     method = (
@@ -153,101 +133,29 @@ def comparison_table(result: Findings) -> Table:
 def cycle_table(result: Findings, index: int, *, brief: bool = False) -> Table | None:
     """`brief` is for a terminal."""
     record = result.records[index]
-    exposures, unit = record.data.exposures, marked_unit(record.data.unit)
-    if len(exposures) < 2 and not any(each.change is not None for each in record.cycles):
+    count = len(record.data.exposures)
+    if count < 2 and not any(each.change is not None for each in record.cycles):
         return None
-    own_gains = described(result).kinetics.additive
-    cycles = record.cycles or [CycleFigures(e.on, e.off, e.concentration) for e in exposures]
-    rows, data = [], []
-    for cycle, each in enumerate(cycles):
-        amplitude = facts.find(result, "amplitude", index, cycle) if own_gains else None
-        fitted = [_switch(result, index, cycle, "on"), _switch(result, index, cycle, "off")]
-        fitted.append(compact(amplitude) if amplitude else "")
-        response = None if each.response is None else 100 * each.response
-        recovery = number(each.recovery_time)
-        rows.append(
-            [
-                str(cycle + 1),
-                exact(each.concentration),
-                *(fitted if len(cycles) > 1 else [""] * 3),
-                "" if brief and response is not None else number(each.change),
-                number(response),
-                number(each.response_time),
-                f"{recovery}*" if each.recovery_cut_short else recovery,
-                "" if brief else number(each.signal_to_noise, 2),
-            ]
-        )
-        data.append(_cycle_datum(record, cycle, each, amplitude))
-    header = [
-        "Cycle",
-        heading("Conc.", record.data.concentration_unit),
-        *("On (s)", "Off (s)", heading("Amplitude", unit), heading("Change", unit)),
-        "Response (%)",
-        *map(formula, ["*t*_{90} on (s)", "*t*_{90} off (s)", "*S*/*N*"]),
-    ]
-    notes = [_CUT_SHORT] if any(each.recovery_cut_short for each in cycles) else []
-    if not brief:
-        terms = ("change", "response", "response_time", "recovery_time", "signal_to_noise")
-        notes += [_definition(term) for term in terms]
+    # The signal alone may show other cycles than the fit took.
+    fitted = described(result).kinetics.additive and len(record.cycles) in (0, count)
+    amplitudes = [facts.find(result, "amplitude", index, cycle) for cycle in range(count) if fitted]
     caption = f"Figures of each cycle{facts.whose(result, record)}, read off the data"
-    of_the_fit = "; the amplitude is that of the fit, ± one standard error."
-    caption += of_the_fit if rows[1:] and own_gains else "."
+    caption += "; the amplitude is that of the fit." if amplitudes[1:] else "."
     name = f"cycles-{index + 1}" if len(result.records) > 1 else "cycles"
-    return Table(name, caption, header, rows, data, notes)
-
-
-def calibration_text(record: RecordFit) -> str:
-    assert record.calibration
-    line, unit = record.calibration, record.data.concentration_unit
-    slope = _sensitivity(record)
-    text = f"Sensitivity {with_unit(compact(slope), slope.unit)}"
-    if line.detection_limit is not None:
-        text += f", detection limit {with_unit(number(line.detection_limit, 2), unit)}"
-        text += " (extrapolated)" if line.detection_limit < min(line.concentrations) else ""
-    if line.linear:
-        return text + "."
-    top = with_unit(exact(max(line.concentrations)), unit)
-    if len(line.concentrations) == 1:
-        return f"{text}. The response is not linear: these come from {top} alone, and are rough."
-    return f"{text}. The response is linear only up to {top}."
-
-
-def _sensitivity(record: RecordFit) -> Parameter:
-    assert record.calibration
-    line = record.calibration
-    scale, unit = (100, "%") if line.relative else (1, record.data.unit)
-    unit = f"{unit} per {record.data.concentration_unit or 'unit of concentration'}".strip()
-    value, error = scale * line.sensitivity, scale * (line.sensitivity_stderr or 0)
-    if not error:
-        return Parameter(float(significant(value)), None, None, None, unit, "fixed", "sensitivity")
-    low, high = value - 1.96 * error, value + 1.96 * error
-    return Parameter(value, error, low, high, unit, "determined", "sensitivity")
+    return figures_table(record, name, f"{caption} ± is one standard error.", amplitudes, brief)
 
 
 def _calibration_table(result: Findings) -> Table | None:
-    rows: list[list[str]] = []
-    data: list[dict[str, Datum]] = []
-    for record in result.records:
-        if not (line := record.calibration):
-            continue
-        slope = _sensitivity(record)
-        rows.append([record.data.label, calibration_text(record)])
-        data.append(
-            {
-                "record": record.data.label,
-                "sensitivity": rounded(slope).value,
-                "stderr": rounded(slope).stderr,
-                "sensitivity_unit": slope.unit,
-                "detection_limit": _decimal(line.detection_limit, 2),
-                "line_holds_up_to": _decimal(max(line.concentrations), 7),
-                "concentration_unit": record.data.concentration_unit,
-                "linear": "yes" if line.linear else "no",
-            }
-        )
-    if not rows:
+    found = [(r.calibration, r.data) for r in result.records if r.calibration]
+    if not found:
         return None
-    caption = "Calibration from the concentration series, ± one standard error."
-    notes = [_definition(term) for term in ("sensitivity", "detection_limit")]
+    rows = [[d.label, calibration_text(line, d.unit, d.concentration_unit)] for line, d in found]
+    data = [
+        {"record": d.label} | calibration_datum(line, d.unit, d.concentration_unit)
+        for line, d in found
+    ]
+    notes = [definition(term) for term in ("sensitivity", "detection_limit")]
+    caption = "Calibration from the concentration series."
     return Table("calibration", caption, ["Record", "Calibration"], rows, data, notes)
 
 
@@ -289,8 +197,8 @@ def step_table(result: Findings, *, brief: bool = False) -> Table:
         datum: dict[str, Datum] = {
             "step": part.cycle,
             "direction": "up" if after > before else "down",
-            "level_before": _decimal(before, 7),
-            "level_after": _decimal(after, 7),
+            "level_before": decimal(before, 7),
+            "level_after": decimal(after, 7),
             "level_unit": record.input_unit,
         }
         for name, parameter in (
@@ -313,38 +221,6 @@ def step_table(result: Findings, *, brief: bool = False) -> Table:
     return Table("steps", caption, header, rows, data, list(filter(None, notes)))
 
 
-def _switch(result: Findings, index: int, cycle: int, name: str) -> str:
-    if parameter := facts.find(result, name, index, cycle):
-        return shown(parameter).value
-    # Many found switches are no parameters of their own: show them to a tenth of a sampling step.
-    data = result.records[index].data
-    time = getattr(data.exposures[cycle], name)
-    step = significant((data.time[-1] - data.time[0]) / len(data.time))
-    return "" if time is None else exact(round(time, 1 - step.adjusted()), 12)
-
-
-def _cycle_datum(
-    record: RecordFit, cycle: int, figures: CycleFigures, amplitude: Parameter | None
-) -> dict[str, Datum]:
-    fitted = vars(rounded(amplitude)) if amplitude else {}
-    return {
-        "cycle": cycle + 1,
-        "on_s": _decimal(figures.on, 13),
-        "off_s": _decimal(figures.off, 13),
-        "concentration": _decimal(figures.concentration, 7),
-        "concentration_unit": record.data.concentration_unit,
-        **{f"amplitude_{name}": value for name, value in fitted.items()},
-        "amplitude_status": amplitude.status if amplitude else "",
-        "change": _decimal(figures.change),
-        "signal_unit": record.data.unit,
-        "response": _decimal(figures.response),
-        "response_time_s": _decimal(figures.response_time),
-        "recovery_time_s": _decimal(figures.recovery_time),
-        "recovery_cut_short": "yes" if figures.recovery_cut_short else "no",
-        "signal_to_noise": _decimal(figures.signal_to_noise, 2),
-    }
-
-
 def _datum(result: Findings, key: str, parameter: Parameter) -> dict[str, Datum]:
     return {
         "parameter": key,
@@ -353,17 +229,6 @@ def _datum(result: Findings, key: str, parameter: Parameter) -> dict[str, Datum]
         "unit": parameter.unit,
         "status": parameter.status,
     }
-
-
-def _decimal(value: float | None, digits: int = 3) -> Decimal | None:
-    if value is None:
-        return None
-    return significant(value, digits).normalize() if digits > 3 else significant(value, digits)
-
-
-def _definition(term: str) -> str:
-    name = term.replace("_", " ").capitalize()
-    return with_indices(f"{name}: {uncapitalised(DEFINITIONS[term])}")
 
 
 def _cautions(result: Findings) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula, listing
 from fitkit.report.content.names import described, label, symbol
-from fitkit.report.content.tables import calibration_text
+from fitkit.report.content.sensor_figures import calibration_of
 from fitkit.report.figures import curves, depth, series, staircase, uncertainty
 from fitkit.report.figures.chart import Chart, Panel
 from fitkit.results.findings import Findings
@@ -107,10 +107,7 @@ def _cycles(result: Findings) -> Iterator[Chart]:
             caption = f"Each cycle{owner}: {fitted}the times to 90 % as read off the data."
             yield Chart(f"cycles{suffix}", "Cycles", caption, panels)
         if record.calibration:
-            caption = (
-                f"The response{owner} against the concentration, with a line through zero. "
-                + calibration_text(record)
-            )
+            caption = f"The response{owner} against the concentration. " + calibration_of(record)[0]
             panels = [series.calibration_panel(record)]
             yield Chart(f"calibration{suffix}", "Cycles", caption, panels)
     if result.parts:

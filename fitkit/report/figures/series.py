@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.data.exposures.calibration import Calibration
+from fitkit.data.exposures.cycle_figures import CycleFigures
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula
 from fitkit.report.content.names import described, label, symbol
@@ -93,24 +95,31 @@ def arrhenius_panel(result: Findings, name: str) -> Panel | None:
 
 
 def calibration_panel(record: RecordFit) -> Panel:
-    line, data = record.calibration, record.data
-    assert line
-    pairs = [(c.concentration, c.response if line.relative else c.change) for c in record.cycles]
+    assert record.calibration
+    data = record.data
+    return calibration_curve(record.calibration, record.cycles, data.unit, data.concentration_unit)
+
+
+def calibration_curve(
+    line: Calibration, cycles: Sequence[CycleFigures], signal_unit: str, unit: str
+) -> Panel:
+    pairs = [(c.concentration, c.response if line.relative else c.change) for c in cycles]
     x, y = np.array([pair for pair in pairs if None not in pair], dtype=float).T
-    used, top = np.isin(x, line.concentrations), max(line.concentrations)
+    used, drawn = (
+        np.isin(x, line.concentrations),
+        max(line.concentrations) * np.linspace(0, 1, 80) ** 2,
+    )
     series = [
         _readings(name, x[rows], y[rows], style)
-        for name, rows, style in (("used", used, 0), ("not on the line", ~used, 1))
+        for name, rows, style in (("measured", used, 0), ("not used", ~used, 1))
         if rows.any()
     ]
-    series.append(
-        Series("line", "sensitivity", [0, top], [0, top * line.sensitivity], {"color": BLUE})
-    )
+    series.append(Series("line", line.form, drawn, line.curve(drawn), {"color": BLUE}))
     if line.detection_limit is not None:
         style = {"color": INK, "linestyle": "--"}
         series.append(Series("marks", "detection limit", [line.detection_limit], [], style))
-    up = Axis("Response (%)", 0.01) if line.relative else value_axis("Change", data.unit, y)
-    return Panel(value_axis("Concentration", data.concentration_unit, x), up, series)
+    up = Axis("Response (%)", 0.01) if line.relative else value_axis("Change", signal_unit, y)
+    return Panel(value_axis("Concentration", unit, x), up, series)
 
 
 def _readings(name: str, x: FloatArray, y: FloatArray, style: int) -> Series:

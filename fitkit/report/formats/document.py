@@ -8,7 +8,7 @@ from fitkit.report.content import answer, facts
 from fitkit.report.content.markup import plain, typeset, with_indices
 from fitkit.report.content.methods import cited, methods
 from fitkit.report.content.provenance import provenance
-from fitkit.report.content.tables import Table
+from fitkit.report.content.table import Table
 from fitkit.report.figures.chart import Chart
 from fitkit.results.findings import Findings
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from fitkit.report.content.markup import spans
-from fitkit.report.content.tables import Table
+from fitkit.report.content.table import Table
 
 _ROWS_A_PAGE = 36
 _TEXT = {

@@ -5,7 +5,7 @@ import re
 
 from fitkit.report.content.markup import typeset
 from fitkit.report.content.methods import cited
-from fitkit.report.content.tables import Table
+from fitkit.report.content.table import Table
 
 _TAGS = {"italic": "i", "sub": "sub", "sup": "sup"}
 

@@ -2,10 +2,12 @@
 
 import hashlib
 import os
-from collections.abc import Collection, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from fitkit.analyses.batches.outcomes import Fitted, condense
 from fitkit.analyses.batches.output.journal import Entry, Journal
@@ -13,7 +15,9 @@ from fitkit.errors import InputError, concerning
 from fitkit.files import file_hash, write_atomically
 from fitkit.results.file import read_result
 
-CSV, WORKBOOK, OVERVIEW = TABLES = ("batch.csv", "batch.xlsx", "batch.html")
+CSV, WORKBOOK, OVERVIEW = "batch.csv", "batch.xlsx", "batch.html"
+TABLES = (CSV, WORKBOOK, OVERVIEW, "batch-groups.csv", "batch-calibration.csv")
+_LOCK = ".batch.lock"
 JOURNAL, RESULTS, SET_ASIDE = "batch.journal", "results", "set-aside"
 
 
@@ -28,16 +32,37 @@ def is_batch_output(path: Path) -> bool:
     return is_inside and os.path.exists(path.parent.parent / JOURNAL)
 
 
+@contextmanager
+def held(path: Path) -> Iterator["Folder"]:
+    """For one batch at a time. The system frees the lock if that batch is killed."""
+    for folder in (path, path / RESULTS):
+        if os.path.lexists(folder) and not os.path.isdir(folder):
+            raise InputError(
+                f"{folder} is a file, not a folder. Choose another --out.", option="out"
+            )
+    lock = FileLock(path / _LOCK, timeout=0)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout as error:
+        message = f"Another batch is writing to {path}. Wait for it, or choose another --out."
+        raise InputError(message, option="out") from error
+    except OSError as error:
+        message = f"Cannot write in {path}: {error.strerror}. Choose another --out."
+        raise InputError(message, option="out") from error
+    try:
+        yield Folder(path)
+    finally:
+        with suppress(OSError):  # Windows removes it on release instead.
+            (path / _LOCK).unlink()
+        lock.release()
+
+
 class Folder:
     """Names are relative to `path`. It refuses at once what would fail after the last fit."""
 
     def __init__(self, path: Path) -> None:
         self.path, self.notes = path, list[str]()
-        for folder in (path, path / RESULTS):
-            if os.path.lexists(folder) and not os.path.isdir(folder):
-                raise InputError(
-                    f"{folder} is a file, not a folder. Choose another --out.", option="out"
-                )
         self._journal = Journal(path / JOURNAL)
         self._has_old_tables = True
         for name in TABLES:
@@ -68,6 +93,8 @@ class Folder:
         self._write(entry, content)
 
     def save_tables(self, contents: Mapping[str, bytes]) -> None:
+        for name in set(TABLES) - contents.keys():
+            self._remove(name)
         for name, content in contents.items():
             self._write(Entry(name, hashlib.sha256(content).hexdigest()), content)
 

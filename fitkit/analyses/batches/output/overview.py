@@ -2,22 +2,27 @@
 
 import base64
 import hashlib
+from dataclasses import replace
 from importlib.resources import files
 
 import jinja2
 
 import fitkit
+from fitkit.analyses.batches.campaigns.groups import series_of
+from fitkit.analyses.batches.campaigns.tables import described
 from fitkit.analyses.batches.outcomes import STATUSES, Row
 from fitkit.analyses.batches.output import headline
 from fitkit.analyses.batches.output.folder import CSV, WORKBOOK
 from fitkit.analyses.batches.recipe import Recipe
 from fitkit.report.content.markup import printable, typeset
 from fitkit.report.content.numbers import exact, marked_unit, number, with_unit
+from fitkit.report.content.table import Table
 
+_MOST_PLOTS = 9
 _CHOSEN = "the simplest physical model that each curve supports"
 
 
-def overview_page(rows: list[Row], recipe: Recipe, notes: list[str]) -> str:
+def overview_page(rows: list[Row], campaign: list[Table], recipe: Recipe, notes: list[str]) -> str:
     templates = files("fitkit.analyses.batches.output") / "templates"
     script = (templates / "overview.js").read_text("utf-8")
     environment = jinja2.Environment(
@@ -27,6 +32,8 @@ def overview_page(rows: list[Row], recipe: Recipe, notes: list[str]) -> str:
     options = recipe.options | (recipe.sampling or {})
     return environment.from_string((templates / "overview.html").read_text("utf-8")).render(
         rows=rows,
+        campaign=campaign,
+        plots=_calibration_plots(rows) if campaign else [],
         columns=headline.main_columns(rows, also=("amplitude",)),
         title=f"{headline.curves(rows)}, model {recipe.model_name}",
         description=_CHOSEN if recipe.spec.families else recipe.model.description,
@@ -43,6 +50,24 @@ def overview_page(rows: list[Row], recipe: Recipe, notes: list[str]) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _calibration_plots(rows: list[Row]) -> list[str]:
+    """As SVG in base 64."""
+    from fitkit.report.figures.chart import Chart
+    from fitkit.report.figures.export import chart_svg
+    from fitkit.report.figures.scales import shortened
+    from fitkit.report.figures.series import calibration_curve
+
+    panels = [
+        replace(
+            calibration_curve(each.calibration, each.cycles, each.signal_unit, each.unit),
+            title=shortened(described(each.sample), 30),
+        )
+        for each in [series for devices in series_of(rows) for series in devices][:_MOST_PLOTS]
+    ]
+    chart, simulated = Chart("calibration", "", "", panels), bool(headline.simulated_label(rows))
+    return [base64.b64encode(chart_svg(chart, simulated)).decode()] if panels else []
 
 
 def _typed(value: object) -> str:

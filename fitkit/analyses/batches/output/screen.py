@@ -11,15 +11,23 @@ from fitkit.analyses.batches.output.headline import (
     status_counts,
 )
 from fitkit.report.content.markup import plain
+from fitkit.report.content.table import Table
 
 _MOST_ROWS, _WIDTH = 20, 100
 
 
-def summarize(rows: list[Row], resumed: int, *, shorten: bool) -> str:
+def summarize(rows: list[Row], resumed: int, tables: list[Table], *, shorten: bool) -> str:
     """With `shorten`, only the first rows and failures; the files have the rest."""
     most = _MOST_ROWS if shorten else len(rows)
     failures = [f"Failed: {_name(row)}: {row.failure.reason}" for row in rows if row.failure]
     lines = [*_table(rows, most), *_more(len(rows) - most, "rows"), ""]
+    for table in tables:
+        shown = table.rows[: 3 * most if shorten else None]
+        if table.name == "groups":
+            lines += [*_aligned([table.header, *shown]), *_wrapped(" ".join(table.notes))]
+        else:
+            lines += [line for cells in shown for line in _wrapped(": ".join(cells))]
+        lines += [*_more(len(table.rows) - len(shown), "rows"), ""]
     for failure in failures[:most]:
         lines += _wrapped(failure)
     lines += _more(len(failures) - most, "failures")
@@ -41,13 +49,18 @@ def _table(rows: list[Row], most: int) -> list[str]:
         verdict, model = (fit.grade.verdict, fit.model) if (fit := row.summary) else ("", "")
         cells = [column.text(row) for column in columns]
         grid.append([_name(row), row.status, verdict, *cells, model if chosen else ""])
+    return _aligned(grid)
+
+
+def _aligned(grid: list[list[str]]) -> list[str]:
     grid = [[plain(cell).replace("\u00a0", " ") for cell in line] for line in grid]
     widths = [max(map(len, cells)) for cells in zip(*grid, strict=True)]
     return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in grid]
 
 
 def _name(row: Row) -> str:
-    return f"{row.file} [{row.signal}]" if row.channel else row.file
+    within = ", ".join(filter(None, [row.sheet, row.channel and row.signal]))
+    return f"{row.file} [{within}]" if within else row.file
 
 
 def _more(count: int, what: str) -> list[str]:

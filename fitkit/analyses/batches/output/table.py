@@ -1,6 +1,8 @@
 """The tidy table: a row for each curve, and a few columns for each parameter."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import pandas as pd
@@ -8,18 +10,21 @@ import pandas as pd
 from fitkit.analyses.batches.outcomes import Row
 from fitkit.report.content.names import INCIDENTAL
 from fitkit.report.content.numbers import rounded, significant
-from fitkit.report.content.tables import Table
+from fitkit.report.content.sensor_figures import HEADINGS
+from fitkit.report.content.table import Table
 from fitkit.report.spreadsheets import table_csv, workbook
 from fitkit.results.findings import Parameter
 
 _NUMBERS = {"value": "", "stderr": "_stderr", "low": "_low", "high": "_high"}
 _R_SQUARED_DIGITS = 6
+_ALWAYS = ("response", "half_time", "response_time", "recovery_time")
 
 
 def data_frame(rows: list[Row], model: str) -> pd.DataFrame:
     """Unrounded, with NaN wherever the files have an empty number."""
     frame = pd.DataFrame(_records(rows, model, _unrounded, lambda number, *_: number))
     numbers = [key + suffix for key in parameter_keys(rows) for suffix in _NUMBERS.values()]
+    numbers += [name + suffix for name in _figure_names(rows) for suffix in ("", "_stderr")]
     kinds = dict.fromkeys([*numbers, "rms", "miss", "r_squared", "ess"], "float64") | {
         "n": "Int64",
         "seed": "Int64",
@@ -28,17 +33,36 @@ def data_frame(rows: list[Row], model: str) -> pd.DataFrame:
     return frame.astype({name: kind for name, kind in kinds.items() if name in frame})
 
 
-def spreadsheets(rows: list[Row], model: str) -> tuple[bytes, bytes]:
-    """As CSV and as xlsx, rounded as in a report."""
+def spreadsheets(rows: list[Row], model: str, others: list[Table]) -> tuple[bytes, bytes]:
+    """As CSV and as xlsx, rounded as in a report. The `others` are further sheets."""
     records = _records(rows, model, lambda parameter: vars(rounded(parameter)), significant)
     table = Table("batch", "", [], [], records)
-    return table_csv(table, remark=""), workbook([table])
+    return table_csv(table, remark=""), workbook([table, *others])
+
+
+def plain_rows(table: Table) -> list[dict[str, Any]]:
+    return [
+        {k: float(v) if isinstance(v, Decimal) else v for k, v in row.items()} for row in table.data
+    ]
 
 
 def parameter_keys(rows: list[Row]) -> list[str]:
     """Those of any curve: the film's first, and those of single cycles last."""
     found = {k: p for row in rows if row.summary for k, p in row.summary.parameters.items()}
     return sorted(found, key=lambda key: (bool(found[key].scope), found[key].name in INCIDENTAL))
+
+
+def _figure_names(rows: list[Row]) -> list[str]:
+    found = {name for row in rows if row.summary for name in row.summary.figures}
+    return [name for name in HEADINGS if name in found or name in _ALWAYS]
+
+
+def _as_a_share(figure: Parameter) -> Parameter:
+    """The response is stored as it is in a result, and not in per cent."""
+    if figure.name != "response":
+        return figure
+    numbers: dict[str, Any] = {n: (v := getattr(figure, n)) and v / 100 for n in _NUMBERS}
+    return replace(figure, **numbers)
 
 
 def _unrounded(parameter: Parameter) -> dict[str, float | None]:
@@ -55,6 +79,8 @@ def _records(
 ) -> list[dict[str, Any]]:
     keys = parameter_keys(rows)
     sampled = any(row.summary and row.summary.seed is not None for row in rows)
+    figures, any_sheets = _figure_names(rows), any(row.sheet for row in rows)
+    properties = dict.fromkeys(name for row in rows for name in row.sample)
     records = []
     for row in rows:
         fit = row.summary
@@ -76,6 +102,12 @@ def _records(
         record["verdict"] = fit.grade.verdict if fit else ""
         record["miss"] = fit and shorten(fit.grade.miss)
         record["r_squared"] = fit and shorten(fit.grade.r_squared, _R_SQUARED_DIGITS)
+        for name in figures:
+            found = fit.figures.get(name) if fit else None
+            numbers = numbers_of(_as_a_share(found)) if found else {}
+            record |= {name: numbers.get("value"), f"{name}_stderr": numbers.get("stderr")}
+        record |= {"sheet": row.sheet} if any_sheets else {}
+        record |= {f"sample_{name}": row.sample.get(name, "") for name in properties}
         if sampled:
             record |= {"ess": fit and shorten(fit.ess or 0), "seed": fit and fit.seed}
         record |= {

@@ -1,7 +1,7 @@
 """The work on one curve. It writes nothing, so a worker that outlives its batch does no harm."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -28,11 +28,13 @@ class Job:
     path: Path
     channel: Selector | None
     recipe: Recipe
+    own: dict[str, Any] = field(default_factory=dict)  # options of this curve alone
 
 
 def work(job: Job) -> Outcome:
     try:
         with reporting(False):
+            job = replace(job, recipe=job.recipe.for_curve(job.own))
             transient = _read(job)
             if isinstance(transient, Channels):
                 return transient

@@ -4,6 +4,8 @@ import datetime as dt
 import io
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -33,6 +35,21 @@ def is_workbook(source: Source) -> bool:
 
 def workbook_tables(source: Source, sheet: str | int | None) -> list[Table]:
     """The tables of `sheet`, or of every visible sheet."""
+    with _opened(source) as (book, sheets):
+        names = [name for name, visible in sheets.items() if visible]
+        names = names if sheet is None else [_sheet_named(sheet, list(sheets), source.name)]
+        grids = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
+    return [table for name, grid in grids.items() for table in _tables(grid, source.name, name)]
+
+
+def first_grid(source: Source) -> list[list[Any]]:
+    with _opened(source) as (book, sheets):
+        return list(book.get_sheet_by_name(max(sheets, key=sheets.__getitem__)).to_python())
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[tuple[Any, dict[str, bool]]]:
+    """The workbook, and whether each of its sheets is visible."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
@@ -40,11 +57,7 @@ def workbook_tables(source: Source, sheet: str | int | None) -> list[Table]:
             _check_size(source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
         sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        if sheet is None:
-            names = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
-        else:
-            names = [_sheet_named(sheet, [s.name for s in sheets], source.name)]
-        grids = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
+        yield book, {s.name: s.visible == SheetVisibleEnum.Visible for s in sheets}
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as cause:  # A panic in the Rust reader is no Exception.
@@ -52,7 +65,6 @@ def workbook_tables(source: Source, sheet: str | int | None) -> list[Table]:
             f"{source.name} is not a readable workbook ({cause}). If it is an archive, unpack it; "
             "if it is damaged or has a password, save it again as xlsx or CSV."
         ) from cause
-    return [table for name, grid in grids.items() for table in _tables(grid, source.name, name)]
 
 
 def _sheet_named(sheet: str | int, names: list[str], source: str) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from fitkit.data.spectra.blocks import Block
+from fitkit.data.spectra.formats.blocks import Block
 from fitkit.data.spectra.spectrum import Spectrum
 from fitkit.data.tables.table import Column, Table
 from fitkit.errors import Notice

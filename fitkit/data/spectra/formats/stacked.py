@@ -7,11 +7,11 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.choices import Selector
-from fitkit.data.spectra import blocks
-from fitkit.data.spectra.blocks import Block
-from fitkit.data.spectra.columns import read_columns
-from fitkit.data.spectra.jcamp import jcamp_blocks
-from fitkit.data.spectra.spectra_file import SpectraFile
+from fitkit.data.spectra.formats import blocks
+from fitkit.data.spectra.formats.blocks import Block
+from fitkit.data.spectra.formats.columns import read_columns
+from fitkit.data.spectra.formats.jcamp import jcamp_blocks
+from fitkit.data.spectra.formats.spectra_file import SpectraFile
 from fitkit.data.tables.selection import column_error, listing
 from fitkit.data.tables.table import Column, Table
 from fitkit.errors import Notice

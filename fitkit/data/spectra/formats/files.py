@@ -7,8 +7,8 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.choices import Selector
-from fitkit.data.spectra import blocks
-from fitkit.data.spectra.axes import (
+from fitkit.data.spectra.formats import blocks
+from fitkit.data.spectra.formats.axes import (
     could_be_nanometres,
     in_nanometres,
     is_monotonic,
@@ -16,12 +16,17 @@ from fitkit.data.spectra.axes import (
     strays,
     sweeps,
 )
-from fitkit.data.spectra.columns import axis_columns, no_wavelengths, origin_of, read_columns
-from fitkit.data.spectra.jcamp import is_jcamp
-from fitkit.data.spectra.settings import drop_setting_taken_for_names, settings_text
-from fitkit.data.spectra.spectra_file import SpectraFile
+from fitkit.data.spectra.formats.columns import (
+    axis_columns,
+    no_wavelengths,
+    origin_of,
+    read_columns,
+)
+from fitkit.data.spectra.formats.jcamp import is_jcamp
+from fitkit.data.spectra.formats.settings import drop_setting_taken_for_names, settings_text
+from fitkit.data.spectra.formats.spectra_file import SpectraFile
+from fitkit.data.spectra.formats.stacked import by_spectrum, read_jcamp, read_stacked
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum
-from fitkit.data.spectra.stacked import by_spectrum, read_jcamp, read_stacked
 from fitkit.data.tables.cells import NUMBER, decimal_mark, split_value, to_float
 from fitkit.data.tables.finder import find_table, quoted
 from fitkit.data.tables.labels import names_time

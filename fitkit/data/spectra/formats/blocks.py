@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fitkit.data.choices import Selector
-from fitkit.data.spectra.roles import Role, measured, roles_of
+from fitkit.data.spectra.formats.roles import Role, measured, roles_of
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum, are_counts
 from fitkit.data.tables.labels import folded
 from fitkit.errors import InputError

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from fitkit.data.spectra.axes import could_be_nanometres, names_axis
+from fitkit.data.spectra.formats.axes import could_be_nanometres, names_axis
 from fitkit.data.tables.cells import NUMBER, QUANTITY, STAMP, kind_of
 from fitkit.data.tables.stamps import match_stamp
 from fitkit.data.tables.table import Table

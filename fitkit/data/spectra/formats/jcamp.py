@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.data.spectra.axes import in_nanometres, is_monotonic
-from fitkit.data.spectra.blocks import Block
+from fitkit.data.spectra.formats.axes import in_nanometres, is_monotonic
+from fitkit.data.spectra.formats.blocks import Block
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum, are_counts
 from fitkit.data.tables import limits
 from fitkit.data.tables.labels import split_label

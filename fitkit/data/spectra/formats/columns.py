@@ -4,15 +4,15 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.choices import Selector
-from fitkit.data.spectra.axes import (
+from fitkit.data.spectra.formats.axes import (
     could_be_nanometres,
     in_nanometres,
     names_axis,
     sweeps,
 )
-from fitkit.data.spectra.roles import Role, measured, roles_of
-from fitkit.data.spectra.settings import header_stamp, settings_text
-from fitkit.data.spectra.spectra_file import SpectraFile
+from fitkit.data.spectra.formats.roles import Role, measured, roles_of
+from fitkit.data.spectra.formats.settings import header_stamp, settings_text
+from fitkit.data.spectra.formats.spectra_file import SpectraFile
 from fitkit.data.spectra.spectrum import Spectrum, are_counts
 from fitkit.data.tables.cells import NUMBER, kind_of
 from fitkit.data.tables.labels import is_time_unit

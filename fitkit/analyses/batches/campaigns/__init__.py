@@ -1,0 +1,1 @@
+"""Curves that belong together: what each sample is, the means of groups, and calibrations."""

@@ -1,0 +1,141 @@
+"""Means over devices, and calibrations, for the curves that were measured alike."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from fitkit.analyses.batches.campaigns.samples import OPTIONS, Sample, parsed
+from fitkit.analyses.batches.means import Mean, mean_of
+from fitkit.analyses.batches.outcomes import Row
+from fitkit.data.exposures.calibration import Calibration
+from fitkit.data.exposures.cycle_figures import CycleFigures, calibrate
+from fitkit.errors import InputError
+from fitkit.results.findings import Parameter
+from fitkit.spec.concentrations import Level
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Group:
+    """`left_out` curves have an unreliable fit, and count only for what is read off the data."""
+
+    sample: Sample
+    curves: int
+    left_out: int
+    means: dict[str, Mean]
+
+
+@dataclass(frozen=True)
+class Series:
+    """The responses of one device, or of all together, to several concentrations."""
+
+    sample: Sample
+    calibration: Calibration
+    cycles: list[CycleFigures]
+    signal_unit: str
+    unit: str
+
+
+def groups_of(rows: Sequence[Row]) -> list[Group]:
+    groups = []
+    for alike in _alike(rows, ignoring=("device",)):
+        devices = _split(alike, _device)
+        names = dict.fromkeys(name for row in alike for name in _quantities(row))
+        means = {}
+        for name in names:
+            own = ([q[name] for row in each if name in (q := _quantities(row))] for each in devices)
+            found = [mean_of(each).estimate for each in own if each]
+            if len({each.unit for each in found}) == 1:
+                means[name] = mean_of(found)
+        left_out = sum(row.status == "unreliable" for row in alike)
+        groups.append(Group(_common(alike, ("device",)), len(alike), left_out, means))
+    return groups
+
+
+def series_of(rows: Sequence[Row]) -> list[list[Series]]:
+    """For each set of like samples: each device's own if several have one, or else one for all."""
+    found = []
+    for alike in _alike(rows, ignoring=("device", "concentration")):
+        named = _split(
+            alike, lambda row: row.sample.get("device") or row.channel or _own_series(row)
+        )
+        each = [series for device in named if (series := _series(device))]
+        if len(each) < 2:
+            each = [series] if (series := _series(alike)) else []
+        found += [each] if each else []
+    return found
+
+
+def _own_series(row: Row) -> str:
+    """A file with several concentrations of its own is one device."""
+    return (
+        row.file if row.summary and len({c.concentration for c in row.summary.cycles}) > 1 else ""
+    )
+
+
+def _series(rows: list[Row]) -> Series | None:
+    fits = [row.summary for row in rows if row.summary and row.summary.cycles]
+    unit, cycles = next((fit.concentration_unit for fit in fits), ""), []
+    for fit in fits:
+        try:
+            size = Level(1, fit.concentration_unit).in_unit(unit)
+        except InputError:
+            return None
+        cycles += [
+            replace(each, concentration=float(f"{each.concentration * size:.12g}"))
+            for each in fit.cycles
+            if each.concentration
+        ]
+    line = calibrate(cycles)
+    if not line or (not line.relative and len({fit.unit for fit in fits}) > 1):
+        return None
+    sample = _common(rows, ("concentration",))
+    if len(devices := set(map(_device, rows))) == 1 or (
+        len({row.channel for row in rows}) == 1 and rows[0].channel
+    ):
+        sample.setdefault("device", min(devices) if len(devices) == 1 else rows[0].signal)
+    return Series(sample, line, cycles, fits[0].unit, unit)
+
+
+def _quantities(row: Row) -> dict[str, Parameter]:
+    assert row.summary
+    fit = row.summary
+    return fit.figures | {k: fit.parameters[k] for k in fit.main if row.status != "unreliable"}
+
+
+def _device(row: Row) -> str:
+    """The channels of one file are different sensors."""
+    return " ".join(
+        filter(None, [row.sample.get("device") or f"{row.file} {row.sheet}".strip(), row.channel])
+    )
+
+
+def _alike(rows: Sequence[Row], ignoring: Sequence[str]) -> list[list[Row]]:
+    def conditions(row: Row) -> Hashable:
+        return frozenset(_meaning(*item) for item in row.sample.items() if item[0] not in ignoring)
+
+    return _split((row for row in rows if row.summary and row.listed), conditions)
+
+
+def _meaning(name: str, text: str) -> tuple[str, str]:
+    """So that 50 ppm and 0.005 % are one level, and 5 um and 5.0+-0.1 um one thickness."""
+    if name not in OPTIONS:
+        return name, text
+    value = parsed(name, text)
+    level = Level(value[0][0], value[1]).in_si() if name == "concentration" else Level(value.value)
+    return name, f"{level.value:.9g} {level.unit}"
+
+
+def _common(rows: list[Row], ignoring: Sequence[str]) -> Sample:
+    def shared(name: str) -> Iterator[bool]:
+        return (name != "device" or row.sample.get(name) == rows[0].sample[name] for row in rows)
+
+    return {k: v for k, v in rows[0].sample.items() if k not in ignoring and all(shared(k))}
+
+
+def _split(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
+    parts: dict[Hashable, list[T]] = {}
+    for item in items:
+        parts.setdefault(key(item), []).append(item)
+    return list(parts.values())

@@ -1,0 +1,34 @@
+"""`fitkit figures`."""
+
+from typing import Any
+
+from fitkit.cli.csv_output import OutOption, OverwriteOption, check_target
+from fitkit.cli.fit import File
+from fitkit.cli.flags import with_flags
+from fitkit.files import write_atomically
+from fitkit.spec.options import OBSERVING, READING
+
+
+@with_flags(OBSERVING | READING)
+def figures(
+    file: File, out: OutOption = None, overwrite: OverwriteOption = False, **options: Any
+) -> None:
+    """Read the response, its times and any calibration off the data, with no fit.
+
+    \b
+    Examples:
+      fitkit figures run.csv --thickness 5um
+      fitkit figures run.csv --concentration 50,100,200ppm --out cycles.csv
+    """
+    from fitkit.analyses.figures import figures_of
+    from fitkit.spec.checking import make_spec
+    from fitkit.spec.observed import read_record
+
+    check_target(out, overwrite)
+    spec = make_spec({"file": file, **options})
+    found = figures_of(spec, read_record(spec.records[0]))
+    print(found.summary())
+    if out:
+        from fitkit.report.spreadsheets import table_csv
+
+        write_atomically(out, table_csv(found.table(), "Simulated data" * found.data.simulated))
