@@ -41,5 +41,7 @@ def without_pictures(monkeypatch):
     """Rendering is slow, and tested elsewhere."""
     from fitkit.report import files as contents
 
-    monkeypatch.setattr(contents, "chart_files", lambda c, _: {f"{c.name}-double.svg": b"svg"})
+    monkeypatch.setattr(
+        contents, "chart_files", lambda charts, _: {f"{c.name}-double.svg": b"svg" for c in charts}
+    )
     monkeypatch.setattr(contents, "pdf", lambda document, _: repr(document).encode())

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fitkit.analyses.encodable import for_the_screen
+from fitkit.analyses.observed import Observed, observe
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
 from fitkit.spec.checking import make_spec
-from fitkit.spec.observed import Observed, observe
 from fitkit.spec.options import OBSERVING
 from fitkit.spec.spec import Spec
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
+from fitkit.analyses.observed import read_record
 from fitkit.analyses.pipeline import analyse
 from fitkit.analyses.result import Result, as_result
 from fitkit.data.transient import Transient
@@ -17,7 +18,6 @@ from fitkit.progress import Progress, reporting
 from fitkit.spec.calls import python_call, spelled_out
 from fitkit.spec.checking import make_sampling, make_spec
 from fitkit.spec.mistakes import Mistakes
-from fitkit.spec.observed import read_record
 from fitkit.spec.options import FITTING, SERIES, FitOptions, KeywordOptions, Noise
 from fitkit.spec.parsing import Times
 from fitkit.spec.planning import plan

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from fitkit.analyses.observed import observe
 from fitkit.analyses.result import Result, as_result
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
@@ -26,7 +27,6 @@ from fitkit.progress import counted
 from fitkit.results.findings import Findings, with_repeat
 from fitkit.spec.calls import python_call
 from fitkit.spec.checking import only, skipped_models
-from fitkit.spec.observed import observe
 from fitkit.spec.options import FITTING
 from fitkit.spec.planning import measured, plan
 from fitkit.spec.spec import RecordSpec, Spec

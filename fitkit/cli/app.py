@@ -73,12 +73,21 @@ def _as_by_a_shell(typed: list[str]) -> list[str]:
     return arguments
 
 
+def _will_report(arguments: list[str]) -> bool:
+    has_folder = any(word.startswith("--out") for word in arguments)
+    return has_folder and arguments[0] in ("fit", "compare", "study", "report", "demo")
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Exit status: 0 done, 1 the fit failed, 2 bad input or options."""
     if arguments is None:  # The process is ours, and collecting among its imports frees nothing.
         gc.set_threshold(1_000_000)
         atexit.register(gc.freeze)
         arguments = _as_by_a_shell(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
+        if _will_report(arguments):
+            from fitkit.report import second_core
+
+            second_core.start()
     for stream in (sys.stdout, sys.stderr):
         # Windows redirects in a legacy code page, which has no α or τ.
         if isinstance(stream, io.TextIOWrapper):

@@ -21,8 +21,8 @@ def figures(
       fitkit figures run.csv --concentration 50,100,200ppm --out cycles.csv
     """
     from fitkit.analyses.figures import figures_of
+    from fitkit.analyses.observed import read_record
     from fitkit.spec.checking import make_spec
-    from fitkit.spec.observed import read_record
 
     check_target(out, overwrite)
     spec = make_spec({"file": file, **options})

@@ -75,9 +75,9 @@ def study(
 
 
 def _analyse(**asked: Any) -> "fitkit.Result":
+    from fitkit.analyses.observed import read_record
     from fitkit.analyses.pipeline import analyse
     from fitkit.spec.checking import make_spec
-    from fitkit.spec.observed import read_record
 
     spec = make_spec(asked)
     transient = read_record(spec.records[0])

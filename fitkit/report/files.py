@@ -20,11 +20,8 @@ def report_files(result: Findings) -> dict[str, bytes]:
     """By path within the report's folder. No name comes from the user's text."""
     tables, charts = all_tables(result), all_charts(result)
     document = full_report(result, tables, charts)
-    files = {
-        f"figures/{name}": data
-        for chart in charts
-        for name, data in chart_files(chart, document.simulated).items()
-    }
+    drawn = chart_files(charts, document.simulated)
+    files = {f"figures/{name}": data for name, data in drawn.items()}
     pictures = {chart.name: files[f"figures/{chart.name}-double.svg"] for chart in charts}
     paragraphs, captions = methods(result), {chart.name: chart.caption for chart in charts}
     return {

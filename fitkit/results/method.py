@@ -23,8 +23,9 @@ class Method:
     """The `search` gave the starting values, and lmfit ran the `optimiser` from them.
 
     Intervals end where a profile reaches `deviance`, but for those `from_covariance`. With
-    `tied_switches`, a record's fitted switch times moved together in them. `noise_tests` names the
-    tests that each record's residuals allowed. Models within `tie` of the first are tied.
+    `tied_switches`, as in the first release, a record's fitted switch times moved together in them.
+    `noise_tests` names the tests that each record's residuals allowed. Models within `tie` of the
+    first are tied.
     """
 
     search: str = ""

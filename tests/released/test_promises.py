@@ -69,7 +69,10 @@ def test_every_keyword_may_be_given_at_its_default(function):
 
 @pytest.mark.parametrize("command", SURFACE["flags"])
 def test_a_command_keeps_its_flags(command):
-    assert SURFACE["flags"][command].items() <= snapshot.flags()[command].items()
+    now = snapshot.flags()[command]
+    for flag, kind in SURFACE["flags"][command].items():
+        # One that may be repeated still takes a single value.
+        assert now.get(flag) == kind or (kind, now.get(flag)) == ("value", "repeated"), flag
 
 
 def assert_holds(loaded, stored, place="result"):

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 import fitkit
 from fitkit import report
 from fitkit.report.figures.export import _csv, _house_style, chart_svg, compose
+from fitkit.report.figures.rendering import svgs
 from fitkit.report.figures.selection import all_charts, fit_chart
 from fitkit.report.figures.uncertainty import smooth_profile
 from fitkit.results.findings import Profile
@@ -76,6 +77,7 @@ def test_every_chart_lies_within_a_single_column(kind):
     for chart in all_charts(kind()):
         with _house_style():
             figure = compose(chart, "single", True)
+            svgs(figure)
             box = figure.get_tightbbox()
         assert box.x0 > -0.02 and box.x1 < 85 / 25.4 + 0.02, chart.name
     assert dict(matplotlib.rcParams.copy()) == style

@@ -21,12 +21,15 @@ def refined(
 ) -> tuple[float, float]:
     """The switch near `guess` and its standard error. The rows reach to the switches beside it."""
     knee = max(int(np.searchsorted(time, guess, side="right")) - 1, 0)
+    if knee:
+        knee = _last_still(signal, knee, noise)
+        guess = float(time[knee])
     step = float(time[min(knee + 1, len(time) - 1)] - time[knee])
     after = signal[knee:] - signal[knee]
     # Up to two thirds of the change, the powers follow any response.
     rows = int(np.sum(after / (np.median(after[-3:]) or 1) < 2 / 3))
     if min(rows, knee) < _FEWEST_ROWS:  # Then it is the last sample before the signal moves.
-        return float(time[_last_still(signal, knee, noise)]) if knee else guess, step / 3**0.5
+        return guess, step / 3**0.5
     before = min(rows, int(_STRAIGHT * knee))
     window = slice(knee - before, knee + min(rows, _LONGER_AFTER * before) + 1)
     reach = _SOUGHT * float(guess - time[window][0])
@@ -48,7 +51,7 @@ def refined(
 def _last_still(signal: FloatArray, knee: int, noise: float) -> int:
     """The sample before, if the step to the `knee` was already a good part of the next one."""
     step, following = np.diff(signal[np.minimum(np.arange(knee - 1, knee + 2), len(signal) - 1)])
-    return knee - (step * np.sign(following) > max(abs(following) / 2, _CLEAR / 3 * noise))
+    return knee - int(step * np.sign(following) > max(abs(following) / 2, _CLEAR / 3 * noise))
 
 
 def _deviances(times: FloatArray, values: FloatArray, trials: FloatArray) -> FloatArray:

@@ -158,10 +158,11 @@ def _intervals(result: Findings) -> Iterator[str]:
         f"{result.method.deviance:.3g}), widened by Student's factor for the estimated noise "
         "level; where a profile does not close on one side, only a limit is given."
     )
-    if result.method.from_covariance:
+    keys = filter(result.parameters.get, result.method.from_covariance)
+    if names := list(dict.fromkeys(symbol(result, result.parameters[key].name) for key in keys)):
         yield (
-            "Those of the amplitudes and the other linear parameters come from the covariance, "
-            "extended to hold their values along the profiles."
+            f"Those of {listing(names)} come from the covariance, extended to hold their values "
+            "along the profiles."
         )
     if result.method.tied_switches:
         yield "For the intervals, a record's fitted switch times moved together, not one by one."

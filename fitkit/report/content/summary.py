@@ -178,13 +178,13 @@ def _comparison(result: Findings) -> list[str]:
 def _cycles(result: Findings) -> Iterator[str]:
     for index, record in enumerate(result.records):
         table = cycle_table(result, index, brief=True)
+        if table and len(table.rows) == 1 and len(result.records) > 1:
+            continue  # One screen has no room for each record's.
         if table and len(table.rows) == 1:
             pairs = zip(table.header[1:], table.rows[0][1:], strict=True)
             read = [f"{name} = {cell}" for name, cell in pairs if name not in _SWITCHES]
             if figures := [each.replace(" ", "\u00a0") for each in read]:
-                yield from _wrapped(
-                    f"Read off the data{facts.whose(result, record)}: {', '.join(figures)}"
-                )
+                yield from _wrapped(f"Read off the data: {', '.join(figures)}")
                 yield from table.notes
         elif table:
             yield record.data.label if len(result.records) > 1 else ""

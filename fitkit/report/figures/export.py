@@ -1,6 +1,5 @@
 """A chart as files for a journal: two widths, three formats, and the numbers."""
 
-import io
 import math
 import warnings
 from collections.abc import Iterator
@@ -11,18 +10,16 @@ import matplotlib.style
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
-from fitkit.report.content.markup import plain
-from fitkit.report.figures.chart import Chart, Panel
+from fitkit.report.content.markup import formula, plain
+from fitkit.report.figures import rendering
+from fitkit.report.figures.chart import Axis, Chart, Panel
 from fitkit.report.figures.drawing import Key, draw, legend_entries
+from fitkit.report.second_core import shared_out
 from fitkit.report.spreadsheets import csv_bytes
-from fitkit.report.typesetting import compile_pdf
 
 WIDTHS = {"single": 85 / 25.4, "double": 178 / 25.4}  # inches
-_DPI = 600
 _STYLE = {
     "font.size": 8,
     "axes.titlesize": 7.5,
@@ -47,26 +44,39 @@ _STYLE = {
 _FALLBACKS = ("Microsoft YaHei", "Malgun Gothic", "Noto Sans CJK JP", "Arial Unicode MS")
 
 
-def chart_files(chart: Chart, simulated: bool) -> dict[str, bytes]:
-    files = {f"{chart.name}.csv": _csv(chart, simulated)}
-    with _house_style():
-        for width in WIDTHS:
-            figure = compose(chart, width, simulated)
-            files[f"{chart.name}-{width}.svg"] = _svg(figure)
-            files[f"{chart.name}-{width}.pdf"] = _pdf(figure)
-            files[f"{chart.name}-{width}.png"] = _png(figure)
+def chart_files(charts: list[Chart], simulated: bool) -> dict[str, bytes]:
+    files = {f"{chart.name}.csv": _csv(chart, simulated) for chart in charts}
+    jobs = [(chart, width, simulated) for chart in charts for width in WIDTHS]
+    for pictures in shared_out(_pictures, jobs):
+        files |= pictures
     return files
+
+
+def warm_up() -> None:
+    """Load the fonts and the parser of formulas."""
+    axis = Axis(formula("*t*_{90}"))
+    chart_svg(Chart("", "", "", [Panel(axis, axis, [])]), simulated=False)
+
+
+def _pictures(chart: Chart, width: str, simulated: bool) -> dict[str, bytes]:
+    with _house_style():
+        figure, name = compose(chart, width, simulated), f"{chart.name}-{width}"
+        outlined, live = rendering.svgs(figure)
+        return {
+            f"{name}.svg": outlined,
+            f"{name}.pdf": rendering.pdf(live, tuple(figure.get_size_inches())),
+            f"{name}.png": rendering.png(figure),
+        }
 
 
 def chart_svg(chart: Chart, simulated: bool) -> bytes:
     with _house_style():
-        return _svg(compose(chart, "double", simulated))
+        return rendering.svgs(compose(chart, "double", simulated))[0]
 
 
 def compose(chart: Chart, width: str, simulated: bool) -> Figure:
     wide = width == "double"
     figure = Figure(layout="constrained")
-    FigureCanvasAgg(figure)
     axes, height, most_ticks = _arrange(figure, chart, wide)
     key: Key = {}
     for panel, ax in zip(chart.panels, axes, strict=True):
@@ -83,9 +93,6 @@ def compose(chart: Chart, width: str, simulated: bool) -> Figure:
     figure.align_ylabels()
     height += _add_legend(figure, key, chart, wide, "Simulated data" if simulated else "")
     figure.set_size_inches(WIDTHS[width], height)
-    # Laying out once, and not for each format, halves the time.
-    figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
-    figure.set_layout_engine(None)
     return figure
 
 
@@ -160,37 +167,6 @@ def _house_style() -> Iterator[None]:
     with matplotlib.style.context(["default", _STYLE, fonts]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
-
-
-def _svg(figure: Figure, *, outlined: bool = True) -> bytes:
-    """Letters drawn as outlines look the same where the font is missing."""
-    buffer = io.BytesIO()
-    with matplotlib.rc_context({"svg.fonttype": "path" if outlined else "none"}):
-        figure.savefig(buffer, format="svg", metadata={"Date": None})
-    return buffer.getvalue()
-
-
-def _pdf(figure: Figure) -> bytes:
-    """Typst embeds the fonts ten times faster than matplotlib does, and never as Type 3."""
-    width, height = figure.get_size_inches()
-    source = (
-        f"#set document(date: none)\n#set page(width: {width}in, height: {height}in, margin: 0pt)\n"
-        '#image("figure.svg", width: 100%, height: 100%)'
-    )
-    # The blanks between a formula's letters name no font, and would bring in a second one.
-    svg = _svg(figure, outlined=False).replace(b"<svg ", b'<svg font-family="DejaVu Sans" ', 1)
-    return compile_pdf(source, {"figure.svg": svg})
-
-
-def _png(figure: Figure) -> bytes:
-    figure.set_dpi(_DPI)
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    # With no alpha channel, which some journals refuse, it also packs faster.
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    buffer = io.BytesIO()
-    image.save(buffer, "png", dpi=(_DPI, _DPI), compress_level=2)
-    return buffer.getvalue()
 
 
 def _csv(chart: Chart, simulated: bool) -> bytes:

@@ -93,11 +93,15 @@ def _calibrations(sets: list[list[Series]]) -> Table:
                 text += f"; scatter between devices {scatter}"
             rows.append([described(sample), f"{text}."])
             ends = rounded(mean.estimate)
-            data.append(
-                {**sample, "sensitivity": ends.value, "stderr": ends.stderr}
-                | {"sensitivity_low": ends.low, "sensitivity_high": ends.high}
-                | {"sensitivity_unit": mean.estimate.unit, "scatter": decimal(mean.scatter, 2)}
-            )
+            numbers: dict[str, Datum] = {
+                "sensitivity": ends.value,
+                "stderr": ends.stderr,
+                "sensitivity_low": ends.low,
+                "sensitivity_high": ends.high,
+                "sensitivity_unit": mean.estimate.unit,
+                "scatter": decimal(mean.scatter, 2),
+            }
+            data.append({**sample, **numbers})
     notes = [sensor_figures.definition(term) for term in ("sensitivity", "detection_limit")]
     caption = "Calibrations from the responses that were read off the data."
     return Table("calibration", caption, ["Samples", "Calibration"], rows, data, notes)

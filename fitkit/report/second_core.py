@@ -1,0 +1,58 @@
+"""A second process for the command line, which loads matplotlib while the fit runs, and then draws.
+
+A library call starts none, since a script may not be written to be imported again.
+"""
+
+import importlib
+import multiprocessing
+import os
+import signal
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+_started: list[Executor] = []
+
+
+def start() -> None:
+    if (os.cpu_count() or 1) < 2:
+        return
+    # It inherits this, so that Ctrl-C is answered once.
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(OSError, NotImplementedError):  # Some systems allow no processes.
+        helper = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+        helper.submit(_load)
+        _started.append(helper)
+    signal.signal(signal.SIGINT, handler)
+
+
+def shared_out(work: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
+    """The results in order. What the second process fails at, this one does."""
+    waiting, done = deque(range(len(jobs))), dict[int, T]()
+
+    def hand_over(helper: Executor) -> None:
+        while True:  # It ends when none is left, or when the helper is lost.
+            place = waiting.pop()
+            done[place] = helper.submit(work, *jobs[place]).result()
+
+    with ThreadPoolExecutor(1) as thread:
+        for helper in _started:
+            thread.submit(hand_over, helper)
+        try:
+            while waiting:
+                try:
+                    place = waiting.popleft()
+                except IndexError:
+                    break
+                done[place] = work(*jobs[place])
+        finally:
+            waiting.clear()
+    return [done[place] if place in done else work(*job) for place, job in enumerate(jobs)]
+
+
+def _load() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    importlib.import_module("fitkit.report.figures.export").warm_up()
