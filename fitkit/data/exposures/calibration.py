@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from fitkit.arrays import FloatArray
+from fitkit.units import Measured
 
 Form = Literal["line", "power law", "Langmuir"]
 Ends = tuple[float | None, float | None]
@@ -72,12 +73,13 @@ class _Profile(NamedTuple):
 
 
 def fit_calibration(
-    concentrations: FloatArray, responses: FloatArray, noise: float | None, relative: bool
+    concentrations: FloatArray, responses: FloatArray, known_noise: Measured, relative: bool
 ) -> Calibration:
     """A line unless a curve fits significantly better, which takes three concentrations."""
+    noise = known_noise.value
     levels, level = np.unique(concentrations, return_inverse=True)
     typical = np.abs(np.bincount(level, responses) / np.bincount(level))[level]
-    floor = math.sqrt(2) * (noise or 0.0)  # a response is the difference of two readings
+    floor = math.sqrt(2) * noise  # a response is the difference of two readings
     weights = 1 / (
         np.hypot(floor, _REPEATABILITY * typical) ** 2 + 1e-6 * typical.max() ** 2 + 1e-300
     )
@@ -108,14 +110,13 @@ def fit_calibration(
     limit, limit_ends = None, None
     if noise and responds:
         limit = _finite(_reaching(chosen.form, shape, gain, _DETECTABLE * noise))
-        limits = np.concatenate(
-            [_reaching(p.form, *p.region(most), _DETECTABLE * noise).ravel() for p in profiles]
-        )
+        detectable = _DETECTABLE * noise * np.exp(1.96 * known_noise.error / noise * np.r_[-1, 1])
+        reached = [_reaching(p.form, *p.region(most), y) for p in profiles for y in detectable]
+        limits = np.concatenate(reached, axis=None)
         if chosen is not line:  # Below the data, the response may as well fall in a straight line.
-            chord = (
-                _DETECTABLE * noise * levels[0] / max(typical[level == 0][0], _DETECTABLE * noise)
-            )
-            limits = np.r_[limits, chord]
+            limits = np.r_[
+                limits, levels[0] * min(detectable[1] / (typical[level == 0][0] + 1e-300), 1)
+            ]
         unbounded = any(p.saturates(most) for p in curves)
         limit_ends = None if unbounded else _finite(limits.min()), _finite(limits.max())
     return Calibration(

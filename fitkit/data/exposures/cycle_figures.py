@@ -117,7 +117,12 @@ def calibrate(figures: Sequence[CycleFigures]) -> Calibration | None:
     ratios = np.array([each.signal_to_noise for each in usable], float)
     known = ratios > 0
     noise = float(np.median(np.abs(responses[known]) / ratios[known])) if known.any() else None
-    return fit_calibration(concentrations, responses, noise, relative)
+    errors = np.array([each.errors.get("signal_to_noise", 0) for each in usable])
+    # A median errs a quarter more than a mean.
+    doubt = 1.25 * np.mean(errors[known] / ratios[known]) / known.sum() ** 0.5 if noise else 0
+    return fit_calibration(
+        concentrations, responses, Measured(noise or 0, (noise or 0) * doubt), relative
+    )
 
 
 def _measure(
@@ -155,6 +160,9 @@ def _measure(
         found["response"] = change / abs(start[0]), error
     if rose := abs(change) > floor:
         found["half_time"], found["response_time"] = (uptake.time_to(s, start) for s in (0.5, 0.9))
+    if noise:
+        degrees = max((at_on - before.start) // 5, _NOISE_SAMPLES) - 2
+        found["signal_to_noise"] = abs(change) / noise, abs(change) / noise / math.sqrt(2 * degrees)
     cut_short = False
     if off is not None:
         end = uptake.end[0]
@@ -170,7 +178,6 @@ def _measure(
     return replace(
         nothing,
         **{name: value for name, (value, _) in found.items()},  # type: ignore[arg-type]
-        signal_to_noise=abs(change) / noise if noise else None,
         recovery_cut_short=bool(cut_short),
         levelled_off=not rose or found["response_time"][0] < _LEVELLED * (until - on),
         errors={name: error for name, (_, error) in found.items()},

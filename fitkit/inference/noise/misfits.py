@@ -45,7 +45,7 @@ def without_bursts(stretch: Stretch) -> tuple[Stretch, Bursts]:
     columns = stretch.columns[:, calm]
     basis = orthonormalising(columns @ columns.T) @ columns
     left = residuals[calm] - (basis @ residuals[calm]) @ basis
-    sums = np.bincount(runs, residuals)[1:]
+    sums = np.bincount(runs, np.abs(residuals))[1:]  # as if each burst had one sign
     bursts = Bursts(float(residuals @ residuals - left @ left) / count, float(sums @ sums) / count)
     time, weight = stretch.time[calm], stretch.weight[calm]
     return replace(stretch, time=time, weight=weight, residuals=left, columns=columns), bursts

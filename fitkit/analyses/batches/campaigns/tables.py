@@ -108,4 +108,4 @@ def _calibrations(sets: list[list[Series]]) -> Table:
 
 
 def described(sample: Sample) -> str:
-    return ", ".join(sample.values()) or "all"
+    return "; ".join(sample.values()) or "all"
