@@ -126,9 +126,9 @@ def _noise(result: Findings) -> Iterator[str]:
     elif "misfit" in result.codes and not _knows_wander(result):  # as the first release did
         source += " or, where that is larger, from the scatter of block means"
     yield (
-        f"The residuals{facts.whose(result, *correlated)} were correlated. The estimates remain "
-        "those of ordinary least squares, but the intervals were widened for first-order "
-        f"autoregressive (AR(1)) noise{source}."
+        f"The residuals{facts.whose(result, *correlated)} showed signs of correlation. The "
+        "estimates remain those of ordinary least squares, but the intervals were widened for "
+        f"first-order autoregressive (AR(1)) noise{source}."
     )
     if blanked := [record for record in correlated if record.data.blank is not None]:
         yield f"A blank run gave the prior of the noise{facts.whose(result, *blanked)}."

@@ -67,8 +67,9 @@ def figures_table(
     data, unit = record.data, record.data.unit
     cycles = record.cycles or [CycleFigures(*vars(each).values()) for each in data.exposures]
     step = significant((data.time[-1] - data.time[0]) / len(data.time))
-    relative = any(each.response is not None for each in cycles)
-    names = [each for each in HEADINGS if not (brief and relative and each == "change")]
+    # There is no room for a third measure of each cycle's size.
+    enough = (brief or amplitudes[1:]) and any(each.response is not None for each in cycles)
+    names = [each for each in HEADINGS if not (enough and each == "change")]
     rows, numbers = [], []
     for index, each in enumerate(cycles):
         found = {name: figure(each, name, unit) for name in names}
