@@ -4,7 +4,6 @@ The studies are thresholds, mixed, cost and real, which needs FITKIT_REFERENCE_D
 """
 
 import os
-import sys
 import time
 from itertools import pairwise
 from pathlib import Path
@@ -12,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import fitkit
-from benchmarks.validation import each, heading, row
+from benchmarks.validation import each, heading, row, run
 from fitkit.results.grading import GOOD_MISS, POOR_MISS
 from tests.coverage import holds
 from tests.records import mixed_record, noise, response
@@ -122,5 +121,4 @@ STUDIES = {
 }
 
 if __name__ == "__main__":
-    for study in sys.argv[1:] or STUDIES:
-        STUDIES[study]()
+    run(STUDIES)

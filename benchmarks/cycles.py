@@ -3,14 +3,13 @@
 The studies are coverage, linear, saturating and longest. All records are simulated.
 """
 
-import sys
 import time
 import tracemalloc
 
 import numpy as np
 
 import fitkit
-from benchmarks.validation import each, heading, row
+from benchmarks.validation import each, heading, row, run
 from tests.coverage import holds
 from tests.cycles.trains import EXPOSURE, PERIOD, STEP, train
 
@@ -79,5 +78,4 @@ STUDIES = {
 }
 
 if __name__ == "__main__":
-    for study in sys.argv[1:] or STUDIES:
-        STUDIES[study]()
+    run(STUDIES)

@@ -4,14 +4,13 @@ The studies are blanks, which needs FITKIT_REFERENCE_DIR, simulated and posterio
 """
 
 import os
-import sys
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 import fitkit
-from benchmarks.validation import each, heading, row
+from benchmarks.validation import each, heading, row, run
 from tests.noises import outcome, real_blanks, simulated_blank, with_response
 
 SIZE = 100  # of the response, in standard deviations of the blank
@@ -84,5 +83,4 @@ def posterior_study(records=60):
 STUDIES = {"blanks": blanks_study, "simulated": simulated_study, "posterior": posterior_study}
 
 if __name__ == "__main__":
-    for study in sys.argv[1:] or STUDIES:
-        STUDIES[study]()
+    run(STUDIES)

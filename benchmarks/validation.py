@@ -40,6 +40,12 @@ def row(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
+def run(studies):
+    """Those named on the command line, or else all."""
+    for name in sys.argv[1:] or studies:
+        studies[name]()
+
+
 def reaches_optimum(seed):
     problem = random_problem(seed)
     return fitkit.fit(problem.transient, **problem.options).rms <= problem.true_rms
@@ -134,5 +140,4 @@ STUDIES = {
 }
 
 if __name__ == "__main__":
-    for study in sys.argv[1:] or STUDIES:
-        STUDIES[study]()
+    run(STUDIES)

@@ -4,6 +4,9 @@ from types import SimpleNamespace
 
 # One BLAS thread for each test process; this must precede the first import of NumPy.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# In the test processes that this one starts, glibc then reuses the memory of large arrays.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", "200000000")
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", "400000000")
 
 import pytest
 from hypothesis import settings
