@@ -8,7 +8,8 @@ demo: $(VENV)/.run
 	$(BIN)/fitkit demo --out fitkit-demo --overwrite
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m compileall -q fitkit
+	$(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

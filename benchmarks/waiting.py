@@ -3,6 +3,7 @@
 Each time is the least of five, on the clock. Another checkout is timed in turn with this one.
 """
 
+import compileall
 import os
 import subprocess
 import sys
@@ -27,6 +28,8 @@ def seconds(arguments, checkout):
 
 if __name__ == "__main__":
     checkouts = [HERE, *map(Path, sys.argv[1:])]
+    for each in checkouts:  # as an installation does
+        compileall.compile_dir(each / "fitkit", quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         commands = {
             "`import lmfit, pandas`": ["-c", "import lmfit, pandas"],
