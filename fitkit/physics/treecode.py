@@ -18,6 +18,7 @@ _FROM_POINTS = np.linalg.inv(chebyshev.chebvander(_POINTS, len(_POINTS) - 1))
 _HALVES = np.r_[_POINTS - 1, _POINTS + 1] / 2
 _TO_HALVES = chebyshev.chebvander(_HALVES, len(_POINTS) - 1) @ _FROM_POINTS
 _LEAVES_PER_EXPOSURE = 2
+_AT_ONCE = 16  # columns that are written out together
 
 
 class Tree:
@@ -35,7 +36,7 @@ class Tree:
         ]
         self.slot_times = np.r_[times, self._start + self._leaf * np.concatenate(points)]
         self._firsts = len(times) + np.cumsum([0, *map(len, points)])
-        self._to_times = _interpolation(self._place, self._counts[0])
+        self.to_times = _interpolation(self._place, self._counts[0])
 
     def slots(self, ons: FloatArray, offs: FloatArray) -> tuple[np.ndarray, np.ndarray]:
         """Pairs of an exposure and a slot at which its response is needed."""
@@ -56,18 +57,28 @@ class Tree:
 
     def spread(self, slots: FloatArray) -> FloatArray:
         """(times, columns), from the sums in the (slots, columns)."""
-        count, points = len(self.times), slots[self._firsts[-2] :]
-        for last, first in pairwise(self._firsts[-2::-1]):
-            halves = _TO_HALVES @ points.reshape(-1, len(_POINTS), slots.shape[1])
-            points = slots[first:last] + halves.reshape(last - first, -1)
-        return slots[:count] + self._to_times @ points
+        count = len(self.times)
+        return slots[:count] + self.to_times @ self.down(slots[count:])
 
     def gathered(self, columns: FloatArray) -> FloatArray:
         """The transpose of `spread`."""
-        levels = [columns, self._to_times.T @ columns]
+        return np.vstack([columns, self.up(self.to_times.T @ columns)])
+
+    def down(self, blocks: FloatArray) -> FloatArray:
+        """The sums at the points of the leaves, from those in the slots of all blocks."""
+        firsts = self._firsts - len(self.times)
+        points = blocks[firsts[-2] :]
+        for last, first in pairwise(firsts[-2::-1]):
+            halves = _TO_HALVES @ points.reshape(-1, len(_POINTS), blocks.shape[1])
+            points = blocks[first:last] + halves.reshape(last - first, -1)
+        return points
+
+    def up(self, leaves: FloatArray) -> FloatArray:
+        """The transpose of `down`."""
+        levels = [leaves]
         for _ in range(self._levels):
-            whole = _TO_HALVES.T @ levels[-1].reshape(-1, len(_TO_HALVES), columns.shape[1])
-            levels.append(whole.reshape(-1, columns.shape[1]))
+            whole = _TO_HALVES.T @ levels[-1].reshape(-1, len(_TO_HALVES), leaves.shape[1])
+            levels.append(whole.reshape(-1, leaves.shape[1]))
         return np.vstack(levels)
 
 
@@ -82,6 +93,27 @@ class Columns:
 
     def transposed(self, curves: FloatArray) -> FloatArray:
         return self._in_slots.T @ self._tree.gathered(curves)
+
+    def products(
+        self, weighing: sparse.csr_array, others: sparse.csr_array
+    ) -> tuple[FloatArray, FloatArray]:
+        """The Gram matrix of `weighing` times the columns, and the rows of `others` times those.
+
+        They are quadratic in the exposures, so the sums over the times are made beforehand.
+        """
+        tree, count = self._tree, len(self._tree.times)
+        near, far = weighing @ self._in_slots[:count], self._in_slots[count:].tocsc()
+        smooth = weighing @ tree.to_times
+        mixed, of_leaves, of_others = smooth.T @ near, smooth.T @ smooth, others @ smooth
+        gram, cross = (near.T @ near).toarray(), (others @ near).toarray()
+        for start in range(0, len(gram), _AT_ONCE):
+            part = slice(start, start + _AT_ONCE)
+            leaves = tree.down(far[:, part].toarray(order="C"))
+            across = mixed.T @ leaves
+            gram[:, part] += across + far.T @ tree.up(of_leaves @ leaves)
+            gram[part] += across.T
+            cross[:, part] += of_others @ leaves
+        return gram, cross
 
 
 def ranges(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

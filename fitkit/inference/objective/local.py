@@ -4,8 +4,6 @@ A switch mostly affects the rows after it, so the switches' normal equations are
 are eliminated after them, by their Schur complement.
 """
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
@@ -40,14 +38,12 @@ class Local:
         self._columns: Columns | None = gains[0] if gains else None
         now = gains[1] if gains else np.zeros(0)
         self.count = len(self._sizes) + max(len(now) - 1, 0)
-        self._coupling = np.zeros((len(self._sizes), len(now)))
-        self._inverse = schur = np.zeros((len(now), len(now)))
+        self._coupling, self._inverse = np.zeros((len(self._sizes), 0)), np.zeros((0, 0))
         if self._columns is None:
             return
-        for part, units in _unit_vectors(len(now)):
-            white = whitening @ self._columns.times(units)
-            self._coupling[:, part] = self._solve(self._white @ white)
-            schur[:, part] = self._on_gains(white - self._white.T @ self._coupling[:, part])
+        own, cross = self._columns.products(whitening, self._white)
+        self._coupling = self._solve(cross)
+        schur = own - cross.T @ self._coupling
         self._inverse = inverse_of(schur[None])[0] - np.outer(now, now) / (now @ schur @ now)
 
     def fitted(self, white: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -72,8 +68,9 @@ class Local:
     def covariances(self) -> tuple[FloatArray, FloatArray]:
         """The switches' variances and the gains' matrix, for unit noise and with all else held."""
         own = np.sum(self._coupling @ self._inverse * self._coupling, axis=1)
-        for part, units in _unit_vectors(len(own)):
-            own[part] += np.sum(self._solve(units) * units, axis=0)
+        for start in range(0, len(own), _AT_ONCE):
+            units = np.eye(len(own), min(_AT_ONCE, len(own) - start), -start)
+            own[start : start + _AT_ONCE] += np.sum(self._solve(units) * units, axis=0)
         if len(own):  # The row just after an onset fixes it from one side only, so it is left out.
             steepest = abs(self._white).max(axis=1).toarray().ravel() / self._sizes[:, 0]
             own /= np.maximum(1 - steepest**2, _RIDGE)
@@ -85,9 +82,3 @@ class Local:
     def _on_gains(self, white: FloatArray) -> FloatArray:
         assert self._columns
         return self._columns.transposed(self._whitening.T @ white)
-
-
-def _unit_vectors(count: int) -> Any:
-    for start in range(0, count, _AT_ONCE):
-        size = min(_AT_ONCE, count - start)
-        yield slice(start, start + size), np.eye(count, size, -start)

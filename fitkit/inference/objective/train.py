@@ -55,7 +55,7 @@ class Train(Record):
         found: dict[str, tuple[float, float]],
         summed: bool,
     ) -> None:
-        self.found = list(found)
+        self.found, self._has_settled = list(found), False
         self._about: Values | None = None  # the point at which it is linearised
         self.gains = _first_gains(data) if summed else None
         super().__init__(
@@ -92,13 +92,16 @@ class Train(Record):
         )
         for _ in range(_MOST_PASSES):
             about = record._solved(values, rho)
+            if record._has_settled and abs(record._squares(about, rho) - before) < least / 2:
+                break
             shifts, gains = record._steps(about, rho)
             new = record._at(record._times, record._stepped_gains(about, gains), about)
             new = new._at(new._best_times(about, shifts[0]), new.gains, about)
             gain = before - (before := new._squares(about, rho))
             if abs(gain) < least and record is self:
+                self._has_settled = True
                 break
-            record = new
+            record, new._has_settled = new, gain < least
             if gain < least:
                 break
         return record
@@ -146,6 +149,7 @@ class Train(Record):
     def _at(self, times: FloatArray, gains: FloatArray | None, about: Values) -> "Train":
         new = copy.copy(self)
         new._times, new._about, new._references = times, about, {}
+        new._has_settled = False
         new.gains = None if gains is None else np.ravel(gains)
         new._bind()
         rows = np.searchsorted(self.time, [times, self._compressed_at])
