@@ -1,6 +1,6 @@
 """How long a user waits at the command line: python -m benchmarks.waiting [OTHER_CHECKOUT]
 
-Each time is the least of five, on the clock. Another checkout is timed in turn with this one.
+Each time is the least of three, on the clock. Another checkout is timed in turn with this one.
 """
 
 import compileall
@@ -39,5 +39,5 @@ if __name__ == "__main__":
         }
         heading("Command", "This checkout (s)", *["The other (s)"] * (len(checkouts) - 1))
         for name, arguments in commands.items():
-            times = [[seconds(arguments, each) for each in checkouts] for _ in range(5)]
+            times = [[seconds(arguments, each) for each in checkouts] for _ in range(3)]
             row(name, *(f"{min(column):.2f}" for column in zip(*times, strict=True)))
