@@ -63,6 +63,13 @@ def test_their_errors_are_of_the_right_size():
         assert 0.5 < np.sqrt(np.mean(np.square(misses))) < 1.6, figure
 
 
+def test_a_long_record_gives_the_same_figures():
+    time, curve = np.linspace(0, 2999, 200_000), CURVES["slow recovery"]
+    scatter = 0.3 * np.random.default_rng(0).standard_normal(len(time))
+    (cycle,) = fitkit.figures(fitkit.Transient(time, curve(time) + scatter)).cycles
+    assert {name: getattr(cycle, name) for name in NAMES} == pytest.approx(exactly(curve), rel=0.01)
+
+
 def test_no_model_moves_them():
     record = measured(CURVES["slow recovery"])
     alone = fitkit.figures(record, thickness="2+-0.1 um").cycles

@@ -7,6 +7,7 @@ that two-phase regression fits best (Hudson, JASA 61, 1097, 1966).
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.data.exposures.phases import means
 
 # An onset is linear, or starts as √t as diffusion does, or with a foot, or at once.
 _POWERS = np.array([[1, 2, 3], [0.5, 1, 1.5], [2, 3, 4], [0, 0.5, 1]])
@@ -37,7 +38,7 @@ def refined(
     if abs(after[1] - signal[knee] + signal[knee - 1]) > _CLEAR * noise:
         low, high = time[knee], time[knee] + 0.99 * step
     length = before // _MOST_ROWS + 1
-    times, values = (_means(each[window] - each[knee], length) for each in (time, signal))
+    times, values = (means(each[window] - each[knee], length) for each in (time, signal))
     trials = np.linspace(low, high, _TRIALS) - time[knee]
     deviance = _deviances(times, values, trials) + _PLAINER[:, None]
     weights = np.exp((deviance.min() - deviance) / 2).sum(axis=0)
@@ -65,7 +66,3 @@ def _deviances(times: FloatArray, values: FloatArray, trials: FloatArray) -> Flo
     explained = np.sum(along * np.linalg.solve(gram, along[..., None])[..., 0], axis=-1)
     squares = np.maximum(values @ values - explained, 1e-12 * (values @ values) + 1e-300)
     return max(len(times) - 3 - _POWERS.shape[1], 1) * np.log(squares)
-
-
-def _means(values: FloatArray, length: int) -> FloatArray:
-    return values[: len(values) // length * length].reshape(-1, length).mean(axis=1)

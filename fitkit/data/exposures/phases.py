@@ -9,6 +9,7 @@ from scipy.optimize import isotonic_regression
 from fitkit.arrays import FloatArray
 
 _FEWEST_SMOOTHED, _ROWS_PER_TERM, _MOST_TERMS = 15, 5, 12
+_ENOUGH_ROWS, _ENOUGH_TO_HALF = 4000, 50  # means that stand for a long phase, and for its start
 _FOLLOWS = 2.0  # times the noise: a smooth curve that leaves more does not follow the signal
 _AROUND = 0.04  # of the change, on each side of a level, over which the slope is taken
 _MOST_CORRELATION = 0.9
@@ -58,7 +59,11 @@ def read_phase(elapsed: FloatArray, signal: FloatArray, noise: float, smooth: bo
         return raw
     edge = count // 10
     early, late = signal[:3].mean(), signal[-edge:].mean()
-    half = elapsed[min(np.sum(np.abs(signal - early) < np.abs(signal - late)), count - 1)]
+    to_half = min(int(np.sum(np.abs(signal - early) < np.abs(signal - late))), count - 1)
+    if (length := min(count // _ENOUGH_ROWS, to_half // _ENOUGH_TO_HALF)) > 1:
+        elapsed, signal = (means(each[count % length :], length) for each in (elapsed, signal))
+        count, to_half = len(signal), to_half // length
+    half = elapsed[min(to_half, count - 1)]
     place = np.log1p(np.sqrt(np.maximum(elapsed, 0) / max(half, np.ptp(elapsed) / count)))
     terms = min(count // _ROWS_PER_TERM, _MOST_TERMS)
     basis = np.linalg.qr(
@@ -77,3 +82,7 @@ def read_phase(elapsed: FloatArray, signal: FloatArray, noise: float, smooth: bo
     rho = np.clip(left[1:] @ left[:-1] / (left @ left + 1e-300), 0, _MOST_CORRELATION)
     errors = scatter * np.sqrt(np.sum(basis[:, :kept] ** 2, axis=1) * (1 + rho) / (1 - rho))
     return Phase(elapsed, values, np.minimum(errors, scatter))
+
+
+def means(values: FloatArray, length: int) -> FloatArray:
+    return values[: len(values) // length * length].reshape(-1, length).mean(axis=1)
