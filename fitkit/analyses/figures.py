@@ -1,14 +1,15 @@
 """`fitkit.figures`: response, times and calibration with no fit."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 from fitkit.analyses.encodable import for_the_screen
 from fitkit.analyses.observed import Observed, observe
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
+from fitkit.spec.calls import spelled_out
 from fitkit.spec.checking import make_spec
-from fitkit.spec.options import OBSERVING
+from fitkit.spec.options import OBSERVING, ObservingOptions
 from fitkit.spec.spec import Spec
 
 if TYPE_CHECKING:
@@ -46,12 +47,9 @@ class Figures(Observed):
         return self.summary()
 
 
-def figures(transient: Transient, **options: Any) -> Figures:
-    """The response, the times and any calibration, read off the data with no model.
-
-    The options are those of `fitkit.fit` that describe the record: `on`, `off`, `phase`, `period`,
-    `schedule`, `valve`, `concentration`, `thickness`, `window`, `exclude` and `loss`.
-    """
+@spelled_out
+def figures(transient: Transient, **options: Unpack[ObservingOptions]) -> Figures:
+    """The response, the times and any calibration, read off the data with no model."""
     if not isinstance(transient, Transient):
         raise InputError("This needs a Transient. Use fitkit.read(file).")
     return figures_of(make_spec(options, OBSERVING), transient)

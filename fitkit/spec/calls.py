@@ -71,8 +71,8 @@ def spelled_out(function: F) -> F:
     function.__signature__ = signature.replace(parameters=named)  # type: ignore[attr-defined]
     lines = [
         textwrap.fill(f"{each.name}: {OPTIONS[each.name].help}", 96, subsequent_indent="    ")
-        for each in named[2:]
-        if each.name in OPTIONS
+        for each in named[1:]
+        if each.name in OPTIONS and each.name != "model"
     ]
     function.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), "", *lines])
     return function

@@ -189,6 +189,22 @@ class BatchOptions(FitOptions, ReadOptions, total=False):
     pass
 
 
+class ObservingOptions(TypedDict, total=False):
+    """Those of a fit that describe the record, and need no model."""
+
+    on: Times
+    off: Times
+    phase: Phase
+    period: Quantity | None
+    schedule: FilePath | Sequence[Any] | None
+    valve: bool
+    concentration: Sequence[Quantity] | Quantity | None
+    thickness: Quantity | None
+    window: Range | None
+    exclude: Range | Sequence[Range] | None
+    loss: Loss
+
+
 def _declared(fields: type) -> dict[str, Option]:
     hints = fields.__annotations__
     return {
@@ -200,8 +216,7 @@ def _declared(fields: type) -> dict[str, Option]:
 _FITTING, READING = _declared(FitOptions), _declared(ReadOptions)
 # The most used come first in the help.
 FITTING = dict(sorted(_FITTING.items(), key=lambda item: item[0] in KeywordOptions.__annotations__))
-_OF_THE_RECORD = ("on", "off", "phase", "period", "schedule", "valve", "concentration", "thickness")
-OBSERVING = {name: FITTING[name] for name in (*_OF_THE_RECORD, "window", "exclude", "loss")}
+OBSERVING = {name: FITTING[name] for name in ObservingOptions.__annotations__}
 AUTO = "auto"
 MODEL_NAMES = f"{', '.join(MODELS)}, or your own FILE.py"
 MODEL = {
