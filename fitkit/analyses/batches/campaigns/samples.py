@@ -6,7 +6,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, Protocol
 
 from fitkit.data.tables.grid import text_cells
-from fitkit.data.tables.labels import split_label, words
+from fitkit.data.tables.labels import plain, split_label, words
 from fitkit.data.tables.source import load
 from fitkit.errors import InputError, concerning
 from fitkit.spec.options import FITTING
@@ -35,7 +35,7 @@ class Samples(Protocol):
 @concerning("samples")
 def read_samples(path: Path) -> Samples:
     source = load(path)
-    grid = [row for row in text_cells(source) if any(row)]
+    grid = [list(map(plain, row)) for row in text_cells(source) if any(row)]
     roles = [[_role(cell) for cell in row] for row in grid]
     first = next((place for place, row in enumerate(roles) if "file" in dict(row)), None)
     if first is None:
@@ -155,4 +155,4 @@ def _literal(text: str) -> str:
 
 
 def _parts(path: str) -> tuple[str, ...]:
-    return PurePosixPath(path.replace("\\", "/").casefold()).parts
+    return PurePosixPath(plain(path).replace("\\", "/").casefold()).parts
