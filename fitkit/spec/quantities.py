@@ -161,6 +161,12 @@ def check_names(keys: Iterable[str], quantities: Iterable[Quantity]) -> None:
             raise InputError(message, choices=names)
 
 
+def name_and_scope(key: str, label: str) -> tuple[str, str]:
+    """Of a record's own parameter, such as `on[2]`. The `label` is empty for a lone record."""
+    name, _, cycle = key.removesuffix("]").partition("[")
+    return name, ", ".join(filter(None, [label, cycle]))
+
+
 def asked_key(wishes: Collection[str], name: str, scope: str) -> str | None:
     """The key under which a wish names this parameter: with its scope, or else for all."""
     return next((key for key in (key_of(name, scope), name) if key in wishes), None)

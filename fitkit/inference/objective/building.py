@@ -9,7 +9,7 @@ from fitkit.models.definition import Definition
 from fitkit.models.seam import MOST_APART
 from fitkit.spec.concentrations import Level, largest_level
 from fitkit.spec.measurement import Measurement
-from fitkit.spec.quantities import asked_key
+from fitkit.spec.quantities import asked_key, name_and_scope
 from fitkit.spec.spec import Settings
 
 MOST_FREE_SWITCHES = 2  # With more found switches than this, they are local to their cycles.
@@ -44,8 +44,7 @@ def _record(
     found = data.found if len(data.found) > MOST_FREE_SWITCHES else []
     limits = {}
     for key in found:
-        name, _, cycle = key.removesuffix("]").partition("[")
-        scope = ", ".join(filter(None, [label, cycle]))
+        name, scope = name_and_scope(key, label)
         if not asked_key(settings.fix, name, scope):
             low, high = settings.bounds.get(
                 asked_key(settings.bounds, name, scope) or "", (None,) * 2

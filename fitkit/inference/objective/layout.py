@@ -25,6 +25,7 @@ from fitkit.spec.quantities import (
     from_scale,
     key_of,
     kinetic_quantities,
+    name_and_scope,
     shape_basis,
     to_scale,
 )
@@ -242,5 +243,4 @@ class Layout:
 
     def split(self, record: Record, local: str) -> tuple[str, str]:
         """The name and the scope of a record's parameter."""
-        name, _, cycle = local.removesuffix("]").partition("[")
-        return name, ", ".join(filter(None, [self._scope(record), cycle]))
+        return name_and_scope(local, self._scope(record))

@@ -37,7 +37,6 @@ class Local:
         self._factors = splu(scaled.tocsc()) if len(self._sizes) else None
         self._columns: Columns | None = gains[0] if gains else None
         now = gains[1] if gains else np.zeros(0)
-        self.count = len(self._sizes) + max(len(now) - 1, 0)
         self._coupling, self._inverse = np.zeros((len(self._sizes), 0)), np.zeros((0, 0))
         if self._columns is None:
             return

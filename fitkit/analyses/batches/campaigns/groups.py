@@ -1,6 +1,6 @@
 """Means over devices, and calibrations, for the curves that were measured alike."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -128,10 +128,10 @@ def _meaning(name: str, text: str) -> tuple[str, str]:
 
 
 def _common(rows: list[Row], ignoring: Sequence[str]) -> Sample:
-    def shared(name: str) -> Iterator[bool]:
-        return (name != "device" or row.sample.get(name) == rows[0].sample[name] for row in rows)
-
-    return {k: v for k, v in rows[0].sample.items() if k not in ignoring and all(shared(k))}
+    """The first row's sample, without its device unless all have the same."""
+    if len({row.sample.get("device") for row in rows}) > 1:
+        ignoring = [*ignoring, "device"]
+    return {name: text for name, text in rows[0].sample.items() if name not in ignoring}
 
 
 def _split(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
