@@ -7,8 +7,8 @@ from fitkit.analyses.encodable import for_the_screen
 from fitkit.analyses.observed import Observed, observe
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
-from fitkit.spec.calls import spelled_out
 from fitkit.spec.checking import make_spec
+from fitkit.spec.forms.calls import spelled_out
 from fitkit.spec.options import OBSERVING, ObservingOptions
 from fitkit.spec.spec import Spec
 

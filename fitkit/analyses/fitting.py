@@ -15,14 +15,14 @@ from fitkit.inference.numerics import numerics
 from fitkit.models.definition import Definition
 from fitkit.models.seam import Recovery
 from fitkit.progress import Progress, reporting
-from fitkit.spec.calls import python_call, spelled_out
 from fitkit.spec.checking import make_sampling, make_spec
+from fitkit.spec.forms.calls import python_call, spelled_out
+from fitkit.spec.forms.study_file import read_study
 from fitkit.spec.mistakes import Mistakes
 from fitkit.spec.options import FITTING, SERIES, FitOptions, KeywordOptions, Noise
 from fitkit.spec.parsing import Times
 from fitkit.spec.planning import plan
 from fitkit.spec.spec import Spec
-from fitkit.spec.study_file import read_study
 from fitkit.units import Quantity
 
 

@@ -25,8 +25,8 @@ from fitkit.inference.optimise.solving import solve
 from fitkit.inference.profile.intervals import profile_intervals
 from fitkit.progress import counted
 from fitkit.results.findings import Findings, with_repeat
-from fitkit.spec.calls import python_call
 from fitkit.spec.checking import only, skipped_models
+from fitkit.spec.forms.calls import python_call
 from fitkit.spec.options import FITTING
 from fitkit.spec.planning import measured, plan
 from fitkit.spec.spec import RecordSpec, Spec

@@ -1,8 +1,5 @@
 """Where a result goes: the screen, standard output as JSON, or a report folder."""
 
-import os
-import shlex
-import subprocess
 import sys
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from fitkit.spec.forms.command_line import command_text, flags
 from fitkit.spec.options import OPTIONS, Option, flag
 
 if TYPE_CHECKING:
@@ -48,8 +46,6 @@ def deliver(work: Callable[..., "Result"], context: typer.Context, options: dict
 
 def _instead(arguments: list[str], options: dict[str, Any]) -> list[str]:
     """With these options in the place of any that were typed, and with no folder to replace."""
-    from fitkit.spec.calls import flags
-
     kept, words = [], iter(arguments)
     for word in words:
         name, joined, _ = word.removeprefix("--").partition("=")
@@ -62,7 +58,6 @@ def _instead(arguments: list[str], options: dict[str, Any]) -> list[str]:
 
 def _command(arguments: list[str], result: "Result") -> str:
     """What was typed, with the seed that makes it repeat."""
-    words = ["fitkit", *arguments]
-    if result.posterior and not any(word.startswith("--seed") for word in words):
-        words += ["--seed", str(result.posterior.seed)]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    if result.posterior and not any(word.startswith("--seed") for word in arguments):
+        arguments = [*arguments, "--seed", str(result.posterior.seed)]
+    return command_text(arguments)

@@ -12,7 +12,7 @@ from fitkit.models.registry import MODELS
 from fitkit.results.grading import Grade, Verdict
 from fitkit.results.method import Method
 from fitkit.results.posterior import Posterior
-from fitkit.spec.calls import flags
+from fitkit.spec.forms.command_line import flags
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Settings
 

@@ -13,8 +13,8 @@ from fitkit.models.definition import Definition
 from fitkit.models.registry import MODELS, find_model
 from fitkit.models.terms import FILM
 from fitkit.spec import parsing
-from fitkit.spec.calls import plain_options
 from fitkit.spec.concentrations import Level
+from fitkit.spec.forms.calls import plain_options
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.mistakes import Mistakes, check_known
 from fitkit.spec.options import AUTO, OPTIONS, READING, SAMPLING

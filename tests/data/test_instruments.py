@@ -6,7 +6,7 @@ import io
 import pytest
 
 import fitkit
-from fitkit.data.reader import channels
+from fitkit.data.channels import channels
 from tests.data.texts import codes, lines, read
 
 

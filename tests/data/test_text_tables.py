@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from fitkit.data.reader import channels
+from fitkit.data.channels import channels
 from fitkit.errors import InputError
 from tests.data.texts import codes, lines, read
 

@@ -6,7 +6,7 @@ import io
 import xlsxwriter
 
 import fitkit
-from fitkit.data.reader import channels
+from fitkit.data.channels import channels
 
 
 def read(text, **options):

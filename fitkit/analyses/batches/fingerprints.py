@@ -15,7 +15,7 @@ from fitkit.files import file_hash
 from fitkit.models.custom import Custom
 from fitkit.models.definition import Definition
 from fitkit.models.linear import Linear
-from fitkit.spec.calls import plain
+from fitkit.spec.forms.calls import plain
 
 
 def digest(*items: Any) -> str:

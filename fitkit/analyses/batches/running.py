@@ -31,7 +31,7 @@ from fitkit.models.definition import Definition
 from fitkit.progress import Progress, reporting
 from fitkit.report.content.table import Table
 from fitkit.report.spreadsheets import table_csv
-from fitkit.spec.calls import spelled_out
+from fitkit.spec.forms.calls import spelled_out
 from fitkit.spec.options import BatchOptions
 from fitkit.spec.parsing import count
 

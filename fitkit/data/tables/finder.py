@@ -48,29 +48,13 @@ def find_table(
         # Excel allows no colon in a sheet's name.
         both = re.fullmatch(r"(.+):(\d+)", str(sheet))
         sheet, number = both.groups() if both else (sheet, None)
-        tables = workbook_tables(source, sheet)
-    else:
-        tables = text_tables(source, decimal)
-    if not tables:
+    selectors, minor = table_selectors(source, sheet, decimal)
+    if not selectors:
         where = f"Sheet '{sheet}' of {source.name}" if sheet and not number else source.name
         raise InputError(
             f"{where} holds no rows of numbers. Check that it is the measurement, with a column "
             "for the time and one for the signal."
         )
-    by_sheet: dict[str, list[Table]] = {}
-    for table in tables:
-        by_sheet.setdefault(table.sheet, []).append(table)
-    minor: list[Table] = []
-    for name, group in by_sheet.items():
-        main = _without_settings(group)
-        short = [table for table in group if table not in main and _is_record(table, main)]
-        by_sheet[name] = main + short
-        minor += short
-    selectors = {
-        table: ":".join(filter(None, [name, str(n) if len(group) > 1 or not name else ""]))
-        for name, group in by_sheet.items()
-        for n, table in enumerate(group, 1)
-    }
     choices = list(selectors)
     if number is not None:
         if not str(number).isdecimal() or not 1 <= int(number) <= len(choices):
@@ -105,6 +89,28 @@ def find_table(
         message = f"{source.name} has other tables, which were not read. {_listing(others)}"
         chosen.notices.append(Notice("other_tables", message))
     return chosen
+
+
+def table_selectors(
+    source: Source, sheet: str | int | None, decimal: str | None
+) -> tuple[dict[Table, str], list[Table]]:
+    """What selects each table of `source`, or of a workbook's `sheet`, and those that are minor."""
+    tables = workbook_tables(source, sheet) if is_workbook(source) else text_tables(source, decimal)
+    by_sheet: dict[str, list[Table]] = {}
+    for table in tables:
+        by_sheet.setdefault(table.sheet, []).append(table)
+    minor: list[Table] = []
+    for name, group in by_sheet.items():
+        main = _without_settings(group)
+        short = [table for table in group if table not in main and _is_record(table, main)]
+        by_sheet[name] = main + short
+        minor += short
+    selectors = {
+        table: ":".join(filter(None, [name, str(n) if len(group) > 1 or not name else ""]))
+        for name, group in by_sheet.items()
+        for n, table in enumerate(group, 1)
+    }
+    return selectors, minor
 
 
 def _is_plain(table: Table) -> bool:

@@ -10,14 +10,15 @@ from fitkit.analyses.batches.outcomes import Channels, Failure, Fitted, Outcome,
 from fitkit.analyses.batches.recipe import Recipe
 from fitkit.analyses.pipeline import analyse
 from fitkit.analyses.result import Result
+from fitkit.data.channels import channels
 from fitkit.data.choices import Selector
-from fitkit.data.reader import channels, read
+from fitkit.data.reader import read
 from fitkit.data.transient import Transient
 from fitkit.errors import FitError, InputError
 from fitkit.progress import reporting
 from fitkit.results.findings import with_repeat
-from fitkit.spec.calls import python_call
 from fitkit.spec.checking import only
+from fitkit.spec.forms.calls import python_call
 from fitkit.spec.options import FITTING, READING
 
 

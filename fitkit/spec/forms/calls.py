@@ -47,18 +47,6 @@ def python_call(function: str, data: str, options: Mapping[str, Any]) -> str:
     return f"fitkit.{function}({', '.join([data, *given])})"
 
 
-def flags(options: Mapping[str, Any]) -> list[str]:
-    """As words of a command, for options that are switches, words or lists of numbers."""
-    words = []
-    for name, value in options.items():
-        words.append(f"--{name}")
-        if isinstance(value, list):
-            words.append(",".join(map(repr, value)))
-        elif value is not True:
-            words.append(str(value))
-    return words
-
-
 def spelled_out(function: F) -> F:
     """Show each keyword of `**options: Unpack[...]` to `help`, notebooks and `inspect` too."""
     signature = inspect.signature(function)
