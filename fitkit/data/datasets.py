@@ -20,16 +20,23 @@ class Dataset:
     path: Path
 
 
-def load_dataset(name: str) -> Dataset:
-    """A dataset by name, such as optical-cycle or psi-protein. A wrong name lists them all."""
+def catalogue() -> dict[str, Any]:
+    return tomllib.loads((_folder() / "index.toml").read_text(encoding="utf-8"))
+
+
+def _folder() -> Path:
     package = Path(__file__).parents[1]
     # A wheel carries the folder inside the package; a checkout has it beside.
-    folder = (
+    return (
         package / "_datasets" if (package / "_datasets").is_dir() else package.parent / "datasets"
     )
-    index = tomllib.loads((folder / "index.toml").read_text(encoding="utf-8"))
+
+
+def load_dataset(name: str) -> Dataset:
+    """A dataset by name, such as optical-cycle or psi-protein. A wrong name lists them all."""
+    index = catalogue()
     check_choice("dataset", name, index)
-    path, entry = folder / f"{name}.csv", index[name]
+    path, entry = _folder() / f"{name}.csv", index[name]
     transient = read(path)
     transient.description = f"{entry['about']}; {transient.description}"
     return Dataset(transient, entry["options"], entry.get("truth", {}), path)

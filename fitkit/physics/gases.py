@@ -75,6 +75,7 @@ def _key(name: str) -> str:
 
 
 _BY_NAME = {_key(name): gas for gas in _GASES for name in gas.names.split()}
+GAS_NAMES = sorted(gas.names.split()[0] for gas in _GASES)
 
 
 def molar_mass(gas: Quantity) -> float:

@@ -9,11 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fitkit.data.choices import FilePath
-from fitkit.data.spectra.fourier import Transform
-from fitkit.data.spectra.fringes import Fringes
 from fitkit.data.spectra.measures.base import Measure
 from fitkit.data.spectra.measures.simple import ValueAt
-from fitkit.data.spectra.measures.thickness import OpticalThickness
+from fitkit.data.spectra.measures.thickness import OpticalThickness, Shown
 from fitkit.data.spectra.spectrum import Spectrum
 from fitkit.data.spectra.thin_film import ThinFilm
 from fitkit.data.tables.labels import join_label
@@ -52,9 +50,11 @@ def _draw(shown: list[tuple[Spectrum, float]], measure: Measure, transient: Tran
     figure = Figure(figsize=(7, 0.4 + 2.5 * count), layout="constrained")
     panels = figure.subplots(count, 1, squeeze=False)[:, 0]
     figure.suptitle(transient.source + (" (simulated)" if transient.simulated else ""))
-    _draw_spectra(panels[0], shown, measure)
+    transforms = []
     if isinstance(measure, OpticalThickness):
-        _draw_transforms(panels[1], shown, measure)
+        transforms = list(measure.transforms([spectrum for spectrum, _ in shown]))
+        _draw_transforms(panels[1], transforms)
+    _draw_spectra(panels[0], shown, measure, transforms)
     if len(transient) > 1:
         panels[-1].plot(transient.time, transient.signal, ".", color="0.2", markersize=4)
         panels[-1].set(xlabel="Time (s)", ylabel=join_label(transient.name, transient.unit))
@@ -62,7 +62,9 @@ def _draw(shown: list[tuple[Spectrum, float]], measure: Measure, transient: Tran
     return figure
 
 
-def _draw_spectra(axes: Axes, shown: list[tuple[Spectrum, float]], measure: Measure) -> None:
+def _draw_spectra(
+    axes: Axes, shown: list[tuple[Spectrum, float]], measure: Measure, transforms: list[Shown]
+) -> None:
     lines = []
     for (spectrum, value), colour in zip(shown, _COLOURS, strict=False):
         lines += axes.plot(spectrum.wavelength, spectrum.values, color=colour, linewidth=0.8)
@@ -84,7 +86,7 @@ def _draw_spectra(axes: Axes, shown: list[tuple[Spectrum, float]], measure: Meas
     names = [
         f"{when}: {s.name[-35:]}" for when, (s, _) in zip(("first", "last"), shown, strict=False)
     ]
-    fits = [each.basis for each in _fringes(shown, measure) if isinstance(each.basis, ThinFilm)]
+    fits = [t.fringes.basis for t in transforms if isinstance(t.fringes.basis, ThinFilm)]
     for fit in fits:
         (dashed,) = axes.plot(fit.wavelength, fit.curve, "--", color="0.1", linewidth=0.8)
     if fits:
@@ -100,24 +102,10 @@ def _draw_spectra(axes: Axes, shown: list[tuple[Spectrum, float]], measure: Meas
     )
 
 
-def _fringes(shown: list[tuple[Spectrum, float]], measure: Measure) -> list[Fringes]:
-    if not isinstance(measure, OpticalThickness):
-        return []
-    return [each for each in (measure.first, measure.latest) if each][: len(shown)]
-
-
-def _draw_transforms(
-    axes: Axes, shown: list[tuple[Spectrum, float]], measure: OpticalThickness
-) -> None:
-    assert measure.span
-    chosen = _fringes(shown, measure)
-    for (spectrum, _), fringes, colour in zip(shown, chosen, _COLOURS, strict=False):
-        found, value = Transform(spectrum.within(*measure.span)), fringes.thickness
-        near = found.thickness < max(3 * max(f.thickness for f in chosen), 12 * found.resolution)
-        axes.plot(found.thickness[near], found.amplitude[near], color=colour, linewidth=1)
-        height = np.interp(value, found.thickness, found.amplitude)
-        method = "thin-film fit" if isinstance(fringes.basis, ThinFilm) else "chosen peak"
-        axes.plot(value, height, "v", color=colour, label=f"{method}: {value:.1f} nm")
+def _draw_transforms(axes: Axes, transforms: list[Shown]) -> None:
+    for each, colour in zip(transforms, _COLOURS, strict=False):
+        axes.plot(each.thickness, each.amplitude, color=colour, linewidth=1)
+        axes.plot(each.fringes.thickness, each.height, "v", color=colour, label=each.label)
     axes.set(xlabel="Optical thickness 2nL (nm)", ylabel="Fringe amplitude")
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -52,64 +52,84 @@ def eot(
     spectrum. `figure` is a PNG, SVG or PDF file in which to show what was measured. The rest is as
     in `fitkit.read`.
     """
-    method = choose_measure(measure, range, eot_range)
-    dialect = Dialect(time_unit, day_first, mark_named(decimal))
-    choices = Choices(
-        times, interval, signal, sheet, dialect, dark is not None or reference is not None
-    )
-    if is_folder(source):
-        # These files may lie among the spectra.
-        companions = [dark, reference, figure, times]
-        excluded = [as_path(path) for path in companions if isinstance(path, str | os.PathLike)]
-        series: Series = FolderSeries(as_path(source), excluded, choices)
-    else:
-        series = FileSeries(source, choices)
-    floor, lamp = (
-        None if path is None else _usable(read_one_spectrum(series.read_file(path)))
-        for path in (dark, reference)
-    )
-
-    # Following a peak needs the order of time; only two spectra are kept, for the figure.
-    order = np.argsort(series.times.seconds, kind="stable")
-    if len(order) == 1 and isinstance(method, PhaseShift):
-        raise InputError(
-            f"{series.name} holds one spectrum, and --measure phase gives the shift between "
-            "spectra. Give a series, or use --measure eot.",
-            option="measure",
-        )
-    values = np.full(len(order), np.nan)
-    shown: list[tuple[Spectrum, float]] = []
-    failures: dict[str, list[str]] = defaultdict(list)
-    for place in order.tolist():
-        try:
-            spectrum = _usable(_usable(series.spectrum(place)).corrected(floor, lamp))
-            values[place] = method(spectrum)
-            shown[1:] = [(spectrum, values[place])]
-        except UnusableSpectrum as failure:
-            # Only the text, since the traceback would hold on to the file's content.
-            failures[failure.code].append(str(failure))
-    measured = np.isfinite(values)
-    if measured.sum() < len(values) / 2:
-        raise _too_few(failures, method, series.name, len(values))
-
-    transient = Transient(
-        series.times.seconds[measured],
-        values[measured],
-        name=method.name,
-        unit=method.unit,
-        source=series.name,
-        sha256=series.sha256,
-        description=_description(
-            method, series, int(measured.sum()), shown[0][0].origin, floor, lamp
-        ),
-        simulated=series.simulated,
-        warnings=[*series.notices, *_summaries(failures, method, len(values))],
-    )
+    reduction = Reduction(source, dict(locals()))
+    transient = reduction.transient()
     if figure is not None:
         from fitkit.data.spectra.figure import save_figure
 
-        save_figure(figure, shown, method, transient)
+        save_figure(figure, reduction.shown, reduction.method, transient)
     return transient
+
+
+class Reduction:
+    """A series with the `options` of `eot`. Only what there is to show of it is kept in memory.
+
+    `shown` has the first and the last spectrum that gave a value, each with that, and `first` is
+    the first spectrum, whether it gave one or not.
+    """
+
+    def __init__(self, source: FilePath, options: Mapping[str, Any]) -> None:
+        given = options.get
+        self.method = choose_measure(given("measure"), given("range"), given("eot_range"))
+        dialect = Dialect(given("time_unit"), given("day_first"), mark_named(given("decimal")))
+        calibration = given("dark"), given("reference")
+        choices = Choices(
+            given("times"),
+            given("interval"),
+            given("signal"),
+            given("sheet"),
+            dialect,
+            any(path is not None for path in calibration),
+        )
+        if is_folder(source):
+            # These files may lie among the spectra.
+            companions = [*calibration, given("figure"), given("times")]
+            excluded = [as_path(path) for path in companions if isinstance(path, str | os.PathLike)]
+            self._series: Series = FolderSeries(as_path(source), excluded, choices)
+        else:
+            self._series = FileSeries(source, choices)
+        self._floor, self._lamp = (
+            None if path is None else _usable(read_one_spectrum(self._series.read_file(path)))
+            for path in calibration
+        )
+        self.shown: list[tuple[Spectrum, float]] = []
+        self.first: Spectrum | None = None
+
+    def transient(self) -> Transient:
+        series, method, floor, lamp = self._series, self.method, self._floor, self._lamp
+        order = np.argsort(series.times.seconds, kind="stable")  # to follow a peak
+        if len(order) == 1 and isinstance(method, PhaseShift):
+            raise InputError(
+                f"{series.name} holds one spectrum, and --measure phase gives the shift between "
+                "spectra. Give a series, or use --measure eot.",
+                option="measure",
+            )
+        values = np.full(len(order), np.nan)
+        failures: dict[str, list[str]] = defaultdict(list)
+        for place in order.tolist():
+            try:
+                spectrum = _usable(_usable(series.spectrum(place)).corrected(floor, lamp))
+                self.first = self.first or spectrum
+                values[place] = method(spectrum)
+                self.shown[1:] = [(spectrum, values[place])]
+            except UnusableSpectrum as failure:
+                # Only the text, since the traceback would hold on to the file's content.
+                failures[failure.code].append(str(failure))
+        measured = np.isfinite(values)
+        if measured.sum() < len(values) / 2:
+            raise _too_few(failures, method, series.name, len(values))
+        origin = self.shown[0][0].origin
+        return Transient(
+            series.times.seconds[measured],
+            values[measured],
+            name=method.name,
+            unit=method.unit,
+            source=series.name,
+            sha256=series.sha256,
+            description=_description(method, series, int(measured.sum()), origin, floor, lamp),
+            simulated=series.simulated,
+            warnings=[*series.notices, *_summaries(failures, method, len(values))],
+        )
 
 
 def _usable(spectrum: Spectrum) -> Spectrum:

@@ -22,6 +22,7 @@ from fitkit.report.figures.chart import (
     point_style,
 )
 from fitkit.report.figures.scales import shortened, time_axis, time_unit, value_axis
+from fitkit.report.figures.thinning import bin_starts, extreme_rows
 from fitkit.results.findings import Curve, Findings, RecordFit
 
 MOST_POINTS, BINS, RESIDUAL_BINS = 2000, 800, 200
@@ -139,7 +140,7 @@ def _at(curve: Curve, time: FloatArray) -> FloatArray:
 
 def _binned(x: FloatArray, y: FloatArray, bins: int) -> tuple[FloatArray, FloatArray, np.ndarray]:
     """The means in equal intervals, and the first row of each."""
-    starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], bins, endpoint=False)))
+    starts = bin_starts(x, bins)
     counts = np.diff(starts, append=len(x))
     return np.add.reduceat(x, starts) / counts, np.add.reduceat(y, starts) / counts, starts
 
@@ -187,9 +188,7 @@ def _thinned(curve: Curve) -> Curve:
     length = 2 * len(curve.time) // _MOST_CURVE_POINTS
     if length < 3:
         return curve
-    blocks = curve.value[: len(curve.time) // length * length].reshape(-1, length)
-    kept = np.arange(len(blocks)) * length + np.array([blocks.argmin(1), blocks.argmax(1)])
-    rows = np.unique(np.r_[0, kept.ravel(), len(curve.time) - 1])
+    rows = extreme_rows(curve.value, np.arange(0, len(curve.time), length))
     return Curve(*(column[rows] for column in vars(curve).values()))
 
 

@@ -23,14 +23,14 @@ class Document:
 
 
 def full_report(result: Findings, tables: list[Table], charts: list[Chart]) -> Document:
-    blocks = [*_opening(result), _heading("Parameters"), _table(tables[0], 1)]
+    blocks = [*_opening(result), _heading("Parameters"), table_block(tables[0], 1)]
     sections = {chart.title for chart in charts}
     for title, group in groupby(enumerate(charts, start=1), lambda pair: pair[1].title):
-        blocks += [_heading(title), *(_figure(chart, number) for number, chart in group)]
+        blocks += [_heading(title), *(figure_block(chart, number) for number, chart in group)]
         for table in tables[1:]:
             home = "Models" if table.name == "comparison" else "Cycles"
             if title == (home if home in sections else "Fit"):
-                blocks.append(_table(table, 1 + sum(b["kind"] == "table" for b in blocks)))
+                blocks.append(table_block(table, 1 + sum(b["kind"] == "table" for b in blocks)))
     paragraphs = methods(result)
     entries = [(name, plain(text), code) for name, text, code in provenance(result)]
     blocks += [
@@ -44,7 +44,12 @@ def full_report(result: Findings, tables: list[Table], charts: list[Chart]) -> D
 
 
 def short_report(result: Findings, tables: list[Table], fit: Chart) -> Document:
-    blocks = [*_opening(result), _table(tables[0]), _figure(fit), *map(_table, tables[1:])]
+    blocks = [
+        *_opening(result),
+        table_block(tables[0]),
+        figure_block(fit),
+        *map(table_block, tables[1:]),
+    ]
     return _document(result, blocks)
 
 
@@ -75,7 +80,7 @@ def _heading(title: str) -> Block:
     return {"kind": "heading", "text": title}
 
 
-def _table(table: Table, number: int = 0) -> Block:
+def table_block(table: Table, number: int = 0) -> Block:
     return {
         "kind": "table",
         "label": f"Table {number}." if number else "",
@@ -87,7 +92,7 @@ def _table(table: Table, number: int = 0) -> Block:
     }
 
 
-def _figure(chart: Chart, number: int = 0) -> Block:
+def figure_block(chart: Chart, number: int = 0) -> Block:
     return {
         "kind": "figure",
         "label": f"Figure {number}." if number else "",

@@ -7,7 +7,7 @@ import jinja2
 
 from fitkit.report.formats.document import Document
 
-_TEMPLATES = jinja2.Environment(
+TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("fitkit.report.formats"),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
@@ -19,5 +19,5 @@ _TEMPLATES = jinja2.Environment(
 def html(document: Document, pictures: Mapping[str, bytes], *, whole_page: bool) -> str:
     """`pictures` has the SVG of each figure, by name."""
     encoded = {name: base64.b64encode(svg).decode() for name, svg in pictures.items()}
-    template = _TEMPLATES.get_template("page.html" if whole_page else "content.html")
+    template = TEMPLATES.get_template("page.html" if whole_page else "content.html")
     return template.render(document=document, pictures=encoded)

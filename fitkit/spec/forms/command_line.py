@@ -42,7 +42,7 @@ def as_typed(name: str, value: Any, comma: str = ",") -> list[str]:
 
 def flags(options: Mapping[str, Any]) -> list[str]:
     """As words of a command."""
-    words = []
+    words: list[str] = []
     for name, value in options.items():
         flag, _, opposite = flag_of(name, OPTIONS[name]).partition("/")
         if isinstance(value, bool):

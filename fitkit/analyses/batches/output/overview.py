@@ -17,6 +17,9 @@ from fitkit.analyses.batches.recipe import Recipe
 from fitkit.report.content.markup import printable, typeset
 from fitkit.report.content.numbers import exact, marked_unit, number, with_unit
 from fitkit.report.content.table import Table
+from fitkit.report.figures.chart import Chart
+from fitkit.report.figures.scales import shortened
+from fitkit.report.figures.series import calibration_curve
 
 _MOST_PLOTS = 9
 _CHOSEN = "the simplest physical model that each curve supports"
@@ -52,13 +55,7 @@ def overview_page(rows: list[Row], campaign: list[Table], recipe: Recipe, notes:
     )
 
 
-def _calibration_plots(rows: list[Row]) -> list[str]:
-    """As SVG in base 64."""
-    from fitkit.report.figures.chart import Chart
-    from fitkit.report.figures.export import chart_svg
-    from fitkit.report.figures.scales import shortened
-    from fitkit.report.figures.series import calibration_curve
-
+def calibration_chart(rows: list[Row]) -> Chart:
     panels = [
         replace(
             calibration_curve(each.calibration, each.cycles, each.signal_unit, each.unit),
@@ -66,8 +63,16 @@ def _calibration_plots(rows: list[Row]) -> list[str]:
         )
         for each in [series for devices in series_of(rows) for series in devices][:_MOST_PLOTS]
     ]
-    chart, simulated = Chart("calibration", "", "", panels), bool(headline.simulated_label(rows))
-    return [base64.b64encode(chart_svg(chart, simulated)).decode()] if panels else []
+    caption = "The responses against the concentration, with each calibration curve."
+    return Chart("calibration", "Calibration", caption, panels)
+
+
+def _calibration_plots(rows: list[Row]) -> list[str]:
+    """As SVG in base 64."""
+    from fitkit.report.figures.export import chart_svg
+
+    chart, simulated = calibration_chart(rows), bool(headline.simulated_label(rows))
+    return [base64.b64encode(chart_svg(chart, simulated)).decode()] if chart.panels else []
 
 
 def _typed(value: object) -> str:

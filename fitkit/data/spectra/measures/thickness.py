@@ -1,5 +1,11 @@
 """The effective optical thickness of each spectrum."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
 from fitkit.data.spectra.fourier import Peak, Transform
 from fitkit.data.spectra.fringes import Fringes, NoFringes, find_fringes
 from fitkit.data.spectra.measures.base import Measure
@@ -11,6 +17,20 @@ _USUAL_SPAN = (500.0, 1000.0)
 _NARROWEST_USUAL = 200  # nm; with less of the usual span than this, the whole spectrum is used
 _CLEAR_OF_LAMP = 6.5  # fringes; a parabola leaves enough of a lamp to pull a peak with fewer
 _AGREEMENT = 0.1  # of the optical thickness; past this, the fit with more fringes is believed
+
+
+class Shown(NamedTuple):
+    """A Fourier transform, and its `height` at the `fringes` that were chosen."""
+
+    thickness: FloatArray
+    amplitude: FloatArray
+    fringes: Fringes
+    height: float
+
+    @property
+    def label(self) -> str:
+        method = "thin-film fit" if isinstance(self.fringes.basis, ThinFilm) else "chosen peak"
+        return f"{method}: {self.fringes.thickness:.1f} nm"
 
 
 class OpticalThickness(Measure):
@@ -29,6 +49,18 @@ class OpticalThickness(Measure):
     def description(self) -> str:
         methods = " or ".join(method or "by the Fourier peak" for method in self._methods)
         return super().description + (f", {methods}" if any(self._methods) else "")
+
+    def transforms(self, spectra: list[Spectrum]) -> Iterator[Shown]:
+        """Of the first and the last spectrum that were measured, as far out as there is to see."""
+        chosen = [each for each in (self.first, self.latest) if each][: len(spectra)]
+        for spectrum, fringes in zip(spectra, chosen, strict=False):
+            assert self.span
+            found, value = Transform(spectrum.within(*self.span)), fringes.thickness
+            near = found.thickness < max(
+                3 * max(f.thickness for f in chosen), 12 * found.resolution
+            )
+            height = float(np.interp(value, found.thickness, found.amplitude))
+            yield Shown(found.thickness[near], found.amplitude[near], fringes, height)
 
     def _default_span(self, spectrum: Spectrum) -> Span:
         whole = spectrum.quiet_span()
