@@ -40,6 +40,11 @@ def reporting(progress: Progress) -> Iterator[None]:
         yield
 
 
+def current_callback() -> Callback | None:
+    """The callback that is being reported to, for a call that takes its own `progress`."""
+    return current.callback if (current := _listener.get()) else None
+
+
 def advance(stage: str, done: int, total: int) -> None:
     if listener := _listener.get():
         listener.last, listener.told_at = (stage, done, total), time.monotonic()

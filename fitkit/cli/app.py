@@ -18,6 +18,7 @@ from fitkit.cli.eot import eot
 from fitkit.cli.figures import figures
 from fitkit.cli.film import film
 from fitkit.cli.fit import compare, fit, study
+from fitkit.cli.page import page
 from fitkit.cli.report import report
 from fitkit.cli.simulate import simulate
 from fitkit.errors import FitError, InputError
@@ -48,12 +49,14 @@ def overview(
 
     \b
     Start with:
+      fitkit app
       fitkit demo
       fitkit fit run.csv --thickness 5um --out report
     """
 
 
 _MODELS = "\b\nModels:\n" + "\n".join(f"  {n:18}{m.description}" for n, m in MODELS.items())
+app.command("app")(page)
 app.command(epilog=_MODELS)(fit)
 app.command(epilog=_MODELS)(compare)
 for command in (figures, study, batch, report, simulate, demo, convert, eot, film):

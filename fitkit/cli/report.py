@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from fitkit.errors import InputError
-
 
 def report(
     file: Annotated[Path, typer.Argument(help="The result.json that a fit wrote, or its folder.")],
@@ -26,16 +24,10 @@ def report(
       fitkit report run3/result.json --out paper/run3 --overwrite
     """
     from fitkit.report.writer import write_report
-    from fitkit.results.file import damaged, read_result
+    from fitkit.results.file import read_result, reporting_on
 
     path = file / "result.json" if file.is_dir() else file
     result = read_result(path, strict=True)
-    try:
+    with reporting_on(path):
         page = write_report(result, out or path.parent, overwrite=overwrite)
-    except InputError:
-        raise
-    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-        # No check can foresee every edit that leaves a file well formed but senseless.
-        cause = f"no report can be made of its numbers ({type(error).__name__}: {error})"
-        raise damaged(path, cause) from error
     print(f"Wrote {page}")

@@ -3,6 +3,8 @@
 import dataclasses
 import json
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from itertools import chain
 from pathlib import Path
@@ -46,6 +48,18 @@ def read_result(path: Path, strict: bool = False) -> Findings:
 
 def damaged(path: Path, problem: str) -> InputError:
     return InputError(f"{path} is damaged: {problem}. Restore a copy, or run the fit again.")
+
+
+@contextmanager
+def reporting_on(path: Path) -> Iterator[None]:
+    """No check can foresee every edit that leaves a file well formed but senseless."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        cause = f"no report can be made of its numbers ({type(error).__name__}: {error})"
+        raise damaged(path, cause) from error
 
 
 def _plain(item: Any) -> Any:

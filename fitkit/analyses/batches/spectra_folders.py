@@ -30,6 +30,14 @@ def are_spectra(files: list[Path], recipe: Recipe) -> bool:
     return False
 
 
+def holds_spectra(path: Path) -> bool:
+    """Whether this one file has several spectra in it."""
+    with suppress(InputError):
+        file = read_spectra(load(path), None, None, None)
+        return len(file.spectra) >= _FEWEST_SPECTRA and _has_wavelengths(file)
+    return False
+
+
 def _has_wavelengths(file: SpectraFile) -> bool:
     """Any two columns can be read as a spectrum; a transient must not be."""
     if has_time(file.table):

@@ -83,6 +83,7 @@ def _heading(title: str) -> Block:
 def table_block(table: Table, number: int = 0) -> Block:
     return {
         "kind": "table",
+        "name": table.name,
         "label": f"Table {number}." if number else "",
         "caption": _text(table.caption),
         "header": list(map(_text, table.header)),

@@ -19,7 +19,7 @@ class Measure(ABC):
     alternatives = "--measure eot for fringes, or a wavelength such as --measure 650nm"
 
     def __init__(self, span: Span | None) -> None:
-        self._asked = span
+        self.asked = span
         self.span: Span | None = None
         # What is doubtful about values that were kept, by the code of its notice.
         self.doubts: dict[str, list[str]] = defaultdict(list)
@@ -54,7 +54,7 @@ class Measure(ABC):
         return f"{self.name} over {low:.0f} to {high:.0f} nm"
 
     def _first_span(self, spectrum: Spectrum) -> Span:
-        part = spectrum.within(*(self._asked or self._default_span(spectrum)))
+        part = spectrum.within(*(self.asked or self._default_span(spectrum)))
         if len(part.values) < MIN_POINTS:
             raise UnusableSpectrum(
                 "incomplete_spectrum",

@@ -1,0 +1,104 @@
+"""An analysis that was asked for on the page, as the library takes it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fitkit.app.fields import DECLARED, OF_A_CAMPAIGN, OF_A_POSTERIOR, OF_A_SHARED_FIT
+from fitkit.app.form import PLACE, SAMPLE, Form, Texts, values
+from fitkit.errors import InputError
+from fitkit.spec.checking import COMPARED, only
+from fitkit.spec.options import FITTING, READING, with_input_column
+
+_OF_A_FIT = ["file", *READING, *FITTING]
+
+
+@dataclass(frozen=True)
+class Order:
+    """A fit or, of one curve, a comparison; either may be `sampled`."""
+
+    form: Form
+    compare: bool = False
+    sampled: bool = False
+
+    @property
+    def curves(self) -> list[Texts]:
+        """All that holds for each of those that are fitted."""
+        form = self.form
+        return [form.visible] if form.mode == "one" else [form.of(curve) for curve in form.curves]
+
+    def is_same_fit(self, form: Form) -> bool:
+        """Whether `form` still asks for this fit, whatever it says of sampling."""
+        mine = replace(self, sampled=False)
+        return (form.drop, form.mode) == (self.form.drop, self.form.mode) and (
+            mine._texts() == replace(mine, form=form)._texts()
+        )
+
+    def with_options(self, texts: Texts) -> "Order":
+        """With these in the place of any that the form or its curves have."""
+        curves = [{k: v for k, v in c.items() if k not in texts} for c in self.form.curves]
+        return replace(
+            self, form=replace(self.form, curves=curves, options=self.form.options | texts)
+        )
+
+    def written(self) -> dict[str, Any]:
+        """With the keys of a study file. Those of a campaign are the flags of a batch."""
+        top, records = self._texts()
+        written = values(top)
+        if self.compare:
+            written["model"] = written.pop("models", None) or list(COMPARED)
+        if self.sampled:
+            written["mcmc"] = True
+        if self.form.mode == "shared":
+            written["record"] = [values(own) | _label(own) for own in records]
+        if self.form.mode == "each":
+            written |= self._places()
+        return written
+
+    def asked(self) -> dict[str, Any]:
+        """For `make_spec` or, of a campaign, `make_recipe`."""
+        asked = with_input_column(self.written())
+        if "record" in asked:
+            asked["record"] = list(map(with_input_column, asked["record"]))
+        return asked
+
+    def samples(self) -> list[Texts]:
+        """The rows of a campaign's sample sheet, if the page's table has anything for one."""
+        rows = [{k: v for k, v in only(c, PLACE + SAMPLE).items() if v} for c in self.form.curves]
+        elsewhere = any(map(self.form.options.get, OF_A_CAMPAIGN))
+        return rows if any(only(row, SAMPLE) for row in rows) and not elsewhere else []
+
+    def _texts(self) -> tuple[Texts, list[Texts]]:
+        """Those for all curves, and each one's own."""
+        form, names = self.form, [*_OF_A_FIT, *(OF_A_POSTERIOR if self.sampled else ())]
+        model = only(form.visible, ["models"]) if self.compare else {"model": form.model}
+        if form.mode == "each":
+            return model | only(form.of({}), [*names, *OF_A_CAMPAIGN]), self.curves
+        if form.mode == "one":
+            return model | only(form.visible, names), []
+        curves = [only(curve, [*names, *OF_A_SHARED_FIT]) for curve in self.curves] or [{}]
+        common = {
+            name: text
+            for name, text in curves[0].items()
+            if not DECLARED[name].per_record
+            or (name not in PLACE and all(curve.get(name) == text for curve in curves))
+        }
+        return model | common, [only(curve, curve.keys() - common.keys()) for curve in curves]
+
+    def _places(self) -> dict[str, list[str]]:
+        """A batch reads every one of its sheets and signals in every file."""
+        curves = self.curves
+        files, sheets, signals = (list(dict.fromkeys(c.get(n, "") for c in curves)) for n in PLACE)
+        mixed = any("" in chosen and len(chosen) > 1 for chosen in (sheets, signals))
+        if mixed or len(files) * len(sheets) * len(signals) != len(curves):
+            raise InputError(
+                "A campaign reads the same sheets and channels of every file. Pick them again "
+                "among the small plots, or fit the curves together."
+            )
+        places = zip(PLACE, (files, sheets, signals), strict=True)
+        return {name: chosen for name, chosen in places if chosen != [""]}
+
+
+def _label(own: Texts) -> Texts:
+    """Curves of one file would otherwise only be numbered."""
+    within = only(own, ["sheet", "signal"])
+    return {"label": " ".join([own["file"], *within.values()])} if within else {}

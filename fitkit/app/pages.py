@@ -1,0 +1,42 @@
+"""The page, and the pieces of it that hold messages and results, as HTML."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import jinja2
+
+from fitkit.app.advice import ways_out, with_buttons
+from fitkit.report.content.markup import printable, typeset, with_indices
+from fitkit.report.formats.document import Block
+from fitkit.report.formats.page import TEMPLATES
+
+assert TEMPLATES.loader
+_TEMPLATES = TEMPLATES.overlay(
+    loader=jinja2.ChoiceLoader([jinja2.PackageLoader("fitkit.app"), TEMPLATES.loader])
+)
+_TEMPLATES.filters = TEMPLATES.filters | {
+    "typeset": typeset,
+    "message": lambda text: typeset(with_indices(text)),
+    "printable": printable,
+    "with_buttons": with_buttons,
+    "ways_out": ways_out,
+}
+
+
+def render(template: str, **values: Any) -> str:
+    return _TEMPLATES.get_template(template).render(values)
+
+
+def error_html(error: Exception | None) -> str:
+    return render("error.html", error=error) if error else ""
+
+
+def sections(blocks: Iterable[Block], opened: Collection[str]) -> list[dict[str, Any]]:
+    """A document's blocks under their headings. The first section has none."""
+    found: list[dict[str, Any]] = [{"title": "", "blocks": []}]
+    for block in blocks:
+        if block["kind"] == "heading":
+            found.append({"title": block["text"], "blocks": [], "open": block["text"] in opened})
+        else:
+            found[-1]["blocks"].append(block)
+    return found

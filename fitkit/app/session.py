@@ -1,0 +1,203 @@
+"""All that the page shows. It is kept here, so that a reload loses nothing."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from dataclasses import asdict, replace
+from typing import Any, TypeVar
+
+from fitkit.app import pages, traces
+from fitkit.app.fields import DECLARED
+from fitkit.app.form import Form, Texts, checked, reading_of
+from fitkit.app.order import Order
+from fitkit.app.scratch import Scratch, side_files
+from fitkit.app.shelf import Shelf
+from fitkit.app.tasks import campaign, looking, opening, running
+from fitkit.app.tasks.looking import Look
+from fitkit.app.tasks.running import Outcome
+from fitkit.app.worker import Watch, Worker
+from fitkit.errors import Cancelled, FitError, InputError
+from fitkit.results.findings import RecordFit
+
+T = TypeVar("T")
+
+
+class Session:
+    """One worker reads and one fits, so that the curve can be looked at during a fit."""
+
+    def __init__(self, scratch: Scratch) -> None:
+        self.scratch, self.shelf = scratch, Shelf(scratch)
+        self.turn = asyncio.Lock()  # One change at a time.
+        self._form, self._look = Form(scratch.new()), Look()
+        self._credits: dict[int, Texts] = {}
+        self._reader, self._fitter = Worker(opening.__name__), Worker(campaign.__name__)
+        self._reading = Watch()
+        self._job: tuple[Watch, asyncio.Task[None]] | None = None
+        self._failure: Exception | None = None
+
+    def start(self) -> None:
+        self._reader.start()
+        self._fitter.start()
+
+    def close(self) -> None:
+        self.cancel()
+        for each in (self._reader, self._fitter, self.shelf):
+            each.close()
+
+    def cancel(self) -> None:
+        self._reading.cancelled = True
+        if self._job:
+            self._job[0].cancelled = True
+
+    @property
+    def progress(self) -> dict[str, Any] | None:
+        return asdict(self._job[0]) if self._job else None
+
+    def state(self) -> dict[str, Any]:
+        form, look, outcome = self._form, self._look, self.shelf.current
+        fit, is_fresh = self._record(), self._is_fresh()
+        transient, marks = look.reading.transient, look.marks
+        if fit and is_fresh:
+            marks = marks | traces.switch_marks(fit.data)
+        reopened = outcome.result.records if outcome and outcome.result and not form.curves else []
+        return {
+            "form": asdict(form),
+            "model": form.model,
+            "files": side_files(self.scratch.names(form.drop)),
+            "reading": [form.drop, reading_of(form.visible)],
+            "drawn": bool(transient or fit),
+            "about": pages.render("about.html", transient=transient, credit=self._credit()),
+            "spectra": look.reading.spectra,
+            "marks": marks,
+            "problem": pages.error_html(look.problem),
+            "mistaken": getattr(look.problem, "option", None),
+            "failure": pages.error_html(self._failure),
+            "progress": self.progress,
+            "outcome": self.shelf.number,
+            "stale": not is_fresh,
+            "records": [record.data.label for record in reopened],
+            "history": self.shelf.titles(),
+        }
+
+    def view(self, span: traces.Span) -> dict[str, Any] | None:
+        fit = self._record()
+        data = self._look.reading.transient or (fit and fit.data)
+        return traces.curve_view(data, fit, span) if data else None
+
+    async def choices(self) -> dict[str, Any]:
+        if not self._form.curves or self._look.reading.spectra is not None:
+            return {"plots": [], "columns": {}}
+        return await self._read(self._form.drop, looking.choices, self._form.visible)
+
+    async def edit(self, sent: Any) -> None:
+        await self._show(self._checked(sent, self._form.drop))
+
+    async def open_example(self, name: str) -> None:
+        drop = self.scratch.new()
+        await self._open(drop, await self._read(drop, opening.example, name))
+
+    async def open_files(self, drop: int) -> None:
+        await self._open(drop, await self._read(drop, opening.dropped))
+
+    async def add_files(self, upload: int, role: str) -> None:
+        """As further curves, or as the file of the option `role`."""
+        form = self._form
+        if not form.curves or not (role == "file" or role in DECLARED):
+            raise InputError("Open a measurement first.")
+        names = self.scratch.merge(upload, into=form.drop)
+        if role == "file":
+            alike = {k: v for k, v in form.curves[0].items() if k in ("sheet", "signal")}
+            more = [alike | each for each in await self._read(form.drop, opening.curves_of, names)]
+            mode = "each" if form.mode == "one" else form.mode
+            form = replace(form, curves=form.curves + more, mode=mode)
+        elif names:
+            form = Order(form).with_options({role: names[0]}).form
+        await self.edit(asdict(form))
+
+    async def recall(self, number: int, row: str = "") -> None:
+        """Show an earlier outcome with its options, or the result of one `row` of a campaign."""
+        outcome = self.shelf[number]
+        if row:
+            path = await self.shelf.file(number, row)
+            return await self._reopen(self._form.drop, [str(path)])
+        self.shelf.number = number
+        await self._show(outcome.order.form if outcome.order else Form(self._form.drop))
+
+    def run(self, compare: bool, sampled: bool) -> None:
+        if self._job:
+            raise InputError("A fit is running. Wait for it, or cancel it.")
+        form, last, number = self._form, self.shelf.current, self.scratch.new()
+        order, task = Order(form, compare, sampled), list[Any]()
+        if sampled and last and last.result and self._is_fresh():
+            again = last.order and replace(last.order, form=form, sampled=True)
+            task = [running.sample, number, again, last.result, form.options]
+        elif not form.curves or (compare and form.mode != "one"):
+            raise InputError("Open a measurement first; models are compared on one curve.")
+        elif form.mode == "each":
+            task = [campaign.campaign, number, order, self.scratch.folder(number)]
+        else:
+            task = [running.fit, number, order, self._credits.get(form.drop, {})]
+        watch, self._failure = Watch(), None
+        work = self._fitter.run(watch, self.scratch.folder(form.drop), *task)
+        self._job = watch, asyncio.create_task(self._finish(number, form.drop, work))
+
+    async def _finish(self, number: int, drop: int, work: Awaitable[Outcome]) -> None:
+        try:
+            self.shelf.add(number, await work, show=drop == self._form.drop)
+        except (InputError, FitError) as error:
+            self._failure = error
+        except Cancelled:
+            pass
+        finally:
+            self._job = None
+
+    async def _open(self, drop: int, dropped: opening.Dropped) -> None:
+        if dropped.results:
+            return await self._reopen(drop, dropped.results)
+        form = self._checked(asdict(replace(dropped.form, drop=drop)), drop)
+        self._credits[drop] = {form.curves[0]["file"]: dropped.credit}
+        self.shelf.number = None
+        await self._show(form)
+
+    async def _reopen(self, drop: int, paths: list[str]) -> None:
+        for path in paths:
+            number = self.scratch.new()
+            self.shelf.add(number, await self._read(drop, running.reopen, number, path), show=True)
+            await self._show(Form(drop))
+
+    async def _show(self, form: Form) -> None:
+        self._form, self._look, self._failure = form, Look(), None
+        try:
+            self._look = await self._read(form.drop, looking.look, form) if form.curves else Look()
+        except FitError as error:
+            self._look = Look(problem=error)
+        except Cancelled:
+            self._look = Look(problem=InputError("The reading was cancelled. Drop the file again."))
+
+    async def _read(self, drop: int, task: Callable[..., T], *arguments: Any) -> T:
+        self._reading, folder = Watch(), self.scratch.folder(drop)
+        return await self._reader.run(self._reading, folder, task, *arguments)
+
+    def _checked(self, sent: Any, drop: int) -> Form:
+        return checked(sent, drop, self.scratch.names(drop))
+
+    def _credit(self) -> str:
+        return self._credits.get(self._form.drop, {}).get(self._form.visible.get("file", ""), "")
+
+    def _is_fresh(self) -> bool:
+        outcome = self.shelf.current
+        if outcome and outcome.order:
+            return outcome.order.is_same_fit(self._form)
+        return not self._form.curves
+
+    def _record(self) -> RecordFit | None:
+        """The fit of the curve that is shown, even if other options have changed since."""
+        form, outcome = self._form, self.shelf.current
+        if not (outcome and outcome.result):
+            return None
+        records, order = outcome.result.records, outcome.order
+        if not order:
+            return None if form.curves else records[min(form.shown, len(records) - 1)]
+        if order.form.drop != form.drop:
+            return None
+        pairs = zip(order.curves, records, strict=True)
+        return next((r for c, r in pairs if reading_of(c) == reading_of(form.visible)), None)

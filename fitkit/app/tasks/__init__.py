@@ -1,0 +1,1 @@
+"""What the worker processes do. Their working folder is that of the files that were dropped."""

@@ -1,0 +1,142 @@
+"""A first look at a curve: what was read, where its switches are, and what else its file holds."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from fitkit.analyses.batches.recipe import make_recipe
+from fitkit.analyses.observed import observe, read_record
+from fitkit.app.form import Form, Texts, reading_of, values
+from fitkit.app.order import Order
+from fitkit.app.tasks.spectra import spectra_view
+from fitkit.app.traces import line, switch_marks
+from fitkit.data.channels import sheets, survey
+from fitkit.data.reader import is_spectra, read
+from fitkit.data.spectra.reduction import Reduction
+from fitkit.data.tables.labels import join_label
+from fitkit.data.transient import Transient
+from fitkit.errors import InputError
+from fitkit.spec.checking import make_spec, only
+from fitkit.spec.options import OBSERVING, OPTIONS, with_input_column
+from fitkit.spec.parsing import finite_or_none
+from fitkit.spec.spec import RecordSpec
+
+_MOST_PLOTS, _SMALL_BINS = 60, 60
+_DRAGGED = ("window", "exclude", "on", "off")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`spectra` is there for any file that is read as spectra, with whatever can be shown."""
+
+    transient: Transient | None = None
+    error: InputError | None = None
+    spectra: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Look:
+    """`problem` is what would stop a fit, and `marks` are the times to draw, in s."""
+
+    reading: Reading = field(default_factory=Reading)
+    problem: Exception | None = None
+    marks: dict[str, Any] = field(default_factory=dict)
+
+
+def look(form: Form) -> Look:
+    texts = form.visible
+    found = reading(texts)
+    marks = _marks(found.transient, texts) if found.transient else {}
+    return Look(found, found.error or _problem(form), marks)
+
+
+def reading(texts: Texts) -> Reading:
+    return _reading(Path.cwd(), tuple(sorted(reading_of(texts).items())))
+
+
+@lru_cache(maxsize=4)
+def _reading(folder: Path, texts: tuple[tuple[str, str], ...]) -> Reading:
+    """A dropped file never changes, so its `folder` and name are enough to know it again."""
+    spectra: dict[str, Any] | None = None
+    try:
+        record = _record(dict(texts))
+        if not is_spectra(record.file, record.reading):
+            return Reading(read_record(record))
+        spectra = {}
+        reduction = Reduction(str(record.file), record.reading)
+        try:
+            transient = read(reduction.transient(), transform=record.reading.get("transform"))
+        finally:
+            spectra = spectra_view(reduction)
+        return Reading(transient, None, spectra)
+    except InputError as error:
+        if spectra == {} and error.option == "times":  # The spectra can be seen without them.
+            spectra = reading(dict(texts) | {"times": "", "interval": "1 s"}).spectra
+        elif spectra is None and is_spectra(dict(texts)["file"], dict(texts)):
+            spectra = {}
+        return Reading(None, error, spectra)
+
+
+def _record(texts: Texts) -> RecordSpec:
+    given = {name: text for name, text in texts.items() if text}
+    return make_spec(with_input_column(values(given))).records[0]
+
+
+def _problem(form: Form) -> InputError | None:
+    try:
+        asked = Order(form).asked()
+        if form.mode == "each":
+            make_recipe(only(asked, asked.keys() - {"file"}))
+        else:
+            make_spec(asked)
+    except InputError as error:
+        return error
+    return None
+
+
+def _marks(transient: Transient, texts: Texts) -> dict[str, Any]:
+    """Each as far as it can be read, so that a mistake in one field leaves the others in place."""
+    marks: dict[str, Any] = {}
+    for name in only(texts, _DRAGGED):
+        with suppress(InputError):
+            parse = OPTIONS[name].parse
+            assert parse
+            given = parse(values({name: texts[name]})[name])
+            if name == "window":
+                given = finite_or_none(given)
+            marks[name] = list(map(finite_or_none, given)) if name == "exclude" else given
+    with suppress(InputError):
+        timing = only(texts, OBSERVING.keys() - {"concentration", "thickness"})
+        spec = make_spec(with_input_column(values(timing | reading_of(texts))))
+        marks |= switch_marks(observe(transient, spec.records[0], spec.fits[0][1]).data)
+    return marks
+
+
+def choices(texts: Texts) -> dict[str, Any]:
+    """A small plot for each channel of each sheet, and the columns of each sheet."""
+    plots: list[dict[str, Any]] = []
+    columns: dict[str, list[str]] = {}
+    # The options of one sheet may not suit another, and a faulty one must not hide the choice.
+    dialect = only(texts, ("time_unit", "day_first", "decimal", "interval"))
+    with suppress(InputError):
+        names = sheets(texts["file"], values(dialect).get("decimal"))
+        for sheet in names if len(names) > 1 else [""]:
+            for given in (only(texts, [*dialect, "time", "where"]), dialect, {}):
+                with suppress(InputError):
+                    room = max(_MOST_PLOTS - len(plots), 0)
+                    found = survey(texts["file"], room, sheet=sheet or None, **values(given))
+                    columns[sheet] = found.columns
+                    plots += [_plot(sheet, *channel) for channel in found.channels.items()]
+                    break
+    return {"plots": plots, "columns": columns}
+
+
+def _plot(sheet: str, signal: str, transient: Transient | None) -> dict[str, Any]:
+    if transient is None:
+        return {"sheet": sheet, "signal": signal, "label": signal}
+    label = join_label(transient.name if signal.lstrip("#").isdecimal() else signal, transient.unit)
+    points = line(transient.time, transient.signal, bins=_SMALL_BINS)
+    about = {"label": label, "rows": len(transient), "simulated": transient.simulated}
+    return {"sheet": sheet, "signal": signal, **about, **points}

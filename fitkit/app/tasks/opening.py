@@ -1,0 +1,116 @@
+"""What dropped files are: measurements, a run of spectra, saved results or a study."""
+
+import shutil
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from fitkit.analyses.batches.recipe import make_recipe
+from fitkit.analyses.batches.sources import find_sources
+from fitkit.analyses.batches.spectra_folders import are_spectra, holds_spectra
+from fitkit.app.fields import DECLARED, FIELDS
+from fitkit.app.form import Form, Texts, texts_of
+from fitkit.app.scratch import unused
+from fitkit.app.tasks.looking import reading
+from fitkit.data.datasets import catalogue, load_dataset
+from fitkit.data.spectra.folder import list_files, natural_key
+from fitkit.data.tables.labels import words
+from fitkit.errors import InputError
+from fitkit.spec.forms.study_file import read_study
+from fitkit.spec.mistakes import Mistakes, check_known
+
+_HERE = Path()
+
+
+@dataclass(frozen=True)
+class Dropped:
+    """`results` are files to reopen. `credit` says whose an example's data are."""
+
+    form: Form = field(default_factory=Form)
+    results: list[str] = field(default_factory=list)
+    credit: str = ""
+
+
+def example(name: str) -> Dropped:
+    dataset = load_dataset(name)
+    shutil.copy(dataset.path, _HERE)
+    form = Form(curves=[{"file": dataset.path.name}], options=texts_of(dataset.options))
+    return Dropped(form, credit=catalogue()[name]["about"])
+
+
+def dropped() -> Dropped:
+    entries = sorted(_HERE.iterdir(), key=lambda path: natural_key(path.name))
+    # A report's folder stands for its result.
+    saved = [path / "result.json" if path.is_dir() else path for path in entries]
+    if entries and all(path.suffix.lower() == ".json" and path.is_file() for path in saved):
+        return Dropped(results=[path.as_posix() for path in saved])
+    if studies := [path for path in entries if path.suffix.lower() == ".toml"]:
+        return Dropped(_study(studies[0]))
+    with suppress(InputError):
+        if all(map(Path.is_file, entries)) and are_spectra(list_files(_HERE, []), make_recipe({})):
+            (folder := unused(Path("spectra"))).mkdir()
+            for path in entries:
+                path.rename(folder / path.name)
+            entries = [folder]
+    curves = curves_of([path.name for path in entries])
+    if len(curves) > 1:
+        return Dropped(Form(curves=curves, mode="each"))
+    return Dropped(Form(curves=curves, options=_evident(Path(curves[0]["file"]))))
+
+
+def curves_of(names: list[str]) -> list[Texts]:
+    """Beside a run of spectra, single files are its times or its references."""
+    paths = list(map(Path, names))
+    if len(paths) != 1 or paths[0].is_dir():
+        sources, _ = find_sources(paths, make_recipe({}), None)
+        paths = [source.path.relative_to(Path.cwd()) for source in sources]
+    runs = [path for path in paths if path.is_dir()]
+    return [{"file": path.as_posix()} for path in runs or paths]
+
+
+def _evident(path: Path) -> Texts:
+    """What the files leave no doubt of, though the command line must be told."""
+    curve, options = {"file": path.as_posix()}, {}
+    if path.is_file() and reading(curve).error and holds_spectra(path):
+        options["measure"] = "eot"
+    error = reading(curve | options).error
+    near = [*path.parent.iterdir(), *(path.iterdir() if path.is_dir() else ())]
+    tables = [each for each in near if each != path and "times" in words(each.stem)]
+    if error and error.option == "times" and len(tables) == 1:
+        options["times"] = tables[0].as_posix()
+    return options
+
+
+def _study(path: Path) -> Form:
+    mistakes = Mistakes(collect=True)
+    top = read_study(path, mistakes)
+    mistakes.raise_all(path.name)
+    records = top.pop("record")
+    for name in ("file", "sheet", "signal"):
+        records = [({name: top[name]} if name in top else {}) | own for own in records]
+        top.pop(name, None)
+    if isinstance(top.get("model"), list):
+        top["models"] = ", ".join(map(str, top.pop("model")))
+    form = Form(curves=list(map(_fields, records)), options=_fields(top))
+    return replace(form, mode="shared") if len(records) > 1 else form
+
+
+def _fields(table: dict[str, Any]) -> Texts:
+    own = {name: v for name, v in table.items() if name not in ("mcmc", "label", "models")}
+    for name in ("valve", "staircase"):
+        if own.get(name):
+            own[name] = own.pop("input")
+    for name in own:
+        check_known(name, DECLARED)
+    texts = texts_of(own) | ({"models": table["models"]} if "models" in table else {})
+    for name, text in texts.items():
+        if DECLARED[name].syntax == "path" and text not in FIELDS[name].words:
+            # Files that were dropped one by one have lost their folders.
+            whole = PurePosixPath(text.replace("\\", "/"))
+            texts[name] = str(whole) if str(whole) in _names() else whole.name
+    return texts
+
+
+def _names() -> set[str]:
+    return {path.as_posix() for path in _HERE.rglob("*")}

@@ -1,0 +1,105 @@
+"""Fits, posteriors and reports: the library's calls, and what the page shows of their results."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from fitkit.analyses import fitting
+from fitkit.analyses.observed import read_record
+from fitkit.analyses.pipeline import analyse
+from fitkit.analyses.result import Result, as_result
+from fitkit.app import repeating
+from fitkit.app.fields import OF_A_POSTERIOR
+from fitkit.app.form import Texts, texts_of, values
+from fitkit.app.order import Order
+from fitkit.app.pages import render, sections
+from fitkit.progress import advance, current_callback
+from fitkit.report.content import facts
+from fitkit.report.content.judgement import verdict_text
+from fitkit.report.content.tables import all_tables
+from fitkit.report.figures.selection import all_charts
+from fitkit.report.formats.document import full_report
+from fitkit.results.file import read_result, reporting_on
+from fitkit.results.findings import with_repeat
+from fitkit.spec.checking import make_spec, only
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A reopened result has no `order`, and a campaign no one `result`.
+
+    `inputs` are the files that repeat it.
+    """
+
+    title: str
+    html: str
+    order: Order | None
+    result: Result | None
+    inputs: dict[str, bytes] = field(default_factory=dict)
+
+
+def fit(number: int, order: Order, credit: Texts) -> Outcome:
+    """`credit` says whose the data of a file are."""
+    spec = make_spec(order.asked())
+    advance("Reading", 0, 0)
+    transients = [read_record(record) for record in spec.records]
+    for transient in transients:
+        if about := credit.get(transient.source):
+            transient.description = f"{about}; {transient.description}"
+    return _outcome(number, order, analyse(spec, transients))
+
+
+def sample(number: int, order: Order | None, result: Result, options: Texts) -> Outcome:
+    """The posterior of a fit that has been made."""
+    given = values({name: text for name, text in only(options, OF_A_POSTERIOR).items() if text})
+    sampled = fitting.sample(
+        replace(result, command="result"), progress=current_callback(), **given
+    )
+    if order is None:
+        sampled = replace(sampled, command=f"{result.command}; then {sampled.command}")
+    return _outcome(number, order, sampled)
+
+
+def reopen(number: int, path: str) -> Outcome:
+    result = as_result(read_result(Path(path), strict=True))
+    with reporting_on(Path(path)):
+        return _outcome(number, None, result)
+
+
+def write_report(result: Result, folder: Path) -> None:
+    result.report(folder, overwrite=True)
+
+
+def _outcome(number: int, order: Order | None, result: Result) -> Outcome:
+    again: dict[str, Any] = {"command": result.command, "program": "", "inputs": {}, "kept": {}}
+    if order:
+        if posterior := result.posterior or next((p.result.posterior for p in result.parts), None):
+            order = order.with_options({"seed": str(posterior.seed)})
+        result, again = _repeatable(result, order)
+    tables = all_tables(result)
+    document = full_report(result, tables, all_charts(result))
+    opened = {"Parameters", "Posterior", "Steps", *(["Models"] if not result.choice else [])}
+    html = render(
+        "result.html",
+        number=number,
+        document=document,
+        sections=sections(document.blocks, opened),
+        verdict=result.verdict,
+        verdict_text=verdict_text(result),
+        live=order is not None,
+        **again,
+    )
+    kind = "posterior" if result.posterior else result.verdict
+    title = f"{document.title}: {facts.model_name(result)}, {kind}"
+    return Outcome(title, html, order, result, again["inputs"])
+
+
+def _repeatable(result: Result, order: Order) -> tuple[Result, dict[str, Any]]:
+    result = replace(result, command=repeating.command(order))
+    result = with_repeat(result, lambda new: repeating.command(order.with_options(texts_of(new))))
+    return result, {
+        "command": result.command,
+        "program": repeating.program(order),
+        "inputs": repeating.inputs(order),
+        "kept": texts_of(result.choice.options) if result.choice else {},
+    }
