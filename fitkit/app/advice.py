@@ -59,12 +59,11 @@ def ways_out(error: Exception) -> list[Button]:
     """The choices that an error offers, or else the field that it concerns."""
     if not isinstance(error, InputError) or (name := error.option or "") not in FIELDS:
         return []
+    named = [p for p in with_buttons(str(error)) if isinstance(p, Button) and p.name == name]
     is_choice = name in _CHOSEN or set(error.choices) <= set(FIELDS[name].choices)
-    offered = [_setting(name, word) for word in error.choices if is_choice]
-    named = [part for part in with_buttons(str(error)) if isinstance(part, Button)]
-    if not offered and name != "file" and all(each.name != name for each in named):
-        return [Button(FIELDS[name].label, name)]
-    return [each for each in offered if each not in named]
+    if error.choices and is_choice and not any(each.change for each in named):
+        return [_setting(name, word) for word in error.choices]
+    return [] if named or name == "file" else [Button(FIELDS[name].label, name)]
 
 
 def _setting(name: str, word: str) -> Button:

@@ -76,7 +76,8 @@ _PLACED: dict[str, list[Field]] = {
         Field("radius", "Pore radius", "e.g. 6", ("nm", "µm"), help="For Knudsen theory."),
         Field("gas", "Gas", words=tuple(GAS_NAMES)),
         Field("temperature", "Temperature", "e.g. 25", ("°C", "K"), help="Of the gas."),
-        Field("concentration", "Concentrations", "e.g. 50, 100", _LEVELS, help="One for each exposure."),
+        Field("concentration", "Concentrations", "e.g. 50, 100", _LEVELS,
+              help="One for each exposure."),
         Field("liquid", "In a liquid"),
     ],
     "Times": [

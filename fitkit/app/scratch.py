@@ -25,12 +25,12 @@ class Scratch:
     """Numbered folders: one for each set of files that arrives, and one for each result."""
 
     def __init__(self, root: Path) -> None:
-        self._root, self._numbers = root, count(1)
+        self._root, self._last = root, 0
 
     def new(self) -> int:
-        number = next(self._numbers)
-        self.folder(number).mkdir()
-        return number
+        self._last += 1
+        self.folder(self._last).mkdir()
+        return self._last
 
     def folder(self, number: int) -> Path:
         return self._root / str(number)

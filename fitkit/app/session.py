@@ -1,7 +1,7 @@
 """All that the page shows. It is kept here, so that a reload loses nothing."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any, TypeVar
 
@@ -50,7 +50,7 @@ class Session:
 
     @property
     def progress(self) -> dict[str, Any] | None:
-        return asdict(self._job[0]) if self._job else None
+        return asdict(self._job[0]) | {"outcome": self.shelf.number} if self._job else None
 
     def state(self) -> dict[str, Any]:
         form, look, outcome = self._form, self._look, self.shelf.current
@@ -68,6 +68,7 @@ class Session:
             "about": pages.render("about.html", transient=transient, credit=self._credit()),
             "spectra": look.reading.spectra,
             "marks": marks,
+            "blocked": bool(look.problem) and not (form.mode == "each" and look.reading.error),
             "problem": pages.error_html(look.problem),
             "mistaken": getattr(look.problem, "option", None),
             "failure": pages.error_html(self._failure),
@@ -125,24 +126,32 @@ class Session:
     def run(self, compare: bool, sampled: bool) -> None:
         if self._job:
             raise InputError("A fit is running. Wait for it, or cancel it.")
-        form, last, number = self._form, self.shelf.current, self.scratch.new()
-        order, task = Order(form, compare, sampled), list[Any]()
-        if sampled and last and last.result and self._is_fresh():
-            again = last.order and replace(last.order, form=form, sampled=True)
-            task = [running.sample, number, again, last.result, form.options]
-        elif not form.curves or (compare and form.mode != "one"):
+        order, last = Order(self._form, compare, sampled), self.shelf.current
+        made = last if sampled and last and last.result and self._is_fresh() else None
+        if not (made or order.form.curves) or (compare and order.form.mode != "one"):
             raise InputError("Open a measurement first; models are compared on one curve.")
-        elif form.mode == "each":
-            task = [campaign.campaign, number, order, self.scratch.folder(number)]
-        else:
-            task = [running.fit, number, order, self._credits.get(form.drop, {})]
         watch, self._failure = Watch(), None
-        work = self._fitter.run(watch, self.scratch.folder(form.drop), *task)
-        self._job = watch, asyncio.create_task(self._finish(number, form.drop, work))
+        self._job = watch, asyncio.create_task(self._carry_out(watch, order, made))
 
-    async def _finish(self, number: int, drop: int, work: Awaitable[Outcome]) -> None:
+    async def _carry_out(self, watch: Watch, order: Order, made: Outcome | None) -> None:
+        """A posterior starts from a fit, which is `made` first and stays if that is cancelled."""
+        form = order.form
+
+        async def outcome_of(task: Callable[..., Outcome], *arguments: Any) -> Outcome:
+            number, folder = self.scratch.new(), self.scratch.folder(form.drop)
+            outcome = await self._fitter.run(watch, folder, task, number, *arguments)
+            self.shelf.add(number, outcome, show=form.drop == self._form.drop)
+            return outcome
+
         try:
-            self.shelf.add(number, await work, show=drop == self._form.drop)
+            if form.mode == "each":
+                await outcome_of(campaign.campaign, order, self.scratch)
+                return
+            credit = self._credits.get(form.drop, {})
+            made = made or await outcome_of(running.fit, replace(order, sampled=False), credit)
+            if order.sampled:
+                again = made.order and replace(made.order, form=form, sampled=True)
+                await outcome_of(running.sample, again, made.result, form.options)
         except (InputError, FitError) as error:
             self._failure = error
         except Cancelled:

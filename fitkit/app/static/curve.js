@@ -33,6 +33,9 @@ export async function drawCurve() {
   $("#curve").hidden = !view;
   if (!view) return;
   $("#simulated").hidden = !view.simulated;
+  for (const series of [view.data, view.fit, view.fit?.residuals, view.fit?.aside]) {
+    if (series) series.x = series.x.map((time) => time / view.time.size);
+  }
   times = new Times(state.marks, view.time);
   const { fit } = view;
   const range = span ? span.map((end) => end / view.time.size) : padded(times.ends, 0.012);
@@ -61,7 +64,7 @@ function points({ x, y, thinned }, more) {
     x, y,
     mode: thinned || x.length > MOST_MARKERS ? "lines" : "markers",
     marker: { color: COLOURS.grey, size: x.length > 300 ? 3.5 : 5.5 },
-    line: { color: COLOURS.grey, width: 1, simplify: false },
+    line: { color: "#555", width: 1.4, simplify: false },
     hovertemplate: "%{x:.7~g}, %{y:.7~g}<extra></extra>",
     ...more,
   };
@@ -74,9 +77,9 @@ function traces() {
   const line = { color: COLOURS.blue, width: 2, dash: state.stale ? "dot" : "solid" };
   const cross = { color: COLOURS.red, symbol: "x", size: 7 };
   return [
-    points(data, { name: "data" }),
     { ...quiet, y: fit.low, line: { width: 0 }, showlegend: false },
-    { ...quiet, y: fit.high, line: { width: 0 }, fill: "tonexty", fillcolor: `${COLOURS.blue}55`, name: "95 % band" },
+    { ...quiet, y: fit.high, line: { width: 0 }, fill: "tonexty", fillcolor: `${COLOURS.blue}40`, name: "95 % band" },
+    points(data, { name: "data" }),
     { ...quiet, y: fit.value, line, name: state.stale ? "earlier fit" : "fit" },
     points(fit.aside, { name: "set aside", mode: "markers", marker: cross }),
     points(fit.residuals, { yaxis: "y2", showlegend: false }),

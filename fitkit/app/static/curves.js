@@ -30,8 +30,9 @@ export function drawCurves() {
   all("#curves [name=shown]")[shown].checked = true;
 }
 
-function row(curve, index) {
+function row(curve, index, curves) {
   const name = nameOf(curve);
+  const short = (curves.every(({ file }) => file === curve.file) && nameOf({ ...curve, file: "" })) || name;
   const choice = element("input", { type: "radio", name: "shown", onchange: () => edit((form) => (form.shown = index)) });
   const cells = columns().map((column) =>
     element("td", {}, element("input", {
@@ -41,7 +42,7 @@ function row(curve, index) {
     })),
   );
   const remove = element("button", { type: "button", "aria-label": `Remove ${name}`, onclick: () => edit((form) => drop(form, index)) }, "×");
-  return element("tr", {}, element("td", {}, element("label", {}, choice, name)), ...cells, element("td", {}, remove));
+  return element("tr", {}, element("td", {}, element("label", { title: name }, choice, short)), ...cells, element("td", {}, remove));
 }
 
 function enter(curve, column, typed) {

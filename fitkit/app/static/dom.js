@@ -35,7 +35,9 @@ export function changed(name, value) {
 
 // For HTML that the server has escaped.
 export function show(selector, html) {
-  if (changed(selector, html)) $(selector).innerHTML = html.trim();
+  if (!changed(selector, html)) return;
+  $(selector).innerHTML = html.trim();
+  if (html && $(selector).role === "alert") $(selector).scrollIntoView({ block: "nearest" });
 }
 
 // What only this tab knows, such as the zoom, kept over a reload.

@@ -93,6 +93,7 @@ export function drawFields() {
     group.hidden = !$(".field:not([hidden])", group);
     $(".count", group).textContent = count ? `(${count} set)` : "";
   }
+  $("#as-spectra").hidden = Boolean(state.spectra);
   $("#alone-label").hidden = !canDiffer(form);
 }
 
@@ -134,7 +135,7 @@ function commit(box) {
   let text = withUnit(control.value.trim(), $(".unit", box)?.value);
   if (control.type === "checkbox") text = control.checked ? "true" : "";
   if (name === "models") text = all(":checked", box).map((input) => input.value).join(", ");
-  kept.set("draft", null);
+  if (kept.get("draft")?.name === name) kept.set("draft", null);
   if (text === BROWSE) {
     control.value = textOf(name);
     pick("files", name);

@@ -49,7 +49,8 @@ function build() {
 
 function card(plot) {
   const name = [plot.sheet, plot.label].filter(Boolean).join(", ");
-  const about = plot.rows ? `${plot.rows.toLocaleString("en")} points${plot.simulated ? ", simulated" : ""}` : "";
+  const range = plot.y && extent(plot.y).map((end) => Number(end.toPrecision(4))).join(" to ");
+  const about = plot.y ? `${range}; ${plot.rows} points${plot.simulated ? "; simulated" : ""}` : "";
   const button = element(
     "button",
     { type: "button", "aria-label": name, onclick: () => press(plot) },
@@ -115,6 +116,9 @@ function mark() {
     $("button", each).ariaPressed = Boolean(curves[shown]) && isOf(each.plot, curves[shown]);
     $("input", each).checked = curves.some((curve) => isOf(each.plot, curve));
   }
+  // The small plots put that question better than the message does.
+  const isOpen = ["sheet", "signal"].includes(state.mistaken) && !textOf(state.mistaken);
+  $("#problem").classList.toggle("asked", isOpen && found.plots.length > 1);
   const sheets = Object.keys(found.columns);
   const sheet = sheets.includes(textOf("sheet")) ? [textOf("sheet")] : sheets;
   const columns = sheet.flatMap((name) => [...found.columns[name], ...ofSheet(name).map((plot) => plot.signal)]);

@@ -37,8 +37,9 @@ async function draw() {
 function run(kind) {
   fields.commitDraft();
   change(async () => {
-    if (!state.problem) return post("run", { [kind]: true });
-    $("#problem").scrollIntoView();
+    if (!state.blocked) return post("run", { [kind]: true });
+    if ($("#problem").checkVisibility()) $("#problem").scrollIntoView();
+    else showChoices();
     return state;
   });
 }
@@ -47,16 +48,18 @@ function run(kind) {
 function follow(button) {
   const { field, change: texts } = button.dataset;
   if (!texts) {
-    if (["sheet", "signal"].includes(field) && !$("#choices").hidden) {
-      $("#choices").open = true;
-      return $("#gallery .card button").focus();
-    }
-    return fields.goTo(field);
+    const hasPlots = ["sheet", "signal"].includes(field) && !$("#choices").hidden;
+    return hasPlots ? showChoices() : fields.goTo(field);
   }
   const advice = JSON.parse(texts);
   if (advice.model === "auto" && state.form.mode === "shared") edit((form) => (form.mode = "one"));
   fields.setTexts(advice);
   if (button.closest("#outcome")) run("fit");
+}
+
+function showChoices() {
+  $("#choices").open = true;
+  $("#gallery .card button").focus();
 }
 
 function leaveStart() {

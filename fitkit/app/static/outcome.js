@@ -19,9 +19,9 @@ export async function drawOutcome() {
   $("#history-label").hidden = !history.length;
   if (changed("history", history)) {
     const options = history.map(([value, title], place) => element("option", { value }, `${place + 1}. ${title}`));
-    $("#history").replaceChildren(...options);
+    $("#history").replaceChildren(element("option", { value: "", hidden: "" }, "Earlier results"), ...options);
   }
-  $("#history").value = outcome;
+  $("#history").value = outcome ?? "";
   $("#record").hidden = records.length < 2;
   if (changed("records", records)) $("#record").replaceChildren(...records.map((label) => element("option", {}, label)));
   $("#record").selectedIndex = state.form.shown;

@@ -3,7 +3,7 @@
 import { element } from "./dom.js";
 
 export const COLOURS = { blue: "#0072B2", red: "#D55E00", orange: "#E69F00", grey: "#6E6E6E", ink: "#1A1A1A" };
-const MARGIN = { l: 72, r: 46, t: 40, b: 40 };
+const MARGIN = { l: 72, r: 20, t: 40, b: 40 };
 const MOST_HANDLES = 44; // More would hide the curve; zooming in brings them back.
 const HELP = "Drag it, or press ← and →, with Shift for longer steps.";
 
@@ -128,6 +128,7 @@ export class Plot {
       ariaValueMin: handle.low,
       ariaValueMax: handle.high,
     });
+    node.dataset.id = handle.id;
     node.firstChild.textContent = handle.tag;
     const left = MARGIN.l + (handle.value - this.range[0]) / this.perPixel;
     Object.assign(node.style, { left: `${left}px`, top: `${MARGIN.t}px`, bottom: `${MARGIN.b}px` });

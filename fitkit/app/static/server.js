@@ -106,6 +106,8 @@ async function watch() {
     await new Promise((resume) => setTimeout(resume, GLANCE));
     progress = await get("progress").catch(() => null);
     if (progress) state.progress = progress;
+    // The fit is shown while its posterior is sampled.
+    if (progress && progress.outcome !== state.outcome) await change(() => get("state"));
     showProgress();
   } while (progress);
   watching = false;

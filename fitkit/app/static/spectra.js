@@ -37,7 +37,7 @@ function drawLines({ lines, label, range, scale, positions }) {
 function drawTransforms({ transforms, sought }) {
   const traces = transforms.flatMap(({ x, y, peak, name }, index) => [
     { x, y, mode: "lines", line: STYLES[index], showlegend: false },
-    { x: [peak[0]], y: [peak[1]], mode: "markers", name,
+    { x: [peak[0]], y: [peak[1]], mode: "markers", name: name.replace("chosen ", ""),
       marker: { color: STYLES[index].color, symbol: index ? "diamond-open" : "triangle-down", size: 10 } },
   ]);
   const axes = ["Optical thickness 2nL (nm)", "Fringe amplitude", null];

@@ -11,14 +11,15 @@ from fitkit.analyses.batches.running import run_batch
 from fitkit.app import repeating
 from fitkit.app.order import Order
 from fitkit.app.pages import render
+from fitkit.app.scratch import Scratch
 from fitkit.app.tasks.running import Outcome
 from fitkit.files import write_atomically
 from fitkit.progress import current_callback
 from fitkit.report.formats.document import figure_block, table_block
 
 
-def campaign(number: int, order: Order, folder: Path) -> Outcome:
-    """Its files are written to `folder`."""
+def campaign(number: int, order: Order, scratch: Scratch) -> Outcome:
+    folder = scratch.folder(number)
     asked, inputs = order.asked(), repeating.inputs(order)
     for name, content in inputs.items():
         write_atomically(folder / name, content)

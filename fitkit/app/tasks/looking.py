@@ -19,9 +19,10 @@ from fitkit.data.tables.labels import join_label
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
 from fitkit.spec.checking import make_spec, only
+from fitkit.spec.mistakes import Mistakes
 from fitkit.spec.options import OBSERVING, OPTIONS, with_input_column
 from fitkit.spec.parsing import finite_or_none
-from fitkit.spec.spec import RecordSpec
+from fitkit.spec.spec import Spec
 
 _MOST_PLOTS, _SMALL_BINS = 60, 60
 _DRAGGED = ("window", "exclude", "on", "off")
@@ -48,8 +49,21 @@ class Look:
 def look(form: Form) -> Look:
     texts = form.visible
     found = reading(texts)
-    marks = _marks(found.transient, texts) if found.transient else {}
-    return Look(found, found.error or _problem(form), marks)
+    if not found.transient:
+        return Look(found, found.error)
+    marks, mistakes = _given_marks(texts), Mistakes(collect=True)
+    with mistakes.at("options", None):
+        asked = Order(form).asked()
+        if form.mode == "each":
+            make_recipe(only(asked, asked.keys() - {"file"}))
+        else:
+            make_spec(asked)
+    # In a campaign, a curve that cannot be fitted is only a row that says so.
+    with mistakes.at("data", None, skip=form.mode == "each"):
+        timing = only(texts, OBSERVING.keys() - {"concentration", "thickness"})
+        spec = _spec(timing | reading_of(texts))
+        marks |= switch_marks(observe(found.transient, spec.records[0], spec.fits[0][1]).data)
+    return Look(found, mistakes[0][1] if mistakes else None, marks)
 
 
 def reading(texts: Texts) -> Reading:
@@ -61,7 +75,7 @@ def _reading(folder: Path, texts: tuple[tuple[str, str], ...]) -> Reading:
     """A dropped file never changes, so its `folder` and name are enough to know it again."""
     spectra: dict[str, Any] | None = None
     try:
-        record = _record(dict(texts))
+        record = _spec(dict(texts)).records[0]
         if not is_spectra(record.file, record.reading):
             return Reading(read_record(record))
         spectra = {}
@@ -79,24 +93,11 @@ def _reading(folder: Path, texts: tuple[tuple[str, str], ...]) -> Reading:
         return Reading(None, error, spectra)
 
 
-def _record(texts: Texts) -> RecordSpec:
-    given = {name: text for name, text in texts.items() if text}
-    return make_spec(with_input_column(values(given))).records[0]
+def _spec(texts: Texts) -> Spec:
+    return make_spec(with_input_column(values({k: text for k, text in texts.items() if text})))
 
 
-def _problem(form: Form) -> InputError | None:
-    try:
-        asked = Order(form).asked()
-        if form.mode == "each":
-            make_recipe(only(asked, asked.keys() - {"file"}))
-        else:
-            make_spec(asked)
-    except InputError as error:
-        return error
-    return None
-
-
-def _marks(transient: Transient, texts: Texts) -> dict[str, Any]:
+def _given_marks(texts: Texts) -> dict[str, Any]:
     """Each as far as it can be read, so that a mistake in one field leaves the others in place."""
     marks: dict[str, Any] = {}
     for name in only(texts, _DRAGGED):
@@ -107,10 +108,6 @@ def _marks(transient: Transient, texts: Texts) -> dict[str, Any]:
             if name == "window":
                 given = finite_or_none(given)
             marks[name] = list(map(finite_or_none, given)) if name == "exclude" else given
-    with suppress(InputError):
-        timing = only(texts, OBSERVING.keys() - {"concentration", "thickness"})
-        spec = make_spec(with_input_column(values(timing | reading_of(texts))))
-        marks |= switch_marks(observe(transient, spec.records[0], spec.fits[0][1]).data)
     return marks
 
 

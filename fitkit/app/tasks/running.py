@@ -83,7 +83,7 @@ def _outcome(number: int, order: Order | None, result: Result) -> Outcome:
         "result.html",
         number=number,
         document=document,
-        sections=sections(document.blocks, opened),
+        sections=sections(document.blocks, opened, result.verdict == "good"),
         verdict=result.verdict,
         verdict_text=verdict_text(result),
         live=order is not None,
