@@ -12,14 +12,14 @@ from dataclasses import dataclass, field
 from fitkit.app.fields import DECLARED, FIELDS, OFF, ON
 from fitkit.app.form import Texts
 from fitkit.errors import InputError
+from fitkit.spec.options import READING
 
 _FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: (\S*[^\s.,;)]))?")
 _TO_DROP = re.compile(r"\b(drop|leave out) (--[\w -]+?(,| or| and) )*$", re.IGNORECASE)
 _TIME = r"(-?\d[\d.]*(e[-+]?\d+)?)?"
 _FROM_THE_DATA = ("window", "eot_range")
 _SPELLED = {"prior": "priors", "month_first": "day_first"}
-# The choices of an error about any other are names of parameters, or have small plots.
-_CHOSEN = ("time", "error", "input", "reference_channel", "where")
+_MOST_CHOICES = 12
 
 
 @dataclass(frozen=True)
@@ -60,9 +60,10 @@ def ways_out(error: Exception) -> list[Button]:
     if not isinstance(error, InputError) or (name := error.option or "") not in FIELDS:
         return []
     named = [p for p in with_buttons(str(error)) if isinstance(p, Button) and p.name == name]
-    is_choice = name in _CHOSEN or set(error.choices) <= set(FIELDS[name].choices)
+    # Those of an error in --fix, for one, are names of parameters and no values for it.
+    is_choice = name in READING or set(error.choices) <= set(FIELDS[name].choices)
     if error.choices and is_choice and not any(each.change for each in named):
-        return [_setting(name, word) for word in error.choices]
+        return [_setting(name, word) for word in error.choices[:_MOST_CHOICES]]
     return [] if named or name == "file" else [Button(FIELDS[name].label, name)]
 
 

@@ -1,7 +1,7 @@
 """What the page's form holds, and the check that it names nothing but files that were dropped."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import cattrs
@@ -38,6 +38,11 @@ class Form:
         own = only(curve, PLACE + SAMPLE) if self.mode == "each" else curve
         return {name: text for name, text in (self.options | own).items() if text.strip()}
 
+    def with_options(self, texts: Texts) -> "Form":
+        """With these in the place of any that it or its curves have."""
+        curves = [only(curve, curve.keys() - texts.keys()) for curve in self.curves]
+        return replace(self, curves=curves, options=self.options | texts)
+
     @property
     def visible(self) -> Texts:
         return self.of(self.curves[self.shown]) if self.curves else {}
@@ -72,7 +77,7 @@ def _check_texts(texts: Texts, known: Collection[str], names: Collection[str]) -
         check_known(name, known)
         is_path = DECLARED[name].syntax == "path"
         if text and is_path and text not in names and text not in FIELDS[name].words:
-            message = f"'{text}' is not among the files on the page. Drop it there too."
+            message = f"'{text}' is not among the dropped files. Drop them all together."
             raise InputError(message, option=name)
         if text and name in ("model", "models"):  # A model's file would be run as code.
             for model in values({name: text})[name] if name == "models" else [text]:

@@ -34,11 +34,7 @@ class Order:
         )
 
     def with_options(self, texts: Texts) -> "Order":
-        """With these in the place of any that the form or its curves have."""
-        curves = [{k: v for k, v in c.items() if k not in texts} for c in self.form.curves]
-        return replace(
-            self, form=replace(self.form, curves=curves, options=self.form.options | texts)
-        )
+        return replace(self, form=self.form.with_options(texts))
 
     def written(self) -> dict[str, Any]:
         """With the keys of a study file. Those of a campaign are the flags of a batch."""

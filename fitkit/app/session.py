@@ -110,8 +110,8 @@ class Session:
             more = [alike | each for each in await self._read(form.drop, opening.curves_of, names)]
             mode = "each" if form.mode == "one" else form.mode
             form = replace(form, curves=form.curves + more, mode=mode)
-        elif names:
-            form = Order(form).with_options({role: names[0]}).form
+        elif names and DECLARED[role].syntax == "path":
+            form = form.with_options({role: names[0]})
         await self.edit(asdict(form))
 
     async def recall(self, number: int, row: str = "") -> None:

@@ -102,6 +102,9 @@ class Worker:
 
 def _serve(pipe: Connection, parent: int, preload: tuple[str, ...]) -> None:
     follow_parent(parent)
+    # When this process is stopped, joblib's tracker tidies up after any batch, and need not say so.
+    quiet = [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"]
+    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, quiet))
     for module in preload:
         importlib.import_module(module)
     with suppress(EOFError, OSError):

@@ -57,7 +57,9 @@ def sheets(source: Any, decimal: DecimalMark | None = None) -> list[str]:
 def survey(source: Any, most: int, **options: Any) -> Survey:
     """The `most` first channels are read, from one pass over the file."""
     opened = open_columns(source, options | {"signal": None})
-    table, found = opened.table, _channels(opened, options)
+    table, found = opened.table, {}
+    with suppress(InputError):  # A table with no clear time still has columns to choose from.
+        found = _channels(opened, options)
     transients: dict[str, Transient | None] = dict.fromkeys(found)
     for selector, (signal, run) in list(found.items())[:most]:
         with suppress(InputError):

@@ -31,10 +31,9 @@ def are_spectra(files: list[Path], recipe: Recipe) -> bool:
 
 
 def holds_spectra(path: Path) -> bool:
-    """Whether this one file has several spectra in it."""
+    """Whether this one file has any."""
     with suppress(InputError):
-        file = read_spectra(load(path), None, None, None)
-        return len(file.spectra) >= _FEWEST_SPECTRA and _has_wavelengths(file)
+        return _has_wavelengths(read_spectra(load(path)))
     return False
 
 

@@ -31,10 +31,19 @@ export function listen(onOpened) {
     document.addEventListener(type, (event) => {
       if (!event.dataTransfer.types.includes("Files")) return;
       event.preventDefault();
+      const wanted = fieldFor(event);
       document.body.classList.toggle("dragging", type === "dragover");
-      if (type === "drop") open(dropped(event.dataTransfer), "");
+      document.body.dataset.drop = wanted ? `Drop it for “${wanted.labels[0].textContent}”` : "Drop to open";
+      if (type === "drop") open(dropped(event.dataTransfer), wanted ? wanted.name : "");
     });
   }
+}
+
+// One file is an option's if it is dropped on that field, or if the page is asking for it.
+function fieldFor({ target, dataTransfer }) {
+  const under = target.closest?.(".field")?.querySelector("[data-lists=path]");
+  const asked = $("[data-view=work] [data-lists=path][aria-invalid=true]");
+  return dataTransfer.items.length === 1 && (under ?? (asked?.value === "" && asked));
 }
 
 async function send(files, tell) {

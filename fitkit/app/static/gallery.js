@@ -5,6 +5,7 @@ import { isAlone, setLists, setTexts, textOf } from "./fields.js";
 import { extent } from "./plot.js";
 import { edit, get, state, tell } from "./server.js";
 
+const MOST_CARDS = 60; // of a sheet
 let found = { plots: [], columns: {} };
 
 const distinct = (values) => [...new Set(values)];
@@ -43,7 +44,8 @@ function build() {
     const plots = ofSheet(sheet);
     const every = element("button", { type: "button", onclick: () => choose(plots) }, `Use all ${plots.length}`);
     const title = element("h3", { class: "row" }, sheet && `Sheet ${sheet}`, plots.length > 1 ? every : "");
-    return [title, element("div", { class: "cards" }, ...plots.map(card))];
+    const more = plots.length > MOST_CARDS ? "The others are listed under Reading, Signal." : "";
+    return [title, element("div", { class: "cards" }, ...plots.slice(0, MOST_CARDS).map(card)), more];
   }));
 }
 

@@ -56,7 +56,16 @@ def dropped() -> Dropped:
     curves = curves_of([path.name for path in entries])
     if len(curves) > 1:
         return Dropped(Form(curves=curves, mode="each"))
-    return Dropped(Form(curves=curves, options=_evident(Path(curves[0]["file"]))))
+    form = Form(curves=curves, options=_evident(Path(curves[0]["file"])))
+    found = reading(form.visible)
+    # A file that no option can mend must not take the place of the work on the page.
+    if (
+        found.error
+        and found.spectra is None
+        and not (found.error.option or "--" in str(found.error))
+    ):
+        raise found.error
+    return Dropped(form)
 
 
 def curves_of(names: list[str]) -> list[Texts]:
@@ -72,7 +81,7 @@ def curves_of(names: list[str]) -> list[Texts]:
 def _evident(path: Path) -> Texts:
     """What the files leave no doubt of, though the command line must be told."""
     curve, options = {"file": path.as_posix()}, {}
-    if path.is_file() and reading(curve).error and holds_spectra(path):
+    if path.is_file() and _is_spectra(path):
         options["measure"] = "eot"
     error = reading(curve | options).error
     near = [*path.parent.iterdir(), *(path.iterdir() if path.is_dir() else ())]
@@ -80,6 +89,17 @@ def _evident(path: Path) -> Texts:
     if error and error.option == "times" and len(tables) == 1:
         options["times"] = tables[0].as_posix()
     return options
+
+
+def _is_spectra(path: Path) -> bool:
+    """Columns of plain numbers can pass for a table too. They are spectra if they have fringes."""
+    table = reading({"file": path.as_posix()})
+    codes = {notice.code for notice in table.transient.warnings} if table.transient else set()
+    if not (table.error or "looks_like_spectrum" in codes) or not holds_spectra(path):
+        return False
+    has_channels = table.error and table.error.option == "signal"
+    spectra = reading({"file": path.as_posix(), "measure": "eot"}).spectra or {}
+    return not has_channels or bool(spectra.get("transforms"))
 
 
 def _study(path: Path) -> Form:
