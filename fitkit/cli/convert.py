@@ -13,7 +13,10 @@ from fitkit.spec.options import READING
 @with_flags(READING)
 def convert(
     file: Annotated[
-        str, typer.Argument(metavar="FILE", help="A table, a workbook, or - for standard input.")
+        str,
+        typer.Argument(
+            metavar="FILE", help="A table, a workbook, a folder of spectra, or - for stdin."
+        ),
     ],
     out: OutOption = None,
     overwrite: OverwriteOption = False,

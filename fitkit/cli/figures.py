@@ -1,17 +1,21 @@
 """`fitkit figures`."""
 
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
-from fitkit.cli.csv_output import OutOption, OverwriteOption, check_target
+from fitkit.cli.csv_output import OverwriteOption, check_target
 from fitkit.cli.fit import File
-from fitkit.cli.flags import with_flags
+from fitkit.cli.flags import option, with_flags
 from fitkit.files import write_atomically
 from fitkit.spec.options import OBSERVING, READING
 
 
 @with_flags(OBSERVING | READING)
 def figures(
-    file: File, out: OutOption = None, overwrite: OverwriteOption = False, **options: Any
+    file: File,
+    out: Annotated[Path | None, option("--out", "FILE", "Also write them as CSV.")] = None,
+    overwrite: OverwriteOption = False,
+    **options: Any,
 ) -> None:
     """Read the response, its times and any calibration off the data, with no fit.
 

@@ -10,10 +10,11 @@ from fitkit.cli.csv_output import OutOption, OverwriteOption, check_target, emit
 from fitkit.cli.flags import option, with_flags
 from fitkit.errors import InputError
 from fitkit.models.registry import find_model
-from fitkit.spec.options import FITTING, MODEL, SAMPLING, Option
+from fitkit.spec.options import FITTING, MODEL, MODEL_NAMES, SAMPLING, Option
 from fitkit.units import parse
 
-_FLAGS = MODEL | {
+_FLAGS = {
+    "model": replace(MODEL["model"], help=f"{MODEL_NAMES}. Default: wall."),
     "tau": Option("T", "The diffusion time L²/D. Default: 100 s."),
     "alpha": Option("A", "The adsorption parameter. Default: 1."),
     "set": Option("NAME=VALUE", "Any other parameter: amplitude=40, D=1e-13, lag=2s.", "table"),

@@ -134,7 +134,7 @@ class FitOptions(KeywordOptions, total=False):
         parsing.on_times)]
     off: Annotated[Times, _own("T", "When it ends, likewise.", "list", parsing.off_times)]
     thickness: Annotated[Quantity | Sequence[Quantity] | None, _own(
-        "L", "For D: 5um, or '5.0+-0.2 um'. A staircase may have a list, one for each step.",
+        "L", "For D: 5um, or 5.0+-0.2um. A staircase may have a list, one for each step.",
         "quantities", parsing.thicknesses)]
     drift: Annotated[bool, flag("Fit a linear drift of the baseline.")]
     noise: Annotated[Noise, _choice(
