@@ -2,7 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: app demo test lint
+
+app: $(VENV)/.run
+	$(BIN)/fitkit app
 
 demo: $(VENV)/.run
 	$(BIN)/fitkit demo --out fitkit-demo --overwrite

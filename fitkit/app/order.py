@@ -57,6 +57,10 @@ class Order:
             asked["record"] = list(map(with_input_column, asked["record"]))
         return asked
 
+    def files(self) -> set[str]:
+        """The dropped files and folders that it reads."""
+        return {t for c in self.curves for name, t in c.items() if DECLARED[name].syntax == "path"}
+
     def samples(self) -> list[Texts]:
         """The rows of a campaign's sample sheet, if the page's table has anything for one."""
         rows = [{k: v for k, v in only(c, PLACE + SAMPLE).items() if v} for c in self.form.curves]

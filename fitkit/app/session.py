@@ -39,14 +39,15 @@ class Session:
         self._fitter.start()
 
     def close(self) -> None:
-        self.cancel()
         for each in (self._reader, self._fitter, self.shelf):
             each.close()
 
-    def cancel(self) -> None:
-        self._reading.cancelled = True
+    def cancel(self, everything: bool = False) -> None:
+        """The fit if one is running, or else the reading."""
         if self._job:
             self._job[0].cancelled = True
+        if everything or not self._job:
+            self._reading.cancelled = True
 
     @property
     def progress(self) -> dict[str, Any] | None:

@@ -1,8 +1,8 @@
 """The outcomes so far, and their files."""
 
 import asyncio
-import shutil
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from fitkit.app.scratch import Scratch
 from fitkit.app.tasks.running import Outcome, write_report
@@ -10,7 +10,7 @@ from fitkit.app.worker import Watch, Worker
 from fitkit.errors import InputError
 from fitkit.files import write_atomically
 
-EVERYTHING = "everything.zip"
+EVERYTHING, _RESULTS = "everything.zip", "results"
 _MOST_KEPT = 30
 
 
@@ -53,13 +53,43 @@ class Shelf:
             if outcome.result and number not in self._written and name not in outcome.inputs:
                 await self._writer.run(Watch(), folder.parent, write_report, outcome.result, folder)
                 self._written.add(number)
-            for each, content in outcome.inputs.items():
-                write_atomically(folder / each, content, sync=False)
+            for each in outcome.inputs.keys() - {path.name for path in folder.iterdir()}:
+                write_atomically(folder / each, outcome.inputs[each], sync=False)
             if name == EVERYTHING:
-                return Path(
-                    await asyncio.to_thread(shutil.make_archive, str(folder), "zip", folder)
-                )
-        files = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*.*")}
-        if name not in files:
+                return await asyncio.to_thread(self._archive, outcome, folder)
+        if name not in (files := _files(folder)):
             raise InputError("This result has no such file. Reload the page.")
         return files[name]
+
+    def _archive(self, outcome: Outcome, folder: Path) -> Path:
+        """The measurements go in too, under the names that the command and the study file use."""
+        if (path := folder / EVERYTHING).exists():
+            return path
+        members = {
+            name if name in outcome.inputs else f"{_RESULTS}/{name}": file
+            for name, file in _files(folder).items()
+        }
+        if order := outcome.order:
+            named = tuple(f"{name}/" for name in order.files())
+            dropped = _files(self._scratch.folder(order.form.drop)).items()
+            members = {
+                name: file for name, file in dropped if f"{name}/".startswith(named)
+            } | members
+        draft = folder.with_suffix(".zip")
+        try:
+            with ZipFile(
+                draft, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
+            ) as archive:
+                for name, file in members.items():
+                    archive.write(file, name)
+            return draft.replace(path)
+        except OSError as error:
+            raise InputError(
+                f"Cannot write the ZIP: {error.strerror}. Make room on the disk."
+            ) from error
+
+
+def _files(folder: Path) -> dict[str, Path]:
+    return {
+        path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()
+    }

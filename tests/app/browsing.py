@@ -11,7 +11,7 @@ class Tab:
     def __init__(self, browser, served):
         self.served, self.faults = served, []
         self.page = browser.new_page(viewport={"width": 1366, "height": 680})
-        self.page.set_default_timeout(90_000)
+        self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on("console", self._note)
         self.page.on("request", self._check)
@@ -23,7 +23,9 @@ class Tab:
             self.faults.append(message.text)
 
     def _check(self, request):
-        if not request.url.removeprefix("blob:").startswith(f"http://127.0.0.1:{self.served.port}/"):
+        if not request.url.removeprefix("blob:").startswith(
+            f"http://127.0.0.1:{self.served.port}/"
+        ):
             self.faults.append(request.url)
 
     def wait(self):
@@ -35,7 +37,9 @@ class Tab:
         data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
         with self.page.expect_response("**/open"):
             for kind in ("dragEnter", "dragOver", "drop"):
-                tools.send("Input.dispatchDragEvent", {"type": kind, "x": 400, "y": 300, "data": data})
+                tools.send(
+                    "Input.dispatchDragEvent", {"type": kind, "x": 400, "y": 300, "data": data}
+                )
         self.wait()
 
     def press(self, selector):

@@ -27,7 +27,9 @@ function setZoom(range) {
 export async function drawCurve() {
   const span = zoom();
   const turn = ++latest;
-  const answer = state.drawn && (await get(`view?${new URLSearchParams(span ? { from: span[0], to: span[1] } : {})}`));
+  const answer =
+    state.drawn &&
+    (await get(`view?${new URLSearchParams(span ? { from: span[0], to: span[1] } : {})}`));
   if (turn !== latest) return;
   view = answer;
   $("#curve").hidden = !view;
@@ -42,7 +44,14 @@ export async function drawCurve() {
   const layout = {
     xaxis: axis(`Time (${view.time.unit})`, { range, anchor: fit ? "y2" : "y" }),
     yaxis: axis(view.label, { range: heights(), domain: [fit ? 0.32 : 0, 1], fixedrange: true }),
-    ...(fit && { yaxis2: axis(fit.label, { domain: [0, 0.26], fixedrange: true, zeroline: true, zerolinecolor: COLOURS.ink }) }),
+    ...(fit && {
+      yaxis2: axis(fit.label, {
+        domain: [0, 0.26],
+        fixedrange: true,
+        zeroline: true,
+        zerolinecolor: COLOURS.ink,
+      }),
+    }),
     shapes: times.shapes(),
     dragmode: tool() === "zoom" ? "zoom" : "select",
     showlegend: Boolean(fit),
@@ -61,7 +70,8 @@ function heights() {
 
 function points({ x, y, thinned }, more) {
   return {
-    x, y,
+    x,
+    y,
     mode: thinned || x.length > MOST_MARKERS ? "lines" : "markers",
     marker: { color: COLOURS.grey, size: x.length > 300 ? 3.5 : 5.5 },
     line: { color: "#555", width: 1.4, simplify: false },
@@ -78,7 +88,14 @@ function traces() {
   const cross = { color: COLOURS.red, symbol: "x", size: 7 };
   return [
     { ...quiet, y: fit.low, line: { width: 0 }, showlegend: false },
-    { ...quiet, y: fit.high, line: { width: 0 }, fill: "tonexty", fillcolor: `${COLOURS.blue}40`, name: "95 % band" },
+    {
+      ...quiet,
+      y: fit.high,
+      line: { width: 0 },
+      fill: "tonexty",
+      fillcolor: `${COLOURS.blue}40`,
+      name: "95 % band",
+    },
     points(data, { name: "data" }),
     { ...quiet, y: fit.value, line, name: state.stale ? "earlier fit" : "fit" },
     points(fit.aside, { name: "set aside", mode: "markers", marker: cross }),

@@ -22,7 +22,8 @@ export function drawCurves() {
     if (picker) picker.value = curves.map(unitOf).find(Boolean) ?? picker.value;
     inputs.forEach((input, index) => {
       const text = curves[index][name] ?? "";
-      if (input !== document.activeElement) input.value = withoutUnit(text, picker ? [picker.value] : [])[0];
+      if (input !== document.activeElement)
+        input.value = withoutUnit(text, picker ? [picker.value] : [])[0];
       input.placeholder = options[name] ?? "";
       input.disabled = fromElsewhere || (name === "device" && mode !== "each");
     });
@@ -32,17 +33,40 @@ export function drawCurves() {
 
 function row(curve, index, curves) {
   const name = nameOf(curve);
-  const short = (curves.every(({ file }) => file === curve.file) && nameOf({ ...curve, file: "" })) || name;
-  const choice = element("input", { type: "radio", name: "shown", onchange: () => edit((form) => (form.shown = index)) });
+  const short =
+    (curves.every(({ file }) => file === curve.file) && nameOf({ ...curve, file: "" })) || name;
+  const choice = element("input", {
+    type: "radio",
+    name: "shown",
+    onchange: () => edit((form) => (form.shown = index)),
+  });
   const cells = columns().map((column) =>
-    element("td", {}, element("input", {
-      "data-name": column.dataset.name,
-      "aria-label": `${column.firstChild.textContent} of ${name}`,
-      onchange: (event) => edit((form) => enter(form.curves[index], column, event.target.value)),
-    })),
+    element(
+      "td",
+      {},
+      element("input", {
+        "data-name": column.dataset.name,
+        "aria-label": `${column.firstChild.textContent} of ${name}`,
+        onchange: (event) => edit((form) => enter(form.curves[index], column, event.target.value)),
+      }),
+    ),
   );
-  const remove = element("button", { type: "button", "aria-label": `Remove ${name}`, onclick: () => edit((form) => drop(form, index)) }, "×");
-  return element("tr", {}, element("td", {}, element("label", { title: name }, choice, short)), ...cells, element("td", {}, remove));
+  const remove = element(
+    "button",
+    {
+      type: "button",
+      "aria-label": `Remove ${name}`,
+      onclick: () => edit((form) => drop(form, index)),
+    },
+    "×",
+  );
+  return element(
+    "tr",
+    {},
+    element("td", {}, element("label", { title: name }, choice, short)),
+    ...cells,
+    element("td", {}, remove),
+  );
 }
 
 function enter(curve, column, typed) {
@@ -61,13 +85,18 @@ export function listen() {
   for (const column of columns()) {
     const units = JSON.parse(column.dataset.units).map((unit) => element("option", {}, unit));
     const label = `Unit of each ${column.dataset.name}`;
-    const onchange = () => edit((form) =>
-      all(`#curves input[data-name=${column.dataset.name}]`).forEach((input, index) => enter(form.curves[index], column, input.value)),
-    );
+    const onchange = () =>
+      edit((form) =>
+        all(`#curves input[data-name=${column.dataset.name}]`).forEach((input, index) =>
+          enter(form.curves[index], column, input.value),
+        ),
+      );
     if (units.length) column.append(element("select", { "aria-label": label, onchange }, ...units));
   }
-  on("change", "#mode input", ({ value }) => edit((form) => {
-    form.mode = value;
-    if (form.options.model === "auto") delete form.options.model;
-  }));
+  on("change", "#mode input", ({ value }) =>
+    edit((form) => {
+      form.mode = value;
+      if (form.options.model === "auto") delete form.options.model;
+    }),
+  );
 }

@@ -33,7 +33,9 @@ export function listen(onOpened) {
       event.preventDefault();
       const wanted = fieldFor(event);
       document.body.classList.toggle("dragging", type === "dragover");
-      document.body.dataset.drop = wanted ? `Drop it for “${wanted.labels[0].textContent}”` : "Drop to open";
+      document.body.dataset.drop = wanted
+        ? `Drop it for “${wanted.labels[0].textContent}”`
+        : "Drop to open";
       if (type === "drop") open(dropped(event.dataTransfer), wanted ? wanted.name : "");
     });
   }

@@ -21,10 +21,10 @@ export function textOf(name, form = state.form) {
   return (hasOwn(form, name) ? form.curves[form.shown] : form.options)[name] ?? "";
 }
 
-export function setTexts(texts) {
+export function setTexts(texts, ofShown = false) {
   return edit((form) => {
     for (const [name, text] of Object.entries(texts)) {
-      const alone = isAlone(form) && "own" in field(name).dataset;
+      const alone = (ofShown || isAlone(form)) && "own" in field(name).dataset;
       if (alone || (hasOwn(form, name) && !PLACE.includes(name))) {
         form.curves[form.shown][name] = text;
       } else if (PLACE.includes(name)) {
@@ -55,7 +55,9 @@ export const withUnit = (text, unit) => (unit && /[\d.]$/.test(text) ? `${text} 
 // The number and the unit, if the text ends in one of `units` and has no other.
 export function withoutUnit(text, units) {
   const [, number, typed] = text.match(/^(.*[\d.]) ?([^\d\s.]+)$/) ?? [];
-  const unit = units.find((each) => [each, each.replace("µ", "u").replace("°", "deg")].includes(typed));
+  const unit = units.find((each) =>
+    [each, each.replace("µ", "u").replace("°", "deg")].includes(typed),
+  );
   const bare = unit && number.replaceAll(` ${typed},`, ",");
   return unit && !/[^\d\s.,±+/eE-]/.test(bare) ? [bare, unit] : [text, null];
 }
@@ -110,7 +112,12 @@ function drawControl(box, text) {
   if (control.type === "checkbox") {
     control.checked = text === "true";
   } else if (kept.get("draft")?.name !== control.name) {
-    const [number, known] = unit ? withoutUnit(text, [...unit.options].map((o) => o.value)) : [text];
+    const [number, known] = unit
+      ? withoutUnit(
+          text,
+          [...unit.options].map((o) => o.value),
+        )
+      : [text];
     control.value = number;
     if (known) unit.value = known;
   }
@@ -134,7 +141,10 @@ function commit(box) {
   const control = $("[name]", box);
   let text = withUnit(control.value.trim(), $(".unit", box)?.value);
   if (control.type === "checkbox") text = control.checked ? "true" : "";
-  if (name === "models") text = all(":checked", box).map((input) => input.value).join(", ");
+  if (name === "models")
+    text = all(":checked", box)
+      .map((input) => input.value)
+      .join(", ");
   if (kept.get("draft")?.name === name) kept.set("draft", null);
   if (text === BROWSE) {
     control.value = textOf(name);

@@ -21,7 +21,8 @@ export async function drawGallery() {
     const loaded = load([drop, rest]);
     if (isAsked) await loaded;
   }
-  if (changed("asked", [drop, isAsked]) && (isAsked || state.form.curves.length > 1)) $("#choices").open = isAsked;
+  if (changed("asked", [drop, isAsked]) && (isAsked || state.form.curves.length > 1))
+    $("#choices").open = isAsked;
   mark();
 }
 
@@ -40,23 +41,44 @@ function build() {
   $("#choices").hidden = found.plots.length < 2;
   $("#choices summary").textContent =
     `This file holds ${found.plots.length} curves${sheets.length > 1 ? ` in ${sheets.length} sheets` : ""}: press one, or tick several`;
-  $("#gallery").replaceChildren(...sheets.flatMap((sheet) => {
-    const plots = ofSheet(sheet);
-    const every = element("button", { type: "button", onclick: () => choose(plots) }, `Use all ${plots.length}`);
-    const title = element("h3", { class: "row" }, sheet && `Sheet ${sheet}`, plots.length > 1 ? every : "");
-    const more = plots.length > MOST_CARDS ? "The others are listed under Reading, Signal." : "";
-    return [title, element("div", { class: "cards" }, ...plots.slice(0, MOST_CARDS).map(card)), more];
-  }));
+  $("#gallery").replaceChildren(
+    ...sheets.flatMap((sheet) => {
+      const plots = ofSheet(sheet);
+      const every = element(
+        "button",
+        { type: "button", onclick: () => choose(plots) },
+        `Use all ${plots.length}`,
+      );
+      const title = element(
+        "h3",
+        { class: "row" },
+        sheet && `Sheet ${sheet}`,
+        plots.length > 1 ? every : "",
+      );
+      const more = plots.length > MOST_CARDS ? "The others are listed under Reading, Signal." : "";
+      return [
+        title,
+        element("div", { class: "cards" }, ...plots.slice(0, MOST_CARDS).map(card)),
+        more,
+      ];
+    }),
+  );
 }
 
 function card(plot) {
   const name = [plot.sheet, plot.label].filter(Boolean).join(", ");
-  const range = plot.y && extent(plot.y).map((end) => Number(end.toPrecision(4))).join(" to ");
+  const range =
+    plot.y &&
+    extent(plot.y)
+      .map((end) => Number(end.toPrecision(4)))
+      .join(" to ");
   const about = plot.y ? `${range}; ${plot.rows} points${plot.simulated ? "; simulated" : ""}` : "";
   const button = element(
     "button",
     { type: "button", "aria-label": name, onclick: () => press(plot) },
-    plot.x ? sketch(plot) : "", plot.label, element("small", {}, about),
+    plot.x ? sketch(plot) : "",
+    plot.label,
+    element("small", {}, about),
   );
   const tick = element("input", {
     type: "checkbox",
@@ -75,7 +97,9 @@ function sketch({ x, y }) {
     return values.map((value) => (100 * (value - low)) / (high - low || 1));
   };
   const heights = share(y);
-  const points = share(x).map((across, row) => `${across},${100 - heights[row]}`).join(" ");
+  const points = share(x)
+    .map((across, row) => `${across},${100 - heights[row]}`)
+    .join(" ");
   const box = { viewBox: "-2 -4 114 108", preserveAspectRatio: "none", "aria-hidden": true };
   return element("svg", box, element("polyline", { points }));
 }
@@ -85,7 +109,9 @@ const signalOf = (plot) => (ofSheet(plot.sheet).length > 1 ? plot.signal : "");
 
 function isOf(plot, curve) {
   const signal = curve.signal || (signalOf(plot) ? null : plot.signal);
-  return curve.file === textOf("file") && (curve.sheet ?? "") === plot.sheet && signal === plot.signal;
+  return (
+    curve.file === textOf("file") && (curve.sheet ?? "") === plot.sheet && signal === plot.signal
+  );
 }
 
 function press(plot) {
@@ -102,10 +128,15 @@ function choose(plots) {
     const files = distinct(form.curves.map((curve) => curve.file));
     const oneEach = plots.length === 1 && form.curves.length === files.length;
     const shownFile = textOf("file");
-    form.curves = files.flatMap((file, index) => plots.map((plot) => {
-      const place = { file, sheet: plot.sheet, signal: signalOf(plot) };
-      return { ...(oneEach ? form.curves[index] : form.curves.find((curve) => same(curve, place))), ...place };
-    }));
+    form.curves = files.flatMap((file, index) =>
+      plots.map((plot) => {
+        const place = { file, sheet: plot.sheet, signal: signalOf(plot) };
+        return {
+          ...(oneEach ? form.curves[index] : form.curves.find((curve) => same(curve, place))),
+          ...place,
+        };
+      }),
+    );
     form.shown = form.curves.findIndex((curve) => curve.file === shownFile);
     if (form.curves.length === 1) form.mode = "one";
     else if (form.mode === "one" && plots.length > 1) form.mode = "each";
@@ -123,6 +154,9 @@ function mark() {
   $("#problem").classList.toggle("asked", isOpen && found.plots.length > 1);
   const sheets = Object.keys(found.columns);
   const sheet = sheets.includes(textOf("sheet")) ? [textOf("sheet")] : sheets;
-  const columns = sheet.flatMap((name) => [...found.columns[name], ...ofSheet(name).map((plot) => plot.signal)]);
+  const columns = sheet.flatMap((name) => [
+    ...found.columns[name],
+    ...ofSheet(name).map((plot) => plot.signal),
+  ]);
   setLists({ sheets, columns });
 }

@@ -23,12 +23,19 @@ async function draw() {
   $("#title").textContent = hasCurves ? curves.nameOf(form.curves[form.shown]) : "Saved result";
   for (const name of ["failure", "problem", "about"]) show(`#${name}`, state[name]);
   for (const button of all("[data-run]")) {
-    const possible = { compare: hasCurves && form.mode === "one", sampled: true }[button.dataset.run];
+    const possible = { compare: hasCurves && form.mode === "one", sampled: true }[
+      button.dataset.run
+    ];
     button.disabled = Boolean(progress) || !(possible ?? hasCurves);
   }
   showProgress();
   curves.drawCurves();
-  await Promise.all([drawGallery(), spectra.drawSpectra(), curve.drawCurve(), outcome.drawOutcome()]);
+  await Promise.all([
+    drawGallery(),
+    spectra.drawSpectra(),
+    curve.drawCurve(),
+    outcome.drawOutcome(),
+  ]);
   if (changed("shown", [form.drop, state.outcome]) && state.outcome) {
     $(state.drawn && $("#outcome .verdict") ? "#curve" : "#outcome").scrollIntoView();
   }
@@ -47,13 +54,19 @@ function run(kind) {
 // Advice about a result is followed by the fit that it promises to mend.
 function follow(button) {
   const { field, change: texts } = button.dataset;
+  const owner = button.closest("[data-curve]")?.dataset.curve;
+  const isOwn = state.form.mode === "shared" && owner in state.form.curves;
+  if (isOwn) {
+    edit((form) => (form.shown = Number(owner)));
+    if (!texts) $("#alone").checked = true;
+  }
   if (!texts) {
     const hasPlots = ["sheet", "signal"].includes(field) && !$("#choices").hidden;
     return hasPlots ? showChoices() : fields.goTo(field);
   }
   const advice = JSON.parse(texts);
   if (advice.model === "auto" && state.form.mode === "shared") edit((form) => (form.mode = "one"));
-  fields.setTexts(advice);
+  fields.setTexts(advice, isOwn);
   if (button.closest("#outcome")) run("fit");
 }
 
@@ -70,7 +83,9 @@ for (const part of [curve, curves, fields, outcome, spectra]) part.listen();
 dropping.listen(leaveStart);
 on("click", "[data-run]", (button) => run(button.dataset.run || "fit"));
 on("click", ".advice", follow);
-on("click", "[data-example]", ({ dataset }) => change(() => post("example", { name: dataset.example }), "Reading"));
+on("click", "[data-example]", ({ dataset }) =>
+  change(() => post("example", { name: dataset.example }), "Reading"),
+);
 on("click", "#cancel", () => post("cancel").catch(tell));
 on("click", "#show-start", () => {
   atStart = !atStart;

@@ -12,18 +12,25 @@ export async function drawOutcome() {
     $("#outcome").innerHTML = outcome ? await get(`outcomes/${outcome}`) : "";
     if (hadFocus) $("#outcome").focus({ preventScroll: true });
     const opened = kept.get("opened") ?? {};
-    for (const section of all("#outcome details[id]")) section.open = opened[`${outcome} ${section.id}`] ?? section.open;
+    for (const section of all("#outcome details[id]"))
+      section.open = opened[`${outcome} ${section.id}`] ?? section.open;
   }
   $("#outcome").classList.toggle("stale", state.stale);
   $("#stale").hidden = !outcome || !state.stale;
   $("#history-label").hidden = !history.length;
   if (changed("history", history)) {
-    const options = history.map(([value, title], place) => element("option", { value }, `${place + 1}. ${title}`));
-    $("#history").replaceChildren(element("option", { value: "", hidden: "" }, "Earlier results"), ...options);
+    const options = history.map(([value, title], place) =>
+      element("option", { value }, `${place + 1}. ${title}`),
+    );
+    $("#history").replaceChildren(
+      element("option", { value: "", hidden: "" }, "Earlier results"),
+      ...options,
+    );
   }
   $("#history").value = outcome ?? "";
   $("#record").hidden = records.length < 2;
-  if (changed("records", records)) $("#record").replaceChildren(...records.map((label) => element("option", {}, label)));
+  if (changed("records", records))
+    $("#record").replaceChildren(...records.map((label) => element("option", {}, label)));
   $("#record").selectedIndex = state.form.shown;
 }
 
@@ -31,7 +38,9 @@ async function download(button) {
   const name = button.dataset.download;
   button.ariaBusy = true;
   try {
-    const response = await during("Writing the report", () => request(`outcomes/${state.outcome}/${name}`));
+    const response = await during("Writing the report", () =>
+      request(`outcomes/${state.outcome}/${name}`),
+    );
     const href = URL.createObjectURL(await response.blob());
     element("a", { href, download: name.split("/").at(-1) }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
@@ -53,7 +62,11 @@ export function listen() {
   });
   // Neither event bubbles.
   $("#outcome").addEventListener("load", ({ target }) => target.classList.add("loaded"), true);
-  $("#outcome").addEventListener("toggle", ({ target }) => {
-    kept.set("opened", { ...kept.get("opened"), [`${state.outcome} ${target.id}`]: target.open });
-  }, true);
+  $("#outcome").addEventListener(
+    "toggle",
+    ({ target }) => {
+      kept.set("opened", { ...kept.get("opened"), [`${state.outcome} ${target.id}`]: target.open });
+    },
+    true,
+  );
 }

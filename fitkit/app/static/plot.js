@@ -2,7 +2,13 @@
 
 import { element } from "./dom.js";
 
-export const COLOURS = { blue: "#0072B2", red: "#D55E00", orange: "#E69F00", grey: "#6E6E6E", ink: "#1A1A1A" };
+export const COLOURS = {
+  blue: "#0072B2",
+  red: "#D55E00",
+  orange: "#E69F00",
+  grey: "#6E6E6E",
+  ink: "#1A1A1A",
+};
 const MARGIN = { l: 72, r: 20, t: 40, b: 40 };
 const MOST_HANDLES = 44; // More would hide the curve; zooming in brings them back.
 const HELP = "Drag it, or press ← and →, with Shift for longer steps.";
@@ -85,15 +91,27 @@ export class Plot {
       height: this.box.clientHeight,
       margin: { ...MARGIN, autoexpand: false },
       font: { family: getComputedStyle(this.box).fontFamily, size: 12, color: COLOURS.ink },
-      legend: { orientation: "h", x: 0, y: 1, yref: "container", yanchor: "top", bgcolor: "#0000",
-        itemclick: false, itemdoubleclick: false },
+      legend: {
+        orientation: "h",
+        x: 0,
+        y: 1,
+        yref: "container",
+        yanchor: "top",
+        bgcolor: "#0000",
+        itemclick: false,
+        itemdoubleclick: false,
+      },
       separators: ".", // A comma between thousands is a decimal mark to many.
       hovermode: "closest",
       selectdirection: "h",
       selections: [],
     };
-    const config = { displayModeBar: false, doubleClick: false, showTips: false,
-      showAxisRangeEntryBoxes: false };
+    const config = {
+      displayModeBar: false,
+      doubleClick: false,
+      showTips: false,
+      showAxisRangeEntryBoxes: false,
+    };
     await Plotly.react(this.graph, traces, { ...common, ...layout }, config);
     if (isNew) Object.entries(this.listeners).forEach((pair) => this.graph.on(...pair));
     this.graph.ariaLabel = label;

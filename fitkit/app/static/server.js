@@ -28,7 +28,7 @@ export const post = async (path, sent = {}) =>
 
 export function start(onState) {
   draw = onState;
-  return change(() => get("state"), "Starting");
+  return change(() => get("state"), "Reading");
 }
 
 // `ask` gives the new state. The page is drawn once nothing else is waiting.
@@ -64,7 +64,10 @@ export function edit(alter) {
 
 export function tell(error) {
   if (!(error instanceof Refusal)) console.error(error);
-  show("#failure", error instanceof Refusal ? error.message : element("p", {}, `${error}`).outerHTML);
+  show(
+    "#failure",
+    error instanceof Refusal ? error.message : element("p", {}, `${error}`).outerHTML,
+  );
 }
 
 // Says what is going on, unless it is over at once.
@@ -111,8 +114,10 @@ async function watch() {
     showProgress();
   } while (progress);
   watching = false;
-  change(() => get("state").catch((error) => {
-    state.progress = null;
-    throw error;
-  }));
+  change(() =>
+    get("state").catch((error) => {
+      state.progress = null;
+      throw error;
+    }),
+  );
 }

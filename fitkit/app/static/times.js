@@ -29,22 +29,42 @@ export class Times {
 
   shapes() {
     const [start, end] = this.closed(this.window);
-    const outside = [[this.ends[0], start], [end, this.ends[1]]].filter(([a, b]) => a < b);
+    const outside = [
+      [this.ends[0], start],
+      [end, this.ends[1]],
+    ].filter(([a, b]) => a < b);
     return [
-      ...shading(this.exposures.map((each) => this.closed(each)), COLOURS.orange, 0.13),
-      ...shading([...outside, ...this.exclude.map((each) => this.closed(each))], COLOURS.grey, 0.25),
+      ...shading(
+        this.exposures.map((each) => this.closed(each)),
+        COLOURS.orange,
+        0.13,
+      ),
+      ...shading(
+        [...outside, ...this.exclude.map((each) => this.closed(each))],
+        COLOURS.grey,
+        0.25,
+      ),
     ];
   }
 
   handles() {
     const { ends } = this;
     const window = rangeHandles({
-      id: "window", kind: "end", tags: ["from", "to"], label: "the window", span: this.window, ends,
+      id: "window",
+      kind: "end",
+      tags: ["from", "to"],
+      label: "the window",
+      span: this.window,
+      ends,
       set: (span) => setTexts({ window: this.spanText(span) }),
     });
     const stretches = this.exclude.flatMap((span, index) =>
       rangeHandles({
-        id: `stretch-${index}`, kind: "stretch", tags: ["[", "]"], span, ends,
+        id: `stretch-${index}`,
+        kind: "stretch",
+        tags: ["[", "]"],
+        span,
+        ends,
         label: `left-out stretch ${index + 1}`,
         set: () => this.setStretches(this.exclude),
         remove: () => this.setStretches(this.exclude.filter((other) => other !== span)),
@@ -56,7 +76,9 @@ export class Times {
   // Moving a time that was found gives all of its kind, since the others can then not be left open.
   switches(kind) {
     const isGiven = this.given[kind].length > 0;
-    const times = isGiven ? this.given[kind] : this.found[kind].map((t) => Number(t.toPrecision(this.digits(t))));
+    const times = isGiven
+      ? this.given[kind]
+      : this.found[kind].map((t) => Number(t.toPrecision(this.digits(t))));
     return times.map((value, index) => ({
       id: `${kind}-${index}`,
       kind: isGiven ? "switch" : "switch found",
@@ -93,13 +115,24 @@ export class Times {
   }
 
   setStretches(spans) {
-    setTexts({ exclude: spans.map((span) => this.spanText(span)).filter(Boolean).join("\n") });
+    setTexts({
+      exclude: spans
+        .map((span) => this.spanText(span))
+        .filter(Boolean)
+        .join("\n"),
+    });
   }
 
   // In whichever is shorter, so that a time typed in seconds does not become 1.6666667 min.
   text(value) {
-    const forms = [[value, this.time.unit], [value * this.time.size, "s"]];
-    const [first, second] = forms.map(([number, unit]) => [`${Number(number.toPrecision(14))}`, unit]);
+    const forms = [
+      [value, this.time.unit],
+      [value * this.time.size, "s"],
+    ];
+    const [first, second] = forms.map(([number, unit]) => [
+      `${Number(number.toPrecision(14))}`,
+      unit,
+    ]);
     return (first[0].length <= Math.max(second[0].length, 7) ? first : second).join(" ");
   }
 

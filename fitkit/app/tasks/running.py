@@ -86,6 +86,7 @@ def _outcome(number: int, order: Order | None, result: Result) -> Outcome:
         sections=sections(document.blocks, opened, result.verdict == "good"),
         verdict=result.verdict,
         verdict_text=verdict_text(result),
+        labels=[record.data.label for record in result.records] if len(result.records) > 1 else [],
         live=order is not None,
         **again,
     )

@@ -1,0 +1,230 @@
+"""Chromium, from a dropped file to a downloaded report, against the library's own numbers."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pypdf import PdfReader
+
+import fitkit
+from fitkit.report.content.markup import typeset
+from fitkit.report.content.tables import all_tables
+from tests.batch.files import rise, write_spectra, write_table
+
+DATASETS = Path(__file__).parents[2] / "datasets"
+
+
+def same_as(expected, tab):
+    """The result file, the table on the page and the table in the report are all the library's."""
+    found = fitkit.load(tab.download("result.json"))
+    assert found.parameters == expected.parameters and found.verdict == expected.verdict
+    assert f"Verdict: {expected.verdict}." in tab.text(".verdict")
+    shown = tab.text("#section-parameters tbody")
+    report = re.sub("<[^>]+>", "", tab.download("report.html").read_text("utf-8"))
+    for row in all_tables(expected)[0].rows:
+        text = "".join(part for cell in row for _, part in typeset(cell))
+        assert text in shown and text in report.replace("&gt;", ">").replace("&lt;", "<")
+    return found
+
+
+def test_a_plain_csv(tab, tmp_path):
+    path = DATASETS / "optical-uptake.csv"
+    tab.drop(path)
+    (data,), _ = tab.drawn()
+    assert data["y"] == fitkit.read(path).signal.tolist()
+    assert "301 points" in tab.text("#about") and tab.page.is_visible("#simulated")
+
+    tab.page.select_option("[data-name=thickness] .unit", "nm")
+    tab.type("thickness", "2000 ± 100")
+    tab.drag("[data-id=window-1]", -90)
+    tab.page.check("[value=exclude]")
+    tab.drag("#plot", 30, start=500)
+    tab.page.check("[value=zoom]")
+    window, exclude = tab.value("window"), tab.value("exclude")
+    assert 260 < float(window.strip(": s")) < 280
+    assert all(130 < float(end) < 165 for end in re.findall(r"[\d.]+", exclude))
+    tab.press("#fit")
+    options = {"thickness": "2+-0.1 um", "window": window, "exclude": exclude}
+    found = same_as(fitkit.fit(fitkit.read(path), "auto", **options), tab)
+    assert found.choice and found.records[0].data.omitted
+    assert "optical-uptake.csv" in PdfReader(tab.download("report.pdf")).pages[0].extract_text()
+    assert pd.read_csv(tab.download("tables/parameters.csv")).parameter.isin(["D"]).any()
+    tab.press("#section-fit summary")
+    assert tab.download("figures/fit-single.png").read_bytes().startswith(b"\x89PNG")
+    tab.page.locator("#section-fit img.loaded").wait_for()
+
+    # A reload, in the middle of typing and with the plot zoomed.
+    saved = tab.download("result.json").rename(tmp_path / "result.json")
+    tab.drag("#plot", 200, start=300)
+    zoom, table = tab.drawn()[1], tab.text("#section-parameters")
+    assert zoom[1] - zoom[0] < 100
+    tab.page.fill("#field-radius", "6")
+    tab.page.reload()
+    tab.page.locator("#stale").wait_for()
+    tab.wait()
+    assert (tab.drawn()[1], tab.text("#section-parameters")) == (zoom, table)
+    assert (tab.value("window"), tab.value("radius")) == (window, "6")
+
+    tab.drop(saved)
+    assert tab.text("#title") == "Saved result" and tab.text("#section-parameters") == table
+    assert tab.drawn()[0][2]["y"] == found.records[0].data.signal.tolist()
+
+
+def test_a_workbook_whose_channel_is_picked_from_small_plots(tab, reference):
+    path = reference / "cases/shifted-names.xlsx"
+    tab.drop(path)
+    assert tab.page.locator(".card polyline").count() == 2 and tab.page.is_hidden("#curve")
+    tab.press("[aria-label='Channel 2 (µA)']")
+    (data,), _ = tab.drawn()
+    assert (len(data["y"]), data["y"][0]) == (60, 200)
+    tab.choose("model", "exponential")
+    tab.press("#fit")
+    same_as(fitkit.fit(fitkit.read(path, signal="Channel 2"), "exponential"), tab)
+
+
+def test_a_folder_of_measured_spectra(tab, reference):
+    folder = reference / "data/psi-protein"
+    tab.drop(folder / "spectra")
+    assert "give no times" in tab.text("#problem") and tab.page.is_visible("#transform")
+    tab.drop(folder / "times.csv")
+    tab.drag("[data-id=range-1]", -20)
+    low, high = map(float, tab.value("range").split(":"))
+    assert low == pytest.approx(500, abs=1) and 765 < high < 790
+    transient = fitkit.read(folder / "spectra", times=folder / "times.csv", range=(low, high))
+    peaks = [trace["x"][0] for trace in tab.drawn("#transform")[0][1::2]]
+    assert peaks == transient.signal[[0, -1]].tolist()
+    tab.type("on", "0")
+    tab.choose("model", "wall")
+    tab.press("#fit")
+    found = same_as(fitkit.fit(transient, on=0), tab)
+    assert found.parameters["alpha"].status == "lower_limit"
+    assert re.search(
+        r"α.*> ?\d.*lower limit only", tab.text("#section-parameters").replace("\xa0", " ")
+    )
+
+
+def test_loose_spectra_ask_for_their_interval(tab, tmp_path):
+    write_spectra(tmp_path / "run", 40)
+    tab.drop(*(tmp_path / "run").iterdir())
+    tab.press("#problem [data-field=interval]")
+    tab.page.keyboard.type("10")
+    tab.page.keyboard.press("Enter")
+    tab.wait()
+    expected = fitkit.read(tmp_path / "run", interval=10)
+    assert tab.drawn()[0] == [{"x": expected.time.tolist(), "y": expected.signal.tolist()}]
+
+
+def test_advice_is_applied_and_names_stay_text(tab, tmp_path):
+    time = np.linspace(-40, 400, 221)
+    name, heading = "<img src=x onerror=alert(1)> & 'a'.csv", "<a href=x>R</a> $x$ &amp;"
+    signal = rise(50, time=time) + 0.5 * (time > 340)
+    tab.drop(path := write_table(tmp_path / name, {heading: signal}, time))
+    tab.type("on", "0")
+    tab.choose("model", "exponential")
+    tab.press("#fit")
+    assert tab.page.is_visible(".verdict.poor") and name in tab.text("#outcome h2")
+    assert tab.text("#title") == name and heading in tab.text("#plot .ytitle")
+    assert tab.page.locator("img[src=x], a").count() == 0
+
+    tab.press("#outcome .applies[data-field=window]")
+    assert tab.value("window") == ":340" and tab.page.is_visible(".verdict.good")
+    # The earlier result comes back with its options.
+    tab.page.select_option("#history", index=tab.page.locator("#history option").count() - 2)
+    tab.wait()
+    assert tab.value("window") == "" and tab.page.is_visible(".verdict.poor")
+
+    (tmp_path / "notes.txt").write_text("Nothing but words.\n")
+    tab.drop(tmp_path / "notes.txt")
+    assert "holds no rows of numbers" in tab.text("#failure") and tab.text("#title") == path.name
+
+
+def test_by_keyboard_alone_to_a_posterior(tab):
+    keys = tab.page.keyboard
+
+    def reach(selector):
+        for _ in range(150):
+            if tab.page.evaluate("s => document.activeElement.matches(s)", selector):
+                return
+            keys.press("Tab")
+        pytest.fail(f"Tab never reaches {selector}")
+
+    def press(*sequence):
+        for key in sequence:
+            keys.press(key)
+        tab.wait()
+
+    if tab.page.is_hidden("#start"):
+        reach("#show-start")
+        press("Enter")
+    reach("[data-example=optical-uptake]")
+    press("Enter")
+    reach("[data-id=on-0]")
+    press("ArrowRight", "ArrowRight", "Shift+ArrowLeft")
+    assert 23 < float(tab.value("on").removesuffix(" s")) < 26
+    press("Delete")
+    assert tab.value("on") == "" and tab.page.is_visible(".found[data-id=on-0]")
+    reach("#field-model")
+    keys.type("wall")
+    press("Control+Enter")
+    assert "‘wall’" in tab.text("#section-parameters") and tab.page.is_visible(".verdict.good")
+    reach("#posterior")
+    press("Enter")
+    assert "posterior medians" in tab.text("#section-parameters")
+    unnamed = """[...document.querySelectorAll("input, select, textarea, button, [role=slider]")]
+        .filter(e => e.checkVisibility() && !(e.ariaLabel || e.labels?.length || e.matches("button")
+        && e.textContent.trim())).map(e => e.outerHTML)"""
+    assert tab.page.evaluate(unnamed) == []
+    assert tab.page.evaluate(
+        "[...document.querySelectorAll('html, main')].every(e => e.scrollWidth <= e.clientWidth)"
+    )
+
+
+def test_several_files_as_a_campaign_and_as_one_fit(tab, tmp_path):
+    levels = {"a.csv": 10, "b.csv": 20, "c.csv": 40}
+    paths = [
+        write_table(tmp_path / name, {"R (Ω)": 100 + level * (rise(50, level) - 5)})
+        for name, level in levels.items()
+    ]
+    tab.drop(*paths)
+    for name, level in levels.items():
+        tab.page.fill(f"[aria-label='Concentration of {name}']", str(level))
+    tab.type("on", "0")
+    tab.choose("model", "exponential")
+    tab.press("#fit")
+    assert "Campaign of 3 curves" in tab.text("#outcome h2")
+    sheet = tmp_path / "sheet.txt"
+    sheet.write_text(
+        "file,concentration (ppm)\n" + "".join(f"{n},{c}\n" for n, c in levels.items())
+    )
+    options = {"samples": sheet, "on": 0, "workers": 1, "out": tmp_path / "fits"}
+    fitkit.batch(paths, "exponential", **options)
+    for name in ("batch.csv", "batch-calibration.csv"):
+        assert tab.download(name).read_bytes() == (tmp_path / "fits" / name).read_bytes()
+    slope = re.search(r"sensitivity\s=\s([\d.]+)", tab.text("#section-calibration"))[1]
+    assert float(slope) == pytest.approx(1, rel=0.02)
+
+    tab.page.check("#mode [value=shared]")
+    tab.press("#fit")
+    records = [
+        {"transient": fitkit.read(path), "concentration": f"{levels[path.name]} ppm"}
+        for path in paths
+    ]
+    same_as(fitkit.fit_shared(records, "exponential", on=0), tab)
+
+
+def test_advice_about_one_record_of_a_shared_fit_changes_only_that(tab, tmp_path):
+    time = np.linspace(-40, 400, 221)
+    sound = write_table(tmp_path / "a.csv", {"R": rise(50, 1, time)}, time)
+    tab.drop(sound, write_table(tmp_path / "b.csv", {"R": rise(50, 2, time) + (time > 340)}, time))
+    tab.page.check("#mode [value=shared]")
+    tab.type("on", "0")
+    tab.choose("model", "exponential")
+    tab.press("#fit")
+    tab.press("#outcome .applies[data-field=window]")
+    assert [curve.get("window") for curve in tab.served.ask("state")["form"]["curves"]] == [
+        None,
+        ":340",
+    ]
+    assert tab.text("#title") == "b.csv" and tab.page.is_visible(".verdict.good")
