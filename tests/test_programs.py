@@ -4,12 +4,13 @@ import inspect
 import multiprocessing
 import pickle
 import re
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from mypy import api as mypy
 
 import fitkit
 from fitkit import progress, report
@@ -19,6 +20,7 @@ from tests.report import results
 
 ROOT = Path(__file__).parents[1]
 PROGRAM = """
+# mypy: strict-equality
 import fitkit, fitkit.report
 data = fitkit.read("a.csv", dark="b.csv", transform="conductance")
 result = fitkit.fit(data, "wall", 0, noise="ar1", loss="robust", fix={"alpha": 0})
@@ -36,15 +38,14 @@ result.parameters["D"].status == "determind"  # wrong
 """
 
 
-def test_a_type_checker_sees_every_name_and_keyword(tmp_path, monkeypatch):
+def test_a_type_checker_sees_every_name_and_keyword(tmp_path):
     names = [f"{module.__name__}.{name}" for module in (fitkit, report) for name in module.__all__]
     (tmp_path / "program.py").write_text(PROGRAM + "".join(f"reveal_type({n})\n" for n in names))
-    monkeypatch.chdir(ROOT)
-    said = mypy.run([str(tmp_path / "program.py"), "--strict-equality", "--follow-imports=silent"])[
-        0
-    ]
+    # With no flags, mypy reuses what `make lint` has cached.
+    command = [sys.executable, "-m", "mypy", tmp_path / "program.py"]
+    said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     wrong = {number for number, line in enumerate(PROGRAM.split("\n"), 1) if "# wrong" in line}
-    assert set(map(int, re.findall(r":(\d+): error", said))) == wrong, said
+    assert set(map(int, re.findall(r"program\.py:(\d+): error", said))) == wrong, said
     assert said.count("Revealed type is") == len(names)
     assert 'Revealed type is "Any"' not in said
 
