@@ -1,15 +1,15 @@
 """Every example, and every command that the README and the tutorial show, runs."""
 
-import os
 import re
+import runpy
 import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 import typer
+from matplotlib import pyplot
 
 import fitkit
 from fitkit.cli.app import app
@@ -32,17 +32,16 @@ def text(page):
 
 
 @pytest.mark.parametrize("script", sorted(path.name for path in ROOT.glob("examples/*.py")))
-def test_an_example_runs(script, tmp_path):
-    run = subprocess.run(
-        [sys.executable, ROOT / "examples" / script],
-        cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": str(ROOT), "MPLBACKEND": "agg", "PYTHONUTF8": "1"},
-        capture_output=True,
-        encoding="utf-8",
-    )
-    assert run.returncode == 0, run.stderr
-    assert re.search(EXPECTED_OUTPUT[script], run.stdout)
-    assert run.stdout or list(tmp_path.iterdir())
+def test_an_example_runs(script, tmp_path, monkeypatch, capsys):
+    path = str(ROOT / "examples" / script)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [path])
+    pyplot.switch_backend("agg")
+    runpy.run_path(path, run_name="__main__")
+    pyplot.close("all")
+    printed = capsys.readouterr().out
+    assert re.search(EXPECTED_OUTPUT[script], printed)
+    assert printed or list(tmp_path.iterdir())
 
 
 def test_the_notebook_runs(tmp_path):
@@ -54,6 +53,7 @@ def test_the_notebook_runs(tmp_path):
     assert "<table" in notebook.cells[1].outputs[-1].data["text/html"]
 
 
+@pytest.mark.usefixtures("without_pictures")
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
 def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "datasets", tmp_path / "datasets")

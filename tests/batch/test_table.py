@@ -70,7 +70,7 @@ def test_a_model_that_does_not_fit_is_marked_unreliable():
     assert Page("fits/batch.html").all("tr")[1]["class"] == "unreliable"
 
 
-def test_a_result_file_makes_a_report(data, cli):
+def test_a_result_file_makes_a_report(data, cli, without_pictures):
     table = quick("data/run1.csv", out="fits")
     run = cli("report", Path("fits", table.result_file[0]), "--out", "report")
     assert run.status == 0 and "run1.csv" in Page("report/report.html").text
