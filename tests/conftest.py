@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from types import SimpleNamespace
@@ -7,6 +8,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # In the test processes that this one starts, glibc then reuses the memory of large arrays.
 os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", "200000000")
 os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", "400000000")
+# They, and the processes that they start in turn, also collect garbage less often.
+os.environ["PYTHONPATH"] = os.pathsep.join(
+    filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parent / "startup")])
+)
 
 import pytest
 from hypothesis import settings
@@ -15,6 +20,11 @@ from fitkit.cli.app import main
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    """The modules and the tests last to the end, so no collection needs to look at them again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
