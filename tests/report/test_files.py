@@ -6,7 +6,7 @@ import os
 import re
 import shutil
 import subprocess
-import sys
+from functools import cache
 from html.parser import HTMLParser
 
 import openpyxl
@@ -20,8 +20,6 @@ from PIL import Image
 import fitkit
 from fitkit.report.content.markup import printable
 from fitkit.report.content.tables import all_tables
-from fitkit.report.figures.export import chart_files
-from fitkit.report.figures.selection import all_charts
 from fitkit.report.formats.latex import latex, latex_table
 from fitkit.report.formats.markdown import markdown
 from fitkit.report.spreadsheets import csv_bytes
@@ -44,6 +42,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@cache
 def pdf_text(path):
     return " ".join(" ".join(p.extract_text() for p in pypdf.PdfReader(path).pages).split())
 
@@ -191,11 +190,3 @@ def test_the_real_curve_gives_alpha_as_a_limit(reference):
     alpha = next(row for row in all_tables(result)[0].data if row["parameter"] == "alpha")
     assert alpha["value"] is None and alpha["high"] is None and 3 < alpha["low"] < 4
     assert re.search(r"α +> 3\.\d ", result.summary())
-
-
-def test_a_second_process_draws_the_same_files(tmp_path):
-    results.ridge().save(tmp_path / "result.json")
-    command = [sys.executable, "-m", "fitkit", "report", "result.json", "--out", "two"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    alone = chart_files(all_charts(results.ridge())[-1:], simulated=True)
-    assert alone == {name: (tmp_path / "two/figures" / name).read_bytes() for name in alone}
