@@ -1,5 +1,7 @@
 """Least squares on records from the independent solver."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -49,13 +51,18 @@ def test_a_free_recovery_alone_is_recognised():
     assert_recovers(result, tau=400, alpha=2, off=101, amplitude=1)
 
 
+@cache
+def in_plain_units():
+    plain = uptake_record(3, count=120)
+    return plain, fitkit.fit(plain, on=0).parameters["tau"]
+
+
 @settings(max_examples=12)
 @given(st.integers(-6, 5), st.integers(-12, 9), st.sampled_from([-1, 1]), st.sampled_from([0, 1e6]))
 def test_units_and_offsets_do_not_change_the_fit(time_power, signal_power, sign, offset):
-    plain = uptake_record(3, count=120)
+    plain, expected = in_plain_units()
     pace, size = 10.0**time_power, sign * 10.0**signal_power
     scaled = fitkit.Transient((plain.time + offset) * pace, (plain.signal + offset) * size)
-    expected = fitkit.fit(plain, on=0).parameters["tau"]
     found = fitkit.fit(scaled, on=offset * pace).parameters["tau"]
     assert (found.low / pace, found.value / pace) == pytest.approx(
         (expected.low, expected.value), rel=2e-3

@@ -37,10 +37,14 @@ def test_known_optima(protein, model, drift, rms, shape):
     assert ("drift_cancels" in codes(result)) == (model == "reversible" and drift)
 
 
-@pytest.mark.parametrize("noise", ["white", "auto", "ar1"])
+@pytest.fixture(scope="module", params=["white", "auto", "ar1"])
+def ridge(protein, request):
+    return request.param, fitkit.fit(protein, on=0, thickness="5 um", noise=request.param)
+
+
 @pytest.mark.parametrize("sampled", [False, True])
-def test_the_ridge_gives_limits(protein, noise, sampled):
-    result = fitkit.fit(protein, on=0, thickness="5 um", noise=noise)
+def test_the_ridge_gives_limits(ridge, sampled):
+    noise, result = ridge
     if sampled:
         result = fitkit.sample(result, seed=1)
         assert result.posterior.converged

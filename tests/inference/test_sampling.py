@@ -1,5 +1,7 @@
 """Posteriors against direct integration, and the sampler's promises."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -20,6 +22,16 @@ def sampled(fitted):
     return fitkit.sample(fitted, seed=1)
 
 
+@pytest.fixture(scope="module")
+def ridge():
+    return fitkit.fit(uptake_record(2, alpha=8), on=0)
+
+
+@cache
+def grid_shapes(time, taus, alpha):
+    return response(np.array(time) / np.array(taus)[:, None], 1, alpha)
+
+
 @pytest.mark.parametrize("rho", [0, 0.6])
 def test_a_posterior_agrees_with_integration_on_a_grid(rho):
     transient = uptake_record(7, alpha=0.7, count=80, rho=rho)
@@ -28,13 +40,13 @@ def test_a_posterior_agrees_with_integration_on_a_grid(rho):
     rhos = np.linspace(0.005, 0.995, 100) if rho else np.zeros(1)
     log_mass = np.zeros((len(alphas), len(taus), len(rhos)))
     for row, alpha in enumerate(alphas):
-        shapes = response(time / taus[:, None], 1, alpha)
+        shapes = grid_shapes(tuple(time), tuple(taus), alpha)
         columns = np.stack(np.broadcast_arrays(1, shapes, signal - 6), axis=2)
         plain = np.linalg.slogdet(columns[..., :2].transpose(0, 2, 1) @ columns[..., :2])[1]
         r = rhos[:, None, None, None]
-        first = np.sqrt(1 - r**2) * columns[:, :1]
-        white = np.concatenate([first, columns[:, 1:] - r * columns[:, :-1]], axis=2)
-        gram = white.transpose(0, 1, 3, 2) @ white
+        # The whitened rows are √(1 − r²) x₀ and xᵢ − r xᵢ₋₁, so their products are quadratic in r.
+        lagged, inner = columns[:, 1:].mT @ columns[:, :-1], columns[:, 1:-1]
+        gram = columns.mT @ columns - r * (lagged + lagged.mT) + r**2 * (inner.mT @ inner)
         design, whole = np.linalg.slogdet(gram[..., :2, :2])[1], np.linalg.slogdet(gram)[1]
         log_likelihood = (
             -39 * (whole - design) + (plain - design + np.log1p(-(rhos[:, None] ** 2))) / 2
@@ -127,8 +139,8 @@ def test_ctrl_c_keeps_what_was_sampled(fitted, monkeypatch, calls):
         ("log-normal(20, 1.2)", 20, 28.6),
     ],
 )
-def test_on_the_ridge_the_posterior_is_the_prior_and_says_so(prior, median, high):
-    result = fitkit.sample(fitkit.fit(uptake_record(2, alpha=8), on=0), 1, priors={"alpha": prior})
+def test_on_the_ridge_the_posterior_is_the_prior_and_says_so(ridge, prior, median, high):
+    result = fitkit.sample(ridge, 1, priors={"alpha": prior})
     quantiles = np.quantile(result.posterior.samples["alpha"], [0.5, 0.975])
     assert quantiles == pytest.approx([median, high], rel=0.1)
     assert result.parameters["alpha"].status == "undetermined"

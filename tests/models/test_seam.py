@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from functools import cache
 
 import numpy as np
 import pytest
@@ -121,6 +122,7 @@ def own_model(name):
     return fitkit.define_model("own", transfer, shapes={name: (0.01, 50)}, diffusive=True)
 
 
+@cache
 def findings(name):
     """What a few analyses say, with the shape's name taken out."""
     data = uptake_record(2, alpha=8, count=120)
