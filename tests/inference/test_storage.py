@@ -19,9 +19,9 @@ def result():
         "bounds": {"tau": (1, None)},
         "thickness": "3+-0.1um",
     }
-    return fitkit.sample(
-        fitkit.compare(dataset.transient, ["wall", "diffusion"], **options), seed=1
-    )
+    compared = fitkit.compare(dataset.transient, ["wall", "diffusion"], **options)
+    # A short chain fills the same fields as a long one, and adds a warning.
+    return fitkit.sample(compared, seed=1, max_steps=20)
 
 
 def assert_same(first, second):
