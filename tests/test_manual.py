@@ -53,9 +53,12 @@ def test_the_notebook_runs(tmp_path):
     assert "<table" in notebook.cells[1].outputs[-1].data["text/html"]
 
 
-@pytest.mark.usefixtures("without_pictures")
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
-def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch):
+def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch, request):
+    if page != "README.md":  # The demo's reports are drawn.
+        request.getfixturevalue("without_pictures")
+    # It would run until it is stopped, as it does in tests/app.
+    monkeypatch.setattr("fitkit.app.web.launch.serve", lambda port, open_browser: None)
     shutil.copytree(ROOT / "datasets", tmp_path / "datasets")
     monkeypatch.chdir(tmp_path)
     shown = "".join(re.findall(r"```(?:sh|bat)\n(.*?)```", text(page), re.S))

@@ -50,6 +50,12 @@ def test_the_wheel_holds_a_dataset_and_all_that_its_fit_needs(from_the_wheel):
     assert Path(python("-c", code).strip()).is_relative_to(site)
 
 
+def test_the_wheel_holds_the_files_of_the_page(from_the_wheel):
+    site, _ = from_the_wheel
+    for folder in ("fitkit/app/static", "fitkit/app/templates"):
+        assert sorted(os.listdir(site / folder)) == sorted(os.listdir(ROOT / folder))
+
+
 def test_the_wheel_makes_a_report_and_its_second_process_draws_the_same_files(
     from_the_wheel, tmp_path
 ):

@@ -6,6 +6,7 @@ import { edit, state } from "./server.js";
 
 const PLACE = ["file", "sheet", "signal"];
 const SAMPLE = ["device", "concentration", "thickness", "temperature"];
+const TIMES = ["on", "off", "window", "exclude"]; // They show their s, since the axis may not.
 const BROWSE = "/browse"; // No file has that name.
 let lists = { sheets: [], columns: [] };
 
@@ -139,7 +140,8 @@ function drawChoices(select, text) {
 function commit(box) {
   const { name } = box.dataset;
   const control = $("[name]", box);
-  let text = withUnit(control.value.trim(), $(".unit", box)?.value);
+  const unit = TIMES.includes(name) ? "s" : $(".unit", box)?.value;
+  let text = withUnit(control.value.trim(), unit);
   if (control.type === "checkbox") text = control.checked ? "true" : "";
   if (name === "models")
     text = all(":checked", box)

@@ -12,7 +12,8 @@ const distinct = (values) => [...new Set(values)];
 const ofSheet = (sheet) => found.plots.filter((plot) => plot.sheet === sheet);
 
 export async function drawGallery() {
-  const [drop, { sheet, signal, transform, ...rest }] = state.reading;
+  const [drop, { ...rest }] = state.reading;
+  for (const name of ["sheet", "signal", "transform"]) delete rest[name]; // The plots stay the same.
   const isAsked = ["sheet", "signal"].includes(state.mistaken) && !state.drawn;
   if (changed("gallery", [drop, rest])) {
     found = { plots: [], columns: {} };
@@ -115,6 +116,8 @@ function isOf(plot, curve) {
 }
 
 function press(plot) {
+  $("#choices").open = false;
+  $("#choices summary").focus();
   const place = state.form.curves.findIndex((curve) => isOf(plot, curve));
   if (place >= 0) edit((form) => (form.shown = place));
   else if (isAlone(state.form)) setTexts({ sheet: plot.sheet, signal: signalOf(plot) });

@@ -9,8 +9,8 @@ export const COLOURS = {
   grey: "#6E6E6E",
   ink: "#1A1A1A",
 };
-const MARGIN = { l: 72, r: 20, t: 40, b: 40 };
-const MOST_HANDLES = 44; // More would hide the curve; zooming in brings them back.
+const MARGIN = { l: 72, r: 38, t: 40, b: 40 };
+const MOST_SWITCHES = 16; // More would hide the curve; zooming in brings them back.
 const HELP = "Drag it, or press ← and →, with Shift for longer steps.";
 
 // Plotly reads a few tags in any text.
@@ -122,7 +122,8 @@ export class Plot {
   place() {
     const [low, high] = this.range;
     let shown = this.handles.filter(({ value }) => value >= low && value <= high);
-    if (shown.length > MOST_HANDLES) shown = shown.filter(({ kind }) => kind === "end");
+    const others = shown.filter(({ kind }) => !kind.startsWith("switch"));
+    if (shown.length - others.length > MOST_SWITCHES) shown = others;
     for (const [id, node] of this.nodes) {
       if (!shown.some((handle) => handle.id === id)) {
         node.remove();

@@ -133,7 +133,8 @@ def choices(texts: Texts) -> dict[str, Any]:
 def _plot(sheet: str, signal: str, transient: Transient | None) -> dict[str, Any]:
     if transient is None:
         return {"sheet": sheet, "signal": signal, "label": signal}
-    label = join_label(transient.name if signal.lstrip("#").isdecimal() else signal, transient.unit)
+    name = transient.name if signal.lstrip("#").isdecimal() else signal
+    label = name if f"({transient.unit})" in name else join_label(name, transient.unit)
     points = line(transient.time, transient.signal, bins=_SMALL_BINS)
     about = {"label": label, "rows": len(transient), "simulated": transient.simulated}
     return {"sheet": sheet, "signal": signal, **about, **points}
