@@ -84,7 +84,7 @@ def unused(path: Path) -> Path:
 def temporary() -> Iterator[Scratch]:
     """It is removed at the end, with any that a killed app left behind."""
     _sweep()
-    root = Path(tempfile.mkdtemp(prefix=_PREFIX))
+    root = Path(tempfile.mkdtemp(prefix=_PREFIX)).resolve()
     try:
         with FileLock(root / _LOCK):
             (root / _WORK).mkdir()  # Only now can it be told from one that was left.

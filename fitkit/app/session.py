@@ -1,18 +1,20 @@
 """All that the page shows. It is kept here, so that a reload loses nothing."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any, TypeVar
 
 from fitkit.app import pages, traces
 from fitkit.app.fields import DECLARED
-from fitkit.app.form import Form, Texts, checked, reading_of
+from fitkit.app.form import Form, checked, reading_of
 from fitkit.app.order import Order
 from fitkit.app.scratch import Scratch, side_files
 from fitkit.app.shelf import Shelf
 from fitkit.app.tasks import campaign, looking, opening, running
 from fitkit.app.tasks.looking import Look
+from fitkit.app.tasks.opening import Dropped
 from fitkit.app.tasks.running import Outcome
 from fitkit.app.worker import Watch, Worker
 from fitkit.errors import Cancelled, FitError, InputError
@@ -28,7 +30,7 @@ class Session:
         self.scratch, self.shelf = scratch, Shelf(scratch)
         self.turn = asyncio.Lock()  # One change at a time.
         self._form, self._look = Form(scratch.new()), Look()
-        self._credits: dict[int, Texts] = {}
+        self._drops = defaultdict[int, Dropped](Dropped)
         self._reader, self._fitter = Worker(opening.__name__), Worker(campaign.__name__)
         self._reading = Watch()
         self._job: tuple[Watch, asyncio.Task[None]] | None = None
@@ -42,12 +44,9 @@ class Session:
         for each in (self._reader, self._fitter, self.shelf):
             each.close()
 
-    def cancel(self, everything: bool = False) -> None:
+    def cancel(self) -> None:
         """The fit if one is running, or else the reading."""
-        if self._job:
-            self._job[0].cancelled = True
-        if everything or not self._job:
-            self._reading.cancelled = True
+        (self._job[0] if self._job else self._reading).cancelled = True
 
     @property
     def progress(self) -> dict[str, Any] | None:
@@ -55,6 +54,7 @@ class Session:
 
     def state(self) -> dict[str, Any]:
         form, look, outcome = self._form, self._look, self.shelf.current
+        dropped = self._drops[form.drop]
         fit, is_fresh = self._record(), self._is_fresh()
         transient, marks = look.reading.transient, look.marks
         if fit and is_fresh:
@@ -66,7 +66,12 @@ class Session:
             "files": side_files(self.scratch.names(form.drop)),
             "reading": [form.drop, reading_of(form.visible)],
             "drawn": bool(transient or fit),
-            "about": pages.render("about.html", transient=transient, credit=self._credit()),
+            "about": pages.render(
+                "about.html",
+                transient=transient,
+                credit=dropped.credit.get(form.visible.get("file", "")),
+                notes=dropped.notes if form.curves else [],
+            ),
             "spectra": look.reading.spectra,
             "marks": marks,
             "blocked": bool(look.problem) and not (form.mode == "each" and look.reading.error),
@@ -108,9 +113,10 @@ class Session:
         names = self.scratch.merge(upload, into=form.drop)
         if role == "file":
             alike = {k: v for k, v in form.curves[0].items() if k in ("sheet", "signal")}
-            more = [alike | each for each in await self._read(form.drop, opening.curves_of, names)]
+            added, notes = await self._read(form.drop, opening.curves_of, names)
+            self._drops[form.drop].notes.extend(notes)
             mode = "each" if form.mode == "one" else form.mode
-            form = replace(form, curves=form.curves + more, mode=mode)
+            form = replace(form, curves=form.curves + [alike | each for each in added], mode=mode)
         elif names and DECLARED[role].syntax == "path":
             form = form.with_options({role: names[0]})
         await self.edit(asdict(form))
@@ -148,7 +154,7 @@ class Session:
             if form.mode == "each":
                 await outcome_of(campaign.campaign, order, self.scratch)
                 return
-            credit = self._credits.get(form.drop, {})
+            credit = self._drops[form.drop].credit
             made = made or await outcome_of(running.fit, replace(order, sampled=False), credit)
             if order.sampled:
                 again = made.order and replace(made.order, form=form, sampled=True)
@@ -160,11 +166,11 @@ class Session:
         finally:
             self._job = None
 
-    async def _open(self, drop: int, dropped: opening.Dropped) -> None:
+    async def _open(self, drop: int, dropped: Dropped) -> None:
         if dropped.results:
             return await self._reopen(drop, dropped.results)
         form = self._checked(asdict(replace(dropped.form, drop=drop)), drop)
-        self._credits[drop] = {form.curves[0]["file"]: dropped.credit}
+        self._drops[drop] = dropped
         self.shelf.number = None
         await self._show(form)
 
@@ -189,9 +195,6 @@ class Session:
 
     def _checked(self, sent: Any, drop: int) -> Form:
         return checked(sent, drop, self.scratch.names(drop))
-
-    def _credit(self) -> str:
-        return self._credits.get(self._form.drop, {}).get(self._form.visible.get("file", ""), "")
 
     def _is_fresh(self) -> bool:
         outcome = self.shelf.current

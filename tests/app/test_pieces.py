@@ -97,9 +97,17 @@ def test_a_folder_of_runs_is_a_campaign(here):
     for name in ("data/run10.csv", "data/run2.csv"):
         write_run(name, 30)
     (here / "data/photo.png").write_bytes(b"\x89PNG")
-    form = opening.dropped().form
+    form = (dropped := opening.dropped()).form
+    assert "photo.png" in dropped.notes[0]
     assert [c["file"] for c in form.curves] == ["data/run2.csv", "data/run10.csv"]
     assert form.mode == "each"
+
+
+def test_a_folder_with_a_study_in_it_opens_as_that(here):
+    write_run("unpacked/data/a.csv", 30)
+    (here / "unpacked/study.toml").write_text("file = 'data\\a.csv'\ndrift = true")
+    form = opening.dropped().form
+    assert form.visible == {"file": "unpacked/data/a.csv", "model": "wall", "drift": "true"}
 
 
 def test_spectra_take_the_table_of_times_beside_them(here):

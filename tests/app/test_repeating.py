@@ -142,5 +142,5 @@ def test_a_study_whose_lists_would_change_their_meaning_as_text_is_refused(folde
         opening.dropped()
     (folder / "s.toml").write_text('file = "b.csv"\non = [10, 120]\nexclude = [1, 2]')
     assert Order(opening.dropped().form).asked() == {
-        "model": "auto", "file": "b.csv", "on": ["10", "120"], "exclude": ["1:2"],
+        "model": "wall", "file": "b.csv", "on": ["10", "120"], "exclude": ["1:2"],
     }  # fmt: skip

@@ -14,29 +14,34 @@ from fitkit.app.form import Form, Texts, texts_of
 from fitkit.app.scratch import unused
 from fitkit.app.tasks.looking import reading
 from fitkit.data.datasets import catalogue, load_dataset
-from fitkit.data.spectra.folder import list_files, natural_key
+from fitkit.data.spectra.folder import list_files, natural_key, some
 from fitkit.data.tables.labels import words
 from fitkit.errors import InputError
 from fitkit.spec.forms.study_file import read_study
 from fitkit.spec.mistakes import Mistakes, check_known
+from fitkit.spec.options import OPTIONS
 
 _HERE = Path()
 
 
 @dataclass(frozen=True)
 class Dropped:
-    """`results` are files to reopen. `credit` says whose an example's data are."""
+    """`results` are files to reopen. `credit` says whose the data of an example's file are.
+
+    `notes` say what was passed over.
+    """
 
     form: Form = field(default_factory=Form)
     results: list[str] = field(default_factory=list)
-    credit: str = ""
+    credit: Texts = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
 
 def example(name: str) -> Dropped:
     dataset = load_dataset(name)
     shutil.copy(dataset.path, _HERE)
     form = Form(curves=[{"file": dataset.path.name}], options=texts_of(dataset.options))
-    return Dropped(form, credit=catalogue()[name]["about"])
+    return Dropped(form, credit={dataset.path.name: catalogue()[name]["about"]})
 
 
 def dropped() -> Dropped:
@@ -45,37 +50,40 @@ def dropped() -> Dropped:
     saved = [path / "result.json" if path.is_dir() else path for path in entries]
     if entries and all(path.suffix.lower() == ".json" and path.is_file() for path in saved):
         return Dropped(results=[path.as_posix() for path in saved])
-    if studies := [path for path in entries if path.suffix.lower() == ".toml"]:
-        return Dropped(_study(studies[0]))
+    beside = entries[0].iterdir() if len(entries) == 1 and entries[0].is_dir() else entries
+    if studies := sorted(path for path in beside if path.suffix.lower() == ".toml"):
+        return Dropped(_study(studies[0]), notes=[f"The options are from {studies[0].name}."])
     with suppress(InputError):
         if all(map(Path.is_file, entries)) and are_spectra(list_files(_HERE, []), make_recipe({})):
             (folder := unused(Path("spectra"))).mkdir()
             for path in entries:
                 path.rename(folder / path.name)
             entries = [folder]
-    curves = curves_of([path.name for path in entries])
+    curves, notes = curves_of([path.name for path in entries])
     if len(curves) > 1:
-        return Dropped(Form(curves=curves, mode="each"))
+        return Dropped(Form(curves=curves, mode="each"), notes=notes)
     form = Form(curves=curves, options=_evident(Path(curves[0]["file"])))
     found = reading(form.visible)
     # A file that no option can mend must not take the place of the work on the page.
     if (
-        found.error
+        (error := found.error)
         and found.spectra is None
-        and not (found.error.option or "--" in str(found.error))
+        and not (error.option or "--" in str(error))
     ):
-        raise found.error
-    return Dropped(form)
+        raise error
+    return Dropped(form, notes=notes)
 
 
-def curves_of(names: list[str]) -> list[Texts]:
-    """Beside a run of spectra, single files are its times or its references."""
-    paths = list(map(Path, names))
+def curves_of(names: list[str]) -> tuple[list[Texts], list[str]]:
+    """With notes on the rest. Beside a run of spectra, single files are its times or references."""
+    paths, notes = list(map(Path, names)), list[str]()
     if len(paths) != 1 or paths[0].is_dir():
-        sources, _ = find_sources(paths, make_recipe({}), None)
+        sources, notes = find_sources(paths, make_recipe({}), None)
         paths = [source.path.relative_to(Path.cwd()) for source in sources]
-    runs = [path for path in paths if path.is_dir()]
-    return [{"file": path.as_posix()} for path in runs or paths]
+    if (runs := list(filter(Path.is_dir, paths))) and runs != paths:
+        others = some(path.name for path in paths if path not in runs)
+        notes.append(f"Taken as files for the options of the spectra, and not as curves: {others}.")
+    return [{"file": path.as_posix()} for path in runs or paths], notes
 
 
 def _evident(path: Path) -> Texts:
@@ -110,7 +118,7 @@ def _study(path: Path) -> Form:
     for name in ("file", "sheet", "signal"):
         records = [({name: top[name]} if name in top else {}) | own for own in records]
         top.pop(name, None)
-    if isinstance(top.get("model"), list):
+    if isinstance(top.setdefault("model", OPTIONS["model"].default), list):
         top["models"] = ", ".join(map(str, top.pop("model")))
     form = Form(curves=list(map(_fields, records)), options=_fields(top))
     return replace(form, mode="shared") if len(records) > 1 else form

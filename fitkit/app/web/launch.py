@@ -26,7 +26,7 @@ def serve(port: int, open_browser: bool) -> None:
         session = Session(scratch)
 
         def stop(number: int = 0, frame: FrameType | None = None) -> None:
-            session.cancel(everything=True)
+            session.close()
             server.should_exit = True
 
         application = Guard(Routes(session, token, stop).application(), port, token)
