@@ -43,7 +43,7 @@ def _film_property(name: str, low: float, high: float, example: str, typed: Quan
         raise InputError(f"The {name} '{typed}' must be positive. Give one such as {example}.")
     if not low <= measured.value <= high:
         raise InputError(
-            f"The {name} '{typed}' would be {measured.value:g} {FILM[name].unit}. "
+            f"The {name} '{typed}' would be {f'{measured.value:g} {FILM[name].unit}'.strip()}. "
             f"Write it with its unit, such as {example}."
         )
     if measured.error > measured.value / 2:

@@ -88,6 +88,13 @@ def test_bad_samples_are_refused_before_any_fit(runs, options, sheet, words):
     assert not Path("fits").exists()
 
 
+def test_a_mistyped_unit_does_not_lose_the_calibration_in_silence(runs, cli):
+    Path("s.csv").write_text("file,concentration\nA_5ppm,5 pmm\nA_20ppm,20 ppm\nA_80ppm,0.008 %")
+    files = [f"data/A_{level}ppm.csv" for level in LEVELS[:3]]
+    run = cli("batch", *files, "--samples", "s.csv", "--workers", "1", *QUICK_FLAGS)
+    assert "cannot be calibrated together: 'pmm' for A_5ppm.csv" in run.err
+
+
 def test_a_limit_makes_the_mean_a_limit():
     known = Parameter(2, 0.1, 1.8, 2.2, "", "determined", "alpha")
     above = Parameter(99, None, 5, None, "", "lower_limit", "alpha")

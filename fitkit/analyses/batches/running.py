@@ -12,6 +12,7 @@ from typing import Unpack
 import pandas as pd
 from joblib import cpu_count
 
+from fitkit.analyses.batches.campaigns.groups import unit_notes
 from fitkit.analyses.batches.campaigns.samples import Pattern, Samples, read_samples
 from fitkit.analyses.batches.campaigns.tables import campaign_tables
 from fitkit.analyses.batches.ledger import Ledger
@@ -128,6 +129,7 @@ def run_batch(
         rows = ledger.rows
         _refuse_common_fault(rows)
         tables = campaign_tables(rows)
+        notes += unit_notes(rows)
         if folder:
             _write_tables(folder, rows, tables, recipe, notes)
             folder.tidy({row.result_file for row in rows if row.result_file})

@@ -67,6 +67,20 @@ def series_of(rows: Sequence[Row]) -> list[list[Series]]:
     return found
 
 
+def unit_notes(rows: Sequence[Row]) -> list[str]:
+    """Of like samples that get no calibration for their units, as when one is mistyped."""
+    notes = []
+    for alike in _alike(rows, ignoring=("device", "concentration")):
+        files = {row.summary.concentration_unit: row.file for row in alike if row.summary}
+        if len({Level(1, unit).in_si().unit for unit in files}) > 1:
+            listed = ", ".join(f"'{unit}' for {file}" for unit, file in files.items())
+            notes.append(
+                f"Concentrations in these units cannot be calibrated together: {listed}. Check "
+                "their spelling."
+            )
+    return notes
+
+
 def _own_series(row: Row) -> str:
     """A file with several concentrations of its own is one device."""
     return (
