@@ -12,9 +12,9 @@ from fitkit.physics.gases import GAS_NAMES
 from fitkit.spec.options import AUTO, FITTING, OPTIONS, READING, SAMPLING, SERIES, Option
 
 ON, OFF = "true", "false"
-OF_A_CAMPAIGN = {
-    "pattern": Option("", "Such as {device}_{concentration}ppm, in place of the table.", "text"),
-    "samples": Option("", "Each file's device and concentration, in place of the table.", "path"),
+FILLERS = {
+    "pattern": Option("", "Fills the list from names: {device}_{concentration}ppm.", "text"),
+    "samples": Option("", "Fills the list from a table with a row for each file.", "path"),
 }
 OF_A_SHARED_FIT = {name: SERIES[name] for name in ("shared", "arrhenius")}
 OF_A_POSTERIOR = {name: SAMPLING[name] for name in ("priors", "seed", "max_steps")}
@@ -23,12 +23,12 @@ DECLARED = (
     | FITTING
     | OF_A_POSTERIOR
     | OF_A_SHARED_FIT
-    | OF_A_CAMPAIGN
+    | FILLERS
     | {
         "model": Option("", "", "text", choices=(AUTO, *MODELS)),
         "models": Option("", "The models that Compare fits.", "list", choices=tuple(MODELS)),
         "file": OPTIONS["file"],
-        "device": Option("", "", "text", per_record=True),
+        **dict.fromkeys(("device", "group"), Option("", "", "text", per_record=True)),
     }
 )
 
@@ -134,8 +134,8 @@ _PLACED: dict[str, list[Field]] = {
         Field("shared", "Shared", "the material's", only="shared",
               help="The parameters that all curves have in common, such as D, k."),
         Field("arrhenius", "Arrhenius law for", "e.g. D", only="shared"),
-        Field("pattern", "Samples from names", only="each"),
-        Field("samples", "Sample sheet", only="each"),
+        Field("pattern", "Fill from the names", only="several"),
+        Field("samples", "Fill from a sample sheet", only="several"),
     ],
     "Comparison": [Field("models", "Models")],
     "Posterior": [
@@ -145,7 +145,7 @@ _PLACED: dict[str, list[Field]] = {
     ],
 }
 # fmt: on
-_APART = [Field("model", "Model"), Field("file", "File"), Field("device", "Device")]
+_APART = [Field(name, name.capitalize()) for name in ("model", "file", "device", "group")]
 FIELDS = {field.name: field for group in [*_PLACED.values(), _APART] for field in group}
 # An option that was given no place above is still offered.
 _OTHERS = [Field(n, n.replace("_", " ").capitalize()) for n in DECLARED if n not in FIELDS]

@@ -16,7 +16,7 @@ from fitkit.spec.options import AUTO, READING
 
 Texts = dict[str, str]  # by the name of the field
 PLACE = ("file", "sheet", "signal")
-SAMPLE = ("device", *samples.OPTIONS)
+SAMPLE = ("device", "group", *samples.OPTIONS)
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,12 @@ class Form:
         """All that holds for a curve. The curves of a campaign differ only in their samples."""
         own = only(curve, PLACE + SAMPLE) if self.mode == "each" else curve
         return {name: text for name, text in (self.options | own).items() if text.strip()}
+
+    @property
+    def unused(self) -> list[str]:
+        """The labels of what curves have of their own, and a campaign cannot take."""
+        own = {name for curve in self.curves for name in curve} - {*PLACE, *SAMPLE}
+        return sorted(FIELDS[name].label for name in own) if self.mode == "each" else []
 
     def with_options(self, texts: Texts) -> "Form":
         """With these in the place of any that it or its curves have."""
@@ -108,6 +114,10 @@ def texts_of(options: Mapping[str, Any]) -> Texts:
         else "\n".join(as_typed(name, value, comma=", "))
         for name, value in options.items()
     }
+
+
+def name_of(curve: Texts) -> str:
+    return ", ".join(filter(None, map(curve.get, PLACE)))
 
 
 def reading_of(texts: Texts) -> Texts:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fitkit.app.fields import DECLARED, OF_A_CAMPAIGN, OF_A_POSTERIOR, OF_A_SHARED_FIT
-from fitkit.app.form import PLACE, SAMPLE, Form, Texts, values
+from fitkit.app.fields import DECLARED, OF_A_POSTERIOR, OF_A_SHARED_FIT
+from fitkit.app.form import PLACE, SAMPLE, Form, Texts, name_of, values
 from fitkit.errors import InputError
 from fitkit.spec.checking import COMPARED, only
 from fitkit.spec.options import FITTING, READING, with_input_column
@@ -28,10 +28,32 @@ class Order:
 
     def is_same_fit(self, form: Form) -> bool:
         """Whether `form` still asks for this fit, whatever it says of sampling."""
-        mine = replace(self, sampled=False)
-        return (form.drop, form.mode) == (self.form.drop, self.form.mode) and (
-            mine._texts() == replace(mine, form=form)._texts()
+        mine, fit = self.form, replace(self, sampled=False)
+        return (form.drop, form.mode, form.model) == (mine.drop, mine.mode, mine.model) and (
+            fit._texts() == replace(fit, form=form)._texts()
         )
+
+    def is_same(self, form: Form) -> bool:
+        """With its priors, if it was sampled. No seed asks for any."""
+        names = [n for n in OF_A_POSTERIOR if self.sampled and (n != "seed" or n in form.visible)]
+        return self.is_same_fit(form) and only(form.visible, names) == only(
+            self.form.visible, names
+        )
+
+    def of_row(self, label: str, sheet: str, channel: str) -> "Order":
+        """The fit of the one curve that is this row of a campaign."""
+        curves = [only(curve, PLACE + SAMPLE) for curve in self.form.curves]
+        matches = [
+            index
+            for index, curve in enumerate(curves)
+            if f"/{curve['file']}".endswith(f"/{label}")
+            and sheet in ("", curve.get("sheet"))
+            and curve.get("signal", "") in ("", channel)
+        ]
+        shown = min(matches, key=lambda index: len(curves[index]["file"]))
+        if channel:
+            curves[shown]["signal"] = channel
+        return replace(self, form=replace(self.form, curves=curves, mode="one", shown=shown))
 
     def with_options(self, texts: Texts) -> "Order":
         return replace(self, form=self.form.with_options(texts))
@@ -62,17 +84,16 @@ class Order:
         return {t for c in self.curves for name, t in c.items() if DECLARED[name].syntax == "path"}
 
     def samples(self) -> list[Texts]:
-        """The rows of a campaign's sample sheet, if the page's table has anything for one."""
+        """The rows of a campaign's sample sheet: the curves for which the list has anything."""
         rows = [{k: v for k, v in only(c, PLACE + SAMPLE).items() if v} for c in self.form.curves]
-        elsewhere = any(map(self.form.options.get, OF_A_CAMPAIGN))
-        return rows if any(only(row, SAMPLE) for row in rows) and not elsewhere else []
+        return [row for row in rows if only(row, SAMPLE)]
 
     def _texts(self) -> tuple[Texts, list[Texts]]:
         """Those for all curves, and each one's own."""
         form, names = self.form, [*_OF_A_FIT, *(OF_A_POSTERIOR if self.sampled else ())]
         model = only(form.visible, ["models"]) if self.compare else {"model": form.model}
         if form.mode == "each":
-            return model | only(form.of({}), [*names, *OF_A_CAMPAIGN]), self.curves
+            return model | only(form.of({}), names), self.curves
         if form.mode == "one":
             return model | only(form.visible, names), []
         curves = [only(curve, [*names, *OF_A_SHARED_FIT]) for curve in self.curves] or [{}]
@@ -91,8 +112,8 @@ class Order:
         mixed = any("" in chosen and len(chosen) > 1 for chosen in (sheets, signals))
         if mixed or len(files) * len(sheets) * len(signals) != len(curves):
             raise InputError(
-                "A campaign reads the same sheets and channels of every file. Pick them again "
-                "among the small plots, or fit the curves together."
+                "A campaign takes the same channels from every sheet and every file, and this list "
+                "has gaps. Fill them, remove that channel or file altogether, or make a shared fit."
             )
         places = zip(PLACE, (files, sheets, signals), strict=True)
         return {name: chosen for name, chosen in places if chosen != [""]}
@@ -100,5 +121,4 @@ class Order:
 
 def _label(own: Texts) -> Texts:
     """Curves of one file would otherwise only be numbered."""
-    within = only(own, ["sheet", "signal"])
-    return {"label": " ".join([own["file"], *within.values()])} if within else {}
+    return {"label": name_of(own)} if only(own, ["sheet", "signal"]) else {}

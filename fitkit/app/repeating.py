@@ -4,7 +4,7 @@ import io
 from collections.abc import Mapping
 from typing import Any
 
-from fitkit.app.fields import OF_A_CAMPAIGN, OF_A_POSTERIOR
+from fitkit.app.fields import OF_A_POSTERIOR
 from fitkit.app.order import Order
 from fitkit.spec.checking import only
 from fitkit.spec.forms.calls import python_call
@@ -31,7 +31,6 @@ def command(order: Order) -> str:
         )
     files = list(map(_argument, written.pop("file")))
     lists = {name: written.pop(name, []) for name in ("sheet", "signal")}
-    lists |= {name: [written.pop(name)] for name in OF_A_CAMPAIGN if name in written}
     lists |= {"samples": [SAMPLES]} if order.samples() else {}
     words = [
         word for name, texts in lists.items() for text in texts for word in (f"--{name}", text)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from fitkit.app import pages, traces
 from fitkit.app.fields import DECLARED
-from fitkit.app.form import Form, checked, reading_of
+from fitkit.app.form import Form, checked, name_of, reading_of
 from fitkit.app.order import Order
 from fitkit.app.scratch import Scratch, side_files
 from fitkit.app.shelf import Shelf
@@ -19,6 +19,7 @@ from fitkit.app.tasks.running import Outcome
 from fitkit.app.worker import Watch, Worker
 from fitkit.errors import Cancelled, FitError, InputError
 from fitkit.results.findings import RecordFit
+from fitkit.spec.checking import only
 
 T = TypeVar("T")
 
@@ -29,12 +30,16 @@ class Session:
     def __init__(self, scratch: Scratch) -> None:
         self.scratch, self.shelf = scratch, Shelf(scratch)
         self.turn = asyncio.Lock()  # One change at a time.
-        self._form, self._look = Form(scratch.new()), Look()
+        self._look, self.revision = Look(Form(scratch.new())), 0
         self._drops = defaultdict[int, Dropped](Dropped)
         self._reader, self._fitter = Worker(opening.__name__), Worker(campaign.__name__)
         self._reading = Watch()
-        self._job: tuple[Watch, asyncio.Task[None]] | None = None
+        self._job: tuple[Watch, asyncio.Task[None], int] | None = None
         self._failure: Exception | None = None
+
+    @property
+    def _form(self) -> Form:
+        return self._look.form
 
     def start(self) -> None:
         self._reader.start()
@@ -50,7 +55,11 @@ class Session:
 
     @property
     def progress(self) -> dict[str, Any] | None:
-        return asdict(self._job[0]) | {"outcome": self.shelf.number} if self._job else None
+        if not self._job:
+            return None
+        watch, _, drop = self._job
+        stage = watch.stage if drop == self._form.drop else f"The earlier file: {watch.stage}"
+        return asdict(watch) | {"stage": stage, "outcome": self.shelf.number}
 
     def state(self) -> dict[str, Any]:
         form, look, outcome = self._form, self._look, self.shelf.current
@@ -62,6 +71,7 @@ class Session:
         reopened = outcome.result.records if outcome and outcome.result and not form.curves else []
         return {
             "form": asdict(form),
+            "revision": self.revision,
             "model": form.model,
             "files": side_files(self.scratch.names(form.drop)),
             "reading": [form.drop, reading_of(form.visible)],
@@ -71,16 +81,20 @@ class Session:
                 transient=transient,
                 credit=dropped.credit.get(form.visible.get("file", "")),
                 notes=dropped.notes if form.curves else [],
+                unused=form.unused,
             ),
             "spectra": look.reading.spectra,
             "marks": marks,
-            "blocked": bool(look.problem) and not (form.mode == "each" and look.reading.error),
+            "blocked": look.problem
+            not in (None, look.reading.error if form.mode == "each" else None),
             "problem": pages.error_html(look.problem),
             "mistaken": getattr(look.problem, "option", None),
             "failure": pages.error_html(self._failure),
             "progress": self.progress,
             "outcome": self.shelf.number,
-            "stale": not is_fresh,
+            "stale": not is_fresh
+            or bool(outcome and outcome.order and not outcome.order.is_same(form)),
+            "campaign": outcome and outcome.campaign,
             "records": [record.data.label for record in reopened],
             "history": self.shelf.titles(),
         }
@@ -112,23 +126,36 @@ class Session:
             raise InputError("Open a measurement first.")
         names = self.scratch.merge(upload, into=form.drop)
         if role == "file":
-            alike = {k: v for k, v in form.curves[0].items() if k in ("sheet", "signal")}
-            added, notes = await self._read(form.drop, opening.curves_of, names)
+            files = [curve["file"] for curve in form.curves]
+            found, notes = await self._read(form.drop, opening.curves_of, files + names)
+            alike = only(form.curves[0], ["sheet", "signal"])
+            if added := [alike | curve for curve in found if curve["file"] not in files]:
+                mode = "each" if form.mode == "one" else form.mode
+                form = replace(form, curves=form.curves + added, mode=mode)
             self._drops[form.drop].notes.extend(notes)
-            mode = "each" if form.mode == "one" else form.mode
-            form = replace(form, curves=form.curves + [alike | each for each in added], mode=mode)
         elif names and DECLARED[role].syntax == "path":
             form = form.with_options({role: names[0]})
         await self.edit(asdict(form))
 
-    async def recall(self, number: int, row: str = "") -> None:
-        """Show an earlier outcome with its options, or the result of one `row` of a campaign."""
-        outcome = self.shelf[number]
+    async def recall(self, number: int, row: str, keep: bool) -> None:
+        """Show an earlier outcome, or the result of one `row` of a campaign.
+
+        It brings its options back, unless those on the page are to `keep` and are of its curves.
+        """
+        outcome, mine = self.shelf[number], self._form
         if row:
+            if not (order := outcome.rows.get(row)):
+                raise InputError("This campaign has no such curve. Reload the page.")
             path = await self.shelf.file(number, row)
-            return await self._reopen(self._form.drop, [str(path)])
+            campaign, number = number, self.scratch.new()
+            outcome = await self._read(mine.drop, running.reopen, number, str(path), order)
+            self.shelf.add(number, replace(outcome, campaign=campaign), show=True)
         self.shelf.number = number
-        await self._show(outcome.order.form if outcome.order else Form(self._form.drop))
+        form = outcome.order.form if outcome.order else Form(mine.drop)
+        places = [(each.drop, list(map(name_of, each.curves))) for each in (mine, form)]
+        if keep and places[0] == places[1]:
+            form = replace(mine, mode=form.mode, shown=form.shown)
+        await self._show(form)
 
     def run(self, compare: bool, sampled: bool) -> None:
         if self._job:
@@ -138,7 +165,7 @@ class Session:
         if not (made or order.form.curves) or (compare and order.form.mode != "one"):
             raise InputError("Open a measurement first; models are compared on one curve.")
         watch, self._failure = Watch(), None
-        self._job = watch, asyncio.create_task(self._carry_out(watch, order, made))
+        self._job = watch, asyncio.create_task(self._carry_out(watch, order, made)), order.form.drop
 
     async def _carry_out(self, watch: Watch, order: Order, made: Outcome | None) -> None:
         """A posterior starts from a fit, which is `made` first and stays if that is cancelled."""
@@ -168,26 +195,27 @@ class Session:
 
     async def _open(self, drop: int, dropped: Dropped) -> None:
         if dropped.results:
-            return await self._reopen(drop, dropped.results)
+            for path in dropped.results:
+                number = self.scratch.new()
+                outcome = await self._read(drop, running.reopen, number, path)
+                self.shelf.add(number, outcome, show=True)
+                await self._show(Form(drop))
+            return
         form = self._checked(asdict(replace(dropped.form, drop=drop)), drop)
         self._drops[drop] = dropped
         self.shelf.number = None
         await self._show(form)
 
-    async def _reopen(self, drop: int, paths: list[str]) -> None:
-        for path in paths:
-            number = self.scratch.new()
-            self.shelf.add(number, await self._read(drop, running.reopen, number, path), show=True)
-            await self._show(Form(drop))
-
     async def _show(self, form: Form) -> None:
-        self._form, self._look, self._failure = form, Look(), None
+        self._look, self._failure, self.revision = Look(form), None, self.revision + 1
         try:
-            self._look = await self._read(form.drop, looking.look, form) if form.curves else Look()
+            if form.curves:
+                self._look = await self._read(form.drop, looking.look, form)
         except FitError as error:
-            self._look = Look(problem=error)
+            self._look = Look(form, problem=error)
         except Cancelled:
-            self._look = Look(problem=InputError("The reading was cancelled. Drop the file again."))
+            message = "The reading was cancelled. Change an option, or drop the file again."
+            self._look = Look(form, problem=InputError(message))
 
     async def _read(self, drop: int, task: Callable[..., T], *arguments: Any) -> T:
         self._reading, folder = Watch(), self.scratch.folder(drop)

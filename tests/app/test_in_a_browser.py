@@ -188,11 +188,15 @@ def test_several_files_as_a_campaign_and_as_one_fit(tab, tmp_path):
         for name, level in levels.items()
     ]
     tab.drop(*paths)
-    for name, level in levels.items():
-        tab.page.fill(f"[aria-label='Concentration of {name}']", str(level))
     tab.type("on", "0")
     tab.choose("model", "exponential")
-    tab.press("#fit")
+    paste = """cell => { const clipboardData = new DataTransfer();
+        clipboardData.setData("text", "10\\r\\n20\\r\\n");
+        cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData })); }"""
+    tab.page.eval_on_selector("#cell-concentration-0", paste)
+    tab.page.fill("[aria-label='Concentration of c.csv']", "40")
+    tab.page.keyboard.press("Control+Enter")  # with the last cell still being typed
+    tab.wait()
     assert "Campaign of 3 curves" in tab.text("#outcome h2")
     sheet = tmp_path / "sheet.txt"
     sheet.write_text(
@@ -204,6 +208,14 @@ def test_several_files_as_a_campaign_and_as_one_fit(tab, tmp_path):
         assert tab.download(name).read_bytes() == (tmp_path / "fits" / name).read_bytes()
     slope = re.search(r"sensitivity\s=\s([\d.]+)", tab.text("#section-calibration"))[1]
     assert float(slope) == pytest.approx(1, rel=0.02)
+
+    tab.type("radius", "6")
+    tab.press("[aria-label^='Open b.csv']")
+    assert tab.text("#title") == "b.csv" and tab.value("radius") == "6"
+    tab.type("radius", "")
+    assert tab.page.is_visible(".verdict.good") and tab.page.is_hidden("#stale")
+    tab.press("#to-campaign button")
+    assert "Campaign of 3 curves" in tab.text("#outcome h2") and tab.page.is_hidden("#stale")
 
     tab.page.check("#mode [value=shared]")
     tab.press("#fit")
@@ -228,3 +240,26 @@ def test_advice_about_one_record_of_a_shared_fit_changes_only_that(tab, tmp_path
         ":340",
     ]
     assert tab.text("#title") == "b.csv" and tab.page.is_visible(".verdict.good")
+
+
+def test_picking_channels_keeps_the_list_and_another_tab_is_not_overwritten(tab, tmp_path):
+    columns = {name: rise(50, seed) for seed, name in enumerate("ABC")}
+    tab.drop(*(write_table(tmp_path / name, columns) for name in ("1.csv", "2.csv")))
+    tab.page.fill("#cell-thickness-0", "2")
+    tab.page.fill("#cell-thickness-1", "3")
+    for name in "AB":
+        tab.press(f"[aria-label='Include {name}']")
+    tab.press(".card [aria-label=C]")
+    assert tab.text("#title") == "1.csv, C"
+    tab.type("thickness", "7")
+    found = [
+        (c["file"], c["signal"], c["thickness"]) for c in tab.served.ask("state")["form"]["curves"]
+    ]
+    assert found == [
+        (f, s, size) for f, size in (("1.csv", "2 µm"), ("2.csv", "3 µm")) for s in "ABC"
+    ]
+
+    tab.served.edit({"window": ":300"})
+    tab.type("radius", "6")
+    assert "Another tab" in tab.text("#failure")
+    assert (tab.value("window"), tab.value("radius")) == (":300", "")

@@ -172,3 +172,24 @@ def test_a_released_result_reopens(path, here):
     assert outcome.result.parameters == fitkit.load(path).parameters
     assert "Verdict" in html.unescape(outcome.html) and "data-change" not in outcome.html
     assert all(traces.curve_view(r.data, r, traces.WHOLE)["fit"] for r in outcome.result.records)
+
+
+def test_a_sample_sheet_or_a_pattern_fills_the_list_and_keeps_what_was_typed(here):
+    curves = [{"file": name, "thickness": "2 µm"} for name in ("A_5ppm.csv", "odd.csv")]
+    for curve in curves:
+        write_run(curve["file"], 30)
+    form = Form(curves=curves, options={"pattern": "{device}_{concentration}ppm"}, mode="each")
+    form = looking.look(form).form
+    assert form.options == {}
+    assert form.curves == [curves[0] | {"device": "A", "concentration": "5 ppm"}, curves[1]]
+    (here / "s.csv").write_text("file,channel,gas,conc (ppm)\nodd,R,NO2,7\n")
+    look = looking.look(form.with_options({"samples": "s.csv"}))
+    assert look.form.curves[1] == curves[1] | {"group": "NO2", "concentration": "7 ppm"}
+    assert "No curve matches" in str(looking.look(form.with_options({"pattern": "{x}-"})).problem)
+
+
+@pytest.mark.parametrize("cell", [{"temperature": "abc"}, {"concentration": "2,5 ppm"}])
+def test_a_faulty_cell_is_told_with_its_curve_before_any_fit(cell, here):
+    write_run("a.csv", 30)
+    form = Form(curves=[{"file": "a.csv"}, {"file": "b.csv"} | cell], mode="each")
+    assert str(looking.look(form).problem).startswith("b.csv has the ")

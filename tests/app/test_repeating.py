@@ -111,7 +111,12 @@ def test_a_campaign_repeats_with_its_sample_sheet(folder, cli, tmp_path_factory,
     ]
     order = Order(Form(curves=curves, options=QUICK | {"model": "diffusion"}, mode="each"))
     scratch = Scratch(tmp_path_factory.mktemp("scratch"))
-    words, names = shown(campaign.campaign(number := scratch.new(), order, scratch), folder)
+    outcome = campaign.campaign(number := scratch.new(), order, scratch)
+    words, names = shown(outcome, folder)
+    for name, alone in outcome.rows.items():
+        saved = fitkit.load(scratch.folder(number) / name)
+        assert running.fit(9, alone, {}).result.parameters == saved.parameters
+    assert [alone.form.shown for alone in outcome.rows.values()] == [0, 1]
     table = names["table"]
     assert (table.D * table.tau).tolist() == pytest.approx([1e-12, 9e-12], rel=1e-6)
     assert pd.read_excel("samples.xlsx", engine="openpyxl").device.tolist() == ["=1+1"] * 2
@@ -122,7 +127,7 @@ def test_a_campaign_repeats_with_its_sample_sheet(folder, cli, tmp_path_factory,
 
 def test_a_campaign_of_other_channels_in_each_file_is_refused():
     curves = [{"file": "a.csv", "signal": "R1"}, {"file": "b.csv", "signal": "R2"}]
-    with pytest.raises(fitkit.InputError, match="same sheets and channels"):
+    with pytest.raises(fitkit.InputError, match="same channels"):
         Order(Form(curves=curves, mode="each")).asked()
 
 
@@ -132,6 +137,10 @@ def test_a_result_is_stale_only_when_what_was_fitted_changes():
     assert all(Order(form).is_same_fit(form.with_options(each)) for each in changes)
     others = [form.with_options({"drift": "true"}), replace(form, shown=1), replace(form, drop=2)]
     assert not any(map(Order(form).is_same_fit, others))
+    sampled = Order(form.with_options({"seed": "7"}), sampled=True)
+    assert sampled.is_same(form) and not sampled.is_same(form.with_options({"seed": "8"}))
+    assert not sampled.is_same(form.with_options({"priors": "tau=uniform(1,2)"}))
+    assert not Order(form, compare=True).is_same_fit(form.with_options({"model": "wall"}))
     shared = replace(form, mode="shared")
     assert Order(shared).is_same_fit(replace(shared, shown=1))
 

@@ -12,20 +12,19 @@ let latest = 0;
 
 const tool = () => $("#tool :checked").value;
 
-// In s, or null for the whole curve. It is dropped when another curve is read.
-function zoom() {
-  const { reading, span } = kept.get("zoom") ?? {};
-  return reading === JSON.stringify([state.reading, state.form.shown]) ? span : null;
-}
+const curveShown = () => JSON.stringify([state.reading, state.form.shown]);
 
-function setZoom(range) {
+// Its `span` is in s. It is dropped when another curve is read.
+const zoom = () => (kept.get("zoom")?.curve === curveShown() ? kept.get("zoom") : {});
+
+function setZoom(range, scale) {
   const span = range && range.map((end) => end * view.time.size);
-  kept.set("zoom", { reading: JSON.stringify([state.reading, state.form.shown]), span });
+  kept.set("zoom", { curve: curveShown(), span, scale: range && (scale || zoom().scale) });
   drawCurve().catch(tell);
 }
 
 export async function drawCurve() {
-  const span = zoom();
+  const { span, scale } = zoom();
   const turn = ++latest;
   const answer =
     state.drawn &&
@@ -43,7 +42,7 @@ export async function drawCurve() {
   const range = span ? span.map((end) => end / view.time.size) : padded(times.ends, 0.012);
   const layout = {
     xaxis: axis(`Time (${view.time.unit})`, { range, anchor: fit ? "y2" : "y" }),
-    yaxis: axis(view.label, { range: heights(), domain: [fit ? 0.32 : 0, 1], fixedrange: true }),
+    yaxis: axis(view.label, { range: scale ?? heights(), domain: [fit ? 0.32 : 0, 1] }),
     ...(fit && {
       yaxis2: axis(fit.label, {
         domain: [0, 0.26],

@@ -1,6 +1,7 @@
 // The table of several curves, with what each is of.
 
 import { $, all, changed, element, on } from "./dom.js";
+import { commitDraft, isBeingTyped } from "./draft.js";
 import { withUnit, withoutUnit } from "./fields.js";
 import { edit, state } from "./server.js";
 
@@ -13,19 +14,18 @@ export function drawCurves() {
   if (curves.length < 2) return;
   $(`#mode [value=${mode}]`).checked = true;
   if (changed("curves", curves.map(nameOf))) $("#curves tbody").replaceChildren(...curves.map(row));
-  const fromElsewhere = mode === "each" && Boolean(options.pattern || options.samples);
   for (const column of columns()) {
     const { name, units } = column.dataset;
     const inputs = all(`#curves input[data-name=${name}]`);
     const picker = $("select", column);
     const unitOf = (curve) => withoutUnit(curve[name] ?? "", JSON.parse(units))[1];
-    if (picker) picker.value = curves.map(unitOf).find(Boolean) ?? picker.value;
+    const used = curves.map(unitOf).filter(Boolean);
+    if (used.length && !used.includes(picker.value)) picker.value = used[0];
     inputs.forEach((input, index) => {
       const text = curves[index][name] ?? "";
-      if (input !== document.activeElement)
-        input.value = withoutUnit(text, picker ? [picker.value] : [])[0];
+      if (!isBeingTyped(input)) input.value = withoutUnit(text, picker ? [picker.value] : [])[0];
       input.placeholder = options[name] ?? "";
-      input.disabled = fromElsewhere || (name === "device" && mode !== "each");
+      input.disabled = !picker && mode !== "each";
     });
   }
   all("#curves [name=shown]")[shown].checked = true;
@@ -45,7 +45,9 @@ function row(curve, index, curves) {
       "td",
       {},
       element("input", {
+        id: `cell-${column.dataset.name}-${index}`,
         "data-name": column.dataset.name,
+        onpaste: (event) => fillDown(event, column, index),
         "aria-label": `${column.firstChild.textContent} of ${name}`,
         onchange: (event) => edit((form) => enter(form.curves[index], column, event.target.value)),
       }),
@@ -73,6 +75,19 @@ function enter(curve, column, typed) {
   const text = withUnit(typed.trim(), $("select", column)?.value);
   if (text) curve[column.dataset.name] = text;
   else delete curve[column.dataset.name];
+}
+
+// A column that was copied in a spreadsheet.
+function fillDown(event, column, first) {
+  const lines = event.clipboardData.getData("text").trimEnd().split(/\r?\n/);
+  if (lines.length < 2) return;
+  event.preventDefault();
+  commitDraft();
+  edit(({ curves }) =>
+    curves
+      .slice(first, first + lines.length)
+      .forEach((curve, row) => enter(curve, column, lines[row])),
+  );
 }
 
 function drop(form, index) {

@@ -1,20 +1,28 @@
 // The fields at the side: each holds the text of one option.
 
 import { $, all, changed, element, kept, on } from "./dom.js";
+import { isBeingTyped } from "./draft.js";
 import { pick } from "./dropping.js";
 import { edit, state } from "./server.js";
 
-const PLACE = ["file", "sheet", "signal"];
-const SAMPLE = ["device", "concentration", "thickness", "temperature"];
+export const PLACE = ["file", "sheet", "signal"];
+const SAMPLE = ["device", "group", "concentration", "thickness", "temperature"];
 const TIMES = ["on", "off", "window", "exclude"]; // They show their s, since the axis may not.
 const BROWSE = "/browse"; // No file has that name.
 let lists = { sheets: [], columns: [] };
 
 const field = (name) => $(`.field[data-name="${name}"]`);
 
-// The curves of a campaign differ only in their samples.
+const areSeveral = (form) => form.curves.length > 1;
+const canDiffer = (form) => areSeveral(form) && form.mode !== "each";
+export const isAlone = (form) => canDiffer(form) && $("#alone").checked;
+
+// With several curves, the list has their samples, and the field what holds for its empty cells.
+const isListed = (form, name) => areSeveral(form) && SAMPLE.includes(name);
+
+// Whether the curve shown has a value of its own. Those of a campaign differ only in their samples.
 function hasOwn(form, name) {
-  const counts = form.mode !== "each" || [...PLACE, ...SAMPLE].includes(name);
+  const counts = PLACE.includes(name) || !(form.mode === "each" || isListed(form, name));
   return counts && name in (form.curves[form.shown] ?? {});
 }
 
@@ -22,33 +30,26 @@ export function textOf(name, form = state.form) {
   return (hasOwn(form, name) ? form.curves[form.shown] : form.options)[name] ?? "";
 }
 
+// For all curves, unless it is `ofShown` or the user has asked for that.
 export function setTexts(texts, ofShown = false) {
   return edit((form) => {
     for (const [name, text] of Object.entries(texts)) {
-      const alone = (ofShown || isAlone(form)) && "own" in field(name).dataset;
-      if (alone || (hasOwn(form, name) && !PLACE.includes(name))) {
+      const canBeOwn = "own" in field(name).dataset && !isListed(form, name);
+      if (canBeOwn && (ofShown || isAlone(form))) {
         form.curves[form.shown][name] = text;
       } else if (PLACE.includes(name)) {
-        place(form, name, text);
-      } else if (text) {
-        form.options[name] = text;
+        for (const curve of form.curves) curve[name] = text;
       } else {
-        delete form.options[name];
+        for (const curve of isListed(form, name) ? [] : form.curves) delete curve[name];
+        if (text) form.options[name] = text;
+        else delete form.options[name];
       }
     }
   });
 }
 
-const canDiffer = (form) => form.curves.length > 1 && form.mode !== "each";
-export const isAlone = (form) => canDiffer(form) && $("#alone").checked;
-
-function place(form, name, text) {
-  const curves = form.curves.map((curve) => ({ ...curve, [name]: text }));
-  const key = (curve) => JSON.stringify(PLACE.map((each) => curve[each] ?? ""));
-  form.curves = [...new Map(curves.map((curve) => [key(curve), curve])).values()];
-  form.shown = Math.min(form.shown, form.curves.length - 1);
-  if (form.curves.length === 1) form.mode = "one";
-}
+export const hasSeveralOfAFile = ({ curves }) =>
+  new Set(curves.map(({ file }) => file)).size < curves.length;
 
 // A bare number takes the unit that is picked beside it.
 export const withUnit = (text, unit) => (unit && /[\d.]$/.test(text) ? `${text} ${unit}` : text);
@@ -78,12 +79,17 @@ export function setLists(found) {
 
 export function drawFields() {
   const { form } = state;
-  const kinds = ["", state.spectra ? "spectra" : "table", form.mode];
+  const kinds = ["", state.spectra ? "spectra" : "table", form.mode, areSeveral(form) && "several"];
+  if (changed("alone", form.drop)) $("#alone").checked = kept.get("alone") === form.drop;
   for (const each of all(".field")) {
     const { name, only = "" } = each.dataset;
     const text = name === "model" ? state.model : textOf(name);
-    const ofAnotherMode = ["each", "shared"].includes(only);
+    const ofAnotherMode = ["several", "shared"].includes(only);
     each.hidden = !kinds.includes(only) && (ofAnotherMode || !text);
+    each.classList.toggle("own", areSeveral(form) && !PLACE.includes(name) && hasOwn(form, name));
+    // One sheet or signal for all would make the curves of a file the same.
+    if (PLACE.includes(name))
+      $("select", each).disabled = hasSeveralOfAFile(form) && !isAlone(form);
     each.classList.toggle("set", Boolean(text) && !each.hidden);
     if (name === "models") drawModels(each, text);
     else drawControl(each, text);
@@ -112,7 +118,7 @@ function drawControl(box, text) {
   if (control.dataset.lists) drawChoices(control, text);
   if (control.type === "checkbox") {
     control.checked = text === "true";
-  } else if (kept.get("draft")?.name !== control.name) {
+  } else if (!isBeingTyped(control)) {
     const [number, known] = unit
       ? withoutUnit(
           text,
@@ -147,8 +153,9 @@ function commit(box) {
     text = all(":checked", box)
       .map((input) => input.value)
       .join(", ");
-  if (kept.get("draft")?.name === name) kept.set("draft", null);
-  if (text === BROWSE) {
+  if (name === "models" && !text) {
+    drawModels(box, textOf(name));
+  } else if (text === BROWSE) {
     control.value = textOf(name);
     pick("files", name);
   } else if (text !== textOf(name)) {
@@ -156,21 +163,13 @@ function commit(box) {
   }
 }
 
-// Sends what was being typed, as before a fit or after a reload.
-export function commitDraft() {
-  const draft = kept.get("draft");
-  if (!draft) return;
-  $("[name]", field(draft.name)).value = draft.text;
-  commit(field(draft.name));
-}
-
 export function listen() {
   on("change", ".field", commit);
-  on("focusout", ".field", commitDraft);
-  on("input", ".field :is(textarea, input:not([type]))", (control) => {
-    kept.set("draft", { name: control.name, text: control.value });
-    if (control.rows) control.rows = control.value.split("\n").length;
+  on("change", "#alone", ({ checked }) => {
+    kept.set("alone", checked && state.form.drop);
+    drawFields();
   });
+  on("input", ".field textarea", (control) => (control.rows = control.value.split("\n").length));
   for (const type of ["focusin", "mouseover"]) {
     on(type, ".field, .handle", (target) => {
       $("#hint").textContent = target.title || ($("p[hidden]", target)?.textContent ?? "");

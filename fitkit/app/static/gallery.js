@@ -1,7 +1,7 @@
 // The sheets and channels of a file as small plots: press one to see it, or tick several.
 
 import { $, all, changed, element } from "./dom.js";
-import { isAlone, setLists, setTexts, textOf } from "./fields.js";
+import { PLACE, hasSeveralOfAFile, isAlone, setLists, setTexts, textOf } from "./fields.js";
 import { extent } from "./plot.js";
 import { edit, get, state, tell } from "./server.js";
 
@@ -22,8 +22,7 @@ export async function drawGallery() {
     const loaded = load([drop, rest]);
     if (isAsked) await loaded;
   }
-  if (changed("asked", [drop, isAsked]) && (isAsked || state.form.curves.length > 1))
-    $("#choices").open = isAsked;
+  if (changed("asked", [drop, isAsked]) && isAsked) $("#choices").open = true;
   mark();
 }
 
@@ -47,7 +46,13 @@ function build() {
       const plots = ofSheet(sheet);
       const every = element(
         "button",
-        { type: "button", onclick: () => choose(plots) },
+        {
+          type: "button",
+          onclick: () => {
+            choose(plots);
+            close();
+          },
+        },
         `Use all ${plots.length}`,
       );
       const title = element(
@@ -84,10 +89,7 @@ function card(plot) {
   const tick = element("input", {
     type: "checkbox",
     "aria-label": `Include ${name}`,
-    onchange: () => {
-      const ticked = all("#gallery .card").filter((each) => $("input", each).checked);
-      choose(ticked.length ? ticked.map((each) => each.plot) : [plot]);
-    },
+    onchange: () => choose(ticked().length ? ticked() : [plot]),
   });
   return Object.assign(element("div", { class: "card" }, button, tick), { plot });
 }
@@ -115,31 +117,40 @@ function isOf(plot, curve) {
   );
 }
 
-function press(plot) {
+function close() {
   $("#choices").open = false;
   $("#choices summary").focus();
-  const place = state.form.curves.findIndex((curve) => isOf(plot, curve));
-  if (place >= 0) edit((form) => (form.shown = place));
-  else if (isAlone(state.form)) setTexts({ sheet: plot.sheet, signal: signalOf(plot) });
-  else choose([plot]);
 }
 
-// The same sheets and channels are taken from every file.
+// Among several channels it is added, since their rows would go with them.
+function press(plot) {
+  const { form } = state;
+  const place = () => form.curves.findIndex((curve) => isOf(plot, curve));
+  if (place() < 0 && isAlone(form)) setTexts({ sheet: plot.sheet, signal: signalOf(plot) });
+  else if (place() < 0) choose(hasSeveralOfAFile(form) ? [...ticked(), plot] : [plot]);
+  edit(() => (form.shown = place()));
+  close();
+}
+
+const ticked = () => all("#gallery .card:has(:checked)").map((each) => each.plot);
+
+// The same sheets and channels are taken from every file. A new one has what its file's all have.
 function choose(plots) {
   edit((form) => {
-    const same = (a, b) => ["file", "sheet", "signal"].every((name) => (a[name] ?? "") === b[name]);
-    const files = distinct(form.curves.map((curve) => curve.file));
-    const oneEach = plots.length === 1 && form.curves.length === files.length;
     const shownFile = textOf("file");
-    form.curves = files.flatMap((file, index) =>
-      plots.map((plot) => {
+    form.curves = distinct(form.curves.map((curve) => curve.file)).flatMap((file) => {
+      const old = form.curves.filter((curve) => curve.file === file);
+      const common = Object.entries(old[0]).filter(([name, text]) =>
+        old.every((curve) => curve[name] === text),
+      );
+      return plots.map((plot) => {
         const place = { file, sheet: plot.sheet, signal: signalOf(plot) };
-        return {
-          ...(oneEach ? form.curves[index] : form.curves.find((curve) => same(curve, place))),
-          ...place,
-        };
-      }),
-    );
+        const same = old.find((curve) =>
+          PLACE.every((name) => (curve[name] ?? "") === place[name]),
+        );
+        return same ?? { ...Object.fromEntries(common), ...place };
+      });
+    });
     form.shown = form.curves.findIndex((curve) => curve.file === shownFile);
     if (form.curves.length === 1) form.mode = "one";
     else if (form.mode === "one" && plots.length > 1) form.mode = "each";

@@ -3,11 +3,12 @@
 import * as curve from "./curve.js";
 import * as curves from "./curves.js";
 import { $, all, changed, on, show } from "./dom.js";
+import { commitDraft } from "./draft.js";
 import * as dropping from "./dropping.js";
 import * as fields from "./fields.js";
 import { drawGallery } from "./gallery.js";
 import * as outcome from "./outcome.js";
-import { change, edit, post, showProgress, start, state, tell } from "./server.js";
+import { change, edit, post, postOnForm, showProgress, start, state, tell } from "./server.js";
 import * as spectra from "./spectra.js";
 
 let atStart = false;
@@ -42,9 +43,9 @@ async function draw() {
 }
 
 function run(kind) {
-  fields.commitDraft();
+  commitDraft();
   change(async () => {
-    if (!state.blocked) return post("run", { [kind]: true });
+    if (!state.blocked) return postOnForm("run", { [kind]: true });
     if ($("#problem").checkVisibility()) $("#problem").scrollIntoView();
     else showChoices();
     return state;
@@ -100,4 +101,4 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey) && !$("#fit").disabled) run("fit");
 });
 await start(draw);
-if (state) fields.commitDraft();
+if (state) commitDraft();

@@ -3,7 +3,7 @@
 import { $, all, changed, element, kept, on } from "./dom.js";
 import { change, during, edit, get, post, request, state, tell } from "./server.js";
 
-const recall = (outcome, row) => change(() => post("recall", { outcome, row }), "Reading");
+const recall = (outcome, more) => change(() => post("recall", { outcome, ...more }), "Reading");
 
 export async function drawOutcome() {
   const { outcome, history, records } = state;
@@ -17,6 +17,7 @@ export async function drawOutcome() {
   }
   $("#outcome").classList.toggle("stale", state.stale);
   $("#stale").hidden = !outcome || !state.stale;
+  $("#to-campaign").hidden = !state.campaign;
   $("#history-label").hidden = !history.length;
   if (changed("history", history)) {
     const options = history.map(([value, title], place) =>
@@ -52,7 +53,10 @@ async function download(button) {
 
 export function listen() {
   on("click", "[data-download]", download);
-  on("click", "[data-row]", (button) => recall(state.outcome, button.dataset.row));
+  on("click", "[data-row]", (button) =>
+    recall(state.outcome, { row: button.dataset.row, keep: true }),
+  );
+  on("click", "#to-campaign button", () => recall(state.campaign, { keep: true }));
   on("click", "#restore", () => recall(state.outcome));
   on("change", "#history", (select) => recall(Number(select.value)));
   on("change", "#record", (select) => edit((form) => (form.shown = select.selectedIndex)));

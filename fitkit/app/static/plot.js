@@ -44,7 +44,8 @@ export function shading(spans, fillcolor, opacity) {
 }
 
 export class Plot {
-  // `onZoom` gets the new range, or null for the whole. `onSelect` gets the stretch that was swept.
+  // `onZoom` gets the new range, or null for the whole, and any heights that were chosen.
+  // `onSelect` gets the stretch that was swept.
   constructor(box, { onZoom, onSelect }) {
     this.box = box;
     this.graph = box.appendChild(element("div", { role: "img" }));
@@ -52,7 +53,9 @@ export class Plot {
     this.handles = [];
     this.listeners = {
       plotly_relayout: (moved) => {
-        if ("xaxis.range[0]" in moved || "xaxis.range[1]" in moved) onZoom(this.range);
+        const has = (name) => Object.keys(moved).some((key) => key.startsWith(`${name}.range[`));
+        if (has("xaxis") || has("yaxis"))
+          onZoom(this.range, has("yaxis") && [...this.graph.layout.yaxis.range]);
       },
       plotly_doubleclick: () => onZoom(null),
       plotly_selected: (swept) => {

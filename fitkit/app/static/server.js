@@ -8,6 +8,7 @@ const GLANCE = 200; // ms between looks at a running fit
 export let state = null;
 let queue = Promise.resolve();
 let waiting = 0;
+let revision;
 let unsent = false;
 let watching = false;
 let draw = async () => {};
@@ -26,8 +27,15 @@ export const get = async (path) => (await request(path)).json();
 export const post = async (path, sent = {}) =>
   (await request(path, { method: "POST", body: JSON.stringify(sent) })).json();
 
+// For what rests on the form as this tab knows it, which another tab may have changed.
+export const postOnForm = (path, sent) => post(`${path}?revision=${revision}`, sent);
+
 export function start(onState) {
   draw = onState;
+  document.addEventListener(
+    "visibilitychange",
+    () => document.hidden || change(() => get("state")),
+  );
   return change(() => get("state"), "Reading");
 }
 
@@ -41,6 +49,7 @@ export function change(ask, activity = "") {
       refusal = error;
       return get("state").catch(() => null);
     });
+    revision = answer?.revision;
     if (answer && !unsent) state = answer;
     if (state && waiting === 1) await draw().catch((error) => (refusal ??= error));
     if (refusal) tell(refusal);
@@ -58,7 +67,7 @@ export function edit(alter) {
   unsent = true;
   return change(() => {
     unsent = false;
-    return post("form", state.form);
+    return postOnForm("form", state.form);
   }, "Reading");
 }
 

@@ -44,7 +44,8 @@ def campaign(number: int, order: Order, scratch: Scratch) -> Outcome:
         program=repeating.program(order),
         inputs=inputs,
     )
-    return Outcome(f"{title}: {order.form.model}", html, order, None, inputs)
+    rows = {r.result_file: order.of_row(r.file, r.sheet, r.channel) for r in done.rows if r.summary}
+    return Outcome(f"{title}: {order.form.model}", html, order, None, inputs, rows)
 
 
 def _figures(rows: list[Row], folder: Path) -> list[dict[str, object]]:

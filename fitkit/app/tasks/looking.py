@@ -10,6 +10,7 @@ from fitkit.analyses.batches.recipe import make_recipe
 from fitkit.analyses.observed import observe, read_record
 from fitkit.app.form import Form, Texts, reading_of, values
 from fitkit.app.order import Order
+from fitkit.app.tasks.listing import check_cells, filled
 from fitkit.app.tasks.spectra import spectra_view
 from fitkit.app.traces import line, switch_marks
 from fitkit.data.channels import sheets, survey
@@ -39,19 +40,24 @@ class Reading:
 
 @dataclass(frozen=True)
 class Look:
-    """`problem` is what would stop a fit, and `marks` are the times to draw, in s."""
+    """`problem` is what would stop a fit of the `form`, and `marks` are the times to draw, in s."""
 
+    form: Form
     reading: Reading = field(default_factory=Reading)
     problem: Exception | None = None
     marks: dict[str, Any] = field(default_factory=dict)
 
 
 def look(form: Form) -> Look:
+    mistakes = Mistakes(collect=True)
+    with mistakes.at("list", None):
+        form = filled(form, lambda texts: reading(texts).error is None)
+        check_cells(form)
     texts = form.visible
     found = reading(texts)
     if not found.transient:
-        return Look(found, found.error)
-    marks, mistakes = _given_marks(texts), Mistakes(collect=True)
+        return Look(form, found, mistakes[0][1] if mistakes else found.error)
+    marks = _given_marks(texts)
     with mistakes.at("options", None):
         asked = Order(form).asked()
         if form.mode == "each":
@@ -60,10 +66,12 @@ def look(form: Form) -> Look:
             make_spec(asked)
     # In a campaign, a curve that cannot be fitted is only a row that says so.
     with mistakes.at("data", None, skip=form.mode == "each"):
+        if found.spectra and len(found.transient) == 1:
+            raise InputError("This is one spectrum. For a curve, drop the folder of its series.")
         timing = only(texts, OBSERVING.keys() - {"concentration", "thickness"})
         spec = _spec(timing | reading_of(texts))
         marks |= switch_marks(observe(found.transient, spec.records[0], spec.fits[0][1]).data)
-    return Look(found, mistakes[0][1] if mistakes else None, marks)
+    return Look(form, found, mistakes[0][1] if mistakes else None, marks)
 
 
 def reading(texts: Texts) -> Reading:

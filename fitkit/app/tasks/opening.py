@@ -78,7 +78,13 @@ def curves_of(names: list[str]) -> tuple[list[Texts], list[str]]:
     """With notes on the rest. Beside a run of spectra, single files are its times or references."""
     paths, notes = list(map(Path, names)), list[str]()
     if len(paths) != 1 or paths[0].is_dir():
-        sources, notes = find_sources(paths, make_recipe({}), None)
+        try:
+            sources, notes = find_sources(paths, make_recipe({}), None)
+        except InputError as error:  # Its advice is to type a pattern.
+            message = (
+                "There is no measurement in that. Drop the files, or the folders that hold them."
+            )
+            raise InputError(message) from error
         paths = [source.path.relative_to(Path.cwd()) for source in sources]
     if (runs := list(filter(Path.is_dir, paths))) and runs != paths:
         others = some(path.name for path in paths if path not in runs)

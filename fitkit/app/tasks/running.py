@@ -28,7 +28,8 @@ from fitkit.spec.checking import make_spec, only
 class Outcome:
     """A reopened result has no `order`, and a campaign no one `result`.
 
-    `inputs` are the files that repeat it.
+    `inputs` are the files that repeat it. `rows` has the fit of each result file of a campaign,
+    and each of those the number of its `campaign`.
     """
 
     title: str
@@ -36,6 +37,8 @@ class Outcome:
     order: Order | None
     result: Result | None
     inputs: dict[str, bytes] = field(default_factory=dict)
+    rows: dict[str, Order] = field(default_factory=dict)
+    campaign: int | None = None
 
 
 def fit(number: int, order: Order, credit: Texts) -> Outcome:
@@ -60,10 +63,10 @@ def sample(number: int, order: Order | None, result: Result, options: Texts) -> 
     return _outcome(number, order, sampled)
 
 
-def reopen(number: int, path: str) -> Outcome:
+def reopen(number: int, path: str, order: Order | None = None) -> Outcome:
     result = as_result(read_result(Path(path), strict=True))
     with reporting_on(Path(path)):
-        return _outcome(number, None, result)
+        return _outcome(number, order, result)
 
 
 def write_report(result: Result, folder: Path) -> None:

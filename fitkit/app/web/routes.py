@@ -62,6 +62,9 @@ class Routes:
         async def answer(request: Request) -> Response:
             sent = await uploads.read_json(request)
             async with self._session.turn:
+                now = str(self._session.revision)
+                if request.query_params.get("revision", now) != now:
+                    raise InputError("Another tab has changed the options. They are now shown.")
                 await change(sent)
                 return JSONResponse(self._session.state())
 
@@ -81,7 +84,9 @@ class Routes:
             await self._session.open_files(upload)
 
     async def _recall(self, sent: dict[str, Any]) -> None:
-        await self._session.recall(_number(sent, "outcome"), str(sent.get("row", "")))
+        await self._session.recall(
+            _number(sent, "outcome"), str(sent.get("row", "")), bool(sent.get("keep"))
+        )
 
     async def _run(self, sent: dict[str, Any]) -> None:
         self._session.run(bool(sent.get("compare")), bool(sent.get("sampled")))
