@@ -36,12 +36,11 @@ class Order:
     def is_same(self, form: Form) -> bool:
         """With its priors, if it was sampled. No seed asks for any."""
         names = [n for n in OF_A_POSTERIOR if self.sampled and (n != "seed" or n in form.visible)]
-        return self.is_same_fit(form) and only(form.visible, names) == only(
-            self.form.visible, names
-        )
+        theirs, mine = (only(each.visible, names) for each in (form, self.form))
+        return self.is_same_fit(form) and theirs == mine
 
-    def of_row(self, label: str, sheet: str, channel: str) -> "Order":
-        """The fit of the one curve that is this row of a campaign."""
+    def of_row(self, label: str, sheet: str, channel: str) -> "Order | None":
+        """The fit of the one curve that is this row of a campaign. A folder's files have none."""
         curves = [only(curve, PLACE + SAMPLE) for curve in self.form.curves]
         matches = [
             index
@@ -50,6 +49,8 @@ class Order:
             and sheet in ("", curve.get("sheet"))
             and curve.get("signal", "") in ("", channel)
         ]
+        if not matches:
+            return None
         shown = min(matches, key=lambda index: len(curves[index]["file"]))
         if channel:
             curves[shown]["signal"] = channel

@@ -69,6 +69,7 @@ class Session:
         if fit and is_fresh:
             marks = marks | traces.switch_marks(fit.data)
         reopened = outcome.result.records if outcome and outcome.result and not form.curves else []
+        harmless = look.reading.error if form.mode == "each" else None  # It costs one row.
         return {
             "form": asdict(form),
             "revision": self.revision,
@@ -85,15 +86,13 @@ class Session:
             ),
             "spectra": look.reading.spectra,
             "marks": marks,
-            "blocked": look.problem
-            not in (None, look.reading.error if form.mode == "each" else None),
+            "blocked": look.problem not in (None, harmless),
             "problem": pages.error_html(look.problem),
             "mistaken": getattr(look.problem, "option", None),
             "failure": pages.error_html(self._failure),
             "progress": self.progress,
             "outcome": self.shelf.number,
-            "stale": not is_fresh
-            or bool(outcome and outcome.order and not outcome.order.is_same(form)),
+            "stale": not (outcome.order.is_same(form) if outcome and outcome.order else is_fresh),
             "campaign": outcome and outcome.campaign,
             "records": [record.data.label for record in reopened],
             "history": self.shelf.titles(),
@@ -144,9 +143,9 @@ class Session:
         """
         outcome, mine = self.shelf[number], self._form
         if row:
-            if not (order := outcome.rows.get(row)):
+            if row not in outcome.rows:
                 raise InputError("This campaign has no such curve. Reload the page.")
-            path = await self.shelf.file(number, row)
+            path, order = await self.shelf.file(number, row), outcome.rows[row]
             campaign, number = number, self.scratch.new()
             outcome = await self._read(mine.drop, running.reopen, number, str(path), order)
             self.shelf.add(number, replace(outcome, campaign=campaign), show=True)

@@ -37,7 +37,7 @@ class Outcome:
     order: Order | None
     result: Result | None
     inputs: dict[str, bytes] = field(default_factory=dict)
-    rows: dict[str, Order] = field(default_factory=dict)
+    rows: dict[str, Order | None] = field(default_factory=dict)
     campaign: int | None = None
 
 
