@@ -44,6 +44,10 @@ def concerning(option: str | None) -> Iterator[None]:
         raise
 
 
+def as_flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
 def check_choice(option: str, value: object, choices: Collection[str]) -> None:
     if value not in list(choices):
         message = f"There is no {option} '{value}'. Choose from: {', '.join(choices)}."

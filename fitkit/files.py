@@ -2,10 +2,14 @@
 
 import hashlib
 import os
+import re
 import secrets
 from pathlib import Path
 
 from fitkit.errors import InputError
+
+# Whatever follows the point, Windows takes a file of such a name for a device.
+WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)", re.I)
 
 
 def write_atomically(

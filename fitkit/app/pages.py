@@ -3,21 +3,14 @@
 from collections.abc import Collection, Iterable
 from typing import Any
 
-import jinja2
-
 from fitkit.app.advice import ways_out, with_buttons
-from fitkit.report.content.markup import printable, typeset, with_indices
+from fitkit.report.content.markup import typeset, with_indices
 from fitkit.report.formats.document import Block
-from fitkit.report.formats.page import TEMPLATES
+from fitkit.report.formats.page import templates
 
-assert TEMPLATES.loader
-_TEMPLATES = TEMPLATES.overlay(
-    loader=jinja2.ChoiceLoader([jinja2.PackageLoader("fitkit.app"), TEMPLATES.loader])
-)
-_TEMPLATES.filters = TEMPLATES.filters | {
-    "typeset": typeset,
+_TEMPLATES = templates("fitkit.app")
+_TEMPLATES.filters |= {
     "message": lambda text: typeset(with_indices(text)),
-    "printable": printable,
     "with_buttons": with_buttons,
     "ways_out": ways_out,
 }
@@ -42,12 +35,7 @@ def sections(blocks: Iterable[Block], opened: Collection[str], good: bool) -> li
             found.append({"title": block["text"], "blocks": [], "open": block["text"] in opened})
         else:
             found[-1]["blocks"].append(block)
-    order = [
-        "grave",
-        *["findings", "warnings"][:: 1 if good else -1],
-        "notes",
-        "paragraph",
-        "small",
-    ]
+    first = ("findings", "warnings") if good else ("warnings", "findings")
+    order = ["grave", *first, "notes", "paragraph", "small"]
     found[0]["blocks"].sort(key=lambda block: order.index(block["kind"]))
     return found

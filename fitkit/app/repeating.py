@@ -10,6 +10,7 @@ from fitkit.spec.checking import only
 from fitkit.spec.forms.calls import python_call
 from fitkit.spec.forms.command_line import command_text, flags
 from fitkit.spec.options import FITTING, READING
+from fitkit.spec.planning import NOT_OF_A_BLANK
 
 STUDY, SAMPLES = "study.toml", "samples.xlsx"
 
@@ -55,7 +56,7 @@ def program(order: Order) -> str:
 def _of_one_curve(asked: Mapping[str, Any], compare: bool) -> list[str]:
     reading, fitting = only(asked, READING), only(asked, FITTING)
     if "blank" in fitting:  # A command reads it as it does the measurement.
-        alike = only(reading, reading.keys() - {"error", "input", "times"})
+        alike = only(reading, reading.keys() - NOT_OF_A_BLANK)
         fitting["blank"] = _Code(python_call("read", repr(fitting["blank"]), alike))
     data = f"transient, {asked['model']!r}"
     lines = [

@@ -14,10 +14,10 @@ from filelock import FileLock, Timeout
 
 from fitkit.data.spectra.folder import natural_key
 from fitkit.errors import InputError
+from fitkit.files import WINDOWS_DEVICE
 from fitkit.report.content.markup import printable
 
 _PREFIX, _LOCK, _WORK = "fitkit-app-", "in-use", "work"
-_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)", re.I)
 _DEEPEST, _MOST_OFFERED = 12, 60
 
 
@@ -46,8 +46,7 @@ class Scratch:
         return unused(self.folder(number).joinpath(*map(legal, parts)))
 
     def names(self, number: int) -> set[str]:
-        folder = self.folder(number)
-        return {path.relative_to(folder).as_posix() for path in folder.rglob("*")}
+        return set(contents(self.folder(number)))
 
     def merge(self, number: int, into: int) -> list[str]:
         """Move one folder's files to another; returns their names there."""
@@ -55,6 +54,11 @@ class Scratch:
         for path in sorted(self.folder(number).iterdir()):
             names.append(path.rename(unused(self.folder(into) / path.name)).name)
         return names
+
+
+def contents(folder: Path) -> dict[str, Path]:
+    """Every file and folder in it, by the name that the page has for it."""
+    return {path.relative_to(folder).as_posix(): path for path in folder.rglob("*")}
 
 
 def side_files(names: set[str]) -> list[str]:
@@ -70,7 +74,7 @@ def legal(name: str, windows: bool = os.name == "nt") -> str:
     name = printable(name).replace("\\", "_")
     if windows:
         name = re.sub(r'[<>:"|?*]|[. ]$', "_", name)
-        name = f"_{name}" if _WINDOWS_DEVICE.match(name) else name
+        name = f"_{name}" if WINDOWS_DEVICE.match(name) else name
     # To a reader, - is standard input and ~ a home folder. Excel's lock files stay what they are.
     return re.sub(r"^(-$|~(?!\$))", "_", name)
 

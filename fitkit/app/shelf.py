@@ -4,7 +4,7 @@ import asyncio
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from fitkit.app.scratch import Scratch
+from fitkit.app.scratch import Scratch, contents
 from fitkit.app.tasks.running import Outcome, write_report
 from fitkit.app.worker import Watch, Worker
 from fitkit.errors import InputError
@@ -90,6 +90,4 @@ class Shelf:
 
 
 def _files(folder: Path) -> dict[str, Path]:
-    return {
-        path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()
-    }
+    return {name: path for name, path in contents(folder).items() if path.is_file()}

@@ -1,23 +1,17 @@
 """`fitkit convert`: any readable measurement as plain CSV."""
 
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 import fitkit
 from fitkit.cli.csv_output import OutOption, OverwriteOption, check_target, emit
+from fitkit.cli.fit import File
 from fitkit.cli.flags import with_flags
 from fitkit.spec.options import READING
 
 
 @with_flags(READING)
 def convert(
-    file: Annotated[
-        str,
-        typer.Argument(
-            metavar="FILE", help="A table, a workbook, a folder of spectra, or - for stdin."
-        ),
-    ],
+    file: File,
     out: OutOption = None,
     overwrite: OverwriteOption = False,
     **options: Any,

@@ -32,7 +32,7 @@ from fitkit.errors import InputError
 class Survey:
     """The `channels` of a table, and its other `columns` too, as `signal` and the like name them.
 
-    A channel's transient is a first look, with no warnings, and None if it could not be read.
+    A channel's transient is None if it was not read. Its warnings may be another channel's.
     """
 
     channels: dict[str, Transient | None]

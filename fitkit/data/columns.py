@@ -14,14 +14,14 @@ from fitkit.data.tables.selection import (
     select,
     separate_channels,
 )
-from fitkit.data.tables.table import Column, Dialect, Table
+from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.times.pairs import mark_paired_times
 from fitkit.data.tables.times.runs import rows_of_run, split_run
 from fitkit.data.tables.times.time_column import time_columns, time_of
 from fitkit.data.tables.times.timing import read_times, stepped
-from fitkit.data.tables.values import Values, mark_named, read_values
+from fitkit.data.tables.values import Values, dialect_of, read_values
 from fitkit.data.transient import Transient
-from fitkit.errors import InputError, Notice
+from fitkit.errors import InputError, Notice, as_flag
 from fitkit.units import Quantity
 
 ROLES = ("time", "signal", "error", "input", "reference_channel")
@@ -36,10 +36,6 @@ class Opened(NamedTuple):
     run: int | None
 
 
-def role_flag(role: str) -> str:
-    return "--" + role.replace("_", "-")
-
-
 def open_columns(source: Any, options: dict[str, Any]) -> Opened:
     given = options.get
     signal = given("signal")
@@ -49,8 +45,7 @@ def open_columns(source: Any, options: dict[str, Any]) -> Opened:
         names = (n for n in (signal, of_all_runs) if isinstance(n, str) and not n.isdecimal())
         return any(matching(table, name) for name in names)
 
-    dialect = Dialect(given("time_unit"), given("day_first"), mark_named(given("decimal")))
-    table = open_table(source, given("sheet"), dialect, has_signal)
+    table = open_table(source, given("sheet"), dialect_of(options), has_signal)
     kept = kept_rows(table, given("where"))
     separate_channels(table, kept.rows)
     if run is None or matching(table, options["signal"]):
@@ -65,7 +60,7 @@ def open_columns(source: Any, options: dict[str, Any]) -> Opened:
         for other in chosen:
             if chosen[other] is column:
                 raise InputError(
-                    f"--{other} and {role_flag(role)} are both {column.title}. Change one.",
+                    f"--{other} and {as_flag(role)} are both {column.title}. Change one.",
                     option=role,
                 )
         chosen[role] = column

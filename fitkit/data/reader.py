@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fitkit.data.choices import DecimalMark, FilePath, Selector, Transform
-from fitkit.data.columns import ROLES, from_table, open_columns, role_flag
+from fitkit.data.columns import ROLES, from_table, open_columns
 from fitkit.data.control import less_control
 from fitkit.data.tables.conditions import conditions
 from fitkit.data.tables.source import is_folder
@@ -12,7 +12,7 @@ from fitkit.data.tables.times.timing import interval_seconds, unit_size
 from fitkit.data.tables.values import mark_named
 from fitkit.data.transforms import transform_named
 from fitkit.data.transient import Transient
-from fitkit.errors import InputError
+from fitkit.errors import InputError, as_flag
 from fitkit.units import Quantity, Range
 
 SPECTRA_OPTIONS = ("times", "range", "measure", "eot_range", "dark", "reference")
@@ -64,7 +64,7 @@ def read(
         for role in ROLES:
             if role != "signal" and options[role] is not None:
                 raise InputError(
-                    f"{role_flag(role)} selects a column of a table. Leave it out for spectra.",
+                    f"{as_flag(role)} selects a column of a table. Leave it out for spectra.",
                     option=role,
                 )
         passed = {name: options[name] for name in SPECTRA_OPTIONS + _COMMON_OPTIONS}

@@ -19,6 +19,7 @@ from fitkit.spec.measurement import LEAD, Measurement, switch_times
 from fitkit.spec.parsing import finite_or_none
 from fitkit.spec.spec import RecordSpec, Settings
 
+NOT_OF_A_BLANK = frozenset({"error", "input", "times"})  # among the options of reading
 _FEWEST_POINTS, _FEWEST_BLANK_POINTS = 5, 30
 _MOST_EXPOSURES = 1000
 _MOST_DRIVEN_ROWS = 200_000
@@ -63,7 +64,7 @@ def _blank(spec: RecordSpec, transient: Transient) -> tuple[FloatArray, FloatArr
     """A file is read as the measurement was, but for the columns that a blank has no use for."""
     blank = spec.blank
     if not isinstance(blank, Transient):
-        blank = read(blank, **spec.reading | dict.fromkeys(("error", "input", "times")))
+        blank = read(blank, **spec.reading | dict.fromkeys(NOT_OF_A_BLANK))
     ratio = unit_ratio(blank.unit, transient.unit)
     if ratio is None and blank.unit and transient.unit:
         raise InputError(

@@ -1,6 +1,7 @@
 """What dropped files are: measurements, a run of spectra, saved results or a study."""
 
 import shutil
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
@@ -11,7 +12,7 @@ from fitkit.analyses.batches.sources import find_sources
 from fitkit.analyses.batches.spectra_folders import are_spectra, holds_spectra
 from fitkit.app.fields import DECLARED, FIELDS
 from fitkit.app.form import Form, Texts, texts_of
-from fitkit.app.scratch import unused
+from fitkit.app.scratch import contents, unused
 from fitkit.app.tasks.looking import reading
 from fitkit.data.datasets import catalogue, load_dataset
 from fitkit.data.spectra.folder import list_files, natural_key, some
@@ -126,11 +127,12 @@ def _study(path: Path) -> Form:
         top.pop(name, None)
     if isinstance(top.setdefault("model", OPTIONS["model"].default), list):
         top["models"] = ", ".join(map(str, top.pop("model")))
-    form = Form(curves=list(map(_fields, records)), options=_fields(top))
+    present = contents(_HERE)
+    form = Form(curves=[_fields(own, present) for own in records], options=_fields(top, present))
     return replace(form, mode="shared") if len(records) > 1 else form
 
 
-def _fields(table: dict[str, Any]) -> Texts:
+def _fields(table: dict[str, Any], present: Collection[str]) -> Texts:
     own = {name: v for name, v in table.items() if name not in ("mcmc", "label", "models")}
     for name in ("valve", "staircase"):
         if own.get(name):
@@ -142,9 +144,5 @@ def _fields(table: dict[str, Any]) -> Texts:
         if DECLARED[name].syntax == "path" and text not in FIELDS[name].words:
             # Files that were dropped one by one have lost their folders.
             whole = PurePosixPath(text.replace("\\", "/"))
-            texts[name] = str(whole) if str(whole) in _names() else whole.name
+            texts[name] = str(whole) if str(whole) in present else whole.name
     return texts
-
-
-def _names() -> set[str]:
-    return {path.as_posix() for path in _HERE.rglob("*")}

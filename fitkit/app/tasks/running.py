@@ -76,8 +76,8 @@ def write_report(result: Result, folder: Path) -> None:
 def _outcome(number: int, order: Order | None, result: Result) -> Outcome:
     again: dict[str, Any] = {"command": result.command, "program": "", "inputs": {}, "kept": {}}
     if order:
-        if posterior := result.posterior or next((p.result.posterior for p in result.parts), None):
-            order = order.with_options({"seed": str(posterior.seed)})
+        if result.posterior:
+            order = order.with_options({"seed": str(result.posterior.seed)})
         result, again = _repeatable(result, order)
     tables = all_tables(result)
     document = full_report(result, tables, all_charts(result))

@@ -37,7 +37,6 @@ class Routes:
         }
 
     def application(self) -> Starlette:
-        changes = self._form, self._example, self._open, self._recall, self._run
         routes = [
             Route("/static/{name}", self._static_file),
             Route("/state", self._state),
@@ -50,7 +49,11 @@ class Routes:
             Route("/uploads/{number:int}", self._upload, methods=["PUT"]),
             Route("/cancel", self._cancel, methods=["POST"]),
             Route("/quit", self._quit, methods=["POST"]),
-            *map(self._changing, changes),
+            self._changing("/form", self._form),
+            self._changing("/example", self._example),
+            self._changing("/open", self._open),
+            self._changing("/recall", self._recall),
+            self._changing("/run", self._run),
         ]
         refusals = InputError, FitError, Cancelled, ClientDisconnect
         return Starlette(
@@ -58,7 +61,7 @@ class Routes:
             exception_handlers=dict.fromkeys(refusals, _refused),
         )
 
-    def _changing(self, change: Callable[[dict[str, Any]], Awaitable[None]]) -> Route:
+    def _changing(self, path: str, change: Callable[[dict[str, Any]], Awaitable[None]]) -> Route:
         async def answer(request: Request) -> Response:
             sent = await uploads.read_json(request)
             async with self._session.turn:
@@ -68,7 +71,7 @@ class Routes:
                 await change(sent)
                 return JSONResponse(self._session.state())
 
-        return Route(change.__name__.replace("_", "/", 1), answer, methods=["POST"])
+        return Route(path, answer, methods=["POST"])
 
     async def _form(self, sent: dict[str, Any]) -> None:
         await self._session.edit(sent)

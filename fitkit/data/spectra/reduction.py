@@ -17,8 +17,7 @@ from fitkit.data.spectra.measures.phase import PhaseShift
 from fitkit.data.spectra.series import Choices, Series
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum, UnusableSpectrum
 from fitkit.data.tables.source import as_path, is_folder
-from fitkit.data.tables.table import Dialect
-from fitkit.data.tables.values import mark_named
+from fitkit.data.tables.values import dialect_of
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice
 from fitkit.units import Quantity, Range
@@ -71,7 +70,7 @@ class Reduction:
     def __init__(self, source: FilePath, options: Mapping[str, Any]) -> None:
         given = options.get
         self.method = choose_measure(given("measure"), given("range"), given("eot_range"))
-        dialect = Dialect(given("time_unit"), given("day_first"), mark_named(given("decimal")))
+        dialect = dialect_of(options)
         calibration = given("dark"), given("reference")
         choices = Choices(
             given("times"),

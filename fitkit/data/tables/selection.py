@@ -13,7 +13,7 @@ from fitkit.data.tables.labels import folded, names_time, plain, words
 from fitkit.data.tables.side_columns import side_columns
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.values import glance
-from fitkit.errors import InputError, Notice
+from fitkit.errors import InputError, Notice, as_flag
 
 _COUNTER = re.compile(
     r"|#|n|i|(index|idx|scan|sweep|pt|point|row|line|record|sample|reading|count|step|id|no|nr|num)"
@@ -43,7 +43,7 @@ def matching(table: Table, selector: Selector) -> list[Column]:
 
 
 def select(table: Table, selector: Selector, option: str) -> Column:
-    found, flag = matching(table, selector), "--" + option.replace("_", "-")
+    found, flag = matching(table, selector), as_flag(option)
     if len(found) > 1:
         cause = f"has {len(found)} columns named '{selector}'. Choose with {flag} and a number"
         raise column_error(table, f"{cause}: {listing(found)}.", option, found)

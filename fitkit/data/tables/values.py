@@ -1,8 +1,9 @@
 """A column's cells as numbers: decimal marks, units beside the digits, overloads."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,12 @@ _STATES |= dict.fromkeys(("off", "closed", "close", "shut", "false", "no", "low"
 class Values(NamedTuple):
     numbers: FloatArray
     unit: str
+
+
+def dialect_of(options: Mapping[str, Any]) -> Dialect:
+    """`options` are keywords of `read`."""
+    given = options.get
+    return Dialect(given("time_unit"), given("day_first"), mark_named(given("decimal")))
 
 
 def mark_named(decimal: str | None) -> str | None:

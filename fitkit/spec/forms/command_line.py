@@ -7,7 +7,7 @@ import subprocess
 from collections.abc import Mapping
 from typing import Any
 
-from fitkit.errors import InputError
+from fitkit.errors import InputError, as_flag
 from fitkit.spec.options import OPTIONS, Option
 from fitkit.units import split_list
 
@@ -15,7 +15,7 @@ REPEATABLE = ("list", "repeated", "table")
 
 
 def flag_of(name: str, declared: Option) -> str:
-    return declared.flags or "--" + name.replace("_", "-")
+    return declared.flags or as_flag(name)
 
 
 def from_typed(typed: Mapping[str, Any], declared: Mapping[str, Option]) -> dict[str, Any]:

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from itertools import count
 from posixpath import splitext
 
-_DEVICES = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³])(?=\.|$)", re.IGNORECASE)
+from fitkit.files import WINDOWS_DEVICE
+
 _MOST_BYTES = 80  # leaves room for the folder within the 260 characters of a Windows path
 
 
@@ -41,7 +42,7 @@ def _legal(text: str) -> str:
         # The names of a series differ at one end or the other.
         half = _MOST_BYTES // 2
         name = (encoded[:half] + b"~" + encoded[-half:]).decode(errors="ignore")
-    return f"_{name}" if _DEVICES.match(name) else name
+    return f"_{name}" if WINDOWS_DEVICE.match(name) else name
 
 
 def _folded(name: str) -> str:

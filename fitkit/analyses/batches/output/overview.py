@@ -5,8 +5,6 @@ import hashlib
 from dataclasses import replace
 from importlib.resources import files
 
-import jinja2
-
 import fitkit
 from fitkit.analyses.batches.campaigns.groups import series_of
 from fitkit.analyses.batches.campaigns.tables import described
@@ -14,26 +12,23 @@ from fitkit.analyses.batches.outcomes import STATUSES, Row
 from fitkit.analyses.batches.output import headline
 from fitkit.analyses.batches.output.folder import CSV, WORKBOOK
 from fitkit.analyses.batches.recipe import Recipe
-from fitkit.report.content.markup import printable, typeset
 from fitkit.report.content.numbers import exact, marked_unit, number, with_unit
 from fitkit.report.content.table import Table
 from fitkit.report.figures.chart import Chart
 from fitkit.report.figures.scales import shortened
 from fitkit.report.figures.series import calibration_curve
+from fitkit.report.formats.page import templates
 
-_MOST_PLOTS = 9
+_PACKAGE, _MOST_PLOTS = "fitkit.analyses.batches.output", 9
 _CHOSEN = "the simplest physical model that each curve supports"
 
 
 def overview_page(rows: list[Row], campaign: list[Table], recipe: Recipe, notes: list[str]) -> str:
-    templates = files("fitkit.analyses.batches.output") / "templates"
-    script = (templates / "overview.js").read_text("utf-8")
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters |= {"typeset": typeset, "printable": printable, "exact": exact}
+    script = (files(_PACKAGE) / "templates/overview.js").read_text("utf-8")
+    environment = templates(_PACKAGE)
+    environment.filters["exact"] = exact
     options = recipe.options | (recipe.sampling or {})
-    return environment.from_string((templates / "overview.html").read_text("utf-8")).render(
+    return environment.get_template("overview.html").render(
         rows=rows,
         campaign=campaign,
         plots=_calibration_plots(rows) if campaign else [],

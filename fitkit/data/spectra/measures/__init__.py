@@ -7,7 +7,7 @@ from fitkit.data.spectra.measures.phase import PhaseShift
 from fitkit.data.spectra.measures.simple import FeaturePosition, ValueAt
 from fitkit.data.spectra.measures.thickness import OpticalThickness
 from fitkit.data.spectra.spectrum import Span
-from fitkit.errors import InputError, concerning
+from fitkit.errors import InputError, as_flag, concerning
 from fitkit.units import parse, parse_range
 
 _OF_FRINGES = {"eot": OpticalThickness, "phase": PhaseShift}
@@ -37,4 +37,4 @@ def choose_measure(measure: str | float | None, span: Any, eot_range: Any) -> Me
 
 def _nanometre_range(span: Any, option: str) -> Span | None:
     with concerning(option):
-        return None if span is None else parse_range(span, "nm", "--" + option.replace("_", "-"))
+        return None if span is None else parse_range(span, "nm", as_flag(option))
