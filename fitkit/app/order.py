@@ -94,7 +94,8 @@ class Order:
         form, names = self.form, [*_OF_A_FIT, *(OF_A_POSTERIOR if self.sampled else ())]
         model = only(form.visible, ["models"]) if self.compare else {"model": form.model}
         if form.mode == "each":
-            return model | only(form.of({}), names), self.curves
+            own = [only(curve, PLACE + SAMPLE) for curve in self.curves]
+            return model | only(form.of({}), names), own
         if form.mode == "one":
             return model | only(form.visible, names), []
         curves = [only(curve, [*names, *OF_A_SHARED_FIT]) for curve in self.curves] or [{}]

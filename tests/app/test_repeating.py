@@ -141,6 +141,11 @@ def test_a_result_is_stale_only_when_what_was_fitted_changes():
     assert sampled.is_same(form) and not sampled.is_same(form.with_options({"seed": "8"}))
     assert not sampled.is_same(form.with_options({"priors": "tau=uniform(1,2)"}))
     assert not Order(form, compare=True).is_same_fit(form.with_options({"model": "wall"}))
+    campaign = replace(form, mode="each")
+    assert all(Order(campaign).is_same(campaign.with_options(each)) for each in changes)
+    assert not Order(campaign).is_same(campaign.with_options({"drift": "true"}))
+    listed = replace(campaign, curves=[form.curves[0] | {"device": "A"}, form.curves[1]])
+    assert not Order(campaign).is_same(listed)
     shared = replace(form, mode="shared")
     assert Order(shared).is_same_fit(replace(shared, shown=1))
 
