@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -25,7 +26,19 @@ COMMON_SIZES = {
     "m": {"nm": 1e-9, "um": 1e-6, "µm": 1e-6, "μm": 1e-6, "mm": 1e-3, "cm": 1e-2},
     "s": {"ms": 1e-3, "min": 60, "h": 3600},
 }
-_ICE_POINT = 273.15
+ICE_POINT = 273.15
+# A share of the whole, by volume or by amount, and a share of a vapour's saturation pressure.
+FRACTION, RELATIVE_PRESSURE = "", "p/p₀"
+_SHARES = {
+    (1e-2, FRACTION): "% %v %v/v v/v% vol% %vol mol% %mol cmol/mol",
+    (1e-3, FRACTION): "‰ mmol/mol",
+    (1e-6, FRACTION): "ppm ppmv μmol/mol umol/mol",
+    (1e-9, FRACTION): "ppb ppbv nmol/mol",
+    (1e-12, FRACTION): "ppt pptv pmol/mol",
+    (1.0, RELATIVE_PRESSURE): "p/p0 p/po p/ps p/psat",
+    (1e-2, RELATIVE_PRESSURE): "%rh rh% %rf %p/p0 %p/po",
+}
+_SHARE_OF = {spelling: share for share, words in _SHARES.items() for spelling in words.split()}
 _EXAMPLES = {
     "m": "a length such as 5um or 12 nm",
     "s": "a time such as 300 s or 2.5min",
@@ -102,6 +115,11 @@ def is_list(text: str) -> bool:
     return "," in text and not re.fullmatch(one, text.strip())
 
 
+def share_unit(unit: str) -> tuple[float, str] | None:
+    """The size of a unit such as ppm or %RH, and whether it is a FRACTION or RELATIVE_PRESSURE."""
+    return _SHARE_OF.get(re.sub(r"[\s.()_-]", "", unicodedata.normalize("NFKC", unit).casefold()))
+
+
 def _number(text: str, what: str) -> float:
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
         raise InputError(
@@ -114,11 +132,16 @@ def _number(text: str, what: str) -> float:
 def _convert(value: float, typed_unit: str, unit: str) -> float:
     if typed_unit in ("", unit):
         return value
+    if (share := share_unit(typed_unit)) and (target := share_unit(unit)):
+        # In a column of %RH, a bare % can only mean that.
+        if share[1] != target[1] and "%" not in (typed_unit, unit):
+            raise ValueError("A relative pressure is no fraction.")
+        return float(f"{value * share[0] / target[0]:.15g}")
     spelled = _SPELLINGS.get(unit, {}).get(typed_unit, typed_unit)
     if size := COMMON_SIZES.get(unit, {}).get(spelled):
         return float(f"{value * size:.15g}")
     if (spelled, unit) == ("degC", "K"):
-        return float(f"{value + _ICE_POINT:.15g}")
+        return float(f"{value + ICE_POINT:.15g}")
     spelled = re.sub(r"^/", "1/", re.sub(r"(?<=m)[23]", r"^\g<0>", spelled))
     converted = _registry().Quantity(value, spelled).to(unit).magnitude
     # Rounding turns 4.9999999999999996e-06 back into the 5 µm that was typed.
@@ -129,4 +152,6 @@ def _convert(value: float, typed_unit: str, unit: str) -> float:
 def _registry() -> Any:
     import pint
 
-    return pint.UnitRegistry()
+    registry: Any = pint.UnitRegistry()
+    registry.define("@alias torr = Torr = TORR")
+    return registry

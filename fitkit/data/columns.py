@@ -7,7 +7,7 @@ import numpy as np
 
 from fitkit.data.tables.conditions import Kept, kept_rows
 from fitkit.data.tables.finder import open_table
-from fitkit.data.tables.labels import is_unit, unit_ratio
+from fitkit.data.tables.labels import concentration_unit, is_unit, unit_ratio
 from fitkit.data.tables.selection import (
     matching,
     only_signal,
@@ -112,6 +112,7 @@ def from_table(opened: Opened, interval: Quantity | None) -> Transient:
     numbers = {role: value.numbers[keep] for role, value in values.items()}
     if "error" in values:
         numbers["error"] = numbers["error"] * _error_scale(values, numbers["signal"])
+    drive = chosen["input"].name if "input" in chosen else ""
     return Transient(
         seconds[keep],
         numbers["signal"],
@@ -121,8 +122,8 @@ def from_table(opened: Opened, interval: Quantity | None) -> Transient:
         or signal.comment
         or (f"column {signal.number}" if len(table.columns) > 2 else "signal"),
         unit=values["signal"].unit,
-        input_name=(chosen["input"].name if "input" in chosen else "") or "input",
-        input_unit=values["input"].unit if "input" in values else "",
+        input_name=drive or "input",
+        input_unit=concentration_unit(drive, values["input"].unit) if "input" in values else "",
         source=table.source if table.sha256 else "",
         sha256=table.sha256,
         description="; ".join(about + about_run + kept.about),

@@ -24,6 +24,7 @@ from fitkit.models.terms import (
     Shape,
     Term,
 )
+from fitkit.units import FRACTION, RELATIVE_PRESSURE
 
 # How far past the record's length τ is searched, and tried as a start. On a ridge τ may lie far
 # beyond the record while the response does not.
@@ -104,7 +105,8 @@ class Definition:
     def unit(self, key: str, per: str = "") -> str:
         """The rates of saturating sites are `per` the SI unit of the concentration."""
         term = self.term(key)
-        if not (per and isinstance(term, Derived) and REFERENCE in term.powers):
+        is_per = isinstance(term, Derived) and REFERENCE in term.powers
+        if not is_per or per in (FRACTION, RELATIVE_PRESSURE):
             return term.unit
         amount, _, volume = per.partition("/")
         return f"{volume or 1}/({amount} s)" if term.unit else f"{volume or 1}/{amount}"

@@ -1,15 +1,18 @@
-"""Concentrations in SI: mol/m³, kg/m³, Pa or a fraction."""
+"""Concentrations in SI: mol/m³, kg/m³, Pa, a fraction or a relative pressure."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fitkit.errors import InputError
+from fitkit.physics.gases import gas_name, molar_mass
+from fitkit.physics.knudsen import ATMOSPHERE, GAS_CONSTANT
+from fitkit.physics.liquids import LIQUIDS
 from fitkit.spec.measurement import Measurement
-from fitkit.units import parse
+from fitkit.units import FRACTION, RELATIVE_PRESSURE, parse, share_unit
 
-FRACTIONS = {"ppm": 1e-6, "ppb": 1e-9, "ppt": 1e-12, "%": 0.01, "vol%": 0.01, "%rh": 0.01}
+_DIMENSIONED = ("mol/m³", "kg/m³", "Pa")
 
 
 class Level(NamedTuple):
@@ -32,6 +35,19 @@ class Level(NamedTuple):
                 option="concentration",
             )
         return self.in_si().value / _size(unit)[0]
+
+    @property
+    def has_known_unit(self) -> bool:
+        return bool(self.unit) and self.in_si().unit in (FRACTION, RELATIVE_PRESSURE, *_DIMENSIONED)
+
+    def molarity(self, vapour: str, temperature: Any) -> Any:
+        """In mol/m³ of an ideal gas, for one of `LIQUIDS`. A fraction is one of 1 atm."""
+        value, unit = self.in_si()
+        if unit in ("mol/m³", "kg/m³"):
+            return value / (molar_mass(vapour) if unit == "kg/m³" else 1)
+        saturated = LIQUIDS[gas_name(vapour)].saturation_pressure(temperature)
+        pascals = {FRACTION: ATMOSPHERE, RELATIVE_PRESSURE: saturated, "Pa": 1}[unit]
+        return value * pascals / (GAS_CONSTANT * temperature)
 
 
 def largest_level(measurements: Sequence[Measurement]) -> Level:
@@ -56,9 +72,9 @@ def largest_level(measurements: Sequence[Measurement]) -> Level:
 @cache
 def _size(unit: str) -> tuple[float, str]:
     """A unit that is none of these, such as sccm, stays as it is."""
-    if not unit or (fraction := unit.lower().replace(" ", "").removesuffix("v")) in FRACTIONS:
-        return FRACTIONS[fraction] if unit else 1.0, ""
-    for si in ("mol/m³", "kg/m³", "Pa"):
+    if share := share_unit(unit) if unit else (1.0, FRACTION):
+        return share
+    for si in _DIMENSIONED:
         with suppress(InputError):
             return parse(f"1 {unit}", si, "the concentration"), si
     return 1.0, unit

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from fitkit.units import share_unit
+
 _TIME_UNITS = {
     1e-9: "ns nsec nanosecond nanoseconds",
     1e-6: "us μs usec μsec micros microsecond microseconds мкс",
@@ -75,7 +77,8 @@ def is_time_unit(unit: str) -> bool:
 
 def is_unit(text: str) -> bool:
     text = plain(text)
-    return bool(is_time_unit(text) or _PREFIXED.fullmatch(text) or _OTHER_UNIT.fullmatch(text))
+    is_listed = _PREFIXED.fullmatch(text) or _OTHER_UNIT.fullmatch(text)
+    return bool(is_time_unit(text) or is_listed or (text[:1] != "(" and share_unit(text)))
 
 
 def is_compound_unit(text: str) -> bool:
@@ -120,6 +123,12 @@ def split_label(label: str) -> tuple[str, str]:
                 break
             return name.removesuffix(" in"), unit
     return label, ""
+
+
+def concentration_unit(name: str, unit: str) -> str:
+    """The % of `Humidity (%)` is not by volume."""
+    is_humidity = re.search(r"\b(rh|rf)\b|humid|feucht", " ".join(words(name)))
+    return "%RH" if unit == "%" and is_humidity else unit
 
 
 def join_label(name: str, unit: str) -> str:
@@ -168,6 +177,9 @@ def _base_and_size(unit: str) -> tuple[str, float]:
     unit = plain(unit)
     if is_time_unit(unit):
         return "s", seconds_in(unit) or 1.0
+    # A bare % may be a share of anything.
+    if unit != "%" and (share := share_unit(unit)):
+        return f"ppm of {share[1]}", round(share[0] * 1e6, 9)
     if match := _PREFIXED.fullmatch(unit):
         return re.sub("(?i)ohms?", "Ω", match[2]), PREFIXES[match[1]]
     return ("", PREFIXES[unit]) if unit in ("", "k", "M", "G") else (unit, 1.0)
