@@ -111,3 +111,24 @@ def test_a_spec_survives_json_and_pickle(options, sampling):
     spec = make_spec(options | sampling)
     assert make_spec(json.loads(json.dumps(spec.asked, allow_nan=False))) == spec
     assert pickle.loads(pickle.dumps(spec)) == spec
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"thickness": "3630 um"}, "3.63 µm"),
+        ({"thickness": "5 nm"}, "5 µm"),
+        ({"radius": "6 um"}, "6 nm"),
+        ({"temperature": "298 degC", "gas": "ethanol", "radius": "5 nm"}, "298 K"),
+        ({"temperature": 80}, "80 °C"),
+        ({"concentration": "50 p/p0"}, "over 100 %"),
+        ({"concentration": "50 %", "gas": "water", "radius": "5 nm"}, "50%RH"),
+        ({"thickness": "3.6 mm", "bulk": True}, None),
+        ({"temperature": "300 degC", "gas": "NO2", "radius": "5 nm"}, None),
+        ({"thickness": "400 um", "temperature": "150 degC", "concentration": "100 %RH"}, None),
+    ],
+)
+def test_a_likely_slip_of_the_unit_is_remarked_on(options, words):
+    notices = make_spec(options).records[0].notices
+    remarks = [notice.message for notice in notices if notice.code == "unusual_value"]
+    assert [words in remark for remark in remarks] == ([True] if words else [])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 from fitkit.data.choices import TIME_SOURCES, Transform
+from fitkit.data.optical import MEASURES
 from fitkit.models.registry import MODELS
 from fitkit.physics.gases import GAS_NAMES
 from fitkit.spec.options import AUTO, FITTING, OPTIONS, READING, SAMPLING, SERIES, Option
@@ -55,7 +56,8 @@ class Field:
 
 
 _LENGTHS, _TIMES = ("µm", "nm", "mm"), ("s", "ms", "min", "h")
-_LEVELS = ("ppm", "ppb", "%", "Pa", "kPa", "nM", "µM", "mM", "M", "µg/mL", "mg/mL")
+_OF_GASES = ("ppm", "ppb", "%", "%RH", "p/p0", "Pa", "kPa", "Torr")
+_LEVELS = (*_OF_GASES, "nM", "µM", "mM", "M", "µg/mL", "mg/mL")
 # fmt: off
 _PLACED: dict[str, list[Field]] = {
     "Spectra": [
@@ -124,6 +126,8 @@ _PLACED: dict[str, list[Field]] = {
     "Noise": [Field("noise", "Noise"), Field("loss", "Loss"), Field("blank", "Blank run")],
     "Pores": [
         Field("porosity", "Porosity", "e.g. 0.70 ± 0.03"),
+        Field("optical", "The signal is", "e.g. eot 500:800", words=MEASURES,
+              help="For the porosity: eot or phase with the wavelengths, or peak or dip."),
         Field("skeleton", "Pore walls", "silicon", words=("silicon", "silica"),
               help="silicon, silica or a refractive index."),
         Field("retardation", "Retardation"),

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from fitkit.arrays import FloatArray
 from fitkit.data.choices import Transform
 from fitkit.data.numeric import as_numbers, as_seconds
+from fitkit.data.optical import Optical
 from fitkit.data.tables.labels import join_label
 from fitkit.data.transforms import transform_signal
 from fitkit.errors import InputError, Notice
@@ -21,6 +22,9 @@ class Transient:
     signal's standard uncertainty, and `input` a measured drive or valve state. `description`
     says what was read, `source` and `sha256` from where. Rows that share a time are all kept.
     """
+
+    # What it measures, if it was taken from spectra.
+    optical: Optical | None = None
 
     def __init__(
         self,
@@ -70,6 +74,7 @@ class Transient:
         )
         new.error = None if self.error is None else self.error * np.abs(slope)
         new.warnings = self.warnings + notices
+        new.optical = self.optical if new.unit == self.unit else None
         new.description = "; ".join(filter(None, [self.description, f"taken as {new.name}"]))
         return new
 

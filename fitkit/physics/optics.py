@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 from fitkit.arrays import FloatArray
 
 Material = Callable[[FloatArray], FloatArray]
+Rule = tuple[FloatArray, FloatArray]  # wavelengths, and the weights of the index at each
 
 SILICON_RANGE, USUAL_SPAN = (430.0, 5000.0), (500.0, 800.0)
 _ROUNDS = 5  # of an iteration that gains two digits or more each time
@@ -50,37 +51,65 @@ def fringe_index(
     Fringe spacing measures the slope of the phase against wavenumber, which is the group index.
     In silicon that is a quarter more than the index itself.
     """
-    wavelength, weights = _fringe_rule(span)
+    wavelength, weights = spacing_rule(span)
     return float(bruggeman(porosity, skeleton(wavelength), filling(wavelength)) @ weights)
 
 
 def filled_share(
-    rise: FloatArray, porosity: FloatArray, skeleton: Material, liquid: Material
+    rise: FloatArray,
+    porosity: FloatArray,
+    skeleton: Material,
+    liquid: Material,
+    rule: Rule | None = None,
 ) -> FloatArray:
-    """The share of the pores that holds `liquid`, if that raises the fringes' index by `rise`.
+    """The share of the pores that holds `liquid`, if that raises the index of `rule` by `rise`.
 
-    Bruggeman's rule for walls, liquid and air is linear in that share, once the index is known. So
-    the share at each wavelength is driven toward one value, while the rises keep their total.
+    The default is the index of the fringes' spacing over the usual span. The share at each
+    wavelength is driven toward one value, while the rises keep their total.
     """
-    wavelength, weights = _fringe_rule(USUAL_SPAN)
+    wavelength, weights = rule or spacing_rule(USUAL_SPAN)
     walls, pores = skeleton(wavelength), porosity[:, None]
     dry = bruggeman(pores, walls, 1.0)
     rises = np.ones(dry.shape)
     for _ in range(_ROUNDS):
         rises *= (np.maximum(rise, 1e-9) / (rises @ weights))[:, None]
-        square = (dry + rises) ** 2
-        wall, fluid, air = (
-            (n**2 - square) / (n**2 + 2 * square) for n in (walls, liquid(wavelength), 1)
-        )
-        shares = ((1 - pores) * wall + pores * air) / (pores * (air - fluid))
+        shares = _share_at(dry + rises, pores, walls, liquid(wavelength))
         rises /= shares
     return shares.mean(axis=1)
 
 
-def _fringe_rule(span: tuple[float, float]) -> tuple[FloatArray, FloatArray]:
-    """Wavelengths, and the weights that turn an index at each into that of the fringes."""
+def filled_share_of_fringe(
+    dry: float, wet: FloatArray, porosity: FloatArray, skeleton: Material, liquid: Material
+) -> FloatArray:
+    """The same, if one fringe moves from the wavelength `dry` to `wet`.
+
+    A fringe keeps its order 2nL/λ, so the thickness drops out.
+    """
+    index = bruggeman(porosity, skeleton(np.array(dry)), 1.0) * wet / dry
+    return _share_at(index, porosity, skeleton(wet), liquid(wet))
+
+
+def _share_at(index: Any, porosity: Any, walls: Any, liquid: Any) -> FloatArray:
+    """Bruggeman's rule for walls, liquid and air is linear in the share, given the `index`."""
+    square = index**2
+    wall, fluid, air = ((n**2 - square) / (n**2 + 2 * square) for n in (walls, liquid, 1))
+    return ((1 - porosity) * wall + porosity * air) / (porosity * (air - fluid))
+
+
+def phase_rule(span: tuple[float, float]) -> Rule:
+    """For the fringes' phase, which measures the index itself and not the group index."""
+    wavenumber, taper = _window(span)
+    return 1 / wavenumber, taper * wavenumber / (taper @ wavenumber)
+
+
+def _window(span: tuple[float, float]) -> tuple[FloatArray, FloatArray]:
     wavenumber = np.linspace(1 / span[1], 1 / span[0], 65)
-    taper = np.hanning(len(wavenumber))
+    return wavenumber, np.hanning(len(wavenumber))
+
+
+def spacing_rule(span: tuple[float, float]) -> Rule:
+    """For the fringes' spacing, as the Fourier peak measures it."""
+    wavenumber, taper = _window(span)
     centred = taper * (wavenumber - np.average(wavenumber, weights=taper))
     return 1 / wavenumber, centred * wavenumber / (centred @ wavenumber)
 

@@ -19,10 +19,11 @@ from fitkit.spec.measurement import Measurement
 from fitkit.spec.mistakes import Mistakes, check_known
 from fitkit.spec.options import AUTO, OPTIONS, READING, SAMPLING
 from fitkit.spec.planning import check_exposures
+from fitkit.spec.porosity import check_options
 from fitkit.spec.priors import parse_prior
 from fitkit.spec.quantities import check_names, possible_quantities, shape_basis
-from fitkit.spec.retardation import check_optical
 from fitkit.spec.series import check_series, material_properties
+from fitkit.spec.slips import unit_slips
 from fitkit.spec.spec import PIECES, Family, RecordSpec, Sampling, Settings, Spec
 from fitkit.units import Measured
 
@@ -163,7 +164,10 @@ def _record(given: dict[str, Any], top: dict[str, Any]) -> RecordSpec:
             "No temperature was given, so the theoretical D_Kn is for 25 °C. Set --temperature."
         )
         notices.append(Notice("assumed_temperature", message))
-    return _filled(RecordSpec, given, reading=only(given, READING), film=film, notices=notices)
+    record = _filled(RecordSpec, given, reading=only(given, READING), film=film)
+    return replace(
+        record, notices=notices + unit_slips(record, top.get("gas"), bool(top.get("bulk")))
+    )
 
 
 def _check_record(record: RecordSpec, top: dict[str, Any]) -> None:
@@ -180,8 +184,7 @@ def _check_record(record: RecordSpec, top: dict[str, Any]) -> None:
         raise InputError(
             f"--{given} is for pores, and --bulk says there are none. Drop one.", option=given
         )
-    if "porosity" in record.film:
-        check_optical(top.get("gas"), record.film, record.concentration_unit)
+    check_options(record, top.get("gas"))
     check_reading(record.reading)
     check_exposures(record)
 

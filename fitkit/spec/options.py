@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, TypedDict, get_args, get_origin
 
 from fitkit.data.choices import DecimalMark, FilePath, Selector, Transform
+from fitkit.data.optical import optical_named
 from fitkit.errors import InputError
 from fitkit.models.registry import MODELS
 from fitkit.models.seam import Recovery
@@ -86,8 +87,8 @@ class KeywordOptions(TypedDict, total=False):
         "COL", "Fit each step of this pressure or humidity column; in Python, True for the input "
         "column.", "column", bool, default=False)]
     concentration: Annotated[Sequence[Quantity] | Quantity | None, _own(
-        "C", "One for each exposure: 50,100,200ppm, or in %, Pa, nM or mg/mL.", "list",
-        parsing.concentrations)]
+        "C", "One for each exposure: 50,100,200ppm, or in %, %RH, p/p0, Pa, Torr, nM or mg/mL.",
+        "list", parsing.concentrations)]
     cycles: Annotated[Cycles, _choice(
         "whole (default); each also fits every cycle alone, and phases every phase.", "whole")]
     lag: Annotated[Quantity | None, Option(
@@ -121,6 +122,9 @@ class KeywordOptions(TypedDict, total=False):
     porosity: Annotated[Quantity | None, _own(
         "P", "Such as 0.7+-0.03: the retardation then follows from an optical amplitude.",
         parse=parsing.porosity)]
+    optical: Annotated[str | None, _own(
+        "WHAT", 'For --porosity, what the signal in a table is: "eot 500:800", "phase 500:800", '
+        "peak or dip.", "text", optical_named)]
     skeleton: Annotated[Quantity, Option(
         "NAME", "For --porosity, the pore walls: silicon (default), silica or an index.",
         parse=parsing.skeleton, default="silicon")]

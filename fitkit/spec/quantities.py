@@ -12,6 +12,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy.special import expit, logit
 
+from fitkit.data.optical import Optical
 from fitkit.errors import InputError
 from fitkit.models.definition import Definition
 from fitkit.models.terms import KNUDSEN_FACTOR, REFERENCE, SITE_DENSITY, Computed, Scale
@@ -88,11 +89,16 @@ def compute(rule: Computed, sources: Sequence[Any]) -> Any:
 
 
 def kinetic_quantities(
-    model: Definition, settings: Settings, film: Mapping[str, Form], level: Level | None = None
+    model: Definition,
+    settings: Settings,
+    film: Mapping[str, Form],
+    level: Level | None = None,
+    optical: Optical | None = None,
 ) -> dict[str, Quantity]:
     """Shape parameters and derived quantities, as forms of the former and of the `film`'s.
 
-    `level` is the concentration at which the response is the amplitude.
+    `level` is the concentration at which the response is the amplitude, and `optical` is what
+    that amplitude measures.
     """
     found: dict[str, Quantity] = {}
     rules, per = dict(model.rules), ""
@@ -101,7 +107,8 @@ def kinetic_quantities(
     if not model.kinetics.additive:
         numbers[REFERENCE], per = (level or Level()).in_si()
     if level and settings.gas and "porosity" in film:
-        rules = {"retardation": optical_retardation(settings.gas, settings.skeleton, level)} | rules
+        retardation = optical_retardation(settings.gas, settings.skeleton, level, optical)
+        rules = {"retardation": retardation} | rules
 
     def add(name: str, role: Role, form: Form, scale: Scale = "log", rule: Any = None) -> None:
         found[name] = Quantity(name, "", model.unit(name, per), scale, role, form, rule)

@@ -35,7 +35,7 @@ def check_series(records: list[RecordSpec], settings: Settings) -> list[Notice]:
         raise InputError(message, option="shared")
     if not settings.arrhenius:
         return []
-    assumed = any(n.code == "assumed_temperature" for record in records for n in record.notices)
+    assumed = any(record.assumes_temperature for record in records)
     temperatures = [
         record.film["temperature"] for record in records if "temperature" in record.film
     ]

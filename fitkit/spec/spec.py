@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from fitkit.data.exposures.schedule import Exposure
+from fitkit.data.optical import Optical
 from fitkit.errors import Notice
 from fitkit.models.definition import Definition
 from fitkit.models.seam import Recovery
@@ -104,6 +105,18 @@ class RecordSpec:
     film: dict[str, Measured] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     blank: Any = None
+    optical: Optical | None = None
+
+    @property
+    def assumes_temperature(self) -> bool:
+        return any(notice.code == "assumed_temperature" for notice in self.notices)
+
+    @property
+    def largest_concentration(self) -> tuple[float, str]:
+        """With its unit; 0 if none is given."""
+        scheduled = [each.concentration or 0 for each in self.schedule[0]] if self.schedule else []
+        levels = self.concentration[0] if self.concentration else scheduled
+        return max(levels, default=0), self.concentration_unit or ""
 
     @property
     def concentration_unit(self) -> str | None:

@@ -98,7 +98,7 @@ def test_a_given_retardation_carries_its_uncertainty():
 
 @pytest.mark.parametrize("filled", [1e-3, 0.03, 0.6])
 def test_the_filled_share_inverts_bruggeman_for_three_phases(filled):
-    wavelengths, weights = optics._fringe_rule(optics.USUAL_SPAN)
+    wavelengths, weights = optics.spacing_rule(optics.USUAL_SPAN)
     liquid = LIQUIDS["ethanol"].material
 
     def index(share, wavelength):

@@ -118,7 +118,7 @@ class Reduction:
         if measured.sum() < len(values) / 2:
             raise _too_few(failures, method, series.name, len(values))
         origin = self.shown[0][0].origin
-        return Transient(
+        transient = Transient(
             series.times.seconds[measured],
             values[measured],
             name=method.name,
@@ -129,6 +129,8 @@ class Reduction:
             simulated=series.simulated,
             warnings=[*series.notices, *_summaries(failures, method, len(values))],
         )
+        transient.optical = method.optical
+        return transient
 
 
 def _usable(spectrum: Spectrum) -> Spectrum:

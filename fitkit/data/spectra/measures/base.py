@@ -6,6 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from fitkit.data.optical import Optical
 from fitkit.data.spectra.spectrum import MIN_POINTS, Span, Spectrum, UnusableSpectrum
 from fitkit.errors import InputError
 
@@ -14,6 +15,7 @@ class Measure(ABC):
     """Measures the spectra of one series in order of time; the first one settles the range."""
 
     name: str
+    kind = ""  # as --measure names it
     unit = "nm"
     # What to try when most spectra show nothing to measure.
     alternatives = "--measure eot for fringes, or a wavelength such as --measure 650nm"
@@ -52,6 +54,10 @@ class Measure(ABC):
     def description(self) -> str:
         low, high = self.span or (math.nan, math.nan)
         return f"{self.name} over {low:.0f} to {high:.0f} nm"
+
+    @property
+    def optical(self) -> Optical | None:
+        return Optical(self.kind, self.span) if self.kind else None
 
     def _first_span(self, spectrum: Spectrum) -> Span:
         part = spectrum.within(*(self.asked or self._default_span(spectrum)))

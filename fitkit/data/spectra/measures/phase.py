@@ -25,7 +25,7 @@ class _Anchor(NamedTuple):
 
 
 class PhaseShift(OpticalThickness):
-    name = "EOT shift"
+    name, kind = "EOT shift", "phase"
 
     def __init__(self, span: Span | None, sought: Span | None) -> None:
         super().__init__(span, sought)

@@ -34,7 +34,7 @@ class Shown(NamedTuple):
 
 
 class OpticalThickness(Measure):
-    name = "EOT"
+    name, kind = "EOT", "eot"
     alternatives = "--measure peak or dip for one fringe, or a wavelength such as --measure 650nm"
 
     def __init__(self, span: Span | None, sought: Span | None) -> None:
