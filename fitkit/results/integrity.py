@@ -17,6 +17,7 @@ _ADDED_LATER = {
     "level_before",
     "level_after",
     "isotherm",
+    "optical",
     *("verdict", "grade", "choice", "added", "searched", "blank"),
     *("half_time", "half_time_diffusivity", "levelled_off", "errors"),
     *("form", "gain", "shape", "sensitivity_interval", "detection_interval"),

@@ -7,6 +7,7 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.schedule import Exposure
+from fitkit.data.optical import Optical
 from fitkit.errors import Notice
 from fitkit.models.seam import cycle_key
 from fitkit.units import Measured
@@ -48,6 +49,7 @@ class Measurement:
     input_name: str = "input"
     input_unit: str = ""
     blank: tuple[FloatArray, FloatArray] | None = None
+    optical: Optical | None = None  # what the signal measures, if a retardation follows from it
 
     def quiet_until(self) -> float:
         """A time that is surely before the first switch, which a misfit may have moved."""

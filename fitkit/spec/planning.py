@@ -17,6 +17,7 @@ from fitkit.errors import InputError, Notice, concerning
 from fitkit.models.definition import Definition
 from fitkit.spec.measurement import LEAD, Measurement, switch_times
 from fitkit.spec.parsing import finite_or_none
+from fitkit.spec.porosity import with_optics
 from fitkit.spec.spec import RecordSpec, Settings
 
 NOT_OF_A_BLANK = frozenset({"error", "input", "times"})  # among the options of reading
@@ -113,13 +114,7 @@ def plan(
     transient: Transient, spec: RecordSpec, model: Definition, settings: Settings
 ) -> list[Measurement]:
     """One measurement for each way in which the record may have been exposed, simplest first."""
-    data = measured(transient, spec)
-    if "porosity" in data.film and data.unit != "nm":
-        raise InputError(
-            f"The retardation follows from an optical thickness in nm, and the signal of "
-            f"{data.label} is in '{data.unit}'. Put (nm) in its heading, or give --retardation.",
-            option="porosity",
-        )
+    data = with_optics(measured(transient, spec), transient, spec, settings)
     if settings.loss == "robust":
         data = replace(data, excluded=spikes(data))
     if data.input is not None:

@@ -73,7 +73,9 @@ class Layout:
         record = self.records[index]
         ranges, scope = record.ranges, self._scope(record)
         film = {name: self._film(record, name) for name in record.data.film}
-        quantities = kinetic_quantities(record.model, self.settings, film, record.reference)
+        quantities = kinetic_quantities(
+            record.model, self.settings, film, record.reference, record.data.optical
+        )
         # Each quantity of the basis is one linear equation for the shape parameters.
         basis = shape_basis(quantities, self.settings, self._wishes["priors"], scope)
         sides = [
