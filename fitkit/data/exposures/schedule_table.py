@@ -3,10 +3,11 @@
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.data.tables.labels import seconds_in, words
+from fitkit.data.tables.labels import concentration_unit, seconds_in, words
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.values import Values, read_values
 from fitkit.errors import InputError
+from fitkit.units import share_unit
 
 _HEADINGS = {
     "on": {"on", "start", "begin", "from"},
@@ -48,7 +49,8 @@ def _by_role(table: Table) -> dict[str, Column]:
     for column in table.columns:
         name = set(words(column.name)) - _FILLERS
         role = next((role for role, known in _HEADINGS.items() if name and name <= known), None)
-        if name & {"conc", "concentration"} or column.unit.startswith(_CONCENTRATION_UNITS):
+        is_share = column.unit.startswith(_CONCENTRATION_UNITS) or share_unit(column.unit)
+        if name & {"conc", "concentration"} or is_share:
             role = "concentration"
         if role in columns:
             raise InputError(
@@ -67,4 +69,4 @@ def _values(table: Table, column: Column) -> Values:
             f"{table.place} has '{column.cells[row]}' in {column.title}, for exposure {row + 1}. "
             "Give a plain number."
         )
-    return values
+    return values._replace(unit=concentration_unit(column.name, values.unit))

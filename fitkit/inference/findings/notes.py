@@ -9,6 +9,7 @@ from fitkit.results.findings import Parameter
 from fitkit.spec.concentrations import largest_level
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Settings
+from fitkit.units import RELATIVE_PRESSURE
 
 # D over theory: below the first it is plainly effective; above the last it is no Knudsen flow.
 _FAR_BELOW, _ORDER_OF_THEORY, _ABOVE = 0.05, (0.01, 10), 2
@@ -115,6 +116,8 @@ def _binding_notes(
     size, unit = level._replace(value=1).in_si()
     if not unit:
         yield f"k_on and K are per unit fraction: 1 {level.unit} is {size:g}."
+    elif unit == RELATIVE_PRESSURE:
+        yield "k_on and K are per unit of p/p₀, which is 1 in the saturated vapour."
     if (affinity := parameters.get("K")) and affinity.status == "determined":
         sites = "sites of the first kind" if "K_2" in parameters else "sites"
         half = 1 / (affinity.value * size)
