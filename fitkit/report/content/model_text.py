@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from fitkit.data.optical import Optical
+from fitkit.physics.optics import USUAL_SPAN
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula, listing
 from fitkit.report.content.names import conventions, described, label, meaning, symbol
@@ -49,13 +51,28 @@ def _diffusivity(result: Findings) -> Iterator[str]:
         yield "The model stores no adsorbate, so its *D* is an effective diffusivity, *D*_{eff}."
     if "porosity" in names:
         yield (
-            "The amplitude gave the filled share *f* of the pores by Bruggeman's rule, for walls "
+            f"The amplitude, as {_optical(result)}, gave the filled share *f* of the pores by "
+            "Bruggeman's rule, for walls "
             f"of {settings.skeleton if settings.skeleton.isalpha() else 'the given index'} and "
             "the liquid's index at 589 nm, and from it the retardation 1 + *f* *ρ*_{liquid}/(*M* "
-            "*c*_{gas}), with the concentration taken as exact and any fraction as one of 1 atm."
+            "*c*_{gas}), with the concentration taken as exact, any fraction as one of 1 atm, "
+            "and any saturation pressure from Antoine's equation."
         )
     if "D_pore" in names:
         yield "The pore's own diffusivity is that retardation times *D*_{eff}."
+
+
+def _optical(result: Findings) -> str:
+    def words(optical: Optical) -> str:
+        if optical.position:
+            return f"the shift of a fringe at {optical.position:.0f} nm"
+        method = "phase" if optical.measure == "phase" else "spacing"
+        return "a shift of 2*nL* from the fringes' {} over {:.0f} to {:.0f} nm".format(
+            method, *optical.span or USUAL_SPAN
+        )
+
+    having = (record.data for record in result.records if "porosity" in record.data.film)
+    return " or ".join(dict.fromkeys(words(data.optical or Optical()) for data in having))
 
 
 def _signal(result: Findings) -> str:
