@@ -115,6 +115,11 @@ def is_list(text: str) -> bool:
     return "," in text and not re.fullmatch(one, text.strip())
 
 
+def may_be_two(text: str) -> bool:
+    """Whether its one comma could part two values above zero, as in 2,5 and unlike 0,5 or 2,05."""
+    return bool(re.fullmatch(r"[1-9]\d*,[1-9]\d*[^,]*", text.strip()))
+
+
 def share_unit(unit: str) -> tuple[float, str] | None:
     """The size of a unit such as ppm or %RH, and whether it is a FRACTION or RELATIVE_PRESSURE."""
     return _SHARE_OF.get(re.sub(r"[\s.()_-]", "", unicodedata.normalize("NFKC", unit).casefold()))

@@ -14,6 +14,7 @@ import fitkit
 from fitkit.analyses import pipeline
 from fitkit.models.terms import FILM
 from fitkit.spec.checking import make_spec
+from fitkit.spec.forms.command_line import from_typed
 from fitkit.spec.options import FITTING, READING
 from fitkit.spec.spec import RecordSpec, Settings
 from tests.batch.files import rise, write_run, write_table
@@ -132,3 +133,26 @@ def test_a_likely_slip_of_the_unit_is_remarked_on(options, words):
     notices = make_spec(options).records[0].notices
     remarks = [notice.message for notice in notices if notice.code == "unusual_value"]
     assert [words in remark for remark in remarks] == ([True] if words else [])
+
+
+@pytest.mark.parametrize(
+    ("typed", "levels"),
+    [
+        ({"concentration": ["0,5 ppm"]}, [0.5]),
+        ({"concentration": ["2,05ppm"]}, [2.05]),
+        ({"concentration": ["2,5ppm"], "on": ["10"], "off": ["20"]}, [2.5]),
+        ({"concentration": ["2,5ppm"], "on": ["10"], "off": ["20"], "period": "60"}, [2, 5]),
+        ({"concentration": ["0,5ppm"], "on": ["10,30"], "off": ["20,40"]}, [0, 5]),
+        ({"concentration": ["0,5,10ppm"]}, [0, 5, 10]),
+        ({"concentration": ["50,100ppm"]}, [50, 100]),
+    ],
+)
+def test_a_comma_is_a_decimal_mark_where_it_parts_no_list(typed, levels):
+    assert make_spec(from_typed(typed, FITTING)).records[0].concentration == (levels, "ppm")
+
+
+def test_decimal_commas_in_other_options():
+    spec = make_spec(
+        {"thickness": "0,5 um", "staircase": True, "skeleton": "1,46", "time_unit": "0,1s"}
+    )
+    assert spec.records[0].film["thickness"].value == 5e-7 and spec.fits[0][1].skeleton == "1.46"

@@ -25,7 +25,7 @@ from fitkit.spec.quantities import check_names, possible_quantities, shape_basis
 from fitkit.spec.series import check_series, material_properties
 from fitkit.spec.slips import unit_slips
 from fitkit.spec.spec import PIECES, Family, RecordSpec, Sampling, Settings, Spec
-from fitkit.units import Measured
+from fitkit.units import Measured, may_be_two
 
 COMPARED = (
     "exponential",
@@ -195,7 +195,7 @@ def _check_staircase(record: RecordSpec, top: dict[str, Any], typed_thickness: A
             message = "A list of thicknesses is for the steps of a --staircase. Give one thickness."
             raise InputError(message, option="thickness")
         return
-    if isinstance(typed_thickness, str) and "," in typed_thickness and not record.thicknesses:
+    if isinstance(typed_thickness, str) and may_be_two(typed_thickness) and not record.thicknesses:
         raise InputError(
             f"The thickness '{typed_thickness}' could be one or two. Write a decimal point, or "
             "give each its unit.",

@@ -104,7 +104,7 @@ def gas(typed: Quantity) -> str:
 
 
 def skeleton(typed: Quantity) -> str:
-    if (name := str(typed).strip().lower()) in (known := ("silicon", "silica")):
+    if (name := str(typed).strip().lower().replace(",", ".")) in (known := ("silicon", "silica")):
         return name
     if not re.fullmatch(r"[1-6](\.\d*)?", name) or float(name) == 1:
         message = (

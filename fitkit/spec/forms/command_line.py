@@ -9,7 +9,7 @@ from typing import Any
 
 from fitkit.errors import InputError, as_flag
 from fitkit.spec.options import OPTIONS, Option
-from fitkit.units import split_list
+from fitkit.units import is_list, may_be_two, split_list
 
 REPEATABLE = ("list", "repeated", "table")
 
@@ -26,7 +26,18 @@ def from_typed(typed: Mapping[str, Any], declared: Mapping[str, Option]) -> dict
         if declared[n].syntax == "table"
     }
     lists = _lists({n: v for n, v in typed.items() if declared[n].syntax == "list"})
+    if _is_one_concentration(typed, lists):
+        lists["concentration"] = typed["concentration"]
     return {**typed, **tables, **lists}
+
+
+def _is_one_concentration(typed: Mapping[str, Any], lists: Mapping[str, list[str]]) -> bool:
+    """Whether the comma of `0,5ppm` or `2,5ppm` is a decimal mark, by the exposures given."""
+    text, *more = typed.get("concentration") or [""]
+    if more or "," not in text or is_list(text) or typed.keys() & {"schedule", "valve"}:
+        return False
+    counts = {len(lists.get(name, ())) for name in ("on", "off")}
+    return (counts == {1} and "period" not in typed) if may_be_two(text) else 2 not in counts
 
 
 def as_typed(name: str, value: Any, comma: str = ",") -> list[str]:
