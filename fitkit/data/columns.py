@@ -15,11 +15,12 @@ from fitkit.data.tables.selection import (
     separate_channels,
 )
 from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.times.other_clocks import checked_times
 from fitkit.data.tables.times.pairs import mark_paired_times
 from fitkit.data.tables.times.runs import rows_of_run, split_run
 from fitkit.data.tables.times.time_column import time_columns, time_of
-from fitkit.data.tables.times.timing import read_times, stepped
-from fitkit.data.tables.values import Values, dialect_of, read_values
+from fitkit.data.tables.times.timing import stepped
+from fitkit.data.tables.values import Values, dialect_of, range_changes, read_values
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice, as_flag
 from fitkit.units import Quantity
@@ -98,7 +99,7 @@ def from_table(opened: Opened, interval: Quantity | None) -> Transient:
                 f"{signal.title} is the time of {table.source}. Choose another --signal.",
                 option="signal",
             )
-        seconds, about_time = read_times(table, time)
+        seconds, about_time = checked_times(table, time, times, "time" not in opened.chosen)
         if len(time.filled) < len(table) and len(signal.filled) < len(table):
             # Rows beyond the end of a short channel are not its missing readings.
             rows = rows & np.isin(np.arange(len(table)), np.union1d(time.filled, signal.filled))
@@ -128,7 +129,7 @@ def from_table(opened: Opened, interval: Quantity | None) -> Transient:
         sha256=table.sha256,
         description="; ".join(about + about_run + kept.about),
         simulated=table.simulated,
-        warnings=table.notices,
+        warnings=table.notices + range_changes(numbers["signal"], signal.title),
     )
 
 

@@ -11,6 +11,7 @@ from fitkit.errors import InputError, Notice
 
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini"}
 _OTHER_KINDS = {".png", ".jpg", ".jpeg", ".tif", ".pdf", ".svg", ".md", ".docx", ".zip", ".json"}
+_OTHER_KINDS |= {".tdms_index", ".psmethod", ".m", ".py", ".toml", ".html", ".pptx", ".opju"}
 _COMPANIONS = {"dark", "ref", "reference", "white", "background", "lamp", "mirror"}
 _COMPANIONS |= {"readme", "notes", "times", "license", "licence", "eot"}
 

@@ -1,6 +1,6 @@
 """Finding the table in whatever an instrument saved.
 
-    source → text | workbook | frames → Table → selection, timing → Transient
+    source → text | workbook | containers | frames → Table → selection, timing → Transient
 
 Text and workbooks become rows of cells, in which `layout` finds the data and `header` the names.
 """

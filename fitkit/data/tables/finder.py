@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from fitkit.data.tables.cells import TEXT
 from fitkit.data.tables.layouts.frames import frame_table, is_in_memory
-from fitkit.data.tables.layouts.workbook import is_workbook, workbook_tables
+from fitkit.data.tables.layouts.sideways import upright
+from fitkit.data.tables.sheets import has_sheets, sheet_tables
 from fitkit.data.tables.source import Source, load
 from fitkit.data.tables.table import Dialect, Table
 from fitkit.data.tables.text.text_tables import text_tables
@@ -22,6 +25,14 @@ def has_time(table: Table) -> bool:
     return len(table) > 1 and any(column.is_time for column in table.columns)
 
 
+def holds_readings(path: Path) -> bool:
+    """Whether the file has a table with a time or of some length, as notes and settings do not."""
+    with suppress(InputError):
+        tables = map(upright, table_selectors(load(path), None, None)[0])
+        return any(has_time(table) or len(table) > _SETTINGS_ROWS for table in tables)
+    return False
+
+
 def open_table(
     source: Any, sheet: str | int | None, dialect: Dialect, *preferences: Callable[[Table], bool]
 ) -> Table:
@@ -30,7 +41,7 @@ def open_table(
         return replace(frame_table(source), dialect=dialect)
     loaded = load(source)
     table = find_table(loaded, sheet, dialect.decimal, (has_time, *preferences))
-    return replace(table, dialect=dialect, sha256=loaded.sha256)
+    return replace(upright(table), dialect=dialect, sha256=loaded.sha256)
 
 
 def find_table(
@@ -44,7 +55,7 @@ def find_table(
     `sheet` is a sheet, the number of a table in a text file, or both as `Sheet1:2`.
     """
     number = sheet
-    if is_workbook(source):
+    if has_sheets(source):
         # Excel allows no colon in a sheet's name.
         both = re.fullmatch(r"(.+):(\d+)", str(sheet))
         sheet, number = both.groups() if both else (sheet, None)
@@ -94,8 +105,8 @@ def find_table(
 def table_selectors(
     source: Source, sheet: str | int | None, decimal: str | None
 ) -> tuple[dict[Table, str], list[Table]]:
-    """What selects each table of `source`, or of a workbook's `sheet`, and those that are minor."""
-    tables = workbook_tables(source, sheet) if is_workbook(source) else text_tables(source, decimal)
+    """What selects each table of `source`, or of its `sheet`, and those that are minor."""
+    tables = sheet_tables(source, sheet) if has_sheets(source) else text_tables(source, decimal)
     by_sheet: dict[str, list[Table]] = {}
     for table in tables:
         by_sheet.setdefault(table.sheet, []).append(table)
@@ -144,7 +155,8 @@ def _without_settings(tables: list[Table]) -> list[Table]:
 def _listing(selectors: dict[Table, str]) -> str:
     def line(table: Table, selector: str) -> str:
         names = ", ".join([column.label for column in table.columns if column.label][:4])
-        about = f"{len(table)} rows from row {table.first_line}" + (f": {names}" if names else "")
+        start = f" from row {table.first_line}" if table.first_line else ""
+        about = f"{len(table)} rows{start}" + (f": {names}" if names else "")
         return f"\n  --sheet {quoted(selector)}  ({about})"
 
     return "Choose one:" + "".join(line(*pair) for pair in selectors.items())

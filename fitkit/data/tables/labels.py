@@ -30,6 +30,15 @@ _OTHER_UNIT = re.compile(
     r"[°º] ?[CF]?|deg(ree)? ?[CF]?|%\s?\w*|pp[mbt]v?|RH|counts?|cts|a\.? ?u\.?|arb\.?( ?u\w*\.?)?"
     r"|Å|eV|dB|sccm|sl?pm|slm|lpm|rpm|psi|RIU|RU|cm\^?[-−]1|1/cm|[kMG]",
 )
+# Loggers that write only capitals. Those that are also words or other units, as UV is, stay out.
+_IN_CAPITALS = {
+    unit.upper(): unit
+    for unit in re.findall(
+        r"\w+",
+        "mV mA uA nA mW uW Hz kHz MHz mg ug ng nm um nF pF uF kPa hPa mbar Torr mTorr degC sccm "
+        "counts",
+    )
+}
 # Roots, logarithms, powers and reciprocals of the time, as plots of diffusion have them.
 _TIME = r"(?i:time|zeit|temps|tiempo|tempo)"
 _ROOT = r"(?i:sqrt?|sq\.? ?rt|square ?root|root|wurzel|racine|ra[ií]z|√)"
@@ -76,7 +85,7 @@ def is_time_unit(unit: str) -> bool:
 
 
 def is_unit(text: str) -> bool:
-    text = plain(text)
+    text = _IN_CAPITALS.get(text := plain(text), text)
     is_listed = _PREFIXED.fullmatch(text) or _OTHER_UNIT.fullmatch(text)
     return bool(is_time_unit(text) or is_listed or (text[:1] != "(" and share_unit(text)))
 
@@ -174,7 +183,7 @@ def _has_time_word(text: str) -> bool:
 
 
 def _base_and_size(unit: str) -> tuple[str, float]:
-    unit = plain(unit)
+    unit = _IN_CAPITALS.get(unit := plain(unit), unit)
     if is_time_unit(unit):
         return "s", seconds_in(unit) or 1.0
     # A bare % may be a share of anything.

@@ -7,6 +7,9 @@ MAX_ROWS = 10_000_000
 MAX_COLUMNS = 50_000
 MAX_UNPACKED_BYTES = 500 * 10**6
 MAX_SHEET_CELLS = 50_000_000
+MAX_VALUES = 50_000_000
+MAX_JSON_BYTES = 200 * 10**6
+MAX_JSON_ENTRIES = 5_000_000  # Each becomes an object of Python's.
 
 
 def refuse_past(limit: int, size: int, what: str, place: str) -> None:

@@ -111,6 +111,7 @@ def signal_columns(table: Table, taken: list[Column]) -> list[Column]:
         column
         for column in usable
         if column not in side
+        and not column.is_auxiliary
         and not is_counter(table, column)
         and not _BOOKKEEPING.search(column.label.lower())
     ]

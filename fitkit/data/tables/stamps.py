@@ -21,6 +21,7 @@ _CLOCK = (
 )
 # After a date, points may stand for the colons.
 _DATED_CLOCK = _CLOCK.replace("):(", ")[:.](", 1).replace("(?::(?P<second>", "(?:[:.](?P<second>")
+_DASHED_CLOCK = r"(?P<hour>\d\d)-(?P<minute>\d\d)-(?P<second>\d\d)(?:[-.,](?P<fraction>\d+))?"
 _ZONE = r" ?(?P<zone>[a-z]{1,5})? ?(?:(?P<sign>[-+])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?"
 _DATES = (
     r"(?P<year>\d{4})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)",
@@ -32,6 +33,7 @@ _DATES = (
 _FORMS = [
     re.compile(form, re.IGNORECASE)
     for form in (
+        *(rf"{date}[t_ ]+{_DASHED_CLOCK}" for date in _DATES[:2]),
         *(rf"{_WEEKDAY}{date}(?:[t_, -]+{_DATED_CLOCK}{_ZONE})?" for date in _DATES),
         rf"(?:(?P<days>\d+)(?: days?,? |d |\.(?=\d\d:\d\d:)|:(?=(?:\d\d:){{3}})))?{_CLOCK}z?",
         rf"(?P<negative>-){_CLOCK}",

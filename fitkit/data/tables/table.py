@@ -42,6 +42,8 @@ class Column:
     rows: np.ndarray | None = None
     # What to say if these cells, which the file only implies, are used as the time.
     doubt: Notice | None = None
+    # Whether the file itself says that other columns are what was measured.
+    is_auxiliary: bool = False
 
     def __post_init__(self) -> None:
         self.name, stated = split_label(self.label)

@@ -20,6 +20,8 @@ _OVERLOAD = 9e37
 # density is ever so large, and then the rest of its column is not far below.
 _CODES_FROM, _READINGS_BELOW, _MOST_CODES = 1e20, 1e17, 12
 _PLACEHOLDERS = (-999.0, -999.9, -9999.0, -99999.0)
+RANGE_TOLERANCE = 0.3  # decades; a meter that changes range reads about the same before and after
+_AROUND = 3  # steps on each side of such a change
 _STATES = dict.fromkeys(("on", "open", "opened", "true", "yes", "high"), 1.0)
 _STATES |= dict.fromkeys(("off", "closed", "close", "shut", "false", "no", "low"), 0.0)
 
@@ -95,6 +97,28 @@ def glance(table: Table, column: Column) -> FloatArray:
     return numbers if np.isfinite(numbers).all() else numbers[np.isfinite(numbers)]
 
 
+def range_changes(numbers: FloatArray, title: str) -> list[Notice]:
+    """A warning where readings jump by a power of 1,000 and would otherwise run on smoothly."""
+    sizes = np.abs(numbers)
+    if not np.fmax.reduce(sizes, initial=0) > 100 * np.fmin.reduce(sizes, initial=np.inf):
+        return []
+    rows = np.flatnonzero(np.isfinite(numbers))
+    with np.errstate(all="ignore"):
+        steps = np.log10(numbers[rows[1:]] / numbers[rows[:-1]])
+        powers = np.round(steps / 3)
+        is_smooth = np.abs(steps - 3 * powers) < RANGE_TOLERANCE
+    for step in np.flatnonzero(is_smooth & (powers != 0)):
+        if is_smooth[max(step - _AROUND, 0) : step + _AROUND + 1].sum() > 2 * _AROUND:
+            before, after = numbers[rows[step : step + 2]]
+            message = (
+                f"{title} jumps from {before:g} to {after:g} at reading {rows[step + 1] + 1}, as "
+                "if a meter had changed its range. If so, all that follows from it is wrong: "
+                "export the unit of each reading too, or fix the meter's range."
+            )
+            return [Notice("range_change", message)]
+    return []
+
+
 def _choose_mark(table: Table, column: Column, numbers: list[str]) -> str:
     if proven := decimal_mark(numbers):
         return proven
@@ -167,10 +191,15 @@ def _in_one_unit(
     elif plain(target) in ("k", "M", "G") or (is_rare and is_multiple(target)):
         target = ""
     for unit, count in counts.items():
-        ratio = unit_ratio(unit, target) if unit else 1.0
+        ratio = unit_ratio(_by_volume(unit), _by_volume(target)) if unit else 1.0
         numbers[units == unit] *= ratio or np.nan
         if ratio is None:
             usual = f"not {target}" if target else "and the rest state no unit"
             message = f"{count} readings of {column.title} are in {unit}, {usual}; left out."
             notices.append(Notice("mixed_units", message))
     return Values(numbers, target or column.unit)
+
+
+def _by_volume(unit: str) -> str:
+    """Among cells in ppm, a bare % is a share of the same kind."""
+    return "vol%" if unit == "%" else unit

@@ -30,8 +30,8 @@ from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum
 from fitkit.data.tables.cells import NUMBER, decimal_mark, split_value, to_float
 from fitkit.data.tables.finder import find_table, quoted
 from fitkit.data.tables.labels import names_time
-from fitkit.data.tables.layouts.workbook import is_workbook
 from fitkit.data.tables.selection import column_error, listing, selector_of
+from fitkit.data.tables.sheets import has_sheets
 from fitkit.data.tables.source import Source
 from fitkit.data.tables.table import Column, Dialect, Table
 from fitkit.data.tables.text.decoding import to_utf8
@@ -52,7 +52,7 @@ def read_spectra(
     corrects: bool = True,
 ) -> SpectraFile:
     """`corrects` says whether to apply the dark and reference blocks that a file may hold."""
-    content = b"" if is_workbook(source) else to_utf8(source.content, source.name)
+    content = b"" if has_sheets(source) else to_utf8(source.content, source.name)
     if is_jcamp(content):
         return read_jcamp(content.decode(errors="replace"), source.name, signal, decimal, corrects)
     if b", " in content and len(_COMMAS_FOR_BOTH.findall(content)) > content.count(b"\n") / 2:

@@ -4,7 +4,6 @@ import re
 from itertools import takewhile
 
 import numpy as np
-import pandas as pd
 
 from fitkit.data.tables.cells import NUMBER, QUANTITY, TEXT, decimal_mark, kind_of, split_value
 from fitkit.data.tables.labels import is_unit, split_label
@@ -13,6 +12,7 @@ from fitkit.data.tables.layouts.labview import apply_labview_headers
 from fitkit.data.tables.layouts.odd_clocks import rewrite_odd_clocks
 from fitkit.data.tables.layouts.rows import Row
 from fitkit.data.tables.layouts.titles import Heading
+from fitkit.data.tables.layouts.unit_columns import attach_unit_columns
 from fitkit.data.tables.table import Column, Table, cell_text
 from fitkit.errors import Notice
 
@@ -84,15 +84,3 @@ def skipped_notice(rows: list[Row]) -> Notice:
         f"Skipped {sum(row.count for row in rows)} lines among the data that are not readings; "
         f"the first is line {first.line + 1}: '{text}'.",
     )
-
-
-def attach_unit_columns(table: Table) -> None:
-    """Give a column of readings the units that stand in the next column."""
-    for column, following in zip(table.columns, table.columns[1:], strict=False):
-        if following.kind != TEXT or not following.filled.size or column.kind != NUMBER:
-            continue
-        named = re.fullmatch(r"units?(\.\d+)?|einheit", following.label, re.IGNORECASE)
-        if named or (not following.label and all(is_unit(str(c)) for c in following.sample)):
-            codes, units = pd.factorize(following.text())
-            column.cell_units = np.array([unit.strip() for unit in units], dtype=object)[codes]
-            column.unit = column.unit or cell_text(following.sample[0])

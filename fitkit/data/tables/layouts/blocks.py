@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from fitkit.data.tables.cells import EMPTY, NUMBER, TEXT
+from fitkit.data.tables.labels import bare_unit, is_unit
 from fitkit.data.tables.layouts.extent import first_row, is_summary, last_row, top_of_first_curve
 from fitkit.data.tables.layouts.rows import HEADING_ROWS, VALUES, Pattern, Row
 
@@ -25,6 +26,13 @@ class Block:
 
     def __len__(self) -> int:
         return sum(row.count for row in self.data)
+
+    @property
+    def has_full_heading(self) -> bool:
+        """Whether a row of units stands under names for all columns, however short it is itself."""
+        if len(self.above) < 2 or len(self.above[-2].kinds) != len(self.pattern.kinds):
+            return False
+        return any(is_unit(bare_unit(text)) for text in self.above[-1].texts())
 
 
 def find_blocks(rows: list[Row]) -> list[Block]:

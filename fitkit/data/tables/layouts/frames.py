@@ -8,7 +8,7 @@ import pandas as pd
 
 from fitkit.data.numeric import as_numbers, as_seconds, as_series, holds_times
 from fitkit.data.tables.labels import join_label
-from fitkit.data.tables.layouts.assembly import attach_unit_columns
+from fitkit.data.tables.layouts.unit_columns import attach_unit_columns
 from fitkit.data.tables.layouts.workbook import plain_cell
 from fitkit.data.tables.table import Column, Table
 from fitkit.errors import InputError

@@ -9,9 +9,11 @@ from fitkit.data.tables.labels import (
     is_time_unit,
     is_unit,
     names_time,
+    seconds_in,
     split_label,
 )
 from fitkit.data.tables.layouts.blocks import Block
+from fitkit.data.tables.layouts.listed_names import listed_names
 from fitkit.data.tables.layouts.rows import HEADING_ROWS, Pattern, Row
 from fitkit.data.tables.layouts.titles import Heading, with_titles
 from fitkit.data.tables.table import cell_text
@@ -26,9 +28,13 @@ def take_headings(block: Block, is_padded: bool = False) -> dict[int, Heading]:
     near = block.above[-HEADING_ROWS:]
     if is_padded:
         near = [_aligned(row, pattern, block.data[0]) for row in near]
+    near = list(map(_with_time_in_small_letters, near))
     position = _bare_units_position(near)
     if position is None:
         position = _names_position(near, pattern)
+    listed, last_line = listed_names(block)
+    if listed and not any(row.line > last_line and _heads_time(row, pattern) for row in near):
+        return {place: Heading(name) for place, name in listed.items()}
     if position is None:
         if not _starts_with_names(block):
             return _names_of_pairs(near[-1], pattern) if near else {}
@@ -53,6 +59,21 @@ def take_headings(block: Block, is_padded: bool = False) -> dict[int, Heading]:
     width = max(len(row.kinds) for row in near[position:])
     headings = {place: heading(place) for place in range(width)}
     return with_titles(headings, near[:position], pattern)
+
+
+def _heads_time(row: Row, pattern: Pattern) -> bool:
+    return row.names_time() and all(row.kinds[p : p + 1] == TEXT for p in pattern.places)
+
+
+def _with_time_in_small_letters(row: Row) -> Row:
+    """In a row of units in capitals, such as `S, OHM`, the first is a time and no conductance."""
+    first, *others = [unit for unit in map(bare_unit, row.texts()) if unit.strip("#")] or [""]
+    if not (seconds_in(first) and "".join([first, *others]).isupper()) or is_time_unit(first):
+        return row
+    if not any(map(_is_plainly_unit, others)) or any(map(is_time_unit, others)):
+        return row
+    cells = [c.lower() if isinstance(c, str) and bare_unit(c) == first else c for c in row.cells]
+    return Row(row.line, cells)
 
 
 def _names_of_pairs(row: Row, pattern: Pattern) -> dict[int, Heading]:

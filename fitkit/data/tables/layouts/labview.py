@@ -74,11 +74,24 @@ def apply_labview_headers(table: Table, block: Block) -> None:
     times = [place for place, column in enumerate(table.columns) if column.label == _NAMES]
     for place, column in enumerate(table.columns):
         if place not in times and (unit := headers[0].text("Y_Unit_Label", place)):
-            table.columns[place] = replace(column, unit=_SYMBOLS.get(unit, unit))
+            table.columns[place] = replace(column, unit=usual_symbol(unit))
     for place, stop in pairwise([*times, len(table.columns)]):
         filled = [p for p in range(place + 1, stop) if table.columns[p].filled.size]
         channels = [p for p in filled if headers[0].text("Delta_X", p)]
         table.columns[place] = _time(table.columns[place], headers, sizes, channels or [place + 1])
+
+
+def usual_symbol(unit: str) -> str:
+    return _SYMBOLS.get(unit, unit)
+
+
+def unmeasured_step(setting: str) -> Notice:
+    return Notice(
+        "assumed_interval",
+        f"The times come from {setting} s in the header, which LabVIEW also writes when it does "
+        "not know the spacing. If that is wrong, so is every rate and diffusivity: give "
+        "--interval.",
+    )
 
 
 def _key(row: Row) -> str:
@@ -115,12 +128,7 @@ def _time(column: Column, headers: list[_Header], sizes: np.ndarray, channels: l
     doubt = None
     stepped = [header for header, size in zip(headers, sizes, strict=True) if size > 1]
     if any(_is_placeholder(header, place) for header in stepped) and np.array_equal(cells, implied):
-        doubt = Notice(
-            "assumed_interval",
-            f"The times come from Delta_X = {steps[0]:g} s in the header, which LabVIEW also "
-            "writes when it does not know the spacing. If that is wrong, so is every rate and "
-            "diffusivity: give --interval.",
-        )
+        doubt = unmeasured_step(f"Delta_X = {steps[0]:g}")
     return replace(column, cells=cells, doubt=doubt)
 
 

@@ -12,6 +12,7 @@ from fitkit.data.tables.table import Column, Table, cell_text
 from fitkit.errors import Notice
 
 _DOTTED = re.compile(r"\s*(\d\d?)\.([0-5]\d)\.([0-5]\d(?:[.,]\d+)?)\s*")
+_DASHED = re.compile(r"\s*([01]?\d|2[0-3])-([0-5]\d)-([0-5]\d(?:[.,]\d+)?)\s*")
 _TWELVE_HOUR = re.compile(r"\s*(1[0-2]|0?[1-9])((?:\.[0-5]\d){0,2})\s*([ap])\.? ?m\.?\s*", re.I)
 _SPELLED = re.compile(
     r"\s*(?:(\d+) ?h ?)?(?:(\d\d?)(?: ?m(?:in)? ?|$))?(?:(\d\d?(?:[.,]\d+)?) ?s(?:ec)?)?\s*", re.I
@@ -34,6 +35,7 @@ def rewrite_odd_clocks(table: Table) -> None:
             texts := _beside_half(column, following)
             or _packed(column)
             or _dotted(column)
+            or _dashed(column)
             or _twelve_hour(column)
             or _spelled(column)
             or _grown(column)
@@ -93,6 +95,18 @@ def _dotted(column: Column) -> list[str] | None:
     if hours >= max(minutes, seconds):
         return None
     return [text.replace(".", ":", 2) for text in column.text()]
+
+
+def _dashed(column: Column) -> list[str] | None:
+    """10-00-50, as in the names of files, if its heading says so or the cells can be no dates."""
+    if not (matches := _matches(column, _DASHED)):
+        return None
+    fields = np.array([[float(field.replace(",", ".")) for field in m.groups()] for m in matches]).T
+    is_month, is_day = ((fields >= 1) & (fields <= most) & (fields % 1 == 0) for most in (12, 31))
+    dates = (is_month[month] & is_day[day] for month, day in ((1, 0), (0, 1), (1, 2)))
+    if max(map(np.mean, dates)) >= _MOST and "hh-mm" not in column.heading.lower():
+        return None
+    return [text.replace("-", ":") for text in column.text()]
 
 
 def _twelve_hour(column: Column) -> list[str] | None:

@@ -37,7 +37,7 @@ def workbook_tables(source: Source, sheet: str | int | None) -> list[Table]:
     """The tables of `sheet`, or of every visible sheet."""
     with _opened(source) as (book, sheets):
         names = [name for name, visible in sheets.items() if visible]
-        names = names if sheet is None else [_sheet_named(sheet, list(sheets), source.name)]
+        names = names if sheet is None else [sheet_named(sheet, list(sheets), source.name)]
         grids = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
     return [table for name, grid in grids.items() for table in _tables(grid, source.name, name)]
 
@@ -67,17 +67,18 @@ def _opened(source: Source) -> Iterator[tuple[Any, dict[str, bool]]]:
         ) from cause
 
 
-def _sheet_named(sheet: str | int, names: list[str], source: str) -> str:
+def sheet_named(sheet: str | int, names: list[str], source: str) -> str:
     if isinstance(sheet, str):
         for same in (str, folded):
             if matches := [name for name in names if same(name) == same(sheet)]:
                 return matches[0]
     if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
         return names[int(sheet) - 1]
+    way_out = (
+        f"Choose with --sheet among: {', '.join(names)}" if any(names) else "Leave out --sheet"
+    )
     raise InputError(
-        f"{source} has no sheet '{sheet}'. Choose with --sheet among: {', '.join(names)}.",
-        option="sheet",
-        choices=names,
+        f"{source} has no sheet '{sheet}'. {way_out}.", option="sheet", choices=filter(None, names)
     )
 
 

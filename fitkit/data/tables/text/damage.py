@@ -71,7 +71,12 @@ def refuse_commas_for_both(block: Block, names: int, name: str) -> None:
     rows = block.data[:50]
     width = max(len(row.kinds) for row in rows)
     is_whole = all(re.fullmatch(r"-?\d+", cell) for row in rows for cell in row.cells)
-    if is_whole and 1 < names < width <= 2 * names and len(block.above[-1].cells) == names:
+    if (
+        is_whole
+        and 1 < names < width <= 2 * names
+        and len(block.above[-1].cells) == names
+        and not block.has_full_heading
+    ):
         raise InputError(
             f"{name} has {names} names over {width} whole numbers a row, as if commas marked both "
             "decimals and columns. Export it with semicolons or tabs; if the numbers are whole, "

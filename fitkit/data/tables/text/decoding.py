@@ -28,7 +28,7 @@ def to_utf8(content: bytes, name: str) -> bytes:
     encoding = _wide_encoding(content)
     if encoding:
         content = content.decode(encoding, "ignore").encode()
-    elif len(re.findall(rb"[\x01-\x08\x0e-\x1a]", content[:4096])) > len(content[:4096]) / 20:
+    elif _is_binary(content[:4096]):
         raise InputError(
             f"{name} is a binary or compressed file. Unpack it, or export it from the "
             "instrument's program as text or as a workbook."
@@ -39,6 +39,12 @@ def to_utf8(content: bytes, name: str) -> bytes:
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content.replace(b"\0", b"").rstrip(b"\x1a")
+
+
+def _is_binary(head: bytes) -> bool:
+    """HDF5 begins with little but zeros, which also pad some headers of text."""
+    controls = re.findall(rb"[\x01-\x08\x0e-\x1a]", head)
+    return len(controls) > len(head) / 20 or head.startswith(b"\x89HDF")
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -136,6 +136,8 @@ def _has_bare_index(block: Block, lines: Lines, delimiter: str) -> bool:
     names = split(lines[block.above[-1].line], delimiter)
     if len(names) != len(block.pattern.kinds) - 1 or not names_time(names[0]):
         return False
+    if block.has_full_heading:
+        return False
     first = block.data[0].line
     rows = [split(lines[n], delimiter) for n in range(first, first + min(len(block), 50))]
     if any(len(row) < 2 for row in rows):
@@ -154,18 +156,21 @@ def _resplit(row: Row, lines: Lines, block: Block, delimiter: str) -> Row:
     if delimiter != WHITESPACE and (len(row.cells) != 1 or row is not block.above[-1]):
         return row
     text = lines[row.line]
-    names = split_names(text, block.pattern.kinds) or _units_after_a_gap(text, block) or [text]
+    names = split_names(text, block.pattern.kinds) or _short_row_of_units(text, block) or [text]
     if delimiter == WHITESPACE or any(is_time_unit(split_label(name)[1]) for name in names):
         return Row(row.line, names)
     return row
 
 
-def _units_after_a_gap(text: str, block: Block) -> list[str] | None:
-    """A row of units between spaces, with none for the first column."""
-    cells = text.split()
-    are_units = all(is_unit(unit) or is_compound_unit(unit) for unit in map(bare_unit, cells))
-    is_one_short = len(cells) == len(block.pattern.kinds) - 1 and text[0].isspace()
-    return ["", *cells] if are_units and is_one_short and not is_time_unit(cells[0]) else None
+def _short_row_of_units(text: str, block: Block) -> list[str] | None:
+    """A row of units between spaces, with none for the first column or none for the last ones."""
+    cells, width = text.split(), len(block.pattern.kinds)
+    units = [unit for unit in map(bare_unit, cells) if unit.strip("-#")]
+    if not units or not all(is_unit(unit) or is_compound_unit(unit) for unit in units):
+        return None
+    if any(map(is_time_unit, units[:1])):
+        return cells if len(cells) < width else None
+    return ["", *cells] if len(cells) == width - 1 and text[0].isspace() else None
 
 
 def _parse(

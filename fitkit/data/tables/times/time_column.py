@@ -73,6 +73,22 @@ def time_of(table: Table, times: list[Column], signal: Column) -> Column:
     return chosen
 
 
+def views_of(table: Table, time: Column, times: list[Column]) -> list[Column]:
+    """The other columns that time the same readings, and not other curves. Clocks come first."""
+    others = [c for c in table.columns if c is not time and c.is_time and all(_rank(table, c)[:2])]
+    signals = [column.number for column in signal_columns(table, times)] if others else []
+
+    def is_beside(other: Column) -> bool:
+        low, high = sorted([time.number, other.number])
+        return not any(low < number < high for number in signals)
+
+    lone = len(times) == 1 and len(others) == 1 and others[0].kind != time.kind
+    views = [
+        c for c in others if (lone or is_beside(c)) and words(c.heading) != words(time.heading)
+    ]
+    return sorted(views, key=lambda column: column.kind != STAMP)
+
+
 def _namesake(table: Table, times: list[Column], signal: Column) -> Column | None:
     """Of `t1, t2` the one that belongs to `R2`; None where the times are one in several units."""
 
@@ -146,7 +162,14 @@ def _rank(table: Table, column: Column) -> tuple[bool, bool, int]:
 
 def _unnamed_time(table: Table, signal: Column | None) -> Column:
     numeric = [c for c in table.columns if c.kind == NUMBER and c is not signal]
-    possible = [c for c in numeric if not is_unit(c.unit) or is_time_unit(c.unit)]
+    possible = [
+        c
+        for c in numeric
+        if not is_unit(c.unit)
+        or is_time_unit(c.unit)
+        # In capitals, S and MS may be seconds or siemens.
+        or (c.unit.isupper() and seconds_in(c.unit) and is_even(glance(table, c)))
+    ]
     possible = [
         c for c in possible if not is_counter(table, c) and "wavelength" not in words(c.label)
     ]

@@ -18,8 +18,9 @@ from fitkit.units import Quantity, parse
 
 _FEW_CELLS, _FEW_SHARE = 2, 0.1
 _USUAL_UNITS = ("ms", "s", "min", "h", "d")
-# Spreadsheet day numbers, and Unix times in seconds, of about the years 1995 to 2065.
-_SERIAL_DAYS, _UNIX_SECONDS = (34_700, 60_300), (8e8, 3e9)
+# Day numbers, and Unix times in seconds, of about the years 1995 to 2065.
+_SERIAL_DAYS = {"spreadsheet days": (34_700, 60_300), "MATLAB days": (728_660, 754_260)}
+_UNIX_SECONDS = (8e8, 3e9)
 
 
 class Times(NamedTuple):
@@ -104,8 +105,9 @@ def numeric_times(
 
     low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
     unit, seconds = "s", numbers
-    if _SERIAL_DAYS[0] < low <= high < _SERIAL_DAYS[1] and _are_days(numbers, " ".join(hints)):
-        unit, seconds = "spreadsheet days", np.round((numbers - low) * 86400, 3)
+    for name, (first, last) in _SERIAL_DAYS.items():
+        if first < low <= high < last and _are_days(numbers, " ".join(hints)):
+            unit, seconds = name, np.round((numbers - low) * 86400, 3)
     for name, size in {"ms": 1e-3, "µs": 1e-6, "ns": 1e-9}.items():
         if _UNIX_SECONDS[0] < low * size <= high * size < _UNIX_SECONDS[1]:
             unit, seconds = f"Unix {name}", _scaled(numbers, size)
@@ -120,7 +122,7 @@ def numeric_times(
 def unit_size(time_unit: str) -> float:
     if size := seconds_in(str(time_unit)):
         return size
-    count, unit = re.findall(r"^([\d.]*) *(.*)", str(time_unit).strip())[0]
+    count, unit = re.findall(r"^([\d.]*) *(.*)", str(time_unit).strip().replace(",", "."))[0]
     if count.replace(".", "", 1).isdecimal() and float(count) and (size := seconds_in(unit)):
         return float(count) * size
     raise InputError(

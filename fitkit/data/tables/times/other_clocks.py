@@ -1,0 +1,74 @@
+"""A second time in the same rows, as a check on the unit of the first."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+from fitkit.data.tables.cells import NUMBER, STAMP
+from fitkit.data.tables.labels import seconds_in, stated_time_unit
+from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.times.time_column import views_of
+from fitkit.data.tables.times.timing import Times, read_times
+from fitkit.errors import InputError, Notice
+
+_UNITS = {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+_SAME_PACE = 0.1  # as a logarithm, beyond what the rounding of either explains
+_SAMPLED_ROWS = 2000
+
+
+def checked_times(table: Table, time: Column, times: list[Column], may_correct: bool) -> Times:
+    """The seconds of `time`, which is one of the table's `times`.
+
+    If a clock shows that it counts in another unit than it states, and `may_correct`, it is read
+    in that unit. Any other disagreement only gets a warning.
+    """
+    read = read_times(table, time)
+    if table.dialect.time_unit:
+        return read
+    for other in views_of(table, time, times):
+        ratio, doubt = _pace(table, time, other)
+        if abs(math.log(ratio)) <= _SAME_PACE + doubt:
+            continue
+        found = f"{time.title} runs {float(f'{max(ratio, 1 / ratio):.3g}'):,g} times as "
+        found += f"{'fast' if ratio > 1 else 'slowly'} as {other.title}"
+        size = seconds_in(stated_time_unit(time.unit, time.label)) or 1.0
+        unit = min(_UNITS, key=lambda unit: abs(math.log(size / ratio / _UNITS[unit])))
+        is_unit_wrong = abs(math.log(size / ratio / _UNITS[unit])) <= _SAME_PACE + doubt
+        if may_correct and is_unit_wrong and (time.kind, other.kind) == (NUMBER, STAMP):
+            message = f"{found}, so it was read in {unit}. To choose, give --time-unit."
+            about = f"{time.title} in {unit}, as {other.title} shows"
+            read = Times(np.round(read.seconds * (_UNITS[unit] / size), 9), about)
+        else:
+            message = (
+                f"{found}; the first was used. If it is the wrong one, so is every rate and "
+                "diffusivity: give --time or --time-unit."
+            )
+        table.notices.append(Notice("clocks_disagree", message))
+        break
+    return read
+
+
+def _pace(table: Table, first: Column, second: Column) -> tuple[float, float]:
+    """The ratio of the times that pass, and its relative doubt. It is 1 if they cannot tell."""
+    stride = len(table) // _SAMPLED_ROWS + 1
+    columns = {c: replace(c, cells=c.cells[::stride], cell_units=None) for c in table.columns}
+    sampled = replace(table, columns=list(columns.values()), notices=[])
+    with suppress(InputError):
+        both = np.array([read_times(sampled, columns[each]).seconds for each in (first, second)])
+        both = both[:, np.isfinite(both).all(axis=0)]
+        (own, own_tick), (other, other_tick) = map(_passing, both)
+        is_guessed = second.kind == NUMBER and not stated_time_unit(second.unit, second.label)
+        if own * other > 0 and not is_guessed:
+            return own / other, own_tick / abs(own) + other_tick / abs(other)
+    return 1.0, 0.0
+
+
+def _passing(seconds: FloatArray) -> tuple[float, float]:
+    """The usual time over a quarter of the rows, which ignores a pause, and the least step."""
+    steps, lag = np.abs(np.diff(seconds)), len(seconds) // 4
+    if not lag or not steps.any():
+        return 0.0, 0.0
+    return float(np.median(seconds[lag:] - seconds[:-lag])), float(steps[steps > 0].min())
