@@ -122,7 +122,8 @@ class Pattern:
 
     @concerning("pattern")
     def __init__(self, text: str) -> None:
-        pieces = re.split(r"\{(\w+)\}", text.replace("\\", "/"))
+        self._text = text.replace("\\", "/")
+        pieces = re.split(r"\{ *(\w+(?: \w+)*) *\}", self._text.rstrip("/"))
         self._names, self._units, expression = pieces[1::2], {}, ""
         if not self._names or len(set(self._names)) < len(self._names):
             raise InputError(
@@ -134,12 +135,15 @@ class Pattern:
             if name in OPTIONS:
                 self._units[name] = unit = re.match(r" ?(?:[^\W\d_]|[%°])*", after)[0].strip()  # type: ignore[index]
                 value = _QUANTITY + ("" if unit else r" ?(?:[^\W\d_]|[%°])*")
-            expression += f"{_literal(before)}({value})"
+            expression += f"{_literal(before)}({value})" + " ?" * (name in OPTIONS)
         ending = _literal(pieces[-1]) + r"(?:\.[a-z]\w*)?$"
         self._expression = re.compile(f"(?:^|/){expression}{ending}", re.IGNORECASE)
 
     def of(self, label: str, sheet: str, channel: str) -> Sample | None:
-        if not (match := self._expression.search(label)):
+        # A pattern with a slash may end at a folder, and must if it ends in one.
+        folders = PurePosixPath(label).parents[:-1] if "/" in self._text else ()
+        places = [label, *map(str, folders)][self._text.endswith("/") :]
+        if not (match := next(filter(None, map(self._expression.search, places)), None)):
             return None
         sample = {
             name: f"{text} {self._units.get(name, '')}".strip()
