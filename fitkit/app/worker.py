@@ -13,8 +13,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
 
-from fitkit.analyses.batches.workers.process import follow_parent
 from fitkit.errors import Cancelled, FitError, InputError
+from fitkit.processes import follow_parent, quiet_resource_tracker
 from fitkit.progress import reporting
 
 T = TypeVar("T")
@@ -102,9 +102,7 @@ class Worker:
 
 def _serve(pipe: Connection, parent: int, preload: tuple[str, ...]) -> None:
     follow_parent(parent)
-    # When this process is stopped, joblib's tracker tidies up after any batch, and need not say so.
-    quiet = [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"]
-    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, quiet))
+    quiet_resource_tracker()
     for module in preload:
         importlib.import_module(module)
     with suppress(EOFError, OSError):

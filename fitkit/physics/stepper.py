@@ -18,6 +18,7 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.physics.lanes import LANES, any_greater, larger, load, smaller, store
+from fitkit.processes import usable_cores
 
 _ORDER = 4
 # For each order, the weights of the earlier values: in the formula, and in Newton's first guess.
@@ -29,8 +30,16 @@ _TOLERANCE, _MOST_ITERATIONS = 1e-6, 100
 _WORTH_A_THREAD = 100_000  # steps times members; on less, handing over costs more than it saves
 _CORES = vars(numba.config)["NUMBA_NUM_THREADS"]
 
-compiled: Any = numba.njit(cache=True, nogil=True, error_model="numpy")
 inlined: Any = numba.njit(inline="always", error_model="numpy")
+
+
+def compiled(function: Any) -> Any:
+    """Kept on the disk for the next process, if Numba finds a folder that it can write in."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(function, cache=True, **options)
+    except RuntimeError:
+        return numba.njit(function, **options)
 
 
 def stored(
@@ -50,7 +59,7 @@ def stored(
     count, given = len(sites), (sites, mesh, mouth, times)
     rows = np.minimum(np.arange(0, count, LANES)[:, None] + np.arange(LANES), count - 1)
     blocks = [each[rows].transpose(0, *range(2, each.ndim + 1), 1).copy() for each in given]
-    threads = min(_CORES, len(rows), 1 + times.size // _WORTH_A_THREAD)
+    threads = min(usable_cores(_CORES), len(rows), 1 + times.size // _WORTH_A_THREAD)
     own, *others = zip(*(np.array_split(each, threads) for each in blocks), strict=True)
     running = [_workers(os.getpid()).submit(_in_turn, *share, outside, starts) for share in others]
     _in_turn(*own, outside, starts)

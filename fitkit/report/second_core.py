@@ -13,6 +13,8 @@ from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from fitkit.processes import follow_parent, quiet_resource_tracker
+
 T = TypeVar("T")
 _started: list[Executor] = []
 
@@ -20,10 +22,13 @@ _started: list[Executor] = []
 def start() -> None:
     if (os.cpu_count() or 1) < 2:
         return
+    quiet_resource_tracker()
     # It inherits this, so that Ctrl-C is answered once.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(OSError, NotImplementedError):  # Some systems allow no processes.
-        helper = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+        helper = ProcessPoolExecutor(
+            1, multiprocessing.get_context("spawn"), follow_parent, (os.getpid(),)
+        )
         helper.submit(_load)
         _started.append(helper)
     signal.signal(signal.SIGINT, handler)
@@ -54,5 +59,4 @@ def shared_out(work: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[
 
 
 def _load() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     importlib.import_module("fitkit.report.figures.export").warm_up()

@@ -196,9 +196,14 @@ def test_a_busy_port_gets_another_and_nothing_stays_after_ctrl_c(tmp_path):
         assert served.drop([write_run(tmp_path / "run.csv", 50)])["drawn"]
         assert len(list(served.temp.glob("*/work/*/run.csv"))) == 1
         assert (tmp_path / "opened").read_text() == served.address
-        workers = workers_of(served)
+        workers, unfinished = workers_of(served), served.connect()
+        address = f"/{served.token}/uploads/{served.ask('uploads', {})}?name=long.csv"
+        unfinished.request("PUT", address, b"0,1\n", {"Content-Length": "1000"})
+        while not list(served.temp.glob("*/work/*/long.csv")):
+            time.sleep(0.01)
         served.process.send_signal(signal.SIGINT)
         assert served.process.wait(30) == 0
+        unfinished.close()
     finally:
         served.stop()
     assert list(served.temp.iterdir()) == [live] and "Traceback" not in served.log

@@ -1,5 +1,6 @@
 """Starting the server on the loopback address, and leaving nothing behind when it stops."""
 
+import asyncio
 import secrets
 import signal
 import socket
@@ -17,6 +18,18 @@ from fitkit.app.web.routes import Routes
 from fitkit.errors import InputError
 
 _ENDINGS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # as far as the system has them
+_LAST_ANSWERS = 0.3  # s
+
+
+class _Server(uvicorn.Server):
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """Cut off an upload or a download, which Uvicorn would cancel with a traceback."""
+        asyncio.get_running_loop().call_later(_LAST_ANSWERS, self._hang_up)
+        await super().shutdown(sockets)
+
+    def _hang_up(self) -> None:
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()
 
 
 def serve(port: int, open_browser: bool) -> None:
@@ -31,7 +44,7 @@ def serve(port: int, open_browser: bool) -> None:
 
         application = Guard(Routes(session, token, stop).application(), port, token)
         quiet = {"log_level": "error", "access_log": False, "timeout_graceful_shutdown": 2}
-        server = uvicorn.Server(
+        server = _Server(
             uvicorn.Config(application, lifespan="off", ws="none", proxy_headers=False, **quiet)  # type: ignore[arg-type]
         )
         server.handle_exit = stop  # type: ignore[method-assign, assignment]

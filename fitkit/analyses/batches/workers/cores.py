@@ -10,8 +10,8 @@ from joblib import Parallel, delayed
 from joblib.parallel import LokyBackend
 
 from fitkit.analyses.batches.outcomes import Failure, Outcome
-from fitkit.analyses.batches.workers.process import follow_parent
 from fitkit.analyses.batches.workers.worker import Job, work
+from fitkit.processes import follow_parent
 
 Jobs = Mapping[Any, Job]
 Outcomes = Generator[tuple[Any, Outcome], None, None]

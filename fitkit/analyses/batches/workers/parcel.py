@@ -13,6 +13,7 @@ from fitkit.data.choices import Selector
 from fitkit.data.spectra.folder import list_files
 from fitkit.data.tables.source import load
 from fitkit.errors import InputError
+from fitkit.processes import on_one_core
 
 # The limit on BLAS threads holds for a whole process: two threads would lift it for each other.
 _ONE_AT_A_TIME = threading.Lock()
@@ -58,7 +59,7 @@ def pack(job: Job) -> Parcel | Failure:
 
 
 def work_on_parcel(parcel: Parcel) -> Outcome:
-    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(prefix="fitkit-") as scratch:
+    with _ONE_AT_A_TIME, on_one_core(), tempfile.TemporaryDirectory(prefix="fitkit-") as scratch:
         try:
             for name, (content, date) in parcel.files.items():
                 path = Path(scratch, name)
