@@ -2,12 +2,13 @@
 
 import hashlib
 import os
+import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import SoftFileLock, Timeout
 
 from fitkit.analyses.batches.outcomes import Fitted, condense
 from fitkit.analyses.batches.output.journal import Entry, Journal
@@ -18,6 +19,8 @@ from fitkit.results.file import read_result
 CSV, WORKBOOK, OVERVIEW = "batch.csv", "batch.xlsx", "batch.html"
 TABLES = (CSV, WORKBOOK, OVERVIEW, "batch-groups.csv", "batch-calibration.csv")
 _LOCK = ".batch.lock"
+_TAKEOVER = 0.02  # s, for another attempt once the lock of a killed batch is removed
+_TIME_TO_SIGN = 2.0  # s within which a batch writes its name into its lock
 JOURNAL, RESULTS, SET_ASIDE = "batch.journal", "results", "set-aside"
 
 
@@ -34,18 +37,26 @@ def is_batch_output(path: Path) -> bool:
 
 @contextmanager
 def held(path: Path) -> Iterator["Folder"]:
-    """For one batch at a time. The system frees the lock if that batch is killed."""
+    """For one batch at a time.
+
+    The lock is a file that names its process, since a network drive may refuse the system's locks
+    or keep them from other computers. That of a killed batch is taken over on the same computer.
+    """
     for folder in (path, path / RESULTS):
         if os.path.lexists(folder) and not os.path.isdir(folder):
             raise InputError(
                 f"{folder} is a file, not a folder. Choose another --out.", option="out"
             )
-    lock = FileLock(path / _LOCK, timeout=0)
+    lock = SoftFileLock(path / _LOCK, timeout=_TAKEOVER, poll_interval=_TAKEOVER / 2)
     try:
         path.mkdir(parents=True, exist_ok=True)
+        _remove_if_nameless(path / _LOCK)
         lock.acquire()
     except Timeout as error:
-        message = f"Another batch is writing to {path}. Wait for it, or choose another --out."
+        message = (
+            f"Another batch is writing to {path}. Wait for it, or choose another --out. If none "
+            f"runs on any computer, delete {path / _LOCK}."
+        )
         raise InputError(message, option="out") from error
     except OSError as error:
         message = f"Cannot write in {path}: {error.strerror}. Choose another --out."
@@ -53,9 +64,15 @@ def held(path: Path) -> Iterator["Folder"]:
     try:
         yield Folder(path)
     finally:
-        with suppress(OSError):  # Windows removes it on release instead.
-            (path / _LOCK).unlink()
         lock.release()
+
+
+def _remove_if_nameless(lock: Path) -> None:
+    """A power cut leaves it empty, and so does an earlier fitkit that was killed."""
+    with suppress(FileNotFoundError):
+        found = lock.stat()
+        if not found.st_size and time.time() - found.st_mtime > _TIME_TO_SIGN:
+            lock.unlink()
 
 
 class Folder:
