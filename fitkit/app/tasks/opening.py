@@ -16,6 +16,7 @@ from fitkit.app.scratch import contents, unused
 from fitkit.app.tasks.looking import reading
 from fitkit.data.datasets import catalogue, load_dataset
 from fitkit.data.spectra.folder import list_files, natural_key, some
+from fitkit.data.tables.finder import holds_readings
 from fitkit.data.tables.labels import words
 from fitkit.errors import InputError
 from fitkit.spec.forms.study_file import read_study
@@ -49,7 +50,7 @@ def dropped() -> Dropped:
     entries = sorted(_HERE.iterdir(), key=lambda path: natural_key(path.name))
     # A report's folder stands for its result.
     saved = [path / "result.json" if path.is_dir() else path for path in entries]
-    if entries and all(path.suffix.lower() == ".json" and path.is_file() for path in saved):
+    if entries and all(map(_is_saved, saved)):
         return Dropped(results=[path.as_posix() for path in saved])
     beside = entries[0].iterdir() if len(entries) == 1 and entries[0].is_dir() else entries
     if studies := sorted(path for path in beside if path.suffix.lower() == ".toml"):
@@ -75,12 +76,17 @@ def dropped() -> Dropped:
     return Dropped(form, notes=notes)
 
 
+def _is_saved(path: Path) -> bool:
+    """JSON that holds no readings is opened as a result, which says what is wrong with it."""
+    return path.suffix.lower() == ".json" and path.is_file() and not holds_readings(path)
+
+
 def curves_of(names: list[str]) -> tuple[list[Texts], list[str]]:
     """With notes on the rest. Beside a run of spectra, single files are its times or references."""
     paths, notes = list(map(Path, names)), list[str]()
     if len(paths) != 1 or paths[0].is_dir():
         try:
-            sources, notes = find_sources(paths, make_recipe({}), None)
+            sources, notes = find_sources(paths, make_recipe({}), None, nested=True)
         except InputError as error:  # Its advice is to type a pattern.
             message = (
                 "There is no measurement in that. Drop the files, or the folders that hold them."
