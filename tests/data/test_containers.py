@@ -55,7 +55,7 @@ def test_json_lines_with_a_gap_and_an_unfinished_end():
     rows = [{"at": f"2025-03-01T10:00:{n:02}Z", "R": None if n == 3 else n * n} for n in range(9)]
     transient = read("\n".join(map(json.dumps, rows))[:-3])
     assert transient.time.tolist() == [0, 1, 2, 4, 5, 6, 7]
-    assert codes(transient) == ["cut_last_line", "dropped_rows"]
+    assert codes(transient) == ["skipped_lines", "dropped_rows"]
 
 
 @pytest.mark.parametrize(
@@ -72,6 +72,11 @@ def test_json_lines_with_a_gap_and_an_unfinished_end():
 def test_json_that_is_no_measurement(text, words):
     with pytest.raises(fitkit.InputError, match=words):
         read(text)
+
+
+def test_json_under_a_comment_and_a_table_under_json():
+    assert read("# simulated\n" + FRAME.to_json(orient="records", lines=True)).simulated
+    assert is_the_curve(read('{"sensor": "A", "gain": [1, 2]}\n' + FRAME.to_csv(index=False)))
 
 
 def session(*titles):

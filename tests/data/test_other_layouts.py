@@ -26,6 +26,20 @@ def test_a_clock_corrects_the_unit_of_the_elapsed_time(heading, factor):
     assert "'Date'" in warning.message
 
 
+@pytest.mark.parametrize("dates", [45356.4 + np.arange(99) / 43200, 1.7e9 + 2 * np.arange(99)])
+def test_dates_as_numbers_correct_it_too(dates):
+    rows = (f"{2000 * n},{n % 9},{date:.8f}" for n, date in enumerate(dates))
+    transient = read(lines("Time (s),I,Date", *rows))
+    assert transient.time[-1] == 196 and codes(transient) == ["clocks_disagree"]
+
+
+def test_a_stopwatch_that_a_spreadsheet_spoilt_corrects_nothing():
+    transient = read(
+        lines("Time (s),Clock,R", *(f"{n},{clock(60 * n)},{n % 5}" for n in range(99)))
+    )
+    assert transient.time[-1] == 98 and codes(transient) == ["clocks_disagree"]
+
+
 def test_what_the_user_says_of_the_time_stands():
     text = two_times("Time (s)", 1000)
     chosen, told = read(text, time="Time"), read(text, time_unit="s")

@@ -50,7 +50,9 @@ def test_the_letter_of_a_valve_is_no_unit():
 @pytest.mark.parametrize("units", [("ppb", "ppm"), ("nmol/mol", "umol/mol"), ("MV", "V")])
 def test_cells_that_change_their_unit(units):
     cells = ("{} {}".format(*ranged(each, units)) for each in OHMS)
-    transient = read(lines("t (s),c", *(f"{n},{cell}" for n, cell in enumerate(cells))))
+    transient = read(
+        lines("t (s),c", *(f"{n},{cell}" for n, cell in enumerate(cells))).replace(",", ";")
+    )
     assert transient.signal == pytest.approx(OHMS / 1000) and transient.unit == units[1]
 
 
@@ -97,3 +99,8 @@ def test_a_short_row_of_units(delimiter):
     transient = read(lines("time,R,flag", "min,Ohm", *rows).replace(",", delimiter), signal="R")
     assert (transient.time[-1], transient.signal[0], transient.unit) == (29 * 60, 100, "Ohm")
     assert not codes(transient)
+
+
+def test_hundreds_in_one_unit_do_not_make_thousands_of_another():
+    text = lines("t (s);c", "0;990 ppb", "1;998 ppb", "2;1.002 ppm", "3;1.050 ppm", "4;1.120 ppm")
+    assert read(text).signal == pytest.approx([0.99, 0.998, 1.002, 1.05, 1.12])

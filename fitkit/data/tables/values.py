@@ -67,7 +67,9 @@ def read_values(table: Table, column: Column) -> Values:
             numbers[plain_rows], is_text[plain_rows] = quick[np.isfinite(quick)], False
         codes, texts = pd.factorize(cells[is_text])
         parts = [split_value(text) or ("", "") for text in texts]
-        mark = decimal or _choose_mark(table, column, [digits for digits, _ in parts])
+        # 998 ppb is no sign that the point of 1.002 ppm parts thousands.
+        marked = {unit for digits, unit in parts if "." in digits or "," in digits}
+        mark = decimal or _choose_mark(table, column, [d for d, unit in parts if unit in marked])
         parsed = [
             to_float(digits, mark) if digits else _STATES.get(text.strip().lower(), np.nan)
             for text, (digits, _) in zip(texts, parts, strict=True)

@@ -8,20 +8,26 @@ from fitkit.data.tables import limits
 from fitkit.data.tables.containers.arrays import refusing_damage
 from fitkit.data.tables.containers.palmsens import is_session, session_tables
 from fitkit.data.tables.containers.trees import tree_tables
+from fitkit.data.tables.layouts.assembly import says_simulated, skipped_notice
+from fitkit.data.tables.layouts.rows import Row
 from fitkit.data.tables.source import Source
 from fitkit.data.tables.table import Table
 from fitkit.data.tables.text.decoding import to_utf8
 from fitkit.errors import InputError, Notice
 
+_BETWEEN = r"(?:[\s,]|(?:#|//)[^\n]*)*+"  # JSON has no comments, but people write them.
 # A log's `[10:00:00]` and a heading's `[s]` are none.
-_OPENING = re.compile(rb'(\[\s*)?\{\s*"[^"\n]*"\s*:|\[\s*\[\s*[-"\d]')
+_OPENING = re.compile(_BETWEEN.encode() + rb'((\[\s*)?\{\s*"[^"\n]*"\s*:|\[\s*\[\s*[-"\d])')
+_SYNTAX = re.compile(rb'[{}]|":|\[\s*[-"\d]|^\s*\]', re.MULTILINE)
+_MOST_SPOILT_LINES = 100
 _BESIDE_THE_TEXT = b"\0\xef\xbb\xbf\xff\xfe"  # byte-order marks, and the zeros of UTF-16
 _RESULT = re.compile(rb'\{\s*"format":\s*\d+,')
-_BETWEEN = re.compile(r"[\s,]*")
 
 
 def is_json(content: bytes) -> bool:
-    return bool(_OPENING.match(_head(content)))
+    """Its last lines count too, since a table may have its settings in JSON above it."""
+    last_lines = content[-4096:].translate(None, _BESIDE_THE_TEXT).strip().splitlines()[-3:]
+    return bool(_OPENING.match(_head(content)) and _SYNTAX.search(b"\n".join(last_lines)))
 
 
 def is_result(content: bytes) -> bool:
@@ -50,19 +56,23 @@ def json_tables(source: Source) -> list[Table]:
         tables = tree_tables(tree, source.name)
     for table in tables:
         table.notices += notices
+        table.simulated = says_simulated(content[:100].decode(errors="ignore"))
     return tables
 
 
 def _documents(text: str) -> tuple[list[Any], list[Notice]]:
-    """One, or one on each line, of which a logger that was stopped leaves the last unfinished."""
+    """One, or one on each line. A logger may leave some lines unfinished."""
     decoder, position = json.JSONDecoder(parse_int=float, strict=False), 0
     documents: list[Any] = []
-    while (position := _BETWEEN.match(text, position).end()) < len(text):  # type: ignore[union-attr]
+    spoilt: list[Row] = []
+    skip = re.compile(_BETWEEN).match
+    while (gap := skip(text, position)) and (start := gap.end()) < len(text):
         try:
-            document, position = decoder.raw_decode(text, position)
+            document, position = decoder.raw_decode(text, start)
+            documents.append(document)
         except json.JSONDecodeError:
-            if len(documents) < 2 or "\n" in text[position:].strip():
+            if not documents or len(spoilt) >= _MOST_SPOILT_LINES:
                 raise
-            return documents, [Notice("cut_last_line", "The last line is cut short; left out.")]
-        documents.append(document)
-    return documents, []
+            position = text.find("\n", start) + 1 or len(text)
+            spoilt.append(Row(text.count("\n", 0, start), [text[start:position][:100]]))
+    return documents, [skipped_notice(spoilt)] if spoilt else []

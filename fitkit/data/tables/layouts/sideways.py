@@ -5,8 +5,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from fitkit.data.tables.cells import NUMBER, QUANTITY, STAMP, TEXT, kind_of, split_value
+from fitkit.data.tables.cells import QUANTITY, TEXT, kind_of, split_value
 from fitkit.data.tables.labels import is_time_unit, names_time
+from fitkit.data.tables.layouts.rows import VALUES
 from fitkit.data.tables.table import Column, Table, cell_text
 
 _FEWEST_TIMES = 5
@@ -18,9 +19,7 @@ def upright(table: Table) -> Table:
     readings = table.columns[len(leading) :]
     if not leading or len(readings) < _FEWEST_TIMES:
         return table
-    has_heading = all(
-        kind_of(c.label) in NUMBER + QUANTITY + STAMP for c in readings[:_FEWEST_TIMES]
-    )
+    has_heading = 2 * sum(kind_of(column.label) in VALUES for column in readings) > len(readings)
     names = [
         " ".join(filter(None, parts)) for parts in zip(*(c.text() for c in leading), strict=True)
     ]

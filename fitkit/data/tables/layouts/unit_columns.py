@@ -22,7 +22,7 @@ def attach_unit_columns(table: Table) -> None:
         if not _holds_units(column, table.columns[place - 1] if place else None):
             continue
         codes, distinct = pd.factorize(column.text())
-        units = np.array([unit.strip() for unit in distinct], dtype=object)[codes]
+        units = np.array([unit.strip(" .") for unit in distinct], dtype=object)[codes]
         near = table.columns[max(place - _REACH, 0) : place + _REACH]
         for owner in _owners(table, column, units, near):
             owner.cell_units = units

@@ -1,6 +1,7 @@
 """A second time in the same rows, as a check on the unit of the first."""
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,7 +12,8 @@ from fitkit.data.tables.cells import NUMBER, STAMP
 from fitkit.data.tables.labels import seconds_in, stated_time_unit
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.times.time_column import views_of
-from fitkit.data.tables.times.timing import Times, read_times
+from fitkit.data.tables.times.timing import Times, as_dates, read_times
+from fitkit.data.tables.values import glance
 from fitkit.errors import InputError, Notice
 
 _UNITS = {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
@@ -36,8 +38,14 @@ def checked_times(table: Table, time: Column, times: list[Column], may_correct: 
         found += f"{'fast' if ratio > 1 else 'slowly'} as {other.title}"
         size = seconds_in(stated_time_unit(time.unit, time.label)) or 1.0
         unit = min(_UNITS, key=lambda unit: abs(math.log(size / ratio / _UNITS[unit])))
-        is_unit_wrong = abs(math.log(size / ratio / _UNITS[unit])) <= _SAME_PACE + doubt
-        if may_correct and is_unit_wrong and (time.kind, other.kind) == (NUMBER, STAMP):
+        is_unit_wrong = abs(math.log(size / ratio / _UNITS[unit])) <= _SAME_PACE + min(
+            doubt, _SAME_PACE
+        )
+        # A spreadsheet takes minutes:seconds for hours:minutes, and then the clock is wrong.
+        is_reliable = _has_dates(table, other) or (
+            other.kind == STAMP and _UNITS[unit] != 60 * size
+        )
+        if may_correct and is_unit_wrong and is_reliable and time.kind == NUMBER:
             message = f"{found}, so it was read in {unit}. To choose, give --time-unit."
             about = f"{time.title} in {unit}, as {other.title} shows"
             read = Times(np.round(read.seconds * (_UNITS[unit] / size), 9), about)
@@ -51,6 +59,12 @@ def checked_times(table: Table, time: Column, times: list[Column], may_correct: 
     return read
 
 
+def _has_dates(table: Table, column: Column) -> bool:
+    if column.kind == STAMP:
+        return bool(re.search(r"\d[-/.]\w+[-/.]\d", str(column.sample[0])))
+    return as_dates(glance(table, column), column.label) is not None
+
+
 def _pace(table: Table, first: Column, second: Column) -> tuple[float, float]:
     """The ratio of the times that pass, and its relative doubt. It is 1 if they cannot tell."""
     stride = len(table) // _SAMPLED_ROWS + 1
@@ -60,8 +74,8 @@ def _pace(table: Table, first: Column, second: Column) -> tuple[float, float]:
         both = np.array([read_times(sampled, columns[each]).seconds for each in (first, second)])
         both = both[:, np.isfinite(both).all(axis=0)]
         (own, own_tick), (other, other_tick) = map(_passing, both)
-        is_guessed = second.kind == NUMBER and not stated_time_unit(second.unit, second.label)
-        if own * other > 0 and not is_guessed:
+        has_unit = second.kind == STAMP or stated_time_unit(second.unit, second.label)
+        if own * other > 0 and (has_unit or _has_dates(table, second)):
             return own / other, own_tick / abs(own) + other_tick / abs(other)
     return 1.0, 0.0
 

@@ -82,7 +82,7 @@ def views_of(table: Table, time: Column, times: list[Column]) -> list[Column]:
         low, high = sorted([time.number, other.number])
         return not any(low < number < high for number in signals)
 
-    lone = len(times) == 1 and len(others) == 1 and others[0].kind != time.kind
+    lone = len(times) == 1 and len(others) == 1
     views = [
         c for c in others if (lone or is_beside(c)) and words(c.heading) != words(time.heading)
     ]

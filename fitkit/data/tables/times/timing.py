@@ -103,20 +103,25 @@ def numeric_times(
     if stated:
         return Times(_scaled(numbers, seconds_in(stated) or 1.0), f"{title} in {stated}")
 
-    low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
-    unit, seconds = "s", numbers
-    for name, (first, last) in _SERIAL_DAYS.items():
-        if first < low <= high < last and _are_days(numbers, " ".join(hints)):
-            unit, seconds = name, np.round((numbers - low) * 86400, 3)
-    for name, size in {"ms": 1e-3, "µs": 1e-6, "ns": 1e-9}.items():
-        if _UNIX_SECONDS[0] < low * size <= high * size < _UNIX_SECONDS[1]:
-            unit, seconds = f"Unix {name}", _scaled(numbers, size)
+    seconds, unit = as_dates(numbers, " ".join(hints)) or (numbers, "s")
     message = (
         f"The time ({title}) states no unit and was taken as {'seconds' if unit == 's' else unit}. "
         "If that is wrong, so is every rate and diffusivity: give --time-unit."
     )
     notices.append(Notice("assumed_time_unit", message))
     return Times(seconds, f"{title} in {unit} (assumed)")
+
+
+def as_dates(numbers: FloatArray, heading: str) -> Times | None:
+    """Seconds and the name of their unit, if the size of `numbers` shows that they count dates."""
+    low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
+    for name, (first, last) in _SERIAL_DAYS.items():
+        if first < low <= high < last and _are_days(numbers, heading):
+            return Times(np.round((numbers - low) * 86400, 3), name)
+    for name, size in {"s": 1, "Unix ms": 1e-3, "Unix µs": 1e-6, "Unix ns": 1e-9}.items():
+        if _UNIX_SECONDS[0] < low * size <= high * size < _UNIX_SECONDS[1]:
+            return Times(_scaled(numbers, size), name)
+    return None
 
 
 def unit_size(time_unit: str) -> float:
