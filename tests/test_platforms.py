@@ -17,7 +17,7 @@ from fitkit.analyses.batches.sources import find_sources
 from fitkit.analyses.encodable import encodable
 from fitkit.cli import app
 from fitkit.data.spectra.folder import list_files
-from tests.batch.files import write_run
+from tests.batch.files import quick, write_run
 
 STORED = Path(__file__).parent / "released/0.1.0/fit.json"
 
@@ -124,3 +124,36 @@ def test_a_file_typed_in_another_case_is_found_and_counted_once(any_case):
 
 def test_a_dark_spectrum_typed_in_another_case_stays_out_of_the_series(any_case):
     assert list_files(Path("Data"), [Path("data/run1.csv")]) == [Path("Data/Run2.csv")]
+
+
+def held_open(monkeypatch, name, *methods):
+    """As Windows answers for a file that an instrument's program or Excel has open."""
+
+    def refusing(method):
+        def call(path, *arguments, **options):
+            if name in (Path(each).name for each in (path, *arguments) if isinstance(each, Path)):
+                raise PermissionError(13, "The file is being used by another process")
+            return method(path, *arguments, **options)
+
+        return call
+
+    for method in methods:
+        monkeypatch.setattr(Path, method, refusing(getattr(Path, method)))
+
+
+def test_a_measurement_that_is_held_open_costs_only_its_row(monkeypatch, tmp_path):
+    for name in ("a/run1.csv", "b/run2.csv"):
+        write_run(tmp_path / "data" / name, 10)
+    held_open(monkeypatch, "run2.csv", "open")
+    table = quick(tmp_path / "data", out=tmp_path / "fits")
+    assert list(table.status == "failed") == [False, True] and "has it open" in table.message[1]
+
+
+def test_a_table_that_is_held_open_is_named_and_frees_the_folder(monkeypatch, tmp_path):
+    path, out = write_run(tmp_path / "run.csv", 10), tmp_path / "fits"
+    quick(path, out=out)
+    with monkeypatch.context() as patch:
+        held_open(patch, "batch.xlsx", "open", "replace", "rename", "unlink")
+        with pytest.raises(fitkit.InputError, match=r"batch\.xlsx.*has it open"):
+            quick(path, out=out, drift=True)
+    assert "drift" in quick(path, out=out, drift=True)

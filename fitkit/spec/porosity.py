@@ -133,7 +133,7 @@ def _identified(data: Measurement, transient: Transient, stated: Optical | None)
             f"The heading '{heading}' of {data.label} does not say what was measured, and the "
             'retardation depends on that 30-fold or more. Give --optical "eot 500:800" for '
             'the Fourier peak 2nL over those wavelengths, "phase 500:800" for a shift from '
-            "--measure phase, or peak or dip for the wavelength of one fringe.",
+            "the fringes' phase, or peak or dip for the wavelength of one fringe.",
             choices=MEASURES,
         )
     return replace(optical, nanometres=float(f"{nanometres:.12g}"))
