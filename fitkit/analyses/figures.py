@@ -11,6 +11,7 @@ from fitkit.spec.checking import make_spec
 from fitkit.spec.forms.calls import spelled_out
 from fitkit.spec.options import OBSERVING, ObservingOptions
 from fitkit.spec.spec import Spec
+from fitkit.spec.timing import timed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,11 +57,11 @@ def figures(transient: Transient, **options: Unpack[ObservingOptions]) -> Figure
 
 
 def figures_of(spec: Spec, transient: Transient) -> Figures:
-    seen = observe(transient, spec.records[0], spec.fits[0][1])
+    seen = observe(timed(transient, spec.records[0]))
     if not seen.cycles:
         raise InputError(
-            f"{seen.data.label} shows no exposure that begins within it. Give the times with --on "
-            "and --off, or check the signal column.",
+            f"{seen.data.label} shows no exposure that begins within it and stands clear of the "
+            "noise. Give the times with --on and --off, or check the signal column.",
             option="on",
         )
     return Figures(**vars(seen))

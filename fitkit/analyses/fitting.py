@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from fitkit.analyses.observed import read_record
-from fitkit.analyses.pipeline import analyse
+from fitkit.analyses.pipeline import analyse, prepared
 from fitkit.analyses.result import Result, as_result
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
@@ -128,7 +128,7 @@ def fit_study(
         with mistakes.at(place := f"record {number}", None, skip="record" in faulty):
             transients.append(read_record(record))
             if spec.fits and place not in faulty and not record.staircase:
-                plan(transients[-1], record, *spec.fits[0])
+                plan(prepared(transients[-1], record, spec), *spec.fits[0])
     mistakes.raise_all(Path(path).name)
     if len(transients) == 1 and (label := spec.records[0].label):
         transients[0].description += f"; {label}"

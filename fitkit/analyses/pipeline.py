@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from fitkit.analyses.observed import observe
 from fitkit.analyses.result import Result, as_result
@@ -21,16 +20,19 @@ from fitkit.inference.findings.parts import add_parts
 from fitkit.inference.findings.staircase import fit_staircase
 from fitkit.inference.numerics import numerics
 from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.optimise.solving import solve
+from fitkit.inference.optimise.solving import solve, uptake_or_recovery
 from fitkit.inference.profile.intervals import profile_intervals
-from fitkit.progress import counted
+from fitkit.progress import advance, counted
 from fitkit.results.findings import Findings, with_repeat
 from fitkit.spec.checking import only, skipped_models
 from fitkit.spec.forms.calls import python_call
+from fitkit.spec.measurement import Measurement
 from fitkit.spec.options import FITTING
 from fitkit.spec.planning import measured, plan
+from fitkit.spec.porosity import with_optics
 from fitkit.spec.spec import RecordSpec, Spec
 from fitkit.spec.steps import plan_steps
+from fitkit.spec.timing import timed
 
 
 @numerics()
@@ -41,15 +43,17 @@ def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
         (model, settings), whole = spec.fits[0], measured(transients[0], records[0])
         result = fit_staircase(whole, plan_steps(whole, records[0], settings), model, settings)
     else:
+        advance("Finding the switches", 0, 1)
+        measurements = [prepared(*pair, spec) for pair in zip(transients, records, strict=True)]
         if spec.families:
-            result, optimum = choose(partial(plan, transients[0], records[0]), spec.families)
+            result, optimum = choose(measurements[0], spec.families)
             own = only(spec.asked | spec.asked.get("record", [{}])[0], FITTING)
             result = with_repeat(result, lambda new: python_call("fit", "transient", own | new))
         else:
-            result, optimum = _best_fit(spec, records, transients)
+            result, optimum = _best_fit(spec, measurements)
         if result.settings.cycles != "whole":
             result = add_parts(result, optimum)
-        result = _with_figures(result, records, transients)
+        result = _with_figures(result, measurements)
     result = replace(result, warnings=by_importance(result.warnings + spec.notices))
     if spec.sampling:
         from fitkit.inference.findings.sampling import sampled
@@ -58,13 +62,20 @@ def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
     return as_result(result)
 
 
-def _best_fit(
-    spec: Spec, records: list[RecordSpec], transients: Sequence[Transient]
-) -> tuple[Findings, Optimum]:
+def prepared(transient: Transient, record: RecordSpec, spec: Spec) -> Measurement:
+    """With all that holds for the record whatever the model."""
+    model, settings = spec.fits[0]
+    data = with_optics(timed(transient, record), transient, record, settings)
+    if settings.recovery == "free" and record.phase == "auto":
+        data = uptake_or_recovery(data, model, settings)
+    return data
+
+
+def _best_fit(spec: Spec, measurements: list[Measurement]) -> tuple[Findings, Optimum]:
     optima, refusals = [], {}
     for model, settings in counted("Fitting", spec.fits):
         try:
-            plans = [plan(*pair, model, settings) for pair in zip(transients, records, strict=True)]
+            plans = [plan(data, model, settings) for data in measurements]
             optima.append(solve(plans, model, settings))
         except InputError as error:
             refusals[model.name] = error
@@ -81,21 +92,18 @@ def _best_fit(
     return replace(result, warnings=result.warnings + notices), optima[first]
 
 
-def _with_figures(
-    result: Findings, records: list[RecordSpec], transients: Sequence[Transient]
-) -> Findings:
-    """They come from the data alone, so that no model can move them."""
-    fits, warnings = [], list(result.warnings)
-    for fit, transient, record in zip(result.records, transients, records, strict=True):
-        seen = observe(transient, record, result.settings)
-        fits.append(replace(fit, cycles=seen.cycles, calibration=seen.calibration))
-        warnings += [each for each in seen.data.notices if each.code == "no_calibration"]
+def _with_figures(result: Findings, measurements: list[Measurement]) -> Findings:
+    """They come from the data and the timeline alone, so that no model can move them."""
+    fits = [
+        replace(fit, cycles=seen.cycles, calibration=seen.calibration)
+        for fit, seen in zip(result.records, map(observe, measurements), strict=True)
+    ]
     parts, cycles = list(result.parts), fits[0].cycles
     for place, part in enumerate(parts if len(cycles) == len(fits[0].data.exposures) else []):
         if part.phase == "cycle":
             own = replace(part.result.records[0], cycles=[cycles[part.cycle - 1]])
             parts[place] = replace(part, result=replace(part.result, records=[own]))
-    return replace(result, records=fits, parts=parts, warnings=warnings)
+    return replace(result, records=fits, parts=parts)
 
 
 def _distinctly_labelled(

@@ -109,6 +109,8 @@ _PLACED: dict[str, list[Field]] = {
         Field("period", "Period", units=_TIMES),
         Field("schedule", "Schedule"),
         Field("phase", "The record shows"),
+        Field("own_switches", "Switches from this channel alone", only="table",
+              help="By default the channels of a file share their switches."),
         Field("cycles", "Fit cycles"),
     ],
     "Additions to the model": [

@@ -17,6 +17,7 @@ from fitkit.spec.options import AUTO, READING
 Texts = dict[str, str]  # by the name of the field
 PLACE = ("file", "sheet", "signal")
 SAMPLE = ("device", "group", *samples.OPTIONS)
+OF_A_ROW = SAMPLE + samples.TIMES  # what the curves of a campaign may differ in
 
 
 @dataclass(frozen=True)
@@ -34,14 +35,14 @@ class Form:
     shown: int = 0
 
     def of(self, curve: Texts) -> Texts:
-        """All that holds for a curve. The curves of a campaign differ only in their samples."""
-        own = only(curve, PLACE + SAMPLE) if self.mode == "each" else curve
+        """All that holds for a curve. Those of a campaign differ in their samples and times."""
+        own = only(curve, PLACE + OF_A_ROW) if self.mode == "each" else curve
         return {name: text for name, text in (self.options | own).items() if text.strip()}
 
     @property
     def unused(self) -> list[str]:
         """The labels of what curves have of their own, and a campaign cannot take."""
-        own = {name for curve in self.curves for name in curve} - {*PLACE, *SAMPLE}
+        own = {name for curve in self.curves for name in curve} - {*PLACE, *OF_A_ROW}
         return sorted(FIELDS[name].label for name in own) if self.mode == "each" else []
 
     def with_options(self, texts: Texts) -> "Form":

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from fitkit.analyses.batches.campaigns.samples import TIMES, with_unit
 from fitkit.app.fields import DECLARED, OF_A_POSTERIOR, OF_A_SHARED_FIT
-from fitkit.app.form import PLACE, SAMPLE, Form, Texts, name_of, values
+from fitkit.app.form import OF_A_ROW, PLACE, Form, Texts, name_of, values
 from fitkit.errors import InputError
 from fitkit.spec.checking import COMPARED, only
 from fitkit.spec.options import FITTING, READING, with_input_column
@@ -41,7 +42,7 @@ class Order:
 
     def of_row(self, label: str, sheet: str, channel: str) -> "Order | None":
         """The fit of the one curve that is this row of a campaign. A folder's files have none."""
-        curves = [only(curve, PLACE + SAMPLE) for curve in self.form.curves]
+        curves = [only(curve, PLACE + OF_A_ROW) for curve in self.form.curves]
         matches = [
             index
             for index, curve in enumerate(curves)
@@ -86,15 +87,15 @@ class Order:
 
     def samples(self) -> list[Texts]:
         """The rows of a campaign's sample sheet: the curves for which the list has anything."""
-        rows = [{k: v for k, v in only(c, PLACE + SAMPLE).items() if v} for c in self.form.curves]
-        return [row for row in rows if only(row, SAMPLE)]
+        rows = [{k: v for k, v in only(c, PLACE + OF_A_ROW).items() if v} for c in self.form.curves]
+        return [row | _with_units(only(row, TIMES)) for row in rows if only(row, OF_A_ROW)]
 
     def _texts(self) -> tuple[Texts, list[Texts]]:
         """Those for all curves, and each one's own."""
         form, names = self.form, [*_OF_A_FIT, *(OF_A_POSTERIOR if self.sampled else ())]
         model = only(form.visible, ["models"]) if self.compare else {"model": form.model}
         if form.mode == "each":
-            own = [only(curve, PLACE + SAMPLE) for curve in self.curves]
+            own = [only(curve, PLACE + OF_A_ROW) for curve in self.curves]
             return model | only(form.of({}), names), own
         if form.mode == "one":
             return model | only(form.visible, names), []
@@ -119,6 +120,11 @@ class Order:
             )
         places = zip(PLACE, (files, sheets, signals), strict=True)
         return {name: chosen for name, chosen in places if chosen != [""]}
+
+
+def _with_units(times: Texts) -> Texts:
+    """A field takes a bare number for seconds, and a sample sheet needs the unit."""
+    return {name: with_unit(text, "s") for name, text in times.items()}
 
 
 def _label(own: Texts) -> Texts:

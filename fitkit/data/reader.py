@@ -6,6 +6,7 @@ from typing import Any
 from fitkit.data.choices import DecimalMark, FilePath, Selector, Transform
 from fitkit.data.columns import ROLES, from_table, open_columns
 from fitkit.data.control import less_control
+from fitkit.data.guide import clearer_channel
 from fitkit.data.tables.conditions import conditions
 from fitkit.data.tables.source import is_folder
 from fitkit.data.tables.times.timing import interval_seconds, unit_size
@@ -78,6 +79,7 @@ def read(
     else:
         opened = open_columns(source, options)
         transient, chosen = from_table(opened, interval), opened.chosen
+        transient.guide = clearer_channel(opened, transient)
         if column := chosen.get("reference_channel"):
             own = {"signal": column} | {role: c for role, c in chosen.items() if role == "time"}
             control = from_table(opened._replace(chosen=own), interval)

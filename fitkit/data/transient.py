@@ -47,6 +47,7 @@ class Transient:
         self.input_name, self.input_unit = input_name, input_unit
         self.source, self.sha256, self.simulated = source, sha256, simulated
         self.warnings = list(warnings)
+        self.guide: Transient | None = None  # a channel of its file that shows the switches better
 
         columns = {"time": as_seconds(time), "signal": as_numbers(signal, "signal")}
         if error is not None:

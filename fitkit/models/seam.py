@@ -51,6 +51,7 @@ class Stimulus:
     latest: float = 1.0
     reference: float = 1.0
     gains: FloatArray | None = None
+    jumps: Sequence[float] = ()  # times from the origin, at which the baseline takes a new level
 
     def levels(self) -> list[float]:
         """Each exposure's concentration over the reference; 1 where it is not known."""

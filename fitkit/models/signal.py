@@ -33,6 +33,10 @@ class Signal:
             "settling": lambda values, times: -np.expm1(-times / values["tau_base"][:, None]),
         }
         self._extras = {name: column for name, column in known.items() if name in extras}
+        self.jumps = [cycle_key("jump", k, len(stimulus.jumps)) for k in range(len(stimulus.jumps))]
+        self._extras |= {
+            name: _step_at(t) for name, t in zip(self.jumps, stimulus.jumps, strict=True)
+        }
         self.linear_names = ["baseline", *self.amplitudes, *self._extras]
 
     def columns(self, values: Values, times: FloatArray) -> FloatArray:
@@ -61,6 +65,10 @@ class Signal:
             rows = slice(start, start + length)
             columns = self.columns(values, times[rows])
             yield rows, columns, (linear @ columns)[:, 0]
+
+
+def _step_at(time: float) -> Callable[[Values, FloatArray], FloatArray]:
+    return lambda values, times: np.heaviside(times - time, 0)
 
 
 class Curve:

@@ -111,6 +111,7 @@ COMMON = {
     "baseline": _incidental("baseline", "signal with empty pores"),
     "drift": _incidental("drift", "slope of the baseline, from the first point"),
     "step": _incidental("step", "jump that follows the medium"),
+    "jump": _incidental("jump", "change of the baseline in a pause or a sudden jump"),
     "settling": _incidental("settling", "whole change of the baseline, from the first point"),
     "tau_base": _incidental("*τ*_{base}", "time in which the baseline settles", "s", signed=False),
     "on": _incidental("*t*_{on}", "start of the exposure", "s"),

@@ -21,6 +21,7 @@ _ADDED_LATER = {
     *("verdict", "grade", "choice", "added", "searched", "blank"),
     *("half_time", "half_time_diffusivity", "levelled_off", "errors"),
     *("form", "gain", "shape", "sensitivity_interval", "detection_interval"),
+    *("on_range", "off_range", "jumps", "pauses", "guessed", "blank_deviation"),
     *("settling", "spread", "barrier", "retained", "bulk", "skeleton"),
 }
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.data.exposures.schedule import Exposure
+from fitkit.data.exposures.schedule import Ends, Exposure, moments
 from fitkit.data.optical import Optical
+from fitkit.data.timeline.record import Jump
 from fitkit.errors import Notice
 from fitkit.models.seam import cycle_key
 from fitkit.units import Measured
@@ -22,9 +23,10 @@ class Measurement:
 
     `found` names the switch times that were fitted rather than given (`on`, `off`, or `on[2]`
     when there are several exposures). With no exposures, `input` drives the model. `film` has the
-    thickness, radius and temperature that are known. `excluded` lists the rows that the robust
-    loss set aside, and `omitted` the stretches of time that were left out beforehand. A `blank`
-    has the times and the signal of a run with no analyte.
+    thickness, radius and temperature that are known. `excluded` lists the rows that were set
+    aside as bad readings, and `omitted` the stretches of time that the user left out. A `blank`
+    has the times and the signal of a run with no analyte. A fit takes a new level after each of
+    the `jumps`. If the exposures are `guessed`, the signal showed none.
     """
 
     label: str
@@ -50,6 +52,9 @@ class Measurement:
     input_unit: str = ""
     blank: tuple[FloatArray, FloatArray] | None = None
     optical: Optical | None = None  # what the signal measures, if a retardation follows from it
+    jumps: list[Jump] = field(default_factory=list)
+    pauses: list[tuple[float, float]] = field(default_factory=list)
+    guessed: bool = False
 
     def quiet_until(self) -> float:
         """A time that is surely before the first switch, which a misfit may have moved."""
@@ -75,6 +80,11 @@ class Measurement:
     def switches(self) -> dict[str, float]:
         return switch_times(self.exposures)
 
+    def ranges(self) -> dict[str, Ends]:
+        """Within which a fit may move each switch that was found."""
+        each = zip(self.switches(), moments(self.exposures), strict=True)
+        return {key: moment.range or (None, None) for key, moment in each if key in self.found}
+
     def with_switches(self, times: Mapping[str, float]) -> "Measurement":
         exposures: list[Exposure] = []
         for number, each in enumerate(self.exposures):
@@ -84,7 +94,7 @@ class Measurement:
                 on = max(on, exposures[-1].off or on)
             if on is not None and off is not None and off <= on:
                 off = float(np.nextafter(on, np.inf))
-            exposures.append(Exposure(on, off, each.concentration))
+            exposures.append(replace(each, on=on, off=off))
         return replace(self, exposures=exposures)
 
     def key(self, name: str, exposure: int) -> str:

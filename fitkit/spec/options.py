@@ -86,6 +86,9 @@ class KeywordOptions(TypedDict, total=False):
     staircase: Annotated[bool, _own(
         "COL", "Fit each step of this pressure or humidity column; in Python, True for the input "
         "column.", "column", bool, default=False)]
+    own_switches: Annotated[bool, _own(
+        "", "Find the switches in this channel alone, not with the file's other channels.", "flag",
+        bool, default=False)]
     concentration: Annotated[Sequence[Quantity] | Quantity | None, _own(
         "C", "One for each exposure: 50,100,200ppm, or in %, %RH, p/p0, Pa, Torr, nM or mg/mL.",
         "list", parsing.concentrations)]
@@ -202,6 +205,8 @@ class ObservingOptions(TypedDict, total=False):
     period: Quantity | None
     schedule: FilePath | Sequence[Any] | None
     valve: bool
+    own_switches: bool
+    blank: Any
     concentration: Sequence[Quantity] | Quantity | None
     thickness: Quantity | None
     window: Range | None

@@ -1,33 +1,26 @@
-"""From a transient and what the user knows of its exposures to the measurements worth fitting."""
+"""From a transient and what the user knows of it to the measurement that a model takes."""
 
 import hashlib
 from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
-from scipy import ndimage
 
 from fitkit.arrays import FloatArray
-from fitkit.data.exposures.guesses import guess_exposures
-from fitkit.data.exposures.schedule import Exposure, from_valve, pair, periodic
+from fitkit.data.exposures.schedule import Exposure, from_valve, moments, pair, periodic
 from fitkit.data.reader import read
 from fitkit.data.tables.labels import unit_ratio
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice, concerning
 from fitkit.models.definition import Definition
-from fitkit.spec.measurement import LEAD, Measurement, switch_times
+from fitkit.spec.measurement import Measurement, switch_times
 from fitkit.spec.parsing import finite_or_none
-from fitkit.spec.porosity import with_optics
 from fitkit.spec.spec import RecordSpec, Settings
 
 NOT_OF_A_BLANK = frozenset({"error", "input", "times"})  # among the options of reading
 _FEWEST_POINTS, _FEWEST_BLANK_POINTS = 5, 30
 _MOST_EXPOSURES = 1000
 _MOST_DRIVEN_ROWS = 200_000
-# Hampel's identifier: the running median's length, and a spike's least size in units of the noise.
-_SPIKE_WINDOW, _SPIKE_SIZE = 7, 8
-_MOST_SPIKES = 0.2  # of the rows
-_BEND_QUANTILE, _BEND_IN_SIGMAS = 0.7, 2.5  # of Gaussian noise's absolute second differences
 
 
 def measured(transient: Transient, spec: RecordSpec) -> Measurement:
@@ -110,43 +103,17 @@ def _with_omissions(data: Measurement, stretches: list[tuple[float, float]]) -> 
     return replace(data, notices=notices)
 
 
-def plan(
-    transient: Transient, spec: RecordSpec, model: Definition, settings: Settings
-) -> list[Measurement]:
-    """One measurement for each way in which the record may have been exposed, simplest first."""
-    data = with_optics(measured(transient, spec), transient, spec, settings)
-    if settings.loss == "robust":
-        data = replace(data, excluded=spikes(data))
-    if data.input is not None:
-        if model.kinetics.restarts:
-            raise InputError(
-                "A recovery of its own needs switch times. Use the column as a --valve.",
-                option="input",
-            )
-        _check_driven(data, settings, bool(spec.on or spec.off or spec.period or spec.schedule))
-        return [data]
-
-    given = given_exposures(transient, spec)
-    stated = list(switch_times(given).values()) if given else [*spec.on, *spec.off]
-    _check_inside(stated, transient, spec)
-    options = [given]
-    if not given:
-        time, signal = data.time[data.used()], data.signal[data.used()]
-        free = settings.recovery == "free"
-        options = guess_exposures(time, signal, spec.on, spec.off, spec.phase, settings.drift, free)
-    levels, unit = (
-        spec.concentration[0] if spec.concentration else [],
-        spec.concentration_unit or "",
-    )
-    if len(levels) > 1 or any("[" in key for key in (*settings.fix, *settings.bounds)):
-        options = [max(options[::-1], key=len)]  # the user speaks of several exposures
-    plans, known = [], set(stated)
-    for exposures in options:
-        shown = within(at_concentrations(exposures, spec), data, model.kinetics.additive)
-        planned = replace(data, exposures=shown, concentration_unit=unit)
-        found = [name for name, time in planned.switches().items() if time not in known]
-        plans.append(replace(planned, found=found))
-    return plans
+def plan(data: Measurement, model: Definition, settings: Settings) -> Measurement:
+    """A measurement with its timeline, as that model takes it."""
+    if data.input is None:
+        return within(data, model.kinetics.additive)
+    if model.kinetics.restarts:
+        raise InputError(
+            "A recovery of its own needs switch times. Use the column as a --valve.",
+            option="input",
+        )
+    _check_driven(data, settings)
+    return data
 
 
 def given_exposures(transient: Transient, spec: RecordSpec) -> list[Exposure]:
@@ -221,12 +188,11 @@ def _check_data(data: Measurement, transient: Transient) -> None:
 
 
 @concerning("input")
-def _check_driven(data: Measurement, settings: Settings, has_times: bool) -> None:
+def _check_driven(data: Measurement, settings: Settings) -> None:
     assert data.input is not None
-    if has_times or settings.recovery == "free":
+    if settings.recovery == "free":
         raise InputError(
-            "A measured input takes the place of switch times and of a free recovery. Drop "
-            "those options, or drop --input."
+            "A measured input takes the place of a free recovery. Drop one of the two."
         )
     if np.ptp(data.input) == 0:
         raise InputError(f"The input column of {data.label} never changes. Choose another.")
@@ -237,24 +203,14 @@ def _check_driven(data: Measurement, settings: Settings, has_times: bool) -> Non
         )
 
 
-def _check_inside(times: list[float], transient: Transient, spec: RecordSpec) -> None:
-    first, last = transient.time[[0, -1]]
-    for time in times:
-        if not first - LEAD * (last - first) <= time <= last:
-            raise InputError(
-                f"The switch at {time:g} s lies outside the record, which runs from {first:g} to "
-                f"{last:g} s. Give it on the file's own time axis, with its unit, such as 2.5min.",
-                option="on" if time in spec.on else "off" if time in spec.off else "schedule",
-            )
-
-
 @concerning("window")
-def within(exposures: list[Exposure], data: Measurement, additive: bool) -> list[Exposure]:
-    """Those that shape the window. If they add up, the last before it stands for all earlier."""
+def within(data: Measurement, additive: bool) -> Measurement:
+    """With the exposures that shape the window. If they add up, the last before it stands for all
+    earlier ones."""
     first, last = data.time[0], data.time[-1]
     kept = [
-        each if each.off is None or each.off < last else replace(each, off=None)
-        for each, following in zip_longest(exposures, exposures[1:])
+        each if each.off is None or each.off < last else replace(each, off=None, off_range=None)
+        for each, following in zip_longest(data.exposures, data.exposures[1:])
         if (each.on is None or each.on < last)
         and not (additive and following and following.on <= first)
     ]
@@ -268,22 +224,10 @@ def within(exposures: list[Exposure], data: Measurement, additive: bool) -> list
             f"{data.label} has {len(kept)} exposures, and one fit takes at most "
             f"{_MOST_EXPOSURES:,}. Fit it in parts with --window."
         )
-    return kept
-
-
-def spikes(data: Measurement, least_share: FloatArray | float = 0.0) -> list[int]:
-    """Gross outliers, which would mislead even the first guess of a robust fit.
-
-    Each also departs from its neighbours by `least_share` of the signal's range.
-    """
-    rows = np.flatnonzero(data.offered())
-    signal = data.signal[rows]
-    scatter = np.quantile(np.abs(np.diff(signal, 2)), _BEND_QUANTILE) / _BEND_IN_SIGMAS
-    smooth = ndimage.median_filter(signal, _SPIKE_WINDOW, mode="mirror")
-    departure = np.abs(signal - smooth)
-    limit = max(_SPIKE_SIZE * scatter, np.quantile(departure, 1 - _MOST_SPIKES))
-    least = np.broadcast_to(least_share, data.time.shape)[rows] * np.ptp(smooth)
-    return rows[departure > np.maximum(limit, least)].tolist()
+    found = [
+        key for key, moment in zip(switch_times(kept), moments(kept), strict=True) if moment.range
+    ]
+    return replace(data, exposures=kept, found=found)
 
 
 def _array_hash(transient: Transient) -> str:

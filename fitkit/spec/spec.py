@@ -97,6 +97,7 @@ class RecordSpec:
     schedule: tuple[list[Exposure], str] | None = None
     valve: bool = False
     staircase: bool = False
+    own_switches: bool = False
     thicknesses: list[Measured] = field(default_factory=list)
     concentration: tuple[list[float], str] | None = None
     phase: Phase = "auto"
@@ -117,6 +118,10 @@ class RecordSpec:
         scheduled = [each.concentration or 0 for each in self.schedule[0]] if self.schedule else []
         levels = self.concentration[0] if self.concentration else scheduled
         return max(levels, default=0), self.concentration_unit or ""
+
+    @property
+    def is_blank(self) -> bool:
+        return bool(self.concentration and not any(self.concentration[0]))
 
     @property
     def concentration_unit(self) -> str | None:

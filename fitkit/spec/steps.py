@@ -8,10 +8,11 @@ from typing import TypeVar
 import numpy as np
 
 from fitkit.data.exposures.levels import Hold, find_holds, steadied
+from fitkit.data.timeline.faults import find_spikes
 from fitkit.errors import InputError
 from fitkit.spec.measurement import Measurement
-from fitkit.spec.planning import spikes
 from fitkit.spec.spec import RecordSpec, Settings
+from fitkit.spec.timing import glitch_notice
 
 T = TypeVar("T")
 _BASELINE_SHARE = 0.15  # of the hold before a step, kept as that step's baseline
@@ -64,7 +65,12 @@ def plan_steps(whole: Measurement, spec: RecordSpec, settings: Settings) -> list
         if data.offered().sum() >= _FEWEST_ROWS:
             share = np.full(len(whole.time), _GLITCH)
             share[before.last : after.first + _ROWS_AFTER_RAMP] = _GLITCH_ON_RAMP
-            data = replace(data, excluded=spikes(data, share[rows]))
+            offered = np.flatnonzero(data.offered())
+            is_spike = find_spikes(data.signal[offered], share[rows][offered])
+            notices = (
+                [glitch_notice(time[offered[is_spike]], len(offered))] if is_spike.any() else []
+            )
+            data = replace(data, excluded=offered[is_spike].tolist(), notices=notices)
         steps.append(Step(number, before.level, after.level, rows, data))
     return steps
 

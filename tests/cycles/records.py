@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.signal import lfilter
 
+from fitkit.data.exposures.schedule import sorted_record
+from fitkit.data.timeline.finding import find_timeline
 from tests import solver
 
 
@@ -58,13 +60,5 @@ def train(rng):
     return time, signal, np.c_[ons, ons + duration]
 
 
-if __name__ == "__main__":
-    from fitkit.data.exposures.detection import find_exposures
-
-    rng = np.random.default_rng(100)
-    for kind in ("noise", "uptake", "recovery", "cycle"):
-        several = sum(len(find_exposures(*single(rng, kind))) > 1 for _ in range(5000))
-        print(f"{kind}: {several} of 5000 records gave more than one exposure")
-    trains = (train(rng) for _ in range(2000))
-    right = sum(len(find_exposures(time, signal)) == len(true) for time, signal, true in trains)
-    print(f"trains: {right} of 2000 records gave the right number")
+def find_exposures(time, signal):
+    return find_timeline(*sorted_record(time, signal)).exposures

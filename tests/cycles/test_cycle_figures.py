@@ -19,9 +19,9 @@ def exponential_cycles(tau=10.0):
     return sum(step(each.on) - step(each.off) for each in EXPOSURES)
 
 
-def series(concentrations, responses, noise=0.001):
+def series(concentrations, responses, blank=0.0014):
     return [
-        CycleFigures(0, 1, level, change=100 * y, response=y, signal_to_noise=abs(y) / noise)
+        CycleFigures(0, 1, level, change=100 * y, response=y, blank_deviation=100 * blank)
         for level, y in zip(concentrations, responses, strict=True)
     ]
 
@@ -80,14 +80,14 @@ def test_a_linear_sensor():
     fits = [calibrate(series(levels, -0.02 * levels + noise.rvs(5, rng))) for _ in range(200)]
     assert np.mean([fit.linear for fit in fits]) > 0.95
     assert np.mean([abs(fit.sensitivity + 0.02) < 2 * fit.sensitivity_stderr for fit in fits]) > 0.9
-    assert fits[0].detection_limit == pytest.approx(0.15, rel=0.02)
+    assert fits[0].detection_limit == pytest.approx(3 * 0.0014 / 0.02, rel=0.02)
 
 
 @pytest.mark.parametrize(
     ("form", "curve", "slope", "limit"),
     [
-        ("Langmuir", lambda c: c / (100 + c), 0.01, 0.3009),
-        ("power law", lambda c: 0.02 * c**0.6, 0.012 * 2**-0.4, 0.04235),
+        ("Langmuir", lambda c: c / (100 + c), 0.01, 0.42177),
+        ("power law", lambda c: 0.02 * c**0.6, 0.012 * 2**-0.4, 0.07420),
     ],
 )
 def test_a_curved_calibration_is_recognised_and_its_intervals_hold(form, curve, slope, limit):

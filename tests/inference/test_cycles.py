@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import fitkit
-from fitkit.data.exposures.detection import find_exposures
 from tests.inference.test_fit import assert_recovers
 from tests.inference.test_real_data import codes
 from tests.records import noise, response, uptake_record
@@ -47,8 +46,8 @@ def test_every_way_to_give_the_exposures(options):
 
 def test_a_swing_of_correlated_noise_is_not_kept_as_a_cycle():
     transient = uptake_record(3732, alpha=0, rho=0.8)
-    assert len(find_exposures(transient.time, transient.signal)) > 1
-    assert len(fitkit.fit(transient).records[0].data.exposures) == 1
+    (exposure,) = fitkit.fit(transient).records[0].data.exposures
+    assert exposure.off is None
 
 
 @pytest.mark.parametrize("options", [{}, {"concentration": [1, 2]}, {"fix": {"amplitude[2]": 0.1}}])

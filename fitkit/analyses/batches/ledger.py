@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fitkit.analyses.batches import fingerprints
-from fitkit.analyses.batches.campaigns.samples import OPTIONS, Samples
-from fitkit.analyses.batches.outcomes import Channels, Failure, Fitted, Row
+from fitkit.analyses.batches.campaigns.samples import Samples, own_options
+from fitkit.analyses.batches.outcomes import BlankRun, Channels, Failure, Fitted, Row
 from fitkit.analyses.batches.output.folder import RESULTS, Folder
 from fitkit.analyses.batches.output.naming import Names
 from fitkit.analyses.batches.recipe import Recipe
@@ -16,7 +16,6 @@ from fitkit.analyses.batches.workers.cores import Runner
 from fitkit.analyses.batches.workers.worker import Job
 from fitkit.data.choices import Selector
 from fitkit.progress import advance
-from fitkit.spec.checking import only
 
 Place = tuple[int, int]  # of the file in the batch, and of the channel in the file
 
@@ -92,7 +91,7 @@ class Ledger:
             if self._samples:
                 sample = self._samples.of(row.file, row.sheet, row.channel)
                 row = replace(row, sample=sample or {}, listed=sample is not None)
-            own: dict[str, Any] = only(row.sample, OPTIONS) | (
+            own: dict[str, Any] = own_options(row.sample) | (
                 {"sheet": source.sheet} if row.sheet else {}
             )
             within = " ".join(filter(None, [row.sheet, row.channel * (len(channels) > 1)]))
@@ -105,12 +104,14 @@ class Ledger:
                     self._settle(place, earlier)
                     self.resumed += 1
 
-    def _settle(self, place: Place, outcome: Fitted | Failure) -> None:
+    def _settle(self, place: Place, outcome: Fitted | Failure | BlankRun) -> None:
         curve, row, folder = self._waiting[place], self._rows[place], self._folder
         if isinstance(outcome, Failure):
             row = replace(row, failure=outcome)
             if folder and curve.content:
                 folder.drop_outdated(curve.name, curve.content)
+        elif isinstance(outcome, BlankRun):
+            row = replace(row, blank=outcome)
         else:
             row = replace(row, summary=outcome.summary)
             if folder:

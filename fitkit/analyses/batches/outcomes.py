@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from fitkit.analyses.batches.means import mean_of
 from fitkit.analyses.batches.sketch import Sketch, sketch
+from fitkit.data.exposures.blanks import Stretch
 from fitkit.data.exposures.cycle_figures import CycleFigures
 from fitkit.errors import Notice
 from fitkit.report.content import facts
@@ -14,7 +15,7 @@ from fitkit.results.findings import Findings, Parameter, RecordFit
 from fitkit.results.grading import Grade
 from fitkit.spec.quantities import key_of
 
-STATUSES = ("ok", "warning", "unreliable", "failed", "pending")
+STATUSES = ("ok", "warning", "unreliable", "blank", "failed", "pending")
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,14 @@ class Summary:
     concentration_unit: str
     figures: dict[str, Parameter]
 
+    @property
+    def levelled_off(self) -> bool:
+        return all(each.levelled_off for each in _strongest(self.cycles))
+
+    @property
+    def recovery_cut_short(self) -> bool:
+        return any(each.recovery_cut_short for each in _strongest(self.cycles))
+
 
 @dataclass(frozen=True)
 class Fitted:
@@ -59,12 +68,20 @@ class Channels:
     selectors: list[str]
 
 
-Outcome = Fitted | Failure | Channels
+@dataclass(frozen=True, eq=False)
+class BlankRun:
+    """A curve at the concentration 0. It is not fitted, and it sets the detection limit."""
+
+    readings: Stretch
+    unit: str
+
+
+Outcome = Fitted | Failure | Channels | BlankRun
 
 
 @dataclass(frozen=True)
 class Row:
-    """One curve. With neither a summary nor a failure, its turn has not come."""
+    """One curve. With no summary, failure or blank, its turn has not come."""
 
     file: str
     channel: str
@@ -74,6 +91,7 @@ class Row:
     sheet: str = ""  # if the batch reads several
     sample: dict[str, str] = field(default_factory=dict)
     listed: bool = True  # in the sample sheet, if there is one
+    blank: BlankRun | None = None
 
     @property
     def signal(self) -> str:
@@ -92,7 +110,7 @@ class Row:
     @property
     def status(self) -> str:
         if not self.summary:
-            return "failed" if self.failure else "pending"
+            return "failed" if self.failure else "blank" if self.blank else "pending"
         if any(map(facts.is_grave, self.summary.warnings)):
             return "unreliable"
         return "warning" if self.summary.warnings else "ok"
@@ -127,10 +145,14 @@ def condense(result: Findings) -> Summary:
     )
 
 
+def _strongest(cycles: list[CycleFigures]) -> list[CycleFigures]:
+    top = max((each.concentration or 0 for each in cycles), default=0)
+    return [each for each in cycles if (each.concentration or 0) == top]
+
+
 def _figures(record: RecordFit) -> Iterator[tuple[str, Parameter]]:
     """Of a curve with several cycles, the mean over those at the largest concentration."""
-    top = max((each.concentration or 0 for each in record.cycles), default=0)
-    cycles = [each for each in record.cycles if (each.concentration or 0) == top]
+    cycles = _strongest(record.cycles)
     for name in HEADINGS:
         found = [p for each in cycles if (p := figure(each, name, record.data.unit))]
         if found and not (name == "change" and any(c.response is not None for c in cycles)):

@@ -10,8 +10,8 @@ import lmfit
 from fitkit.analyses.lmfit_models.arguments import as_transient
 from fitkit.analyses.lmfit_models.composition import ScaledModel
 from fitkit.analyses.lmfit_models.function import ModelFunction, expression, shape_bounds
-from fitkit.data.exposures.guesses import sketch
-from fitkit.data.exposures.schedule import Exposure
+from fitkit.data.exposures.schedule import Exposure, moments
+from fitkit.data.timeline.finding import find_timeline
 from fitkit.errors import InputError, concerning
 from fitkit.inference.findings.diagnostics import STEADY
 from fitkit.inference.numerics import numerics
@@ -94,9 +94,7 @@ class _FilmModel(ScaledModel):
         found = [switch for switch in self._switches if switch not in given]
         record = replace(record, exposures=[self._exposure(record, given)], found=found)
         curve = self.func.curve
-        minima = starting_values(
-            [[record]], curve.model, Settings(recovery=curve.stimulus.recovery)
-        )
+        minima = starting_values([record], curve.model, Settings(recovery=curve.stimulus.recovery))
         values = minima.problem.values(minima.state[None])
         params = self.make_params(**{name: float(values[name][0]) for name in self.func.keys})
         for name, time in given.items():
@@ -104,15 +102,20 @@ class _FilmModel(ScaledModel):
         return params
 
     def _exposure(self, record: Measurement, given: dict[str, float]) -> Exposure:
-        rough = sketch(record.time, record.signal, given.get("on"), given.get("off"), drift=False)
-        times = dict.fromkeys(self._switches, rough.step)
-        if len(times) == 2 and rough.cycle:
-            return rough.cycle
-        if len(times) == 2:  # No return shows, so any times in the right order will do.
+        timeline = find_timeline(record.time, record.signal)
+        seen = [each.time for each in moments(timeline.exposures or timeline.alternative)]
+        step = seen[0] if seen else record.time[0]
+        times = (
+            dict.fromkeys(self._switches, step)
+            | dict(zip(self._switches, seen, strict=False))
+            | given
+        )
+        if len(times) == 2 and times["off"] <= times["on"]:
+            # No return shows, so any times in the right order will do.
             span = record.time[-1] - record.time[0]
-            times["on"] = given.get("on", min(rough.step, given.get("off", math.inf) - span / 10))
+            times["on"] = given.get("on", min(step, given.get("off", math.inf) - span / 10))
             times["off"] = (times["on"] + record.time[-1]) / 2
-        return Exposure(**{"on": None, "off": None} | times | given)
+        return Exposure((times | given).get("on"), (times | given).get("off"))
 
     def post_fit(self, fitresult: Any) -> None:
         """lmfit calls this after any fit, so it also sees those that bypass the scaling."""

@@ -8,6 +8,7 @@ import { edit, state } from "./server.js";
 export const PLACE = ["file", "sheet", "signal"];
 const SAMPLE = ["device", "group", "concentration", "thickness", "temperature"];
 const TIMES = ["on", "off", "window", "exclude"]; // They show their s, since the axis may not.
+const OWN_TIMES = ["on", "off", "window"]; // Each curve of a campaign may have its own.
 const BROWSE = "/browse"; // No file has that name.
 let lists = { sheets: [], columns: [] };
 
@@ -20,9 +21,13 @@ export const isAlone = (form) => canDiffer(form) && $("#alone").checked;
 // With several curves, the list has their samples, and the field what holds for its empty cells.
 const isListed = (form, name) => areSeveral(form) && SAMPLE.includes(name);
 
-// Whether the curve shown has a value of its own. Those of a campaign differ only in their samples.
+const hasOwnTime = (form, name) =>
+  areSeveral(form) && form.mode === "each" && OWN_TIMES.includes(name);
+
+// Whether the curve shown has a value of its own. Those of a campaign differ in samples and times.
 function hasOwn(form, name) {
-  const counts = PLACE.includes(name) || !(form.mode === "each" || isListed(form, name));
+  const isCommon = form.mode === "each" || isListed(form, name);
+  const counts = PLACE.includes(name) || hasOwnTime(form, name) || !isCommon;
   return counts && name in (form.curves[form.shown] ?? {});
 }
 
@@ -30,17 +35,22 @@ export function textOf(name, form = state.form) {
   return (hasOwn(form, name) ? form.curves[form.shown] : form.options)[name] ?? "";
 }
 
-// For all curves, unless it is `ofShown` or the user has asked for that.
-export function setTexts(texts, ofShown = false) {
+// For all curves, unless it is `ofShown` or the user has asked for that. In a campaign, a time
+// that is `dragged` belongs to the curve shown.
+export function setTexts(texts, ofShown = false, dragged = false) {
   return edit((form) => {
     for (const [name, text] of Object.entries(texts)) {
       const canBeOwn = "own" in field(name).dataset && !isListed(form, name);
-      if (canBeOwn && (ofShown || isAlone(form))) {
+      if (hasOwnTime(form, name) && (dragged || hasOwn(form, name))) {
+        if (text) form.curves[form.shown][name] = text;
+        else delete form.curves[form.shown][name];
+      } else if (canBeOwn && (ofShown || isAlone(form))) {
         form.curves[form.shown][name] = text;
       } else if (PLACE.includes(name)) {
         for (const curve of form.curves) curve[name] = text;
       } else {
-        for (const curve of isListed(form, name) ? [] : form.curves) delete curve[name];
+        const keepsOwn = isListed(form, name) || hasOwnTime(form, name);
+        for (const curve of keepsOwn ? [] : form.curves) delete curve[name];
         if (text) form.options[name] = text;
         else delete form.options[name];
       }

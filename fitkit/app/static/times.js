@@ -4,6 +4,7 @@ import { setTexts } from "./fields.js";
 import { COLOURS, rangeHandles, shading } from "./plot.js";
 
 const KINDS = ["on", "off"];
+const drag = (texts) => setTexts(texts, false, true);
 
 // `marks` are in s, and `time` is the plot's axis. Everything here is in the axis's unit.
 export class Times {
@@ -56,7 +57,7 @@ export class Times {
       label: "the window",
       span: this.window,
       ends,
-      set: (span) => setTexts({ window: this.spanText(span) }),
+      set: (span) => drag({ window: this.spanText(span) }),
     });
     const stretches = this.exclude.flatMap((span, index) =>
       rangeHandles({
@@ -89,9 +90,9 @@ export class Times {
       high: times[index + 1] ?? Math.max(this.ends[1], value),
       move: (moved) => {
         times[index] = moved;
-        setTexts({ [kind]: this.listText(times) });
+        drag({ [kind]: this.listText(times) });
       },
-      remove: isGiven && (() => setTexts({ [kind]: this.listText(times.toSpliced(index, 1)) })),
+      remove: isGiven && (() => drag({ [kind]: this.listText(times.toSpliced(index, 1)) })),
     }));
   }
 
@@ -108,14 +109,14 @@ export class Times {
   // One that is swept to the end of the record has no off time.
   expose([on, off]) {
     const sorted = (times) => this.listText(times.toSorted((a, b) => a - b));
-    setTexts({
+    drag({
       on: sorted([...this.given.on, on]),
       off: sorted([...this.given.off, ...(off < this.ends[1] ? [off] : [])]),
     });
   }
 
   setStretches(spans) {
-    setTexts({
+    drag({
       exclude: spans
         .map((span) => this.spanText(span))
         .filter(Boolean)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fitkit.analyses.batches.campaigns import samples
 from fitkit.app.fields import FILLERS
-from fitkit.app.form import SAMPLE, Form, Texts, name_of, values
+from fitkit.app.form import OF_A_ROW, Form, Texts, name_of, values
 from fitkit.data.spectra.folder import some
 from fitkit.errors import InputError
 from fitkit.spec.checking import only
@@ -43,8 +43,8 @@ def filled(form: Form, has_one_channel: Callable[[Texts], bool]) -> Form:
 
 def _cells(sample: samples.Sample) -> Texts:
     """Any further property only divides the groups."""
-    others = [text for name, text in sample.items() if name not in SAMPLE or name == "group"]
-    return only(sample, SAMPLE) | ({"group": "; ".join(others)} if others else {})
+    others = [text for name, text in sample.items() if name not in OF_A_ROW or name == "group"]
+    return only(sample, OF_A_ROW) | ({"group": "; ".join(others)} if others else {})
 
 
 def check_cells(form: Form) -> None:

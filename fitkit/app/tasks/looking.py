@@ -24,6 +24,7 @@ from fitkit.spec.mistakes import Mistakes
 from fitkit.spec.options import OBSERVING, OPTIONS, with_input_column
 from fitkit.spec.parsing import finite_or_none
 from fitkit.spec.spec import Spec
+from fitkit.spec.timing import timed
 
 _MOST_PLOTS, _SMALL_BINS = 60, 60
 _DRAGGED = ("window", "exclude", "on", "off")
@@ -70,7 +71,7 @@ def look(form: Form) -> Look:
             raise InputError("This is one spectrum. For a curve, drop the folder of its series.")
         timing = only(texts, OBSERVING.keys() - {"concentration", "thickness"})
         spec = _spec(timing | reading_of(texts))
-        marks |= switch_marks(observe(found.transient, spec.records[0], spec.fits[0][1]).data)
+        marks |= switch_marks(observe(timed(found.transient, spec.records[0])).data)
     return Look(form, found, mistakes[0][1] if mistakes else None, marks)
 
 

@@ -12,15 +12,15 @@ import numpy as np
 from scipy import special
 
 from fitkit.arrays import FloatArray
+from fitkit.data.exposures.schedule import Ends
 from fitkit.units import Measured
 
 Form = Literal["line", "power law", "Langmuir"]
-Ends = tuple[float | None, float | None]
 
 _REPEATABILITY = (
     0.02  # Above the noise, the errors of responses are taken as in proportion to them.
 )
-_DETECTABLE = 3  # times the noise
+_DETECTABLE = 3  # times the standard deviation of a blank
 _EXPONENTS = np.geomspace(0.02, 5, 1500)
 _AFFINITIES = np.geomspace(1e-4, 1e4, 1500)  # times the largest concentration, to times the least
 
@@ -73,15 +73,17 @@ class _Profile(NamedTuple):
 
 
 def fit_calibration(
-    concentrations: FloatArray, responses: FloatArray, known_noise: Measured, relative: bool
+    concentrations: FloatArray, responses: FloatArray, blank: Measured, relative: bool
 ) -> Calibration:
-    """A line unless a curve fits significantly better, which takes three concentrations."""
-    noise = known_noise.value
+    """A line unless a curve fits significantly better, which takes three concentrations.
+
+    `blank` is the standard deviation of the response of a blank.
+    """
+    noise = blank.value
     levels, level = np.unique(concentrations, return_inverse=True)
     typical = np.abs(np.bincount(level, responses) / np.bincount(level))[level]
-    floor = math.sqrt(2) * noise  # a response is the difference of two readings
     weights = 1 / (
-        np.hypot(floor, _REPEATABILITY * typical) ** 2 + 1e-6 * typical.max() ** 2 + 1e-300
+        np.hypot(noise, _REPEATABILITY * typical) ** 2 + 1e-6 * typical.max() ** 2 + 1e-300
     )
     grids: dict[Form, FloatArray] = {"line": np.zeros(1)}
     if len(levels) > 2:
@@ -92,7 +94,7 @@ def fit_calibration(
     ]
     best = min(profiles, key=lambda each: each.squares.min())
     degrees = len(responses) - 1 - bool(curves)
-    variance = max(best.squares.min() / degrees, floor**2 * weights.min(), 1e-12)
+    variance = max(best.squares.min() / degrees, noise**2 * weights.min(), 1e-12)
     student = float(special.stdtrit(degrees, 0.975))
     most = best.squares.min() + student**2 * variance
     chosen = line if line.squares[0] <= most else best
@@ -110,7 +112,7 @@ def fit_calibration(
     limit, limit_ends = None, None
     if noise and responds:
         limit = _finite(_reaching(chosen.form, shape, gain, _DETECTABLE * noise))
-        detectable = _DETECTABLE * noise * np.exp(1.96 * known_noise.error / noise * np.r_[-1, 1])
+        detectable = _DETECTABLE * noise * np.exp(1.96 * (blank.error or 0) / noise * np.r_[-1, 1])
         reached = [_reaching(p.form, *p.region(most), y) for p in profiles for y in detectable]
         limits = np.concatenate(reached, axis=None)
         if chosen is not line:  # Below the data, the response may as well fall in a straight line.

@@ -1,17 +1,27 @@
 """The figures that sensor papers quote for each cycle, read off the data with no model."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fitkit.arrays import FloatArray
+from fitkit.data.exposures.blanks import Blank, Stretch, blank_change
 from fitkit.data.exposures.calibration import Calibration, fit_calibration
 from fitkit.data.exposures.phases import Phase, read_phase
 from fitkit.data.exposures.scatter import scatter
-from fitkit.data.exposures.schedule import Exposure, check_order, sorted_record
+from fitkit.data.exposures.schedule import (
+    Ends,
+    Exposure,
+    Moment,
+    check_order,
+    moments,
+    sorted_record,
+)
+from fitkit.data.timeline.faults import resolution
 from fitkit.units import Measured
 
 DEFINITIONS = {
@@ -21,8 +31,8 @@ DEFINITIONS = {
         "end of a smooth curve through the phase before it."
     ),
     "response": (
-        "The change divided by the size of the signal at the on time, (S_off − S_on)/|S_on|, given "
-        "only if S_on is more than ten times the noise away from zero."
+        "The change divided by the size of the signal at the on time, (S_off − S_on)/|S_on|. A "
+        "signal that is a shift from a zeroed level has none."
     ),
     "response_time": (
         "The time from the on time until the signal has made 90 % of the change, interpolated on "
@@ -34,8 +44,8 @@ DEFINITIONS = {
         "that has levelled off."
     ),
     "errors": (
-        "Standard errors from the scatter, the sampling, any found switch time and the thickness. "
-        "They do not hold a wander of the baseline, or differences between cycles."
+        "Standard errors from the scatter, the rounding, the sampling, the wander of the baseline, "
+        "any found switch time and the thickness. They do not hold differences between cycles."
     ),
     "recovery_time": (
         "The time from the off time until the signal has made 90 % of its return up to the next "
@@ -54,14 +64,17 @@ DEFINITIONS = {
         "concentration; the curve is of the change where a response is missing."
     ),
     "detection_limit": (
-        "The concentration at which that curve reaches three times the noise. Its interval spans "
-        "all forms of curve that fit, since below the lowest concentration it is an extrapolation."
+        "The concentration at which that curve reaches three standard deviations of what a blank "
+        "reads over the same exposure (IUPAC). The blank is a run with no analyte, or else the "
+        "baseline. The interval spans all forms of curve that fit, since below the lowest "
+        "concentration the limit is an extrapolation."
     ),
 }
 
-_NOISE_SAMPLES = 8
+_NOISE_SAMPLES, _FEW = 8, 4
 _NOISY = 0.002  # of a phase's change; above it, the phase is smoothed
 _HALF_TIME = 0.1967  # D t½ / L² (Crank, The Mathematics of Diffusion, 1975)
+_NEVER_DOUBLE = ("Hz", "nm", "pm", "µm", "RU", "°", "deg", "rad")  # but as a shift
 _LEVELLED = 0.6  # of an exposure, by which 90 % of its change must be made
 
 
@@ -82,14 +95,41 @@ class CycleFigures:
     half_time_diffusivity: float | None = None
     levelled_off: bool = True
     errors: dict[str, float] = field(default_factory=dict)  # by the figure's name
+    blank_deviation: float | None = None  # of the change that a blank reads in the same time
+
+    @classmethod
+    def of(cls, exposure: Exposure) -> "CycleFigures":
+        return cls(exposure.on, exposure.off, exposure.concentration)
+
+
+@dataclass(frozen=True)
+class _Record:
+    """`rounding` is the least error of any level. `blank` takes the length of an exposure."""
+
+    time: FloatArray
+    signal: FloatArray
+    pauses: Sequence[tuple[float, float]]
+    rounding: float
+    blank: Callable[[float], Blank | None]
+
+    def up_to_a_pause(self, first: int, stop: int) -> slice:
+        ends = self.time.searchsorted([end for _, end in self.pauses])
+        return slice(first, min([stop, *ends[ends > first]]))
+
+    def since_a_pause(self, first: int, stop: int) -> slice:
+        ends = self.time.searchsorted([end for _, end in self.pauses])
+        return slice(max([first, *ends[ends < stop]]), stop)
 
 
 def cycle_figures(
     time: ArrayLike,
     signal: ArrayLike,
     exposures: Sequence[Exposure],
-    switch_errors: Sequence[tuple[float, float]] = (),
     thickness: Measured | None = None,
+    *,
+    pauses: Sequence[tuple[float, float]] = (),
+    blank: Stretch | None = None,
+    unit: str = "",
 ) -> list[CycleFigures]:
     """One entry for each exposure. One whose start the record does not hold has no figures."""
     times, values = sorted_record(time, signal)
@@ -98,42 +138,95 @@ def cycle_figures(
     starts = [-math.inf] + [math.inf if each.off is None else each.off for each in exposures]
     stops = [-math.inf if each.on is None else each.on for each in exposures] + [math.inf]
     usual_purge = min(np.subtract(stops[1:-1], starts[1:-1]), default=0.0)
-    found = (
-        _measure(times, values, exposure, (starts[index], stops[index + 1]), usual_purge)
+    quiet = [blank] if blank else list(_without_analyte(times, values, exposures, pauses))
+    rounding = resolution(values) / math.sqrt(12)
+    record = _Record(times, values, pauses, rounding, cache(partial(blank_change, quiet)))
+    cycles = [
+        _measure(record, exposure, (starts[index], stops[index + 1]), usual_purge)
         for index, exposure in enumerate(exposures)
-    )
-    errors = switch_errors or [(0.0, 0.0)] * len(exposures)
-    return [_completed(each, *own, thickness) for each, own in zip(found, errors, strict=True)]
+    ]
+    if _is_zeroed(values, cycles, unit):
+        cycles = [
+            replace(c, response=None, errors={k: v for k, v in c.errors.items() if k != "response"})
+            for c in cycles
+        ]
+    return [_completed(*pair, thickness) for pair in zip(cycles, exposures, strict=True)]
 
 
-def calibrate(figures: Sequence[CycleFigures]) -> Calibration | None:
-    """Sensitivity and detection limit; None without two different concentrations above zero."""
+def calibrate(
+    figures: Sequence[CycleFigures], blanks: Sequence[Stretch] = ()
+) -> Calibration | None:
+    """Sensitivity and detection limit; None without two different concentrations above zero.
+
+    The `blanks` are runs with no analyte. They take the place of each cycle's own baseline.
+    """
     usable = [each for each in figures if (each.concentration or 0) > 0 and each.change is not None]
     if len({each.concentration for each in usable}) < 2:
         return None
     relative = all(each.response is not None for each in usable)
     concentrations = np.array([each.concentration for each in usable], float)
     responses = np.array([each.response if relative else each.change for each in usable], float)
-    ratios = np.array([each.signal_to_noise for each in usable], float)
-    known = ratios > 0
-    noise = float(np.median(np.abs(responses[known]) / ratios[known])) if known.any() else None
-    errors = np.array([each.errors.get("signal_to_noise", 0) for each in usable])
-    # A median errs a quarter more than a mean.
-    doubt = 1.25 * np.mean(errors[known] / ratios[known]) / known.sum() ** 0.5 if noise else 0
-    return fit_calibration(
-        concentrations, responses, Measured(noise or 0, (noise or 0) * doubt), relative
+    scaled = [
+        (t, y / abs(np.median(y)) if relative else y)
+        for t, y in blanks
+        if np.median(y) or not relative
+    ]
+    lengths = [c.off - c.on for c in usable if c.on is not None and c.off is not None]
+    if scaled and (blank := blank_change(scaled, np.median(lengths or [np.ptp(scaled[0][0])]))):
+        deviation = Measured(blank.deviation, blank.error)
+    else:
+        known = [
+            np.array(own) * abs(response / c.change)
+            for c, response in zip(usable, responses, strict=True)
+            if c.change and (own := _blank_deviation(c))
+        ]
+        deviation = Measured(*np.median(known or [[0, 0]], axis=0).tolist())
+    return fit_calibration(concentrations, responses, deviation, relative)
+
+
+def _blank_deviation(cycle: CycleFigures) -> tuple[float, float] | None:
+    """With its error. With too short a baseline, it is that of two independent readings."""
+    if cycle.blank_deviation:
+        return cycle.blank_deviation, cycle.errors.get("blank_deviation", 0)
+    if not (cycle.change and (ratio := cycle.signal_to_noise)):
+        return None
+    deviation = math.sqrt(2) * abs(cycle.change) / ratio
+    return deviation, deviation * cycle.errors.get("signal_to_noise", 0) / ratio
+
+
+def _without_analyte(
+    time: FloatArray,
+    signal: FloatArray,
+    exposures: Sequence[Exposure],
+    pauses: Sequence[tuple[float, float]],
+) -> Iterator[Stretch]:
+    """The baseline before the first exposure, and any exposure at the concentration 0."""
+    if exposures and (on := exposures[0].on) is not None:
+        until = min(on, (exposures[0].on_range or (on,))[0] or on)
+        since = max([-math.inf, *(end for _, end in pauses if end < until)])
+        yield time[(rows := (time >= since) & (time <= until))], signal[rows]
+    for each in exposures:
+        if each.concentration == 0 and each.on is not None and each.off is not None:
+            yield time[(rows := (time >= each.on) & (time <= each.off))], signal[rows]
+
+
+def _is_zeroed(signal: FloatArray, cycles: list[CycleFigures], unit: str) -> bool:
+    """The signal touches zero, or more than doubles in a unit that cannot do that."""
+    if any(c.change is not None and c.response is None for c in cycles):
+        return True
+    doubles = any(abs(c.response or 0) > 1 for c in cycles)
+    is_shift = unit == "%" or (doubles and unit.endswith(_NEVER_DOUBLE))
+    return is_shift or bool(
+        len(signal) and signal.min() <= 0 <= signal.max() and (doubles or not signal[0])
     )
 
 
 def _measure(
-    time: FloatArray,
-    signal: FloatArray,
-    exposure: Exposure,
-    neighbours: tuple[float, float],
-    usual_purge: float,
+    record: _Record, exposure: Exposure, neighbours: tuple[float, float], usual_purge: float
 ) -> CycleFigures:
     """The `neighbours` are the off time before it and the on time after it."""
-    on, off, nothing = exposure.on, exposure.off, CycleFigures(*vars(exposure).values())
+    time, signal = record.time, record.signal
+    on, off, nothing = exposure.on, exposure.off, CycleFigures.of(exposure)
     if on is None or not len(time) or on < time[0] or (off is not None and off > time[-1]):
         return nothing
     until = float(time[-1]) if off is None else off
@@ -142,55 +235,99 @@ def _measure(
     first, at_on, at_off, last = np.searchsorted(time, edges, side="right")
     if at_on == at_off:
         return nothing
-    before = slice(min(first, at_on - 1), at_on)
+    way = np.sign(signal[at_off - 1] - signal[at_on - 1])
+    for switch in moments([exposure]):
+        if switch.is_on:
+            at_on = _last_before(time, signal, -way, switch, slice(first, at_off - 1)) or at_on
+        else:
+            at_off = _last_before(time, signal, way, switch, slice(at_on, last)) or at_off
+    before = record.since_a_pause(min(first, at_on - 1), at_on)
+    during, after = record.up_to_a_pause(at_on, at_off), record.up_to_a_pause(at_off, last)
+    length = until - on if during.stop == at_off else float(time[during.stop - 1] - on)
     noise = _noise(time[before], signal[before])
     quick = scatter(signal[first:last]) if last - first > 2 else 0.0
-    sizes = np.abs(np.diff(signal[[at_on - 1, at_off - 1, last - 1]]))
+    sizes = np.abs(signal[[during.stop - 1, after.stop - 1]] - signal[[at_on - 1, at_off - 1]])
 
     def phase(rows: slice, since: float, size: float) -> Phase:
-        return read_phase(time[rows] - since, signal[rows], quick, quick > _NOISY * size)
+        read = read_phase((time[rows] - since).clip(0), signal[rows], quick, quick > _NOISY * size)
+        return replace(read, errors=np.hypot(read.errors, record.rounding))
+
+    def wander(duration: float) -> float:
+        return blank.wander if (blank := record.blank(float(f"{duration:.2g}"))) else 0.0
+
+    def is_timed(switch: float, ends: Ends | None) -> bool:
+        """A switch that was found within a pause starts no clock."""
+        return not ends or not any(start < switch < stop for start, stop in record.pauses)
 
     start = phase(before, time[before][0], sizes[0]).end
-    uptake = phase(slice(at_on, at_off), on, sizes[0])
-    change, sign = uptake.end[0] - start[0], np.sign(uptake.end[0] - start[0])
-    found = {"change": (change, math.hypot(start[1], uptake.end[1]))}
+    uptake = phase(during, on, sizes[0])
+    end = uptake.end[0], math.hypot(uptake.end[1], wander(length))
+    change, sign = end[0] - start[0], np.sign(end[0] - start[0])
+    found = {"change": (change, math.hypot(start[1], end[1]))}
     floor = 3 * (noise or quick)  # a time to 90 % of a change within the noise means nothing
     if abs(start[0]) > 10 * (noise or quick):
-        error = math.hypot(uptake.end[1], start[1] * uptake.end[0] / start[0]) / abs(start[0])
+        error = math.hypot(end[1], start[1] * end[0] / start[0]) / abs(start[0])
         found["response"] = change / abs(start[0]), error
+    levelled = True
     if rose := abs(change) > floor:
-        found["half_time"], found["response_time"] = (uptake.time_to(s, start) for s in (0.5, 0.9))
+        half, most = (uptake.time_to(share, start, wander(length)) for share in (0.5, 0.9))
+        levelled = most[0] < _LEVELLED * length
+        found |= (
+            {"half_time": half, "response_time": most} if is_timed(on, exposure.on_range) else {}
+        )
     if noise:
         degrees = max((at_on - before.start) // 5, _NOISE_SAMPLES) - 2
         found["signal_to_noise"] = abs(change) / noise, abs(change) / noise / math.sqrt(2 * degrees)
+    if blank := record.blank(float(f"{length:.2g}")):
+        found["blank_deviation"] = blank.deviation, blank.error
     cut_short = False
     if off is not None:
-        end = uptake.end[0]
+        left = change
         if last > at_off:
-            recovery = phase(slice(at_off, last), off, sizes[1])
-            peak, end = phase(slice(at_on, at_off), on, sizes.min()).end, recovery.end[0]
-            if rose and (peak[0] - end) * sign > floor:
-                found["recovery_time"] = recovery.time_to(0.9, peak)
+            recovery = phase(after, off, sizes[1])
+            peak = phase(record.since_a_pause(at_on, at_off), on, sizes.min()).end
+            left = (
+                change - (peak[0] - recovery.end[0])
+                if during.stop < at_off
+                else recovery.end[0] - start[0]
+            )
+            if (
+                rose
+                and (peak[0] - recovery.end[0]) * sign > floor
+                and is_timed(off, exposure.off_range)
+            ):
+                found["recovery_time"] = recovery.time_to(0.9, peak, wander(recovery.elapsed[-1]))
         ended_early = min(neighbours[1], time[-1]) - off < 0.9 * usual_purge
-        cut_short = (end - start[0]) * sign > max(
-            floor, (0.01 if ended_early else 0.1) * abs(change)
-        )
+        cut_short = left * sign > max(floor, (0.01 if ended_early else 0.1) * abs(change))
     return replace(
         nothing,
-        **{name: value for name, (value, _) in found.items()},  # type: ignore[arg-type]
+        **{name: float(value) for name, (value, _) in found.items()},  # type: ignore[arg-type]
         recovery_cut_short=bool(cut_short),
-        levelled_off=not rose or found["response_time"][0] < _LEVELLED * (until - on),
-        errors={name: error for name, (_, error) in found.items()},
+        levelled_off=bool(levelled),
+        errors={name: float(error) for name, (_, error) in found.items()},
     )
 
 
-def _completed(
-    cycle: CycleFigures, on_error: float, off_error: float, thickness: Measured | None
-) -> CycleFigures:
+def _last_before(
+    time: FloatArray, signal: FloatArray, way: float, switch: Moment, rows: slice
+) -> int | None:
+    """The row after the peak, if a found time leaves it open which of a few samples that is."""
+    low, high = time.searchsorted(switch.time + 2 * switch.error * np.array([-1, 1]), side="right")
+    low, high = max(low - 1, rows.start), min(high, rows.stop)
+    return (
+        low + int(np.argmax(way * signal[low:high])) + 1
+        if switch.error and 0 < high - low <= _FEW
+        else None
+    )
+
+
+def _completed(cycle: CycleFigures, exposure: Exposure, thickness: Measured | None) -> CycleFigures:
     """With the errors of its switch times, and with the diffusivity."""
-    shifts = {"half_time": on_error, "response_time": on_error, "recovery_time": off_error}
-    errors = {name: math.hypot(own, shifts.get(name, 0)) for name, own in cycle.errors.items()}
-    errors |= {name: error for name, error in (("on", on_error), ("off", off_error)) if error}
+    own = {"on" if each.is_on else "off": each.error for each in moments([exposure]) if each.error}
+    switch = {"half_time": "on", "response_time": "on", "recovery_time": "off"}
+    errors = {
+        n: math.hypot(e, own.get(switch.get(n, ""), 0)) for n, e in cycle.errors.items()
+    } | own
     diffusivity = None
     if thickness and cycle.half_time:
         diffusivity = _HALF_TIME * thickness.value**2 / cycle.half_time

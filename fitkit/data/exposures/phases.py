@@ -27,10 +27,13 @@ class Phase:
     def end(self) -> tuple[float, float]:
         return float(self.values[-1]), float(self.errors[-1])
 
-    def time_to(self, share: float, start: tuple[float, float]) -> tuple[float, float]:
+    def time_to(
+        self, share: float, start: tuple[float, float], wander: float
+    ) -> tuple[float, float]:
         """From the level `start` to that share of the way to the end, with its standard error.
 
         It is read off the isotonic regression, as noise would bring a raw first crossing forward.
+        `wander` is that of the baseline over the whole phase.
         """
         change = self.values[-1] - start[0]
         progress = np.r_[0.0, isotonic_regression((self.values - start[0]) / change).x]
@@ -44,6 +47,8 @@ class Phase:
         time, row = crossing(share)
         pace = (crossing(share + _AROUND)[0] - crossing(share - _AROUND)[0]) / (2 * _AROUND)
         level = np.linalg.norm([self.errors[row - 1], share * self.end[1], (1 - share) * start[1]])
+        passed = time / times[-1]  # A random walk moves both this level and the end.
+        level = np.hypot(level, wander * np.sqrt(passed * (1 - 2 * share) + share**2))
         # A straight line between two samples errs the more, the more the signal moves in between.
         between = (times[row] - times[row - 1]) * min(progress[row] - progress[row - 1], 0.3)
         return time, float(np.hypot(pace * level / abs(change), between))

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,17 +16,26 @@ from fitkit.data.tables.finder import find_table
 from fitkit.data.tables.source import load
 from fitkit.errors import InputError
 
+Ends = tuple[float | None, float | None]
+
+REACH = 4
 _MOST_EXPOSURES = 100_000
 _SAME_LEVEL = 0.05  # measured plateaus within this share of the highest are one level
 
 
 @dataclass(frozen=True)
 class Exposure:
-    """Times in s. `on` is None if it began before the record, `off` if the record ends first."""
+    """Times in s. `on` is None if it began before the record, `off` if the record ends first.
+
+    A time that was found has a range, which reaches `REACH` standard errors to each side. A fit
+    may move it within that range. An end is None where the record sets no limit.
+    """
 
     on: float | None
     off: float | None
     concentration: float | None = None
+    on_range: Ends | None = None
+    off_range: Ends | None = None
 
     def __post_init__(self) -> None:
         for name in ("on", "off", "concentration"):
@@ -38,6 +48,43 @@ class Exposure:
                 f"The exposure that starts at {self.on:g} s ends at {self.off:g} s. "
                 "Give an off time after the on time."
             )
+
+
+class Moment(NamedTuple):
+    """One switch of an exposure."""
+
+    time: float
+    is_on: bool
+    range: Ends | None = None
+
+    @property
+    def error(self) -> float:
+        """The standard error of a found time, by the wider side of its range that is known."""
+        return (
+            max([0, *(abs(end - self.time) for end in self.range or () if end is not None)]) / REACH
+        )
+
+
+def moments(exposures: Sequence[Exposure]) -> list[Moment]:
+    return [
+        Moment(time, is_on, ends)
+        for each in exposures
+        for time, is_on, ends in ((each.on, True, each.on_range), (each.off, False, each.off_range))
+        if time is not None
+    ]
+
+
+def from_moments(switches: Sequence[Moment]) -> list[Exposure]:
+    """An on that follows an on ends the exposure before it."""
+    exposures: list[Exposure] = []
+    for time, is_on, ends in switches:
+        if exposures and exposures[-1].off is None:
+            exposures[-1] = replace(exposures[-1], off=time, off_range=ends)
+        elif not is_on and not exposures:
+            exposures.append(Exposure(None, time, off_range=ends))
+        if is_on:
+            exposures.append(Exposure(time, None, on_range=ends))
+    return exposures
 
 
 def check_order(exposures: Sequence[Exposure]) -> None:

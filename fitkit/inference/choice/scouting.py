@@ -1,10 +1,9 @@
-"""A first look at a record, by a curve that assumes no mechanism.
+"""A first look at a record, by an exponential that assumes no mechanism.
 
-A model that does not fit moves the switches to wherever they hide its error. An exponential with a
-recovery of its own, part of which may stay, has no need to.
+It has a recovery of its own, part of which may stay. It shows what the baseline does, and how
+closely a curve with no diffusion in it fits.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,17 +11,14 @@ from fitkit.errors import FitError, InputError
 from fitkit.inference.choice.stepwise import Trial, best_of
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.solving import starting_values
-from fitkit.models.definition import Definition
 from fitkit.models.registry import MODELS
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Settings
 
-Planner = Callable[[Definition, Settings], list[Measurement]]
 
-
-def scouted(plan: Planner, asked: Settings, guesses: list[Measurement]) -> Trial | None:
+def scouted(data: Measurement, asked: Settings) -> Trial | None:
     """Its best fit, on a flat, a drifting or a settling baseline; None if it has none."""
-    recovers = any(each.off is not None for data in guesses for each in data.exposures)
+    recovers = any(each.off is not None for each in data.exposures)
     flat = Settings(
         recovery="separate" if recovers else "adsorbing",
         retained=recovers,
@@ -32,10 +28,7 @@ def scouted(plan: Planner, asked: Settings, guesses: list[Measurement]) -> Trial
     model, found = MODELS["exponential"].with_pieces(flat.pieces), []
     for added in ({}, {"drift": True}, {"settling": True}):
         with suppress(InputError, FitError):
-            # A baseline that moves misleads the first guess less if that allows for a drift.
-            plans = plan(model, replace(asked, drift=True)) if added else guesses
-            plans = [replace(data, excluded=guesses[0].excluded) for data in plans]
-            minima = starting_values([plans], model, replace(flat, **added))  # type: ignore[arg-type]
+            minima = starting_values([data], model, replace(flat, **added))  # type: ignore[arg-type]
             trial = Trial(Optimum(minima), added)
             found += [] if trial.cancels else [trial]
         if found and found[-1].optimum.noises[0].kind == "white":

@@ -62,7 +62,7 @@ def best_of(trials: Sequence[Trial]) -> Trial:
 
 @dataclass
 class Search:
-    """Fits to one measurement, whose exposures have been placed, perhaps by a `scout`."""
+    """Fits to one measurement. The `scout` is a fit that assumes no mechanism."""
 
     data: Measurement
     scout: Trial | None

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fitkit.errors import Notice
-from fitkit.inference.findings.misfit import FAULTS
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.profile.branch import THRESHOLD
 from fitkit.models.definition import Definition
@@ -42,7 +41,7 @@ def limit_notices(
     known = [p for p in watched if p.status == "determined" and p.name != "amplitude"]
     message = f"The data give {' and '.join(gaps)}."
     message += f" They do determine {_listing(model, known)}." if known else ""
-    if not codes & {"misfit", *FAULTS}:  # No other measurement helps before those are mended.
+    if "misfit" not in codes:  # No other measurement helps before that is mended.
         message += f" {_remedy(loose, known, model, codes, searched)}"
     return [Notice("not_determined", message)]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.errors import Notice
-from fitkit.inference.findings.misfit import ROWS_AT_A_SWITCH, fault_notices, verdict_notices
+from fitkit.inference.findings.misfit import verdict_notices
 from fitkit.inference.noise.outliers import find_outliers
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.pieces import part_sizes
@@ -16,6 +16,7 @@ from fitkit.spec.measurement import Measurement
 _BY_CHANCE = np.array([14, 2, 5])
 # A ratio of sums of squares that needs no test, on so many rows.
 _PLAIN_RESPONSE, _PLAIN_ROWS = 2, 30
+_ROWS_AT_A_SWITCH = 3
 _RAMP = 0.1  # of a measured input's largest change from row to row
 _WIDER = 1.5  # times the white noise, from which slow noise is worth a word
 _ERROR_SCALE = 2  # factor between the scatter and the error column that is worth a word
@@ -25,18 +26,15 @@ _COMPLETE, STEADY = 0.9, 0.98  # shares of the final response
 
 def diagnose(optimum: Optimum, index: int, data: Measurement) -> list[Notice]:
     """`data` is the record's measurement, with the switch times that the fit found."""
-    notices = list(fault_notices(optimum, index, data))
-    if not notices and _no_response(optimum, index):
+    if _no_response(optimum, index):
         message = (
             "The signal shows no response above its noise, so no parameter is determined. Check "
             "the signal column and the switch times, or use a higher concentration."
         )
-        notices.append(Notice("no_response", message))
-    elif not notices:  # Beside a fault, these would only lead astray.
-        notices += [*_residuals(optimum, index), *_cancellation(optimum, index)]
+        notices = [Notice("no_response", message)]
+    else:
+        notices = [*_residuals(optimum, index), *_cancellation(optimum, index)]
         notices += _timing(optimum, index, data)
-    elif optimum.grades[index].verdict != "poor":
-        notices += [each for each in _residuals(optimum, index) if each.code != "outliers"]
     return [*notices, *verdict_notices(optimum, index, {notice.code for notice in notices})]
 
 
@@ -67,13 +65,7 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
         if noise.kind == "white":
             effect = "these white-noise intervals are too narrow. Use --noise auto."
         yield Notice("correlated_noise", f"{cause}, so {effect}")
-    if data.excluded and record.settings.loss != "robust":
-        yield Notice(
-            "glitches_excluded",
-            f"Set aside as glitches, far from their neighbours: {len(data.excluded)} of "
-            f"{data.offered().sum()} points, first at {data.time[data.excluded[0]]:g} s.",
-        )
-    elif data.excluded:
+    if data.excluded and record.settings.loss == "robust":
         yield Notice(
             "outliers_excluded",
             f"The robust loss set aside {len(data.excluded)} of {data.offered().sum()} points, "
@@ -103,7 +95,7 @@ def _outliers(optimum: Optimum, index: int) -> list[int]:
     if not optimum.apparent[index].widens or not len(switches):
         return rows
     # A wrong model errs sharply at a switch; setting those points aside would only hide that.
-    return [row for row in rows if np.min(np.abs(switches - row)) > ROWS_AT_A_SWITCH]
+    return [row for row in rows if np.min(np.abs(switches - row)) > _ROWS_AT_A_SWITCH]
 
 
 def _cancellation(optimum: Optimum, index: int) -> Iterator[Notice]:

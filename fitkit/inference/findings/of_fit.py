@@ -15,7 +15,6 @@ from fitkit.errors import Notice
 from fitkit.inference.findings import advice
 from fitkit.inference.findings.bands import linear_band
 from fitkit.inference.findings.diagnostics import diagnose
-from fitkit.inference.findings.misfit import FAULTS
 from fitkit.inference.findings.notes import notes
 from fitkit.inference.objective.problem import Problem, placed
 from fitkit.inference.optimise import least_squares, search
@@ -101,7 +100,15 @@ def in_order(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
 
 
 def by_importance(warnings: Sequence[Notice]) -> list[Notice]:
-    first = (*GRAVE, *FAULTS, "approximate_fit", "not_determined")
+    first = (
+        *GRAVE,
+        "switch_disagrees",
+        "no_exposure",
+        "wild_start",
+        "jump",
+        "approximate_fit",
+        "not_determined",
+    )
     return sorted(warnings, key=lambda notice: (*first, notice.code).index(notice.code))
 
 

@@ -41,7 +41,7 @@ def add_parts(result: Findings, optimum: Optimum) -> Findings:
     parts, warnings = [], list(result.warnings)
     for cycle, phase, data in counted("Fitting cycles", list(_stretches(result, optimum))):
         try:
-            parts.append(Part(cycle, phase, conclude(solve([[data]], model, alone))))
+            parts.append(Part(cycle, phase, conclude(solve([data], model, alone))))
         except InputError as error:
             warnings.append(
                 Notice("cycle_skipped", f"Cycle {cycle} ({phase}) was not fitted. {error}")
@@ -90,6 +90,7 @@ def _stretches(result: Findings, optimum: Optimum) -> Iterator[tuple[int, PartPh
                 exposures=[replace(exposure, off=None) if phase == "uptake" else exposure],
                 found=[kind for kind in movable if data.key(kind, index) in data.found],
                 excluded=np.flatnonzero(np.isin(rows, data.excluded)).tolist(),
+                jumps=[jump for jump in data.jumps if first <= jump.start and jump.stop <= last],
                 time=data.time[rows],
                 signal=data.signal[rows] - tails,
                 error=None if data.error is None else data.error[rows],

@@ -34,7 +34,7 @@ def fit_staircase(
         tail = tails[step.rows] - tails[step.rows.start]
         data = replace(step.data, signal=step.data.signal - tail)
         try:
-            optimum = solve([[data]], model, _settings_of(step, settings))
+            optimum = solve([data], model, _settings_of(step, settings))
             result = conclude(optimum)
         except (InputError, FitError) as error:
             refusals.append(error)

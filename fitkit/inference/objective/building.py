@@ -41,14 +41,12 @@ def _record(
     label: str,
 ) -> Record:
     summed = own_gains and len(data.exposures) > MOST_APART
-    found = data.found if len(data.found) > MOST_FREE_SWITCHES else []
+    found = data.ranges() if len(data.found) > MOST_FREE_SWITCHES else {}
     limits = {}
-    for key in found:
+    for key, ends in found.items():
         name, scope = name_and_scope(key, label)
         if not asked_key(settings.fix, name, scope):
-            low, high = settings.bounds.get(
-                asked_key(settings.bounds, name, scope) or "", (None,) * 2
-            )
+            low, high = settings.bounds.get(asked_key(settings.bounds, name, scope) or "", ends)
             limits[key] = -math.inf if low is None else low, math.inf if high is None else high
     if limits or summed:
         return Train(data, model, settings, reference, limits, summed)

@@ -212,7 +212,7 @@ class Layout:
     def _add_switches(self, record: Record, inputs: dict[str, Quantity]) -> None:
         times = np.array(list(record.switches.values()))
         edges = np.r_[min([-LEAD * record.span, *times]), times, record.span]
-        moving, found = set(record.moving), set(record.data.found)
+        moving, found = set(record.moving), record.data.ranges()
         for place, (local, time) in enumerate(record.switches.items(), start=1):
             quantity = Quantity(*self.split(record, local), "s", "linear", "switch", Form())
             form = Form(constant=record.origin + time)
@@ -221,6 +221,10 @@ class Layout:
                 high = edges[-1] if place == len(times) else (edges[place + 1] + time) / 2
                 size = (edges[place + 1] - edges[place - 1]) * _SWITCH_STEP
                 low, high, origin = record.origin + np.array([low, high, time])
+                if not any(
+                    asked_key(w, quantity.name, quantity.scope) for w in self._wishes.values()
+                ):
+                    low, high = np.clip([low, high], *found.get(local, (None, None)))
                 form = self._constrain(quantity, Coordinate(quantity.key, low, high, origin, size))
                 inputs[local] = replace(quantity, form=form + Form(constant=-record.origin))
             # A found switch that is no coordinate is reported with the other local parameters.

@@ -129,6 +129,7 @@ class Record:
         kinetics = self.model.kinetics
         if not (may_move and kinetics.compressible):
             return Compressed(self.time, self.signal, self.weight, None, kinetics.block_growth)
+        may_move = dict.fromkeys(self.stimulus.jumps, False) | may_move
         if self.settings.settling:  # The baseline bends most at the start.
             may_move.setdefault(0.0, False)
         return Compressed(self.time, self.signal, self.weight, may_move, kinetics.block_growth)
@@ -151,6 +152,7 @@ class Record:
             reference=self.reference.in_unit(
                 data.concentration_unit if data.input is None else data.input_unit
             ),
+            jumps=[(jump.start + jump.stop) / 2 - self.origin for jump in data.jumps],
         )
 
 

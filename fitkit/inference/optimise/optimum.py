@@ -199,7 +199,7 @@ def graded(problem: Problem, state: FloatArray, index: int, curve: FloatArray) -
     """`curve` is that of the `state`, at the record's times."""
     record = problem.records[index]
     response = curve
-    if background := {"drift", "settling"} & set(record.linear_names):
+    if background := {"drift", "settling", *record.predicted.jumps} & set(record.linear_names):
         values = problem.curve_inputs(state[None], index) | dict.fromkeys(background, np.zeros(1))
         response = record.predicted.curve(values, record.time)[0]
     data = placed(problem, state, index)

@@ -75,6 +75,7 @@ def part_sizes(optimum: Optimum, index: int = 0) -> dict[str, float]:
     return {
         name: float(np.ptp(column * values[name][0]) / np.ptp(record.signal))
         for name, column in zip(record.linear_names, columns, strict=True)
+        if name not in record.predicted.jumps
     }
 
 

@@ -44,12 +44,17 @@ def _least_squares(result: Findings) -> Iterator[str]:
                 f"The times {listing(spans)}{facts.whose(result, record)} were left out of the "
                 f"fit ({(~record.data.offered()).sum()} points)."
             )
+        if jumps := [f"{exact(jump.stop)} s" for jump in record.data.jumps]:
+            yield (
+                f"The baseline{facts.whose(result, record)} took a new fitted level at "
+                f"{listing(jumps)}, after a pause or a sudden jump."
+            )
     excluded = sum(len(data.excluded) for data in measurements)
     total = sum(data.offered().sum() for data in measurements)
     if excluded and result.settings.loss != "robust":
         yield (
-            "Isolated readings that departed from the running median by a large part of a step's "
-            f"range were set aside as glitches before the fit; this removed {excluded} of {total}."
+            "Isolated readings that lay far from their neighbours were set aside as glitches "
+            f"before the fit; this removed {excluded} of {total}."
         )
     elif result.settings.loss == "robust":
         yield (

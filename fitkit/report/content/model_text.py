@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from fitkit.data.exposures.schedule import REACH
 from fitkit.data.optical import Optical
 from fitkit.physics.optics import USUAL_SPAN
 from fitkit.report.content import facts
@@ -145,7 +146,13 @@ def _switch_origin(measurements: list[Measurement]) -> str:
     if not found:
         return "given and held fixed"
     every = found == sum(len(data.switches()) for data in measurements)
-    return "fitted" if every else "given in part, and otherwise fitted"
+    how = "fitted"
+    if any(ends != (None, None) for data in measurements for ends in data.ranges().values()):
+        how = (
+            "found before the fit, by a penalised segmentation of the signal into relaxing pieces, "
+            f"and then fitted within {REACH} standard errors"
+        )
+    return how if every else f"given in part, and otherwise {how}"
 
 
 def _series(result: Findings) -> Iterator[str]:

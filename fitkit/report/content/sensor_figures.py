@@ -1,6 +1,6 @@
 """The figures that are read off the data, and the calibration, as cells and sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from fitkit.data.exposures.calibration import Calibration
@@ -22,8 +22,11 @@ from fitkit.results.findings import Parameter, status_of
 from fitkit.spec.measurement import Measurement
 
 _Z = 1.96
-_CUT_SHORT = "* The signal had not recovered, so the true recovery time is longer."
-_NOT_LEVEL = "† The signal had not levelled off, so its final change and times are larger."
+NOT_LEVELLED, NOT_RECOVERED = "†", "‡"
+_MARKS = {
+    NOT_LEVELLED: "The signal had not levelled off, so its final change and times are larger.",
+    NOT_RECOVERED: "The signal had not recovered, so the true recovery time is longer.",
+}
 # Each figure's heading, and its unit unless that is the signal's.
 HEADINGS = {
     "change": ("Change", None),
@@ -60,12 +63,24 @@ def figure(cycle: CycleFigures, name: str, signal_unit: str) -> Parameter | None
     return estimate(name, shown, scale * error, unit)
 
 
+def mark(name: str, levelled_off: bool, cut_short: bool = False) -> str:
+    """The sign that goes with a figure wherever it is shown, if its phase had not finished."""
+    if name == "recovery_time":
+        return NOT_RECOVERED * cut_short
+    return NOT_LEVELLED * (name in HEADINGS and not levelled_off)
+
+
+def mark_notes(cells: Iterable[str]) -> list[str]:
+    used = {cell[-1:] for cell in cells}
+    return [f"{sign} {meaning}" for sign, meaning in _MARKS.items() if sign in used]
+
+
 def figures_table(
     record: Record, name: str, caption: str, amplitudes: Sequence[Parameter | None], brief: bool
 ) -> Table:
     """`amplitudes` are those of a fit, if it has one for each cycle. `brief` is for a terminal."""
     data, unit = record.data, record.data.unit
-    cycles = record.cycles or [CycleFigures(*vars(each).values()) for each in data.exposures]
+    cycles = record.cycles or list(map(CycleFigures.of, data.exposures))
     step = significant((data.time[-1] - data.time[0]) / len(data.time))
     # There is no room for a third measure of each cycle's size.
     enough = (brief or amplitudes[1:]) and any(each.response is not None for each in cycles)
@@ -73,11 +88,9 @@ def figures_table(
     rows, numbers = [], []
     for index, each in enumerate(cycles):
         found = {name: figure(each, name, unit) for name in names}
-        cells = {name: compact(p) if p else "" for name, p in found.items()}
-        if each.recovery_cut_short:
-            cells["recovery_time"] += "*"
-        if not each.levelled_off:
-            cells["response_time"] += "†"
+        doubts = each.levelled_off, each.recovery_cut_short
+        cells = {name: compact(p) + mark(name, *doubts) if p else "" for name, p in found.items()}
+        cells["recovery_time"] = cells["recovery_time"] or mark("recovery_time", *doubts)
         times = [
             "" if time is None else exact(round(time, 1 - step.adjusted()), 12)
             for time in (each.on, each.off)
@@ -95,8 +108,7 @@ def figures_table(
     header = ["Cycle", heading("Conc.", data.concentration_unit), "On (s)", "Off (s)"]
     header.append(heading("Amplitude", marked_unit(unit)))
     header += [heading(formula(HEADINGS[n][0]), HEADINGS[n][1] or marked_unit(unit)) for n in names]
-    notes = [_CUT_SHORT] if any(each.recovery_cut_short for each in cycles) else []
-    notes += [] if all(each.levelled_off for each in cycles) else [_NOT_LEVEL]
+    notes = mark_notes(cell for row in rows for cell in row)
     if not brief:
         given = (
             n for n in (*names, "signal_to_noise", "errors") if any(getattr(c, n) for c in cycles)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from fitkit.analyses.batches.campaigns.samples import OPTIONS, Sample, parsed
+from fitkit.analyses.batches.campaigns.samples import OPTIONS, TIMES, Sample, parsed
 from fitkit.analyses.batches.means import Mean, mean_of
 from fitkit.analyses.batches.outcomes import Row
 from fitkit.data.exposures.calibration import Calibration
@@ -24,6 +24,8 @@ class Group:
     curves: int
     left_out: int
     means: dict[str, Mean]
+    not_levelled: int  # curves
+    not_recovered: int
 
 
 @dataclass(frozen=True)
@@ -49,20 +51,24 @@ def groups_of(rows: Sequence[Row]) -> list[Group]:
             if len({each.unit for each in found}) == 1:
                 means[name] = mean_of(found)
         left_out = sum(row.status == "unreliable" for row in alike)
-        groups.append(Group(_common(alike, ("device",)), len(alike), left_out, means))
+        fits = [row.summary for row in alike if row.summary]
+        doubts = sum(not f.levelled_off for f in fits), sum(f.recovery_cut_short for f in fits)
+        groups.append(Group(_common(alike, ("device",)), len(alike), left_out, means, *doubts))
     return groups
 
 
 def series_of(rows: Sequence[Row]) -> list[list[Series]]:
     """For each set of like samples: each device's own if several have one, or else one for all."""
-    found = []
-    for alike in _alike(rows, ignoring=("device", "concentration")):
+    found, ignoring = [], ("device", "concentration")
+    for alike in _alike(rows, ignoring):
+        like = _conditions(alike[0], ignoring)
+        blanks = [row for row in rows if row.blank and _conditions(row, ignoring) <= like]
         named = _split(
             alike, lambda row: row.sample.get("device") or row.channel or _own_series(row)
         )
-        each = [series for device in named if (series := _series(device))]
+        each = [series for device in named if (series := _series(device, blanks))]
         if len(each) < 2:
-            each = [series] if (series := _series(alike)) else []
+            each = [series] if (series := _series(alike, blanks)) else []
         found += [each] if each else []
     return found
 
@@ -88,7 +94,8 @@ def _own_series(row: Row) -> str:
     )
 
 
-def _series(rows: list[Row]) -> Series | None:
+def _series(rows: list[Row], blanks: list[Row]) -> Series | None:
+    """A blank counts unless it is named as one of another device or channel."""
     fits = [row.summary for row in rows if row.summary and row.summary.cycles]
     unit, cycles = next((fit.concentration_unit for fit in fits), ""), []
     for fit in fits:
@@ -101,14 +108,19 @@ def _series(rows: list[Row]) -> Series | None:
             for each in fit.cycles
             if each.concentration
         ]
-    line = calibrate(cycles)
+    devices, channels = {row.sample.get("device") for row in rows}, {row.channel for row in rows}
+    readings = [
+        row.blank.readings
+        for row in blanks
+        if row.blank and fits and row.blank.unit == fits[0].unit
+        if row.sample.get("device") in {None, *devices} and row.channel in channels
+    ]
+    line = calibrate(cycles, readings)
     if not line or (not line.relative and len({fit.unit for fit in fits}) > 1):
         return None
     sample = _common(rows, ("concentration",))
-    if len(devices := set(map(_device, rows))) == 1 or (
-        len({row.channel for row in rows}) == 1 and rows[0].channel
-    ):
-        sample.setdefault("device", min(devices) if len(devices) == 1 else rows[0].signal)
+    if len(names := set(map(_device, rows))) == 1 or (len(channels) == 1 and rows[0].channel):
+        sample.setdefault("device", min(names) if len(names) == 1 else rows[0].signal)
     return Series(sample, line, cycles, fits[0].unit, unit)
 
 
@@ -126,10 +138,13 @@ def _device(row: Row) -> str:
 
 
 def _alike(rows: Sequence[Row], ignoring: Sequence[str]) -> list[list[Row]]:
-    def conditions(row: Row) -> Hashable:
-        return frozenset(_meaning(*item) for item in row.sample.items() if item[0] not in ignoring)
+    fitted = (row for row in rows if row.summary and row.listed)
+    return _split(fitted, lambda row: _conditions(row, ignoring))
 
-    return _split((row for row in rows if row.summary and row.listed), conditions)
+
+def _conditions(row: Row, ignoring: Sequence[str]) -> frozenset[tuple[str, str]]:
+    items = row.sample.items()
+    return frozenset(_meaning(*item) for item in items if item[0] not in (*ignoring, *TIMES))
 
 
 def _meaning(name: str, text: str) -> tuple[str, str]:
@@ -145,7 +160,7 @@ def _common(rows: list[Row], ignoring: Sequence[str]) -> Sample:
     """The first row's sample, without its device unless all have the same."""
     if len({row.sample.get("device") for row in rows}) > 1:
         ignoring = [*ignoring, "device"]
-    return {name: text for name, text in rows[0].sample.items() if name not in ignoring}
+    return {name: text for name, text in rows[0].sample.items() if name not in (*ignoring, *TIMES)}
 
 
 def _split(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:

@@ -10,9 +10,11 @@ from fitkit.data.tables.labels import plain, split_label, words
 from fitkit.data.tables.source import load
 from fitkit.errors import InputError, concerning
 from fitkit.spec.options import FITTING
+from fitkit.units import is_list, split_list
 
 Sample = dict[str, str]  # by the name of its property, with a unit where that has one
 OPTIONS = ("concentration", "thickness", "temperature")  # These enter each curve's fit.
+TIMES = ("on", "off", "window")  # So do these, but they divide no group.
 _PLACES = ("file", "sheet", "channel")
 _HEADINGS = {
     "file": {"file", "filename", "files", "path"},
@@ -22,8 +24,11 @@ _HEADINGS = {
     "concentration": {"concentration", "conc"},
     "thickness": {"thickness"},
     "temperature": {"temperature", "temp"},
+    "on": {"on", "onset"},
+    "off": {"off"},
+    "window": {"window"},
 }
-_FILLERS = {"name", "id", "number", "no", "film", "gas"}
+_FILLERS = {"name", "id", "number", "no", "film", "gas", "time", "times"}
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "date", "operator"}
 _QUANTITY = r"-?\d+(?:[.,]\d+)?(?:[eE]-?\d+)?"
 
@@ -53,13 +58,18 @@ def read_samples(path: Path) -> Samples:
         )
     rows = [
         {
-            name: f"{cell} {unit}".strip() if cell[-1].isdigit() else cell
+            name: with_unit(cell, unit)
             for (name, unit), cell in zip(roles[first], row, strict=False)
             if name and cell
         }
         for row in grid[first + 1 :]
     ]
     return _Sheet([checked(row, source.name) for row in rows if "file" in row], source.name)
+
+
+def with_unit(cell: str, unit: str) -> str:
+    """If it ends in a number. An open window, such as 5:, gets it before the colon."""
+    return re.sub(r"(?<=\d)(?=\s*:?$)", lambda _: f" {unit}".rstrip(), cell, count=1)
 
 
 def _role(heading: str) -> tuple[str, str]:
@@ -71,9 +81,9 @@ def _role(heading: str) -> tuple[str, str]:
 
 
 def checked(sample: Sample, place: str) -> Sample:
-    for name in sample.keys() & OPTIONS:
+    for name in sample.keys() & {*OPTIONS, *TIMES}:
         try:
-            if name != "concentration" and sample[name][-1].isdigit():
+            if name != "concentration" and sample[name].rstrip(" :")[-1:].isdigit():
                 raise InputError("It needs a unit, in the heading or after the number.")
             parsed(name, sample[name])
         except InputError as error:
@@ -84,7 +94,16 @@ def checked(sample: Sample, place: str) -> Sample:
 def parsed(name: str, text: str) -> Any:
     parse = FITTING[name].parse
     assert parse
-    return parse(text)
+    return parse(own_options({name: text})[name])
+
+
+def own_options(sample: Sample) -> dict[str, Any]:
+    """Those of the curve's fit. In a time such as 2,5 min, a lone comma is a decimal mark."""
+    return {
+        name: split_list(text) if name in ("on", "off") and is_list(text) else text
+        for name, text in sample.items()
+        if name in OPTIONS + TIMES
+    }
 
 
 class _Sheet:

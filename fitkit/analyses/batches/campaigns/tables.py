@@ -40,11 +40,20 @@ def _groups(groups: list[Group], symbols: dict[str, str]) -> Table:
             title = "" if place else described(group.sample)
             estimate, size = mean.estimate, 10.0 ** display_unit(mean.estimate)[1]
             scatter, own = (number(v and v / size, 2) for v in (mean.scatter, mean.own))
-            cells = [compact(estimate), scatter + "*" * mean.exceeds, own, shown(estimate).unit]
+            mark = sensor_figures.mark(name, not group.not_levelled, bool(group.not_recovered))
+            cells = [
+                compact(estimate) + mark,
+                scatter + "*" * mean.exceeds,
+                own,
+                shown(estimate).unit,
+            ]
             rows.append([title, symbols[name], *cells, str(mean.count)])
             about: dict[str, Datum] = {"curves": group.curves, "unreliable": group.left_out}
+            about["not_levelled_off"] = group.not_levelled * (mark == sensor_figures.NOT_LEVELLED)
+            about["not_recovered"] = group.not_recovered * (mark == sensor_figures.NOT_RECOVERED)
             data.append({**group.sample, "quantity": name, **_numbers(mean), **about})
     notes = [_EXCEEDS] if any(m.exceeds for g in groups for m in g.means.values()) else []
+    notes += sensor_figures.mark_notes(row[2] for row in rows)
     if left_out := sum(group.left_out for group in groups):
         notes.append(
             f"Unreliable fits, which count only for what is read off the data: {left_out}."
@@ -76,8 +85,11 @@ def _calibrations(sets: list[list[Series]]) -> Table:
     for devices in sets:
         for each in devices:
             about = each.calibration, each.signal_unit, each.unit
-            rows.append([described(each.sample), sensor_figures.calibration_text(*about)])
-            data.append({**each.sample, **sensor_figures.calibration_datum(*about)})
+            levelled = all(cycle.levelled_off for cycle in each.cycles)
+            mark = sensor_figures.mark("response", levelled)
+            rows.append([described(each.sample), sensor_figures.calibration_text(*about) + mark])
+            flag: dict[str, Datum] = {"levelled_off": "yes" if levelled else "no"}
+            data.append({**each.sample, **sensor_figures.calibration_datum(*about), **flag})
         slopes = [sensor_figures.sensitivity(s.calibration, s.signal_unit, s.unit) for s in devices]
         # A power law's slope is at its lowest concentration, and any other at zero.
         places = {
@@ -103,6 +115,7 @@ def _calibrations(sets: list[list[Series]]) -> Table:
             }
             data.append({**sample, **numbers})
     notes = [sensor_figures.definition(term) for term in ("sensitivity", "detection_limit")]
+    notes += sensor_figures.mark_notes(row[1] for row in rows)
     caption = "Calibrations from the responses that were read off the data."
     return Table("calibration", caption, ["Samples", "Calibration"], rows, data, notes)
 

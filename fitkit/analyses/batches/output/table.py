@@ -106,6 +106,8 @@ def _records(
             found = fit.figures.get(name) if fit else None
             numbers = numbers_of(_as_a_share(found)) if found else {}
             record |= {name: numbers.get("value"), f"{name}_stderr": numbers.get("stderr")}
+        for flag in ("levelled_off", "recovery_cut_short"):
+            record[flag] = ("yes" if getattr(fit, flag) else "no") if fit and fit.figures else ""
         record |= {"sheet": row.sheet} if any_sheets else {}
         record |= {f"sample_{name}": row.sample.get(name, "") for name in properties}
         if sampled:

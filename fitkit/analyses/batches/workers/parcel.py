@@ -37,6 +37,7 @@ def pack(job: Job) -> Parcel | Failure:
     named = {name: path for name, path in job.recipe.files.items() if name in job.recipe.reading}
     places, files = {}, {}
     try:
+        job = replace(job, recipe=job.recipe.for_curve(job.own))
         for role, path in {"source": job.path, **named}.items():
             places[role] = f"{role}/{path.name}"
             if path.is_dir():

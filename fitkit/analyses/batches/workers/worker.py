@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fitkit.analyses.batches.outcomes import Channels, Failure, Fitted, Outcome, condense
+from fitkit.analyses.batches.outcomes import BlankRun, Channels, Failure, Fitted, Outcome, condense
 from fitkit.analyses.batches.recipe import Recipe
 from fitkit.analyses.pipeline import analyse
 from fitkit.analyses.result import Result
@@ -20,6 +20,7 @@ from fitkit.results.findings import with_repeat
 from fitkit.spec.checking import only
 from fitkit.spec.forms.calls import python_call
 from fitkit.spec.options import FITTING, READING
+from fitkit.spec.timing import blank_readings
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ def work(job: Job) -> Outcome:
             transient = _read(job)
             if isinstance(transient, Channels):
                 return transient
+            if (record := job.recipe.spec.records[0]).is_blank:
+                return BlankRun(blank_readings(transient, record), transient.unit)
             result = _analyse(transient, job)
         return Fitted(condense(result), result.to_json())
     except InputError as error:

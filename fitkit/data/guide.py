@@ -1,0 +1,50 @@
+"""Among the channels of a file, the one that shows the switches best."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.data.columns import Opened, from_table
+from fitkit.data.tables.selection import signal_columns
+from fitkit.data.tables.times.time_column import time_columns
+from fitkit.data.transient import Transient
+from fitkit.errors import InputError
+
+_MOST_CHANNELS = 16  # that are compared, which limits the time to read a wide file
+_BLOCKS, _FEWEST_ROWS = 256, 10
+
+
+def clearer_channel(opened: Opened, own: Transient) -> Transient | None:
+    """In the same unit and on the same clock as `own`; None if `own` is the clearest."""
+    table, chosen = opened.table, opened.chosen
+    if "signal" not in chosen or len(own) < _FEWEST_ROWS:
+        return None
+    best, most = None, _clarity(own)
+    with suppress(InputError):
+        # A copy, since reading a column adds its warnings to the table.
+        table = replace(table, notices=[])
+        times = [chosen["time"]] if "time" in chosen else time_columns(table, chosen["signal"])
+        others = signal_columns(table, [*times, *chosen.values(), *opened.kept.constant])
+        for column in others[:_MOST_CHANNELS] if len(times) == 1 else []:
+            with suppress(InputError):
+                roles = {"time": times[0], "signal": column}
+                other = from_table(opened._replace(table=table, chosen=roles), None)
+                if _is_alike(other, own) and (clarity := _clarity(other)) > most:
+                    best, most = other, clarity
+    return best
+
+
+def _is_alike(other: Transient, own: Transient) -> bool:
+    return other.unit == own.unit and 2 * np.isin(own.time, other.time).sum() > len(own)
+
+
+def _clarity(transient: Transient) -> float:
+    """How far the signal leaves a straight line, over how rough it is."""
+    signal = transient.signal
+    means = np.array(
+        [np.median(part) for part in np.array_split(signal, min(_BLOCKS, len(signal)))]
+    )
+    swing = np.ptp(means - np.linspace(means[0], means[-1], len(means)))
+    rough = np.abs(np.diff(means, 3))
+    return float(swing / np.median(rough[rough > 0])) if rough.any() else 0.0

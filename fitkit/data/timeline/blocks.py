@@ -1,0 +1,69 @@
+"""A record as means over blocks of rows, which are short only where the signal bends.
+
+The third differences of the means are wavelet coefficients. They give the noise at each scale
+(Johnstone and Silverman, J. R. Stat. Soc. B 59, 319, 1997), and a block is split while they exceed
+it. So the number of blocks follows the shape of the record, and not its sampling rate.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitkit.arrays import FloatArray
+
+TOLERANCE = 0.001  # of the signal's range: no finer detail is followed, however small the noise
+_FEWEST_BLOCKS = 64
+_SIGNIFICANT = 4  # standard deviations
+_QUIET_SHARE, _QUIET_IN_SIGMAS = 0.4, 0.524  # a quantile of |noise| that the switches do not reach
+_MOST_GROWTH = 1.5  # of the noise when the scale doubles; a random walk has √2
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """`noise_by_scale[k]` is the noise of a mean over 2^k rows."""
+
+    time: FloatArray
+    value: FloatArray
+    rows: np.ndarray
+    noise_by_scale: FloatArray
+
+    def noise(self, rows: FloatArray) -> FloatArray:
+        """Of a mean over so many rows. A noise that still grows at the longest block goes on."""
+        known = np.log(self.noise_by_scale)
+        scale, top = np.log2(np.maximum(rows, 1)), len(known) - 1
+        growth = np.clip(
+            (known[-1] - known[max(top - 2, 0)]) / max(min(top, 2), 1), 0, np.log(2) / 2
+        )
+        return np.exp(np.interp(scale, range(top + 1), known) + growth * np.maximum(scale - top, 0))
+
+
+def in_blocks(time: FloatArray, signal: FloatArray, rounding: float) -> Blocks:
+    """The times rise strictly, and the signal's range is about 1. `rounding` is its least noise."""
+    count = len(time)
+    sizes = 2 ** np.arange(max(int(np.log2(count / _FEWEST_BLOCKS)), 0) + 1)
+    is_start, noises = np.zeros(count, bool), list[float]()
+    split = np.zeros(count, bool)
+    for size in sizes:
+        starts = np.arange(0, count, size)
+        bends = np.abs(_third_differences(_means(time, starts), _means(signal, starts)))
+        noise = float(np.quantile(bends, _QUIET_SHARE)) / _QUIET_IN_SIGMAS
+        noises.append(max(min([noise, *(_MOST_GROWTH * n for n in noises[-1:])]), rounding, 1e-9))
+        sharp = bends > max(_SIGNIFICANT * noises[-1], TOLERANCE)
+        split = split | (np.convolve(sharp, np.ones(4)) > 0)
+        split = np.logical_or.reduceat(split, np.arange(0, len(split), 2))
+        is_start[starts[split.repeat(2)[: len(starts)]]] = True
+    is_start[:: sizes[-1]] = is_start[sizes] = True  # A record may begin with a quick change.
+    starts = np.flatnonzero(is_start)
+    rows = np.diff(starts, append=count)
+    return Blocks(_means(time, starts), _means(signal, starts), rows, np.array(noises))
+
+
+def _means(values: FloatArray, starts: np.ndarray) -> FloatArray:
+    return np.add.reduceat(values, starts) / np.diff(starts, append=len(values))
+
+
+def _third_differences(time: FloatArray, values: FloatArray) -> FloatArray:
+    """Divided differences, scaled so that white noise keeps its standard deviation."""
+    t, y = ([each[k : len(each) - 3 + k] for k in range(4)] for each in (time, values))
+    weights = [1 / np.prod([t[k] - t[m] for m in range(4) if m != k], axis=0) for k in range(4)]
+    return np.sum(np.multiply(weights, y), axis=0) / np.linalg.norm(weights, axis=0)
