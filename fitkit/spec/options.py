@@ -127,7 +127,7 @@ class KeywordOptions(TypedDict, total=False):
         parse=parsing.porosity)]
     optical: Annotated[str | None, _own(
         "WHAT", 'For --porosity, what the signal in a table is: "eot 500:800", "phase 500:800", '
-        "peak or dip.", "text", optical_named)]
+        "peak or dip.", parse=optical_named)]
     skeleton: Annotated[Quantity, Option(
         "NAME", "For --porosity, the pore walls: silicon (default), silica or an index.",
         parse=parsing.skeleton, default="silicon")]
