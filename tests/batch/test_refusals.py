@@ -56,11 +56,12 @@ def test_a_bad_option_is_refused_before_any_work(data, cli, options, said):
         ({"priors": {"tau": "uniform(1, 2)"}}, "mcmc=True"),
         ({"out": "data/run1.csv"}, "not a folder"),
         ({"files": []}, "empty"),
-        ({"files": "."}, "no measurement"),
+        ({"files": "bare"}, "no measurement"),
         ({"files": [fitkit.Transient([0, 1], [0, 1])]}, "Give a path"),
     ],
 )
 def test_the_function_refuses_too(data, options, said):
+    Path("bare/below").mkdir(parents=True)
     with pytest.raises(fitkit.InputError, match=said):
         quick(**{"files": "data", **options})
 
