@@ -94,6 +94,12 @@ def test_curves_along_rows(form, names, as_clock):
     assert (len(transient), transient.time[-1], transient.signal[2]) == (20, 19 * 60, 201)
 
 
+def test_times_that_are_not_understood_do_not_turn_a_table():
+    text = lines("Time,101,102,103,104,105", *(f"T+{n},{n},5,6,7,8" for n in range(20)))
+    with pytest.raises(fitkit.InputError, match="no column 'T"):
+        read(text, signal="T+3")
+
+
 @pytest.mark.parametrize("date", ["", "2024-03-05_"])
 def test_a_clock_with_dashes(date):
     transient = read(lines("time,R", *(f"{date}{clock(50 * n, '-')},{n * n}" for n in range(10))))

@@ -17,7 +17,8 @@ def upright(table: Table) -> Table:
     """Turned if each row begins with a name, and the name of the first is that of a time."""
     leading = list(takewhile(_holds_names, table.columns))
     readings = table.columns[len(leading) :]
-    if not leading or len(readings) < _FEWEST_TIMES:
+    # With more rows than columns, it is rather a table whose times were not understood.
+    if not leading or len(readings) < max(_FEWEST_TIMES, len(table)):
         return table
     has_heading = 2 * sum(kind_of(column.label) in VALUES for column in readings) > len(readings)
     names = [
