@@ -16,13 +16,11 @@ from fitkit.results.grading import GOOD_MISS, POOR_MISS
 from tests.coverage import holds
 from tests.records import mixed_record, noise, response
 
-CASES = {
-    "slow-recovery": None,
-    "autorange-start": "2:",
-    "partial-recovery": None,
-    "settling-baseline": None,
-    "late-jump": ":2800",
-}
+CASES = (
+    *("creeping-baseline", "sloping-baseline", "s-shaped", "first-layer", "rounded-onset"),
+    *("overnight-pause", "zeroed-baseline", "small-wash", "fast-then-slow", "slow-recovery"),
+    *("autorange-start", "partial-recovery", "settling-baseline", "late-jump"),
+)
 
 
 def wrong_model(seed):
@@ -107,7 +105,7 @@ def on_file(path, options):
 def real_study():
     reference = Path(os.environ["FITKIT_REFERENCE_DIR"])
     jobs = [(reference / "data/psi-protein/eot.csv", {"on": 0})]
-    jobs += [(reference / f"cases/{name}.csv", {"window": span}) for name, span in CASES.items()]
+    jobs += [(reference / f"cases/{name}.csv", {}) for name in CASES]
     heading("File", "Chosen", "Verdict", "rms (% of range)", "Switches (s)", "`wall`")
     for cells in each(on_file, jobs):
         row(*cells)

@@ -181,6 +181,22 @@ def test_by_keyboard_alone_to_a_posterior(tab):
     )
 
 
+def test_each_curve_of_a_campaign_has_its_own_times(tab, tmp_path):
+    paths = [write_table(tmp_path / f"{n}.csv", {"R (Ω)": rise(50, 10)}) for n in "ab"]
+    tab.drop(*paths)
+    tab.choose("model", "exponential")
+    tab.type("on", "0")
+    tab.drag("[data-id=on-0]", 150)
+    moved = float(tab.value("on").removesuffix(" s"))
+    assert moved > 20
+    tab.press("#curves tr:last-child [name=shown]")
+    assert tab.value("on") == "0"
+    tab.press("#fit")
+    table = pd.read_csv(tab.download("batch.csv")).set_index("file")
+    assert float(table.sample_on["a.csv"].removesuffix(" s")) == moved
+    assert ["switch_disagrees" in str(codes) for codes in table.warnings] == [True, False]
+
+
 def test_several_files_as_a_campaign_and_as_one_fit(tab, tmp_path):
     levels = {"a.csv": 10, "b.csv": 20, "c.csv": 40}
     paths = [

@@ -128,3 +128,52 @@ def test_a_second_batch_keeps_out_of_a_folder_in_use(data):
     first = quick("data", out="fits", progress=meanwhile)
     assert set(refusals) == {"out"}
     assert quick("data", out="fits").equals(first)
+
+
+def cycle(on, level, seed, wander=0.0):
+    time, rng = np.arange(600.0), np.random.default_rng(seed)
+    rising = -np.expm1(-np.clip(time - on, 0, 200) / 150)
+    response = level * rising * np.exp(-np.maximum(time - on - 200, 0) / 400)
+    slow = wander * np.cumsum(rng.standard_normal(600))
+    table = np.c_[time, 100 + response + slow + 0.002 * rng.standard_normal(600)]
+    Path("data").mkdir(exist_ok=True)
+    np.savetxt(f"data/{seed}.csv", table, delimiter=",", header="Time (s),R (Ohm)", comments="")
+
+
+def test_each_curve_has_its_own_times_and_its_doubts_reach_the_means():
+    for seed, on in enumerate((60, 150, 150)):
+        cycle(on, 10, seed)
+    rows = [
+        "file;device;on (min);off (s);window (s)",
+        "0;A;1;260;",
+        "1;B;2,5;350;20:",
+        "2;C;1;350;",
+    ]
+    Path("samples.csv").write_text("\n".join(rows))
+    table = fitkit.batch("data", "exponential", samples="samples.csv", workers=1, out="fits")
+    assert ["switch_disagrees" in codes for codes in table.warnings] == [False, False, True]
+    assert list(table.n) == [600, 580, 600]
+    assert list(table.response[:2]) == pytest.approx([0.1 * -np.expm1(-4 / 3)] * 2, rel=0.01)
+    assert (set(table.levelled_off), set(table.recovery_cut_short)) == ({"no"}, {"yes"})
+    groups = pd.DataFrame(table.attrs["groups"]).set_index("quantity")
+    assert (groups.devices["response"], groups.not_levelled_off["response"]) == (3, 3)
+    assert groups.not_recovered["recovery_time"] == 3
+    assert "† The signal had not levelled off" in Path("fits/batch.html").read_text("utf-8")
+
+    Path("samples.csv").write_text("file,on\n0,60")
+    with pytest.raises(fitkit.InputError, match="It needs a unit"):
+        fitkit.batch("data", samples="samples.csv")
+
+
+def test_blank_curves_are_not_fitted_and_set_the_detection_limit():
+    levels = [10, 20, 0, 0, 0, 0]
+    for seed, level in enumerate(levels):
+        cycle(30, level, seed, wander=0 if level else 0.01)
+    rows = "".join(f"{seed},{level}\n" for seed, level in enumerate(levels))
+    Path("samples.csv").write_text(f"file,concentration (ppm)\n{rows}")
+    table = fitkit.batch("data", "exponential", samples="samples.csv", on=30, off=230, workers=1)
+    assert list(table.status[2:]) == ["blank"] * 4
+    (line,) = table.attrs["calibration"]
+    assert line["detection_limit"] == pytest.approx(
+        3 * 0.01 * 200**0.5 / -np.expm1(-4 / 3), rel=0.35
+    )

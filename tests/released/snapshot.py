@@ -87,12 +87,24 @@ def results():
     }
 
 
+def later_results():
+    """Kinds that the first release did not have."""
+    time = np.linspace(0, 2000, 200)
+    cycles = sum(k * response(time, 100, 0, on=600 * k - 500, off=600 * k - 200) for k in (1, 2, 3))
+    cycles += 20 + 0.01 * np.random.default_rng(0).standard_normal(len(time))
+    series = fitkit.Transient(time, cycles, simulated=True)
+    return {
+        "auto": fitkit.fit(uptake_record(1, count=60), "auto", on=0, thickness="2 um"),
+        "series": fitkit.fit(series, "diffusion", concentration=["10 ppm", "20 ppm", "30 ppm"]),
+    }
+
+
 def write(folder):
     (folder / "data").mkdir(parents=True)
     os.chdir(folder)
     surface = {"version": fitkit.__version__, "functions": functions(), "flags": flags()}
     Path("surface.json").write_text(json.dumps(surface, indent=1) + "\n")
-    for name, result in results().items():
+    for name, result in (results() | later_results()).items():
         result.save(f"{name}.json")
     for seed in (1, 2):
         record = uptake_record(seed, count=60)
@@ -100,6 +112,8 @@ def write(folder):
         header = "# simulated\nTime (s),R"
         np.savetxt(f"data/run{seed}.csv", table, "%.6g", ",", header=header, comments="")
     fitkit.batch("data", out="batch-python", **BATCH)
+    Path("samples.csv").write_text("file,device,concentration (ppm)\nrun1,A,10\nrun2,A,20\n")
+    fitkit.batch("data", out="batch-campaign", samples="samples.csv", **BATCH)
     app(["batch", "data/run1.csv", *BATCH_FLAGS, "--out", "batch-command"], standalone_mode=False)
 
 

@@ -5,6 +5,7 @@ import json
 import shutil
 from functools import reduce
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +16,18 @@ import fitkit
 from tests.records import uptake_record
 from tests.released import snapshot
 
-RELEASE = Path(__file__).parent / "0.1.0"
-SURFACE = json.loads((RELEASE / "surface.json").read_text())
-KINDS = ["fit", "posterior", "comparison", "shared", "parts"]
+# The second release kept the version number of the first.
+RELEASE, SECOND = RELEASES = [Path(__file__).parent / n for n in ("0.1.0", "0.1.0-6c120cd")]
+SURFACE, _ = SURFACES = [json.loads((each / "surface.json").read_text()) for each in RELEASES]
+STORED = [p for each in RELEASES for p in sorted(each.glob("*.json")) if p.stem != "surface"]
+
+
+def each_of(part):
+    return [pair for surface in SURFACES for pair in surface[part].items()]
+
+
+def name_of(path):
+    return f"{path.parent.name}/{path.stem}"
 
 
 def keywords(dotted, but=()):
@@ -35,11 +45,11 @@ PASSED_ON = {
 }
 
 
-@pytest.mark.parametrize("dotted", SURFACE["functions"])
-def test_a_name_keeps_its_arguments_their_order_and_their_defaults(dotted):
+@pytest.mark.parametrize(("dotted", "arguments"), each_of("functions"))
+def test_a_name_keeps_its_arguments_their_order_and_their_defaults(dotted, arguments):
     module, path = dotted.split(":")
     item = reduce(getattr, path.split("."), import_module(module))
-    if not (released := [a for a in SURFACE["functions"][dotted] if not a.startswith("VAR_")]):
+    if not (released := [a for a in arguments if not a.startswith("VAR_")]):
         return
     today = snapshot.arguments(item)
     positional = [argument for argument in released if argument.startswith("POSITIONAL")]
@@ -67,10 +77,10 @@ def test_every_keyword_may_be_given_at_its_default(function):
     assert result.parameters["tau"].value == pytest.approx(100, rel=0.3)
 
 
-@pytest.mark.parametrize("command", SURFACE["flags"])
-def test_a_command_keeps_its_flags(command):
+@pytest.mark.parametrize(("command", "flags"), each_of("flags"))
+def test_a_command_keeps_its_flags(command, flags):
     now = snapshot.flags()[command]
-    for flag, kind in SURFACE["flags"][command].items():
+    for flag, kind in flags.items():
         # One that may be repeated still takes a single value.
         assert now.get(flag) == kind or (kind, now.get(flag)) == ("value", "repeated"), flag
 
@@ -90,11 +100,11 @@ def assert_holds(loaded, stored, place="result"):
         assert loaded == stored, place
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_stored_result_opens_whole_and_survives_saving(kind, tmp_path):
-    stored = json.loads((RELEASE / f"{kind}.json").read_text())
+@pytest.mark.parametrize("path", STORED, ids=name_of)
+def test_a_stored_result_opens_whole_and_survives_saving(path, tmp_path):
+    stored = json.loads(path.read_text())
     del stored["format"]
-    result = fitkit.load(RELEASE / f"{kind}.json")
+    result = fitkit.load(path)
     result.save(tmp_path / "again.json")
     for each in (result, fitkit.load(tmp_path / "again.json")):
         assert_holds(each, stored)
@@ -102,11 +112,13 @@ def test_a_stored_result_opens_whole_and_survives_saving(kind, tmp_path):
     assert "SIMULATED" in result.summary()
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_stored_result_gives_a_report_and_a_posterior(kind, tmp_path, cli, without_pictures):
-    assert cli("report", RELEASE / f"{kind}.json", "--out", tmp_path).status == 0
+@pytest.mark.parametrize(
+    "path", [p for p in STORED if p.parent == RELEASE or p.stem in ("auto", "series")], ids=name_of
+)
+def test_a_stored_result_gives_a_report_and_a_posterior(path, tmp_path, cli, without_pictures):
+    assert cli("report", path, "--out", tmp_path).status == 0
     assert "least squares" in (tmp_path / "methods.md").read_text("utf-8")
-    stored = fitkit.load(RELEASE / f"{kind}.json")
+    stored = fitkit.load(path)
     tau = fitkit.sample(stored, seed=1).parameters["tau"]
     assert stored.parameters["tau"].low < tau.value < stored.parameters["tau"].high
 
@@ -125,19 +137,29 @@ def test_the_same_calls_give_the_stored_estimates():
                 assert (now.low, now.value, now.high) == expected, (kind, key)
 
 
-@pytest.mark.parametrize("caller", ["python", "command"])
-def test_a_stored_batch_resumes_with_no_new_fit(caller, tmp_path, cli, monkeypatch):
+@pytest.mark.parametrize(
+    ("release", "caller"), [*product(RELEASES, ["python", "command"]), (SECOND, "campaign")]
+)
+def test_a_stored_batch_resumes_with_no_new_fit(release, caller, tmp_path, cli, monkeypatch):
     # A new version fits everything again, as the manual says; that would hide a fault here.
     monkeypatch.setattr(fitkit, "__version__", SURFACE["version"])
     monkeypatch.setattr("lmfit.minimize", None)
-    monkeypatch.chdir(shutil.copytree(RELEASE, tmp_path / "copy"))
+    monkeypatch.chdir(shutil.copytree(release, tmp_path / "copy"))
     out = Path(f"batch-{caller}")
     results = {path: path.read_bytes() for path in out.glob("results/*")}
     before = pd.read_csv(out / "batch.csv")
-    if caller == "python":
-        fitkit.batch("data", out=out, **snapshot.BATCH)
+    if caller != "command":
+        samples = "samples.csv" if caller == "campaign" else None
+        fitkit.batch("data", out=out, samples=samples, **snapshot.BATCH)
     else:
         assert cli("batch", "data/run1.csv", *snapshot.BATCH_FLAGS, "--out", out).status == 0
     assert {path: path.read_bytes() for path in out.glob("results/*")} == results
     pd.testing.assert_frame_equal(pd.read_csv(out / "batch.csv")[before.columns], before)
     assert not (out / "set-aside").exists()
+
+
+def test_this_version_fits_the_rows_of_an_older_batch_again(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(SECOND, tmp_path / "copy"))
+    fitkit.batch("data", out="batch-python", **snapshot.BATCH)
+    assert fitkit.load("batch-python/results/run1.json").versions["fitkit"] == fitkit.__version__
+    assert fitkit.__version__ != SURFACE["version"]

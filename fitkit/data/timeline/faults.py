@@ -49,7 +49,10 @@ def find_spikes(signal: FloatArray, least: FloatArray | float = 0.0) -> np.ndarr
     usual = _usual_change(signal, _NEAR + 1, weight=0.5)
     around = np.maximum(np.r_[usual, 0], np.r_[0, usual])
     limit = np.maximum(_SUDDEN * around, least * np.ptp(smooth))
-    return np.abs(signal - smooth) > limit
+    far = np.abs(signal - smooth) > limit
+    # Beside a step, one spike moves the median away from readings that agree with a neighbour.
+    close = np.abs(np.diff(signal)) < limit[1:] / 2
+    return far & ~np.r_[False, close & ~far[:-1]] & ~np.r_[close & ~far[1:], False]
 
 
 def find_pauses(time: FloatArray, signal: FloatArray) -> list[Step]:

@@ -112,12 +112,15 @@ class _Search:
         """Those of the steps that are no part of the response. With no response, there is none."""
         if not self.timeline.exposures:
             return []
-        real = [step for step in self._steps if not self._is_response(step)]
-        # A film that answers one switch within the sampling may answer the others so too.
-        quick = any(s.pace < 2 * np.median(np.diff(self._clock)) for s in self._best.switches)
-        if quick or any(step.before >= 0 for step in self._steps if step not in real):
-            return [s for s in real if s.before < 0 or abs(s.size) > 2 * _ALIKE * self._size]
-        return real
+        # A film that makes one such change within the sampling may make the others so too.
+        rows = _AT_A_SWITCH * np.median(np.diff(self._clock))
+        quick = max([0, *(each.score for each in self._best.switches if each.pace < rows)])
+        return [
+            step
+            for step in self._steps
+            if not self._is_response(step)
+            and (step.before < 0 or abs(step.size) > 2 * quick * self._size)
+        ]
 
     def _is_response(self, step: Step) -> bool:
         """It lies at a switch, the signal goes on in its direction, or it undoes a lone uptake."""

@@ -27,6 +27,7 @@ def placed(
     before = min(2 * pace, 0.5 * (guess - time[0]))
     after = min(1.5 * pace, 3 * before)
     before = min([before, *(guess - cuts[cuts < guess - before / 3][-1:])])
+    after = min([after, *(cuts[cuts > guess + after / 2][:1] - guess)])
     first, stop = np.searchsorted(time, [guess - before, guess + after])
     first = max(min(first, knee - _FEWEST_ROWS), knee // 3)
     rows = slice(first, max(stop, knee + _FEWEST_ROWS))

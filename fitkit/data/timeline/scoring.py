@@ -98,8 +98,11 @@ class Course:
         fall = self.departure(block, -sign, 2 * length)
         falling = np.minimum(fall.score, 2 * fall.certain)
         # A film that keeps all that it took up shows its off only as a sudden stop.
-        changes = sign * (self.at(time + near * [[-8], [-1], [1], [8]]) - self.at(time))
-        speeds = changes / [[-8], [-1], [1], [8]]
+        # The speeds after it skip the nearest stretch, in case the cut is a little off.
+        spans = np.array([[-8, 0], [-1, 0], [1, 3], [1, 8]]).T[..., None]
+        known = np.minimum(3 * (time - length - self.time[0]) / length, 1)
+        speeds = sign * np.diff(self.at(time + near * spans), axis=0)[0] / (spans[1] - spans[0])
+        speeds += known * drift * near
         stopping = speeds[:2].min(axis=0) - 3 * speeds[2:].max(axis=0).clip(0)
         stopping *= (
             self._row[block] - np.interp(time - length, self.time, self._row) > _ROWS_TO_STOP
@@ -108,7 +111,6 @@ class Course:
         # shows that drift, it is the slope with which the signal goes on.
         rest = np.minimum(2 * length, self.time[-1] - time)
         going_on = sign * (self.at(time + rest / 2) - self.at(time + rest)) / (rest / 2)
-        known = np.minimum(3 * (time - length - self.time[0]) / length, 1)
         drifted = np.maximum(known * drift + (1 - known) * going_on, 0) * fall.pace / 0.6
         beyond_drift = falling - (drifted - 3 * stopping).clip(0, drifted)
 
