@@ -52,7 +52,8 @@ def test_lists_of_times_and_concentrations(cli):
         "fit", CYCLES, *times, "--concentration", "25,50,75,100ppm", "--fix", "alpha=1.2", "--json"
     )
     data = json.loads(run.out)["records"][0]["data"]
-    assert data["exposures"][3] == {"on": 1920, "off": 2160, "concentration": 100}
+    given = {"on": 1920, "off": 2160, "concentration": 100, "on_range": None, "off_range": None}
+    assert data["exposures"][3] == given
     assert (data["concentration_unit"], data["found"]) == ("ppm", [])
 
 

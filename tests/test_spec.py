@@ -40,13 +40,13 @@ def every_way(run, options, toml):
 
 
 def test_every_way_in_asks_for_the_same_fit(run, cli, monkeypatch):
-    seen, plan = [], pipeline.plan
+    seen, prepared = [], pipeline.prepared
 
-    def watched(transient, record, model, settings):
-        seen.append((replace(record, file=None), model, settings))
-        return plan(transient, record, model, settings)
+    def watched(transient, record, spec):
+        seen.append((replace(record, file=None), *spec.fits[0]))
+        return prepared(transient, record, spec)
 
-    monkeypatch.setattr(pipeline, "plan", watched)
+    monkeypatch.setattr(pipeline, "prepared", watched)
     for call in every_way(run, OPTIONS, TOML):
         call()
     assert cli("fit", run, *FLAGS).status == 0

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Unpack
 
 from fitkit.analyses.encodable import for_the_screen
-from fitkit.analyses.observed import Observed, observe
+from fitkit.analyses.observed import Observed, observe_record
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
 from fitkit.spec.checking import make_spec
 from fitkit.spec.forms.calls import spelled_out
 from fitkit.spec.options import OBSERVING, ObservingOptions
 from fitkit.spec.spec import Spec
-from fitkit.spec.timing import timed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,7 +56,7 @@ def figures(transient: Transient, **options: Unpack[ObservingOptions]) -> Figure
 
 
 def figures_of(spec: Spec, transient: Transient) -> Figures:
-    seen = observe(timed(transient, spec.records[0]))
+    seen = observe_record(transient, spec.records[0])
     if not seen.cycles:
         raise InputError(
             f"{seen.data.label} shows no exposure that begins within it and stands clear of the "

@@ -21,7 +21,7 @@ from fitkit.spec.forms.study_file import read_study
 from fitkit.spec.mistakes import Mistakes
 from fitkit.spec.options import FITTING, SERIES, FitOptions, KeywordOptions, Noise
 from fitkit.spec.parsing import Times
-from fitkit.spec.planning import plan
+from fitkit.spec.preparation.planning import plan
 from fitkit.spec.spec import Spec
 from fitkit.units import Quantity
 

@@ -8,9 +8,10 @@ from fitkit.data.exposures.calibration import Calibration
 from fitkit.data.exposures.cycle_figures import CycleFigures, calibrate, cycle_figures
 from fitkit.data.reader import read
 from fitkit.data.transient import Transient
-from fitkit.errors import InputError
+from fitkit.errors import InputError, Notice
 from fitkit.spec.measurement import Measurement
-from fitkit.spec.planning import within
+from fitkit.spec.preparation.planning import within
+from fitkit.spec.preparation.timing import timed
 from fitkit.spec.spec import RecordSpec
 
 
@@ -25,6 +26,17 @@ def read_record(record: RecordSpec) -> Transient:
     if record.file is None:
         raise InputError('It names no measurement. Add file = "run.csv".', option="file")
     return read(record.file, **record.reading)
+
+
+def observe_record(transient: Transient, record: RecordSpec) -> Observed:
+    """The figures stand even if the concentrations do not match the exposures."""
+    try:
+        return observe(timed(transient, record))
+    except InputError as error:
+        if error.option != "concentration":
+            raise
+        notices = [*record.notices, Notice("no_calibration", str(error))]
+        return observe(timed(transient, replace(record, concentration=None, notices=notices)))
 
 
 def observe(data: Measurement) -> Observed:

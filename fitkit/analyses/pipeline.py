@@ -28,11 +28,11 @@ from fitkit.spec.checking import only, skipped_models
 from fitkit.spec.forms.calls import python_call
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.options import FITTING
-from fitkit.spec.planning import measured, plan
 from fitkit.spec.porosity import with_optics
+from fitkit.spec.preparation.planning import measured, plan
+from fitkit.spec.preparation.steps import plan_steps
+from fitkit.spec.preparation.timing import timed
 from fitkit.spec.spec import RecordSpec, Spec
-from fitkit.spec.steps import plan_steps
-from fitkit.spec.timing import timed
 
 
 @numerics()
@@ -43,7 +43,8 @@ def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
         (model, settings), whole = spec.fits[0], measured(transients[0], records[0])
         result = fit_staircase(whole, plan_steps(whole, records[0], settings), model, settings)
     else:
-        advance("Finding the switches", 0, 1)
+        if spec.families:
+            advance("Finding the switches", 0, 1)
         measurements = [prepared(*pair, spec) for pair in zip(transients, records, strict=True)]
         if spec.families:
             result, optimum = choose(measurements[0], spec.families)
@@ -66,6 +67,8 @@ def prepared(transient: Transient, record: RecordSpec, spec: Spec) -> Measuremen
     """With all that holds for the record whatever the model."""
     model, settings = spec.fits[0]
     data = with_optics(timed(transient, record), transient, record, settings)
+    if settings.loss == "robust":  # It counts the glitches among its own outliers.
+        data = replace(data, notices=[n for n in data.notices if n.code != "glitches_excluded"])
     if settings.recovery == "free" and record.phase == "auto":
         data = uptake_or_recovery(data, model, settings)
     return data

@@ -17,7 +17,7 @@ from fitkit.spec.checking import make_spec
 from fitkit.spec.concentrations import Level
 from fitkit.spec.measurement import switch_times
 from fitkit.spec.parsing import Times, fixed_value
-from fitkit.spec.planning import at_concentrations
+from fitkit.spec.preparation.planning import at_concentrations
 from fitkit.spec.quantities import (
     Form,
     check_names,

@@ -10,7 +10,7 @@ from fitkit.spec.checking import only
 from fitkit.spec.forms.calls import python_call
 from fitkit.spec.forms.command_line import command_text, flags
 from fitkit.spec.options import FITTING, READING
-from fitkit.spec.planning import NOT_OF_A_BLANK
+from fitkit.spec.preparation.planning import NOT_OF_A_BLANK
 
 STUDY, SAMPLES = "study.toml", "samples.xlsx"
 

@@ -11,7 +11,7 @@ from fitkit.data.tables.times.time_column import time_columns
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
 
-_MOST_CHANNELS = 16  # that are compared, which limits the time to read a wide file
+_MOST_CHANNELS, _MOST_READINGS = 16, 10**6  # that are compared, which limits the time to read
 _BLOCKS, _FEWEST_ROWS = 256, 10
 
 
@@ -26,7 +26,8 @@ def clearer_channel(opened: Opened, own: Transient) -> Transient | None:
         table = replace(table, notices=[])
         times = [chosen["time"]] if "time" in chosen else time_columns(table, chosen["signal"])
         others = signal_columns(table, [*times, *chosen.values(), *opened.kept.constant])
-        for column in others[:_MOST_CHANNELS] if len(times) == 1 else []:
+        count = min(_MOST_CHANNELS, _MOST_READINGS // len(own))
+        for column in others[:count] if len(times) == 1 else []:
             with suppress(InputError):
                 roles = {"time": times[0], "signal": column}
                 other = from_table(opened._replace(table=table, chosen=roles), None)

@@ -18,8 +18,8 @@ from fitkit.spec.forms.calls import plain_options
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.mistakes import Mistakes, check_known
 from fitkit.spec.options import AUTO, OPTIONS, READING, SAMPLING
-from fitkit.spec.planning import check_exposures
 from fitkit.spec.porosity import check_options
+from fitkit.spec.preparation.planning import check_exposures
 from fitkit.spec.priors import parse_prior
 from fitkit.spec.quantities import check_names, possible_quantities, shape_basis
 from fitkit.spec.series import check_series, material_properties

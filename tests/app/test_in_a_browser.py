@@ -124,16 +124,16 @@ def test_advice_is_applied_and_names_stay_text(tab, tmp_path):
     tab.type("on", "0")
     tab.choose("model", "exponential")
     tab.press("#fit")
-    assert tab.page.is_visible(".verdict.poor") and name in tab.text("#outcome h2")
+    assert "The signal jumps" in tab.text("#outcome") and name in tab.text("#outcome h2")
     assert tab.text("#title") == name and heading in tab.text("#plot .ytitle")
     assert tab.page.locator("img[src=x], a").count() == 0
 
     tab.press("#outcome .applies[data-field=window]")
-    assert tab.value("window") == ":340" and tab.page.is_visible(".verdict.good")
+    assert tab.value("window") == ":340" and "The signal jumps" not in tab.text("#outcome")
     # The earlier result comes back with its options.
     tab.page.select_option("#history", index=tab.page.locator("#history option").count() - 2)
     tab.wait()
-    assert tab.value("window") == "" and tab.page.is_visible(".verdict.poor")
+    assert tab.value("window") == "" and "The signal jumps" in tab.text("#outcome")
 
     (tmp_path / "notes.txt").write_text("Nothing but words.\n")
     tab.drop(tmp_path / "notes.txt")
@@ -190,7 +190,7 @@ def test_each_curve_of_a_campaign_has_its_own_times(tab, tmp_path):
     moved = float(tab.value("on").removesuffix(" s"))
     assert moved > 20
     tab.press("#curves tr:last-child [name=shown]")
-    assert tab.value("on") == "0"
+    assert tab.value("on") == "0 s"
     tab.press("#fit")
     table = pd.read_csv(tab.download("batch.csv")).set_index("file")
     assert float(table.sample_on["a.csv"].removesuffix(" s")) == moved

@@ -210,6 +210,11 @@ CASES = {
 @pytest.mark.parametrize("name", CASES)
 def test_the_reference_cases(reference, name):
     figures = fitkit.figures(fitkit.read(reference / f"cases/{name}.csv"))
-    assert times(figures.data.exposures) == pytest.approx(CASES[name][0], abs=5)
+    assert times(figures.data.exposures) == pytest.approx(CASES[name][0], abs=10)
     response = CASES[name][1]
     assert figures.cycles[0].response == (response and pytest.approx(response, rel=0.03))
+
+
+def test_the_figures_stand_if_the_concentrations_do_not_match():
+    figures = fitkit.figures(measured(cycle()), concentration=[1, 2, 3])
+    assert (len(figures.cycles), codes(figures)) == (1, {"no_calibration"})

@@ -57,12 +57,17 @@ def test_a_right_model_in_much_noise_is_good_until_it_explains_little():
     ("code", "fault"),
     [("jump", -0.4 * (TIME > 750)), ("wild_start", np.r_[9, 3, -2, np.zeros(497)])],
 )
-def test_the_window_that_is_advised_removes_the_fault(code, fault):
-    record = measured(CLEAN + fault)
-    (window,) = re.findall(r"--window (\S+)", message(fitkit.fit(record), code))
+def test_a_fault_does_not_spoil_the_fit(code, fault):
+    result = fitkit.fit(measured(CLEAN + fault))
+    assert (result.verdict, result.codes) == ("good", {code})
+    assert result.parameters["tau"].value == pytest.approx(600, rel=0.03)
+
+
+def test_the_window_that_is_advised_removes_a_jump():
+    record = measured(CLEAN - 0.4 * (TIME > 750))
+    (window,) = re.findall(r"--window (\S+)", message(fitkit.fit(record), "jump"))
     mended = fitkit.fit(record, window=window)
     assert (mended.verdict, mended.codes) == ("good", set())
-    assert mended.parameters["tau"].value == pytest.approx(600, rel=0.03)
 
 
 def test_an_instant_response_is_no_jump():

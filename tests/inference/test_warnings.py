@@ -32,7 +32,8 @@ def test_correlated_noise_is_not_called_a_misfit():
         ("misfit", record(CLEAN + 0.1 * np.sin(TIME / 20) * (TIME > 50)), {"phase": "uptake"}),
         ("too_fast", record(response(TIME, 2, on=50)), {"model": "diffusion"}),
         ("too_short", record(response(TIME, 3000, on=50)), {"model": "diffusion"}),
-        ("outliers", record(CLEAN + 0.05 * (TIME == 300)), {}),
+        ("glitches_excluded", record(CLEAN + 0.05 * (TIME == 300)), {}),
+        ("outliers", record(CLEAN + 0.02 * (TIME == 300)), {}),
         ("no_response", record(0 * TIME), {}),
         ("no_response", record(0 * TIME), {"on": None}),
         (

@@ -9,6 +9,7 @@ from fitkit.results.findings import RecordFit
 
 WIDTH, _COLUMNS = 400, 130
 _SIGNAL_BAND, _RESIDUAL_BAND = (104, 4), (138, 114)  # bottom and top, where y runs downward
+_ASIDE = 0.15  # of the range
 
 
 @dataclass(frozen=True)
@@ -25,15 +26,19 @@ class Sketch:
 def sketch(record: RecordFit) -> Sketch:
     data, curve, used = record.data, record.curve, record.data.used()
     span = data.time[[0, -1]]
-    x, signal = np.interp(data.time[used], span, (0, WIDTH)), data.signal[used]
-    residuals = signal - record.fitted[used]
+    x, offered = np.interp(data.time, span, (0, WIDTH)), data.offered()
+    residuals = (data.signal - record.fitted)[used]
     reach = np.max(np.abs(residuals)) or 1.0
-    ends = min(signal.min(), curve.value.min()), max(signal.max(), curve.value.max())
+    drawn = np.r_[data.signal[used], curve.value]
+    # Readings that were set aside show just beyond the others, and do not set the scale.
+    margin = _ASIDE * np.ptp(drawn)
+    signal = data.signal[offered].clip(drawn.min() - margin, drawn.max() + margin)
+    ends = min(signal.min(), drawn.min()), max(signal.max(), drawn.max())
     line = np.interp(curve.time, span, (0, WIDTH)), np.interp(curve.value, ends, _SIGNAL_BAND)
     return Sketch(
-        _strokes(x, np.interp(signal, ends, _SIGNAL_BAND)),
+        _strokes(x[offered], np.interp(signal, ends, _SIGNAL_BAND)),
         _line(*line),
-        _strokes(x, np.interp(residuals, (-reach, reach), _RESIDUAL_BAND)),
+        _strokes(x[used], np.interp(residuals, (-reach, reach), _RESIDUAL_BAND)),
         *span.tolist(),
     )
 

@@ -21,7 +21,7 @@ from fitkit.models.registry import find_model
 from fitkit.models.seam import Recovery, Stimulus
 from fitkit.models.signal import Curve
 from fitkit.spec.measurement import Measurement
-from fitkit.spec.planning import measured
+from fitkit.spec.preparation.planning import measured
 from fitkit.spec.quantities import Form, kinetic_quantities
 from fitkit.spec.spec import RecordSpec, Settings
 from fitkit.units import Quantity, parse

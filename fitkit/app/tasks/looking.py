@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fitkit.analyses.batches.recipe import make_recipe
-from fitkit.analyses.observed import observe, read_record
+from fitkit.analyses.observed import observe_record, read_record
 from fitkit.app.form import Form, Texts, reading_of, values
 from fitkit.app.order import Order
 from fitkit.app.tasks.listing import check_cells, filled
@@ -24,7 +24,6 @@ from fitkit.spec.mistakes import Mistakes
 from fitkit.spec.options import OBSERVING, OPTIONS, with_input_column
 from fitkit.spec.parsing import finite_or_none
 from fitkit.spec.spec import Spec
-from fitkit.spec.timing import timed
 
 _MOST_PLOTS, _SMALL_BINS = 60, 60
 _DRAGGED = ("window", "exclude", "on", "off")
@@ -69,9 +68,11 @@ def look(form: Form) -> Look:
     with mistakes.at("data", None, skip=form.mode == "each"):
         if found.spectra and len(found.transient) == 1:
             raise InputError("This is one spectrum. For a curve, drop the folder of its series.")
-        timing = only(texts, OBSERVING.keys() - {"concentration", "thickness"})
+        timing = only(texts, OBSERVING.keys() - {"concentration", "thickness", "blank"})
         spec = _spec(timing | reading_of(texts))
-        marks |= switch_marks(observe(timed(found.transient, spec.records[0])).data)
+        with suppress(InputError):  # Their number can decide between two likely sets of times.
+            spec = _spec(timing | reading_of(texts) | only(texts, ["concentration"]))
+        marks |= switch_marks(observe_record(found.transient, spec.records[0]).data)
     return Look(form, found, mistakes[0][1] if mistakes else None, marks)
 
 

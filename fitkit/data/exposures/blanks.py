@@ -13,8 +13,7 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.phases import means
-from fitkit.data.exposures.scatter import scatter
-from fitkit.data.timeline.faults import resolution
+from fitkit.data.exposures.scatter import resolution, scatter
 
 Stretch = tuple[FloatArray, FloatArray]  # times and readings
 

@@ -12,7 +12,7 @@ from fitkit.arrays import FloatArray
 from fitkit.data.exposures.blanks import Blank, Stretch, blank_change
 from fitkit.data.exposures.calibration import Calibration, fit_calibration
 from fitkit.data.exposures.phases import Phase, read_phase
-from fitkit.data.exposures.scatter import scatter
+from fitkit.data.exposures.scatter import resolution, scatter
 from fitkit.data.exposures.schedule import (
     Ends,
     Exposure,
@@ -21,7 +21,6 @@ from fitkit.data.exposures.schedule import (
     moments,
     sorted_record,
 )
-from fitkit.data.timeline.faults import resolution
 from fitkit.units import Measured
 
 DEFINITIONS = {

@@ -21,3 +21,9 @@ def scatter(signal: FloatArray) -> float:
 
     near = at_lag(1)
     return near if len(signal) < 12 else min(max(at_lag(4), near), 2.5 * near)
+
+
+def resolution(signal: FloatArray) -> float:
+    """The last digit of the readings."""
+    steps = np.diff(np.unique(signal))
+    return float(np.quantile(steps, 0.25, method="lower")) if len(steps) else 0.0

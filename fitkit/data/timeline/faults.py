@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from fitkit.arrays import FloatArray
+from fitkit.data.exposures.scatter import resolution
 
 _NEAR = 5  # rows on each side, which show how the signal goes on
 _SUDDEN = 8  # times the usual change from row to row
@@ -21,12 +22,6 @@ class Step(NamedTuple):
     before: int
     after: int
     size: float
-
-
-def resolution(signal: FloatArray) -> float:
-    """The last digit of the readings."""
-    steps = np.diff(np.unique(signal))
-    return float(np.quantile(steps, 0.25, method="lower")) if len(steps) else 0.0
 
 
 def _usual_change(signal: FloatArray, rows: int, weight: float = 1) -> FloatArray:

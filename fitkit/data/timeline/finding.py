@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.data.exposures.scatter import resolution
 from fitkit.data.exposures.schedule import REACH, Moment, from_moments
 from fitkit.data.timeline import faults
 from fitkit.data.timeline.blocks import in_blocks
@@ -53,7 +54,7 @@ def find_timeline(
     steps = [each for each in steps if not _meets(each, times, np.c_[given, given])]
     intervals = np.diff(times)
     intervals[[pause.before for pause in pauses]] = np.median(intervals)
-    clock, digit = np.r_[0, np.cumsum(intervals)], faults.resolution(signal)
+    clock, digit = np.r_[0, np.cumsum(intervals)], resolution(signal)
     search = _Search(times, clock, values, digit, steps)
     if (real := search.faults()) != steps:
         search = _Search(times, clock, values, digit, real)

@@ -23,7 +23,7 @@ _SLIGHT, _MOST_RECOVERY = 0.05, 1.5  # recoveries, times the uptake
 _START_UP = 4  # A first change of up to so many times the cycles that follow may be no exposure.
 _BRIEF = 0.01  # of the record: exposures that add up to less are glitches beside such a change
 _REGULAR = 0.25  # the share by which the lengths and the periods of a regular series may differ
-_LEAST_CLARITY = 10  # 19 in 20 records of correlated noise stay below this
+_LEAST_CLARITY = 10  # Noise alone, even if correlated, seldom reaches this.
 _DRIFT = 0.1  # the weight of a steady drift in the clarity
 _DOUBT = 1.25  # a factor on the costs; what it changes is about equally likely
 
@@ -67,12 +67,12 @@ def interpret(course: Course) -> tuple[Interpretation, Interpretation | None]:
     if first.clarity < _LEAST_CLARITY:
         # Noise may have hidden a record that is one slow change from its start.
         sign = 1 if course.at(1.0) > course.at(0.0) else -1
-        first = max(
-            first, _with_clarity(course, _lone(course, sign)), key=lambda each: each.clarity
-        )
-        return (
-            (first, None) if first.clarity >= _LEAST_CLARITY else (Interpretation(sign, []), first)
-        )
+        lone = _with_clarity(course, _lone(course, sign))
+        if lone.clarity >= _LEAST_CLARITY:
+            return lone, None
+        return Interpretation(sign, []), lone if lone.clarity > first.clarity else first
+    if _is_cut_by_the_start(first.switches):
+        return replace(first, switches=first.switches[1:]), None
     if swapped := _begun_exposed(course, first):
         return swapped, first
     if second.switches and abs(lead) < _UNUSUAL * first.typical / 2:
@@ -115,10 +115,8 @@ def _best(
     typical, length, pace = (
         _median(each[chosen], weights) for each in (scores, candidates.length, candidates.pace)
     )
-    longer, slower = (
-        candidates.length / length,
-        (candidates.pace + length / 20) / (pace + length / 20),
-    )
+    longer, instant = candidates.length / length, length / 20  # Quicker paces are all alike.
+    slower = (candidates.pace + instant) / (pace + instant)
     is_whole = candidates.ends < len(scores)  # The record's ends may cut an exposure short.
     is_whole[0] = False
     unlike = np.maximum(longer, is_whole / longer).clip(1) * np.maximum(slower, 1 / slower)
@@ -175,10 +173,8 @@ def _sequence(
     joined = np.where(worth, uptake - cost - _LEVELLED * candidates.late_change - unusual, -np.inf)
     later = np.where(candidates.recovery < _SLIGHT * uptake, last + 1, ends + 1)
     later = later if due is None else np.maximum(ends + 1, due[:-1, None])
-    gains, following = (
-        np.hstack([ended, ended - unusual, joined]),
-        np.hstack([later, ends + 1, ends]),
-    )
+    gains = np.hstack([ended, ended - unusual, joined])
+    following = np.hstack([later, ends + 1, ends])
     # The best totals from each event on: if no exposure has to begin there, and if one does.
     totals, moves = np.zeros((2, last + 2)), np.zeros(last, int)
     totals[1], must_begin = -np.inf, np.arange(3 * width) // (2 * width)
@@ -230,13 +226,19 @@ def _total(course: Course, own: Interpretation, other: Interpretation) -> float:
     return float(scores.sum() - own.typical * (_COST * is_on.sum() + _UNUSUAL * unusual))
 
 
+def _is_cut_by_the_start(switches: list[Switch]) -> bool:
+    """Whether the first exposure has no baseline, and is shorter than the others vary."""
+    lengths = [off.time - on.time for on, off in pairwise(switches) if on.is_on and not off.is_on]
+    if switches[0].is_seen or len(lengths) < 3 or switches[1].is_on:
+        return False
+    return bool(lengths[0] < 0.95 * min(lengths[1:]) - np.ptp(lengths[1:]))
+
+
 def _begun_exposed(course: Course, found: Interpretation) -> Interpretation | None:
     """The same switches with on and off swapped, if only that makes a usual series of them."""
     switches = found.switches
-    if len(switches) < 3 or [s.is_on for s in switches] != [
-        True,
-        *[False, True] * (len(switches) // 2),
-    ]:
+    kinds = [each.is_on for each in switches]
+    if len(kinds) < 3 or not all(kinds[::2]) or any(kinds[1::2]) or not kinds[-1]:
         return None
     phases = np.diff([course.time[0], *(each.time for each in switches), course.time[-1]])
     between = np.median(phases[2::2])

@@ -16,7 +16,7 @@ from fitkit.models.terms import EFFECTIVE
 from fitkit.progress import counted
 from fitkit.results.findings import Choice, Findings
 from fitkit.spec.measurement import Measurement
-from fitkit.spec.planning import plan
+from fitkit.spec.preparation.planning import plan
 from fitkit.spec.spec import Family
 
 

@@ -20,8 +20,8 @@ from fitkit.inference.objective.problem import Problem
 from fitkit.inference.optimise.solving import solve_as_placed
 from fitkit.models.definition import Definition
 from fitkit.results.findings import Findings, Part
+from fitkit.spec.preparation.steps import check_step_keys, for_step
 from fitkit.spec.spec import Sampling
-from fitkit.spec.steps import check_step_keys, for_step
 
 _OF_A_POSTERIOR = ("prior_limited", "posterior_differs", "not_converged")
 # Many walkers cost little while a call's overhead outweighs the arithmetic on its few entries.

@@ -16,8 +16,8 @@ from fitkit.models.signal import Signal
 from fitkit.progress import counted
 from fitkit.results.findings import Findings, Part, PartPhase
 from fitkit.spec.measurement import Measurement
+from fitkit.spec.preparation.steps import Step, for_step
 from fitkit.spec.spec import Settings
-from fitkit.spec.steps import Step, for_step
 
 _TAIL_TIMES = 400  # at which a tail is computed; it is smooth between them
 _LARGE_TAIL = 0.05  # of a step's own response

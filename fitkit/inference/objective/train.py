@@ -29,6 +29,7 @@ from fitkit.spec.spec import Settings
 # are (Curtis, Powell and Reid, J. Inst. Math. Appl. 13, 117, 1974): for slopes, and for trials.
 _APART_FOR_SLOPES, _APART_FOR_TRIALS = 8, 4
 _NUDGE = 1e-3  # of a sampling step
+_JUST_BEFORE = 0.03  # likewise
 _FINE_TRIALS = np.outer([-1, 1], [0.015, 0.05, 0.15]).ravel()  # likewise
 _SETTLED = 0.3, 0.02  # a fall in deviance that is not worth another pass: at all, and per parameter
 _MOST_PASSES = 3
@@ -79,6 +80,10 @@ class Train(Record):
         reference = self._reference(rho)
         shifts, gains = self._steps(values, rho)
         times = self._within_limits(self._times + shifts - reference.shifts)
+        # A √t onset is far from linear where it passes a row, so a small step stops at that row.
+        row = self.time[np.maximum(np.searchsorted(self.time, self._times, side="right") - 1, 0)]
+        is_near = (row <= self._times) & (row - times < _JUST_BEFORE * self._sampling_steps())
+        times = np.where(is_near, np.maximum(times, row), times)
         return self._with(values, times, self._stepped_gains(values, gains))
 
     def settled(self, values: Values, rho: float) -> "Train":

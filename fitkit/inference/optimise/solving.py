@@ -15,7 +15,7 @@ from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.search import Minima, search
 from fitkit.models.definition import Definition
 from fitkit.spec.measurement import Measurement
-from fitkit.spec.planning import plan
+from fitkit.spec.preparation.planning import plan
 from fitkit.spec.spec import Settings
 
 _MOST_OUTLIER_ROUNDS = 5

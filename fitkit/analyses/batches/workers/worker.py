@@ -20,7 +20,7 @@ from fitkit.results.findings import with_repeat
 from fitkit.spec.checking import only
 from fitkit.spec.forms.calls import python_call
 from fitkit.spec.options import FITTING, READING
-from fitkit.spec.timing import blank_readings
+from fitkit.spec.preparation.timing import blank_readings
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from fitkit.data.exposures.levels import Hold, find_holds, steadied
 from fitkit.data.timeline.faults import find_spikes
 from fitkit.errors import InputError
 from fitkit.spec.measurement import Measurement
+from fitkit.spec.preparation.timing import glitch_notice
 from fitkit.spec.spec import RecordSpec, Settings
-from fitkit.spec.timing import glitch_notice
 
 T = TypeVar("T")
 _BASELINE_SHARE = 0.15  # of the hold before a step, kept as that step's baseline

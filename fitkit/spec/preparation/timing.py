@@ -19,7 +19,7 @@ from fitkit.data.timeline.sharing import CLEAR, shared
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice
 from fitkit.spec.measurement import LEAD, Measurement
-from fitkit.spec.planning import at_concentrations, given_exposures, measured
+from fitkit.spec.preparation.planning import at_concentrations, given_exposures, measured
 from fitkit.spec.spec import RecordSpec
 
 _MOST_NAMED = 3  # times or exposures in one message
@@ -207,11 +207,18 @@ def _fault_notices(data: Measurement, timeline: Timeline, rows: np.ndarray) -> I
     for jump in timeline.jumps:
         if (jump.start, jump.stop) not in timeline.pauses:
             size = f"{jump.size:+.3g} {data.unit}".strip()
+            start, stop = ("" if end is None else f"{end:.10g}" for end in data.window)
+            before, after = (
+                data.signal[data.time <= jump.start],
+                data.signal[data.time >= jump.stop],
+            )
+            sides = f"{jump.stop:.10g}:{stop}", f"{start}:{jump.start:.10g}"
             yield Notice(
                 "jump",
                 f"The signal jumps by {size} at {jump.stop:.10g} s and then goes on as before, as "
                 "when a contact moves. The figures and any fit take a new level from there. If it "
-                "is a switch, give its time with --on or --off.",
+                "is a switch, give its time. To use only the side with the response, give "
+                f"--window {sides[bool(np.ptp(before) > np.ptp(after))]}",
             )
     if spans := [f"from {_time(start)} to {_time(stop)}" for start, stop in timeline.pauses]:
         yield Notice(

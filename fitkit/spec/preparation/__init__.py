@@ -1,0 +1,1 @@
+"""From a transient and its options to the measurements that are fitted."""
