@@ -121,7 +121,8 @@ def _best(
     is_whole[0] = False
     unlike = np.maximum(longer, is_whole / longer).clip(1) * np.maximum(slower, 1 / slower)
     # The fewer large exposures there are, the less likely is one more.
-    share, penalty, due = _COST * (1 + 2 / np.sum(scores[chosen] > typical / 3)), 0.0, None
+    share = _COST * (1 + 2 / int(np.sum(scores[chosen] > typical / 3)))
+    penalty, due = np.zeros_like(scores), None
     if len(chosen[0]) > 2 and np.median(np.abs(longer[chosen] - 1)) < _REGULAR / 2:
         # A regular series shows when each exposure is due, and when it ends.
         on_time, starts = np.abs(longer - 1) < _REGULAR, course.time[course.events]
@@ -133,8 +134,8 @@ def _best(
     unusual = strictness * _UNUSUAL * typical
     chosen = _sequence(candidates, strictness * cost, unusual, due)
     switches = _switches(course, candidates, chosen, sign)
-    noise = np.median(candidates.noise[chosen]) if switches else 0.0
-    return Interpretation(sign, switches, typical, noise)
+    usual = float(np.median(candidates.noise[chosen])) if switches else 0.0
+    return Interpretation(sign, switches, typical, usual)
 
 
 def _median(values: FloatArray, weights: FloatArray) -> float:
