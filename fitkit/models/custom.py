@@ -4,6 +4,7 @@ import math
 import pickle
 import runpy
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from fitkit.errors import InputError, concerning
@@ -12,8 +13,8 @@ from fitkit.models.definition import Definition
 from fitkit.models.linear import Linear, step_responses
 from fitkit.models.terms import Shape
 
-_RESERVED = {"tau", "lag", "on", "off", "amplitude", "baseline", "drift", "step", "sigma", "rho"}
-_RESERVED |= {"thickness", "radius", "temperature", "D"}
+_RESERVED = Definition("", "", Linear(), diffusive=True).terms.keys()  # Any fit may report these.
+_DECADES, _LIMIT_KNOWN = 15, 1e-4  # of z in which G(0) is sought, and its least relative accuracy
 
 
 class Custom(Definition):
@@ -61,11 +62,32 @@ def define_model(
     return Custom(
         name,
         description or "a transfer function supplied by the user",
-        Linear(transfer),
+        Linear(partial(_safe_at_zero, transfer)),
         shapes={shape: Shape(low, high) for shape, (low, high) in ranges.items()},
         diffusive=diffusive,
         ridge=bool(ranges),  # It may have one.
     )
+
+
+def _safe_at_zero(transfer: Callable[..., Any], z: Any, **shapes: Any) -> Any:
+    """A formula such as (q coth q − 1)/q² loses its digits near 0, so its limit stands in there."""
+    limit, smallest, _ = _limit(transfer, shapes)
+    with np.errstate(all="ignore"):
+        return np.where(np.abs(z) <= smallest, limit, transfer(z, **shapes))
+
+
+def _limit(transfer: Callable[..., Any], shapes: Mapping[str, Any]) -> list[Any]:
+    """The value, the z and the relative change where the function changes least on its way to 0."""
+    shape = np.broadcast_shapes(*map(np.shape, shapes.values()))
+    z = step_responses.ORIGIN * np.logspace(0, _DECADES, 2 * _DECADES + 1)
+    with np.errstate(all="ignore"):
+        rows = {name: np.broadcast_to(v, shape).reshape(-1, 1) for name, v in shapes.items()}
+        grid = np.tile(z + 0j, (math.prod(shape), 1))
+        values = np.broadcast_to(transfer(grid, **rows), grid.shape).real
+        steps = np.abs(np.diff(values) / values[:, 1:])
+        changes = np.nan_to_num(steps[:, 1:] + steps[:, :-1], nan=np.inf)
+    best, each = changes.argmin(axis=1), np.arange(len(grid))
+    return [part.reshape(shape) for part in (values[each, best], z[best], changes[each, best])]
 
 
 @concerning("model")
@@ -81,16 +103,17 @@ def model_in_file(path: str) -> Definition:
 
 @concerning("transfer")
 def _try(name: str, transfer: Callable[..., Any], shapes: dict[str, Any]) -> None:
-    z = np.tile([step_responses.ORIGIN, 1j, 1e10 * (1j - 1)], (2, 1))
+    z = np.tile([1j, 1e10 * (1j - 1)], (2, 1))
     try:
         with np.errstate(all="ignore"):
             values = np.broadcast_to(transfer(z, **shapes), z.shape)
+        change = _limit(transfer, shapes)[2]
     except (TypeError, ValueError) as error:
         raise InputError(
             f"The transfer function of '{name}' failed on arrays: {error}. It must take z and "
             "one keyword for each of `shapes`, and use NumPy's functions."
         ) from error
-    if not np.isfinite(values).all() or values[0, 0] == 0:
+    if not np.isfinite(values).all() or np.any(change > _LIMIT_KNOWN):
         raise InputError(
             f"The transfer function of '{name}' must be finite for large z, and finite but not 0 "
             "as z → 0. Write cosh and sinh with tanh or exp(−q), which do not overflow."
