@@ -106,7 +106,8 @@ class Train(Record):
             if abs(gain) < least and record is self:
                 self._has_settled = True
                 break
-            record, new._has_settled = new, gain < least
+            record = new._normalised()
+            record._has_settled = gain < least
             if gain < least:
                 break
         return record
@@ -118,7 +119,7 @@ class Train(Record):
             record = record._at(record._times, record.gains, record._solved(values, rho))
             about = record._solved(values, rho)
             gains = record._stepped_gains(about, record._steps(about, rho)[1])
-            record = record._at(record._times, gains, about)
+            record = record._at(record._times, gains, about)._normalised()
         record.usual_rho = rho
         return record
 
@@ -161,6 +162,14 @@ class Train(Record):
         if np.any(np.abs(rows[0] - rows[1]) > RAW_ROWS // 2):
             new.compressed, new._compressed_at = new._compressed(), times
         return new
+
+    def _normalised(self) -> "Train":
+        """With the gain 1 at the largest concentration, so that `amplitude` is that exposure's."""
+        if self.gains is None or self._about is None:
+            return self
+        size = self.gains[np.argmax(self.stimulus.levels())] or 1.0
+        about = {**self._about, "amplitude": self._about["amplitude"] * size}
+        return self._at(self._times, self.gains / size, about)
 
     def _bind(self) -> None:
         self.switches = self.switches | dict(zip(self.found, self._times.tolist(), strict=True))
