@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import product as combinations
 from typing import Any
 
+from fitkit.lazy import np
 from fitkit.models.parameters import ALPHA, DELTA, DESORPTION, adsorption, product
 from fitkit.models.saturating import Saturating
 from fitkit.models.terms import REFERENCE, STORAGE, Computed, Derived, Shape
@@ -67,7 +68,7 @@ def fields(kinds: int) -> dict[str, Any]:
     if kinds == 2:
         shapes, rates = shapes | _SECOND_KIND, rates | _SECOND_RATES
     saturation = Computed(
-        lambda v: v["amplitude"] * (v["capacity"] + v.get("capacity_2", 0)) / v[STORAGE],
+        _saturation,
         ["amplitude", STORAGE, *(name for name in shapes if name.startswith("capacity"))],
         "linear",
         symbol="saturation",
@@ -88,6 +89,12 @@ def fields(kinds: int) -> dict[str, Any]:
         "diffusive": True,
         "ridge": True,
     }
+
+
+def _saturation(values: Mapping[str, Any]) -> Any:
+    """The sites' own response leaves out the gas in the pores, which the amplitude includes."""
+    sites = (values["capacity"] + values.get("capacity_2", 0)) / values[STORAGE]
+    return values["amplitude"] * np.maximum(sites, 1)
 
 
 def _sites(values: Mapping[str, Any]) -> list[tuple[Any, Any, Any]]:
