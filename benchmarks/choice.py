@@ -1,6 +1,6 @@
 """The verdict and `auto`: python -m benchmarks.choice [STUDY ...]
 
-The studies are thresholds, mixed, cost and real, which needs FITKIT_REFERENCE_DIR.
+The studies are thresholds, mixed, repeatability, cost and real, which needs FITKIT_REFERENCE_DIR.
 """
 
 import os
@@ -15,6 +15,7 @@ from benchmarks.validation import each, heading, row, run
 from fitkit.results.grading import GOOD_MISS, POOR_MISS
 from tests.coverage import holds
 from tests.records import mixed_record, noise, response
+from tests.sisters import SISTERS, sister_film
 
 CASES = (
     *("creeping-baseline", "sloping-baseline", "s-shaped", "first-layer", "rounded-onset"),
@@ -54,6 +55,44 @@ def mixed_study(records=120):
     for place, name in enumerate(("`diffusion`", "`spread`", "`reversible`", "`wall`")):
         row(name, *(f"{100 * share:.0f}" for share in found[place::4].mean(axis=0)))
     row("All", *(f"{100 * share:.1f}" for share in found.mean(axis=0)))
+
+
+def sister(kind, seed):
+    film, half_time = sister_film(kind, seed)
+    result = fitkit.fit(film, "auto", on=0)
+    quoted = {key: result.parameters[key].value for key in getattr(result, "headline", ())}
+    own = result.parameters
+    return {
+        "quoted": quoted,
+        "half-time": half_time,
+        "tau_eff": own["tau_eff"].value,
+        "covered": "t_50" in own and holds(own["t_50"], half_time),
+        "rms": 100 * result.rms / np.ptp(film.signal),
+    }
+
+
+def repeatability_study(count=20):
+    def scatter(values):
+        return f"{100 * np.std(np.log(values), ddof=1):.0f}"
+
+    heading(
+        "True curve", "True half-times", "Headline (films)", "Any best `tau_eff`",
+        "`t_50` covered (%)", "Median rms (%)",
+    )  # fmt: skip
+    for kind in SISTERS:
+        films = list(each(sister, ((kind, seed) for seed in range(count))))
+        keys = dict.fromkeys(key for film in films for key in film["quoted"])
+        values = {key: [f["quoted"][key] for f in films if key in f["quoted"]] for key in keys}
+        quoted = (f"`{k}` {scatter(v) if v[1:] else '–'} ({len(v)})" for k, v in values.items())
+        column = {name: [film[name] for film in films] for name in films[0]}
+        row(
+            kind,
+            scatter(column["half-time"]),
+            ", ".join(quoted),
+            scatter(column["tau_eff"]),
+            f"{100 * np.mean(column['covered']):.0f}",
+            f"{np.median(column['rms']):.2f}",
+        )
 
 
 def timed(transient, model, **options):
@@ -114,6 +153,7 @@ def real_study():
 STUDIES = {
     "thresholds": thresholds_study,
     "mixed": mixed_study,
+    "repeatability": repeatability_study,
     "cost": cost_study,
     "real": real_study,
 }

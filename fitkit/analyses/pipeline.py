@@ -17,7 +17,9 @@ from fitkit.inference.choice.ranking import (
 )
 from fitkit.inference.findings.of_fit import by_importance, findings_of
 from fitkit.inference.findings.parts import add_parts
+from fitkit.inference.findings.spanning import summed_up
 from fitkit.inference.findings.staircase import fit_staircase
+from fitkit.inference.noise.of_record import with_noise
 from fitkit.inference.numerics import numerics
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.solving import solve, uptake_or_recovery
@@ -55,7 +57,7 @@ def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
         if result.settings.cycles != "whole":
             result = add_parts(result, optimum)
         result = _with_figures(result, measurements)
-    result = replace(result, warnings=by_importance(result.warnings + spec.notices))
+    result = summed_up(replace(result, warnings=by_importance(result.warnings + spec.notices)))
     if spec.sampling:
         from fitkit.inference.findings.sampling import sampled
 
@@ -71,7 +73,7 @@ def prepared(transient: Transient, record: RecordSpec, spec: Spec) -> Measuremen
         data = replace(data, notices=[n for n in data.notices if n.code != "glitches_excluded"])
     if settings.recovery == "free" and record.phase == "auto":
         data = uptake_or_recovery(data, model, settings)
-    return data
+    return with_noise(data, settings.noise)
 
 
 def _best_fit(spec: Spec, measurements: list[Measurement]) -> tuple[Findings, Optimum]:

@@ -24,18 +24,14 @@ def error_html(error: Exception | None) -> str:
     return render("error.html", error=error) if error else ""
 
 
-def sections(blocks: Iterable[Block], opened: Collection[str], good: bool) -> list[dict[str, Any]]:
-    """A document's blocks under their headings. The first section has none.
-
-    It starts with the numbers or, if the fit is not `good`, with what would mend it.
-    """
+def sections(blocks: Iterable[Block], opened: Collection[str]) -> list[dict[str, Any]]:
+    """A document's blocks under their headings. The first section has none."""
     found: list[dict[str, Any]] = [{"title": "", "blocks": []}]
     for block in blocks:
         if block["kind"] == "heading":
             found.append({"title": block["text"], "blocks": [], "open": block["text"] in opened})
         else:
             found[-1]["blocks"].append(block)
-    first = ("findings", "warnings") if good else ("warnings", "findings")
-    order = ["grave", *first, "notes", "paragraph", "small"]
+    order = ["grave", "findings", "warnings", "notes", "paragraph", "small"]
     found[0]["blocks"].sort(key=lambda block: order.index(block["kind"]))
     return found

@@ -21,15 +21,16 @@ STORAGE = "own retardation"  # what a model that stores gas computes of itself
 class Term:
     """How a quantity is named and shown.
 
-    `rank` is `main` for a property of the film, `restated` if it only restates others, `theory`
-    if no fit enters it, `hidden` if it only serves others, and `incidental` if it describes the
-    measurement. `convention` is the name and formula of the definition used, where there are two.
+    `rank` is `main` for a property of the film, `restated` if it only restates others, `observed`
+    if it is read off the data, `theory` if no data enter it, `hidden` if it only serves others,
+    and `incidental` if it describes the measurement. `convention` is the name and formula of the
+    definition used, where there are two.
     """
 
     symbol: str = ""
     meaning: str = ""
     unit: str = ""
-    rank: Literal["main", "restated", "theory", "hidden", "incidental"] = "main"
+    rank: Literal["main", "restated", "observed", "theory", "hidden", "incidental"] = "main"
     signed: bool = False
     convention: tuple[str, str] | None = None
 
@@ -103,6 +104,17 @@ FILM = {
         symbol="*r*", meaning="retardation, gas and adsorbate over gas", rank="restated"
     ),
 }
+HALF_TIME = {
+    "t_50": Term(
+        symbol="*t*_{50}", meaning="half-time, read off the data", unit="s", rank="observed"
+    ),
+    "D_50": Term(
+        symbol="*D*_{50}",
+        meaning="half-time diffusivity, 0.1967 *L*²/*t*_{50}",
+        unit="m²/s",
+        rank="observed",
+    ),
+}
 # These names mean the same in every fit.
 COMMON = {
     "tau": Term(symbol="*τ*", meaning="time constant", unit="s"),
@@ -119,6 +131,7 @@ COMMON = {
     "sigma": _incidental("*σ*", "standard deviation of the noise", signed=False),
     "rho": _incidental("*ρ*", "lag-one correlation of the noise", signed=False),
     **FILM,
+    **HALF_TIME,
 }
 ARRHENIUS = {
     "E_a": Term(symbol="*E*_{a}", meaning="activation energy", unit="J/mol", signed=True),

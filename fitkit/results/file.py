@@ -16,7 +16,7 @@ from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
 from fitkit.results import integrity
 from fitkit.results.findings import Findings
-from fitkit.results.migration import with_method, with_verdict
+from fitkit.results.migration import with_first_headline, with_method, with_verdict
 
 FORMAT = 1
 
@@ -43,7 +43,8 @@ def read_result(path: Path, strict: bool = False) -> Findings:
         )
     if problem := next(problems, None):
         raise damaged(path, problem)
-    return with_verdict(with_method(result))
+    result = with_verdict(with_method(result))
+    return result if "headline" in plain else with_first_headline(result)
 
 
 def damaged(path: Path, problem: str) -> InputError:

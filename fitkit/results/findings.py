@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
 
 from fitkit.arrays import FloatArray
-from fitkit.data.exposures.cycle_figures import Calibration, CycleFigures
+from fitkit.data.exposures.cycle_figures import Calibration, CycleFigures, strongest
 from fitkit.errors import InputError, Notice
 from fitkit.models.definition import Definition
 from fitkit.models.registry import MODELS
@@ -25,6 +25,7 @@ GRAVE = {
     "misfit": "The model does not fit",
     "no_response": "There is no response above the noise",
     "drift_cancels": "The drift and the response cancel each other",
+    "step_cancels": "The step and the response cancel each other",
     "fit_not_converged": "The least-squares fit did not converge",
     "not_converged": "The sampling did not converge",
 }
@@ -53,6 +54,12 @@ class Parameter:
         closed = (self.low is not None, self.high is not None)
         if self.status not in ("fixed", status_of(*closed)):
             raise ValueError(f"the status '{self.status}' of {self.name} does not match its bounds")
+
+    def between(self, low: float | None, high: float | None) -> "Parameter":
+        """With these ends, and the status that follows from them."""
+        status = status_of(low is not None, high is not None)
+        stderr = self.stderr if status == "determined" else None
+        return replace(self, stderr=stderr, low=low, high=high, status=status)
 
 
 def status_of(has_low: bool, has_high: bool) -> Status:
@@ -104,13 +111,18 @@ class RecordFit:
     calibration: Calibration | None = None
     grade: Grade | None = None
 
+    @property
+    def strongest_cycles(self) -> list[CycleFigures]:
+        return strongest(self.cycles)
+
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
     """A model in a comparison. `delta` is its criterion above the best one's.
 
     `added` has the options that `auto` added to it. Of the models that `auto` passes over, only
-    `wall` has all its `parameters`, and those that are tied have the effective ones.
+    `wall` has all its `parameters`, and those that are tied have the effective ones and any that
+    may enter the headline.
     """
 
     model: str
@@ -172,7 +184,8 @@ class Findings:
 
     `warnings` say what limits the numbers, and `notes` what they mean. `truth` holds the true
     values of simulated data. `starts` holds points that span the confidence region, from which
-    sampling begins. The `verdict` is that of the record that is fitted worst.
+    sampling begins. The `verdict` is that of the record that is fitted worst. `headline` has the
+    keys of the parameters to quote, in order.
     """
 
     model: str
@@ -194,6 +207,7 @@ class Findings:
     method: Method = field(default_factory=Method)
     verdict: Verdict = "poor"
     choice: Choice | None = None
+    headline: list[str] = field(default_factory=list)
     # A model is code: it stays in memory and never enters the file.
     definition: Any = field(default=None, metadata={"stored": False})
 

@@ -18,7 +18,7 @@ _ADDED_LATER = {
     "level_after",
     "isotherm",
     "optical",
-    *("verdict", "grade", "choice", "added", "searched", "blank"),
+    *("verdict", "grade", "choice", "added", "searched", "blank", "headline"),
     *("half_time", "half_time_diffusivity", "levelled_off", "errors"),
     *("form", "gain", "shape", "sensitivity_interval", "detection_interval"),
     *("on_range", "off_range", "jumps", "pauses", "guessed", "blank_deviation"),
@@ -32,6 +32,8 @@ def gaps(result: Findings) -> Iterator[str]:
     for name in ("n", "rms", "free_parameters"):
         if not isinstance(result.statistics.get(name), int | float):
             yield f"statistics.{name} is missing"
+    if not set(result.headline) <= result.parameters.keys():
+        yield "a parameter of its headline is missing"
     if result.choice and not 0 <= result.choice.place < len(result.comparison):
         yield "the chosen model is missing from its comparison"
     levels = {end is None for part in result.parts for end in (part.level_before, part.level_after)}

@@ -6,6 +6,7 @@ import numpy as np
 
 from fitkit.results.findings import Findings
 from fitkit.results.grading import grade, graded_statistics, worst
+from fitkit.results.headline import with_headline
 from fitkit.results.method import Method, Sampler
 
 _LINEAR = ("amplitude", "baseline", "drift", "step")
@@ -32,6 +33,12 @@ def with_method(result: Findings) -> Findings:
     )
     parts = [replace(part, result=with_method(part.result)) for part in result.parts]
     return replace(result, method=method, parts=parts)
+
+
+def with_first_headline(result: Findings) -> Findings:
+    """A file with no `headline` gets it from the parameters that it has, and gains none."""
+    model = result.builtin_model
+    return with_headline(result, model) if model and not result.is_staircase else result
 
 
 def with_verdict(result: Findings) -> Findings:

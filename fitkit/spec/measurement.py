@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from fitkit.models.seam import cycle_key
 from fitkit.units import Measured
 
 LEAD = 0.25  # how far before the first row an exposure may begin, as a share of the record
+_FEWEST_AT_REST = 8
 _SURELY_BEFORE, _INPUT_AT_REST = 0.85, 0.05  # shares of the time, and of the input's range
 
 
@@ -55,6 +57,8 @@ class Measurement:
     jumps: list[Jump] = field(default_factory=list)
     pauses: list[tuple[float, float]] = field(default_factory=list)
     guessed: bool = False
+    # Worked out once from the rows that are used, and again when a stored result needs it.
+    noise: Any = field(default=None, metadata={"stored": False})
 
     def quiet_until(self) -> float:
         """A time that is surely before the first switch, which a misfit may have moved."""
@@ -63,6 +67,11 @@ class Measurement:
             moved = np.abs(self.input - self.input[0]) > _INPUT_AT_REST * np.ptp(self.input)
             first = self.time[moved.argmax()]
         return float(self.time[0] + _SURELY_BEFORE * (first - self.time[0]))
+
+    def shows_its_wander(self) -> bool:
+        """Whether it has readings of the sensor at rest: a baseline, or a blank."""
+        at_rest = np.sum(self.time[self.used()] < self.quiet_until())
+        return bool(at_rest >= _FEWEST_AT_REST or self.blank is not None)
 
     def offered(self) -> np.ndarray:
         """True for each row outside the omitted stretches."""

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import fitkit
-from fitkit.analyses.batches.means import mean_of
 from fitkit.results.findings import Parameter
+from fitkit.results.means import mean_of
 from tests.batch.files import QUICK_FLAGS, TIME, quick, rise, write_table
 
 GAINS, TAUS, LEVELS = {"A": 0.9, "B": 1.0, "C": 1.2}, {"A": 25, "B": 30, "C": 38}, (5, 20, 80, 320)

@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from fitkit.analyses.batches.means import mean_of
 from fitkit.analyses.batches.sketch import Sketch, sketch
 from fitkit.data.exposures.blanks import Stretch
-from fitkit.data.exposures.cycle_figures import CycleFigures
+from fitkit.data.exposures.cycle_figures import CycleFigures, strongest
 from fitkit.errors import Notice
 from fitkit.report.content import facts
 from fitkit.report.content.names import label
 from fitkit.report.content.sensor_figures import HEADINGS, figure
 from fitkit.results.findings import Findings, Parameter, RecordFit
 from fitkit.results.grading import Grade
+from fitkit.results.means import mean_of
 from fitkit.spec.quantities import key_of
 
 STATUSES = ("ok", "warning", "unreliable", "blank", "failed", "pending")
@@ -39,14 +39,15 @@ class Summary:
     cycles: list[CycleFigures]
     concentration_unit: str
     figures: dict[str, Parameter]
+    headline: list[str]
 
     @property
     def levelled_off(self) -> bool:
-        return all(each.levelled_off for each in _strongest(self.cycles))
+        return all(each.levelled_off for each in strongest(self.cycles))
 
     @property
     def recovery_cut_short(self) -> bool:
-        return any(each.recovery_cut_short for each in _strongest(self.cycles))
+        return any(each.recovery_cut_short for each in strongest(self.cycles))
 
 
 @dataclass(frozen=True)
@@ -142,17 +143,13 @@ def condense(result: Findings) -> Summary:
         cycles=record.cycles,
         concentration_unit=record.data.concentration_unit,
         figures=dict(_figures(record)),
+        headline=result.headline,
     )
-
-
-def _strongest(cycles: list[CycleFigures]) -> list[CycleFigures]:
-    top = max((each.concentration or 0 for each in cycles), default=0)
-    return [each for each in cycles if (each.concentration or 0) == top]
 
 
 def _figures(record: RecordFit) -> Iterator[tuple[str, Parameter]]:
     """Of a curve with several cycles, the mean over those at the largest concentration."""
-    cycles = _strongest(record.cycles)
+    cycles = record.strongest_cycles
     for name in HEADINGS:
         found = [p for each in cycles if (p := figure(each, name, record.data.unit))]
         if found and not (name == "change" and any(c.response is not None for c in cycles)):

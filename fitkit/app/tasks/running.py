@@ -86,7 +86,7 @@ def _outcome(number: int, order: Order | None, result: Result) -> Outcome:
         "result.html",
         number=number,
         document=document,
-        sections=sections(document.blocks, opened, result.verdict == "good"),
+        sections=sections(document.blocks, opened),
         verdict=result.verdict,
         verdict_text=verdict_text(result),
         labels=[record.data.label for record in result.records] if len(result.records) > 1 else [],

@@ -152,6 +152,12 @@ def cycle_figures(
     return [_completed(*pair, thickness) for pair in zip(cycles, exposures, strict=True)]
 
 
+def strongest(cycles: Sequence[CycleFigures]) -> list[CycleFigures]:
+    """Those at the largest concentration."""
+    top = max((each.concentration or 0 for each in cycles), default=0)
+    return [each for each in cycles if (each.concentration or 0) == top]
+
+
 def calibrate(
     figures: Sequence[CycleFigures], blanks: Sequence[Stretch] = ()
 ) -> Calibration | None:

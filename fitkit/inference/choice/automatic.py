@@ -8,13 +8,13 @@ from fitkit.inference.choice.ranking import TIE, candidate, criteria, free_param
 from fitkit.inference.choice.scouting import scouted
 from fitkit.inference.choice.stepwise import Search, Trial
 from fitkit.inference.findings.of_fit import findings_of
-from fitkit.inference.findings.spanning import spanning
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.solving import polished, solve
 from fitkit.inference.profile.intervals import profile_intervals
 from fitkit.models.terms import EFFECTIVE
 from fitkit.progress import counted
-from fitkit.results.findings import Choice, Findings
+from fitkit.results.findings import Choice, Findings, Parameter
+from fitkit.results.headline import is_narrow, quotable
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.preparation.planning import plan
 from fitkit.spec.spec import Family
@@ -26,7 +26,8 @@ def choose(data: Measurement, families: Sequence[Family]) -> tuple[Findings, Opt
     data = plan(data, model, settings)
     paper = Trial(solve([data], model, settings), {})
     # All fits keep the rows that this one kept, or their sums of squares would not compare.
-    data = replace(data, excluded=paper.optimum.problem.records[0].data.excluded)
+    kept = paper.optimum.problem.records[0].data
+    data = replace(data, excluded=kept.excluded, noise=kept.noise)
     search = Search(data, scouted(data, settings))
     search.run(families)
 
@@ -38,25 +39,35 @@ def choose(data: Measurement, families: Sequence[Family]) -> tuple[Findings, Opt
     listed = list(dict.fromkeys([chosen, paper, *(t for t in rest if not _is_same(t, paper))]))
     deltas = dict(zip(listed, criteria([trial.optimum for trial in listed]).tolist(), strict=True))
 
+    tied = [trial for trial in listed if deltas[trial] <= TIE]
     parameters, whole = {}, {}
-    for trial in counted(
-        "Profiling", [t for t in listed if t in (chosen, paper) or deltas[t] <= TIE]
-    ):
+    for trial in counted("Profiling", list(dict.fromkeys([chosen, paper, *tied]))):
         if trial in (chosen, paper):
             intervals = profile_intervals(trial.optimum)
             whole[trial] = findings_of(intervals), intervals.optimum
             parameters[trial] = whole[trial][0].parameters
         else:
-            parameters[trial] = profile_intervals(
-                polished(trial.optimum), ("tau", *EFFECTIVE)
-            ).parameters
+            wanted = {"tau", *EFFECTIVE, *_still_quotable(chosen, parameters, tied)}
+            parameters[trial] = profile_intervals(polished(trial.optimum), wanted).parameters
     listed.sort(key=deltas.__getitem__)
     ranking = [candidate(t.optimum, deltas[t], parameters.get(t, {}), t.added) for t in listed]
 
     result, optimum = whole[chosen]
     options = {"model": result.model, **chosen.added}
     result = replace(result, choice=Choice(listed.index(chosen), search.fits, options))
-    return spanning(with_ranking(result, ranking, list(_doubts(search, chosen)))), optimum
+    return with_ranking(result, ranking, list(_doubts(search, chosen))), optimum
+
+
+def _still_quotable(
+    chosen: Trial, profiled: dict[Trial, dict[str, Parameter]], tied: list[Trial]
+) -> list[str]:
+    """What may yet enter the headline, after the tied models that have been `profiled`."""
+    return [
+        name
+        for name in quotable(chosen.model)
+        if all(name in trial.optimum.problem.quantities for trial in tied)
+        and is_narrow(name, [profiled[trial] for trial in (chosen, *tied) if trial in profiled])
+    ]
 
 
 def _is_same(one: Trial, other: Trial) -> bool:

@@ -1,7 +1,7 @@
 """Which model do the data support? `compare` and `auto` both ask it here.
 
-The criterion is Akaike's (IEEE Trans. Autom. Control 19, 716, 1974). A model's extra sum of squares
-counts in units of the noise that could mimic its difference from the closest fit.
+The criterion is Akaike's (IEEE Trans. Autom. Control 19, 716, 1974). The deviance in it depends
+on the fit and its record alone, so the difference between two models depends on no third.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,6 @@ from fitkit.arrays import FloatArray
 from fitkit.errors import Notice
 from fitkit.inference.findings.bands import linear_band
 from fitkit.inference.findings.of_fit import by_importance
-from fitkit.inference.noise.autoregressive import innovations
 from fitkit.inference.objective.problem import placed
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.solving import solve_as_placed
@@ -22,21 +21,19 @@ from fitkit.results.findings import Candidate, Findings, Parameter
 
 TIE = 6.0  # The relative likelihood of a model is then 5 %.
 PER_PARAMETER = 2
-# A misfit passes for a wander, which could mimic any other misfit. So the residuals count as at
-# least this many independent points, and more for each parameter of the closest fit: enough that
-# no saving of parameters makes up for twice the residual.
-_FEWEST_POINTS, _POINTS_PER_PARAMETER, _TWICE = 10, 2, 2.0
 
 
 def on_the_same_rows(optima: list[Optimum]) -> list[Optimum]:
     """Sums of squares compare only over the same rows: those that the closest fit keeps."""
     closest = min(optima, key=lambda optimum: np.median(np.abs(optimum.residuals[0])))
-    excluded = closest.problem.records[0].data.excluded
+    kept = closest.problem.records[0].data
     return [
         optimum
-        if (record := optimum.problem.records[0]).data.excluded == excluded
+        if (record := optimum.problem.records[0]).data.excluded == kept.excluded
         else solve_as_placed(
-            [replace(record.data, excluded=excluded)], record.model, record.settings
+            [replace(record.data, excluded=kept.excluded, noise=kept.noise)],
+            record.model,
+            record.settings,
         )
         for optimum in optima
     ]
@@ -48,35 +45,8 @@ def free_parameters(optimum: Optimum) -> int:
 
 def criteria(optima: Sequence[Optimum]) -> FloatArray:
     """Each one's criterion above the best one's."""
-    closest = min(optima, key=lambda optimum: optimum.residuals[0] @ optimum.residuals[0])
-    if closest.noises[0].kind == "ar1":  # Each has maximised that likelihood, with its own ρ.
-        rho = np.array([[optimum.noises[0].rho] for optimum in optima])
-        white = innovations(np.array([optimum.residuals[0] for optimum in optima]), rho)
-        own = white.shape[1] * np.log(np.sum(white**2, axis=1)) - np.log1p(-(rho[:, 0] ** 2))
-        least = [_least_deviance(closest, optimum.residuals[0]) for optimum in optima]
-        deviances = np.maximum(own - own.min(), least)
-    else:
-        deviances = np.array([deviance(closest, optimum.residuals[0]) for optimum in optima])
-    scores = deviances + PER_PARAMETER * np.array([free_parameters(each) for each in optima])
+    scores = np.array([each.deviance + PER_PARAMETER * free_parameters(each) for each in optima])
     return scores - scores.min()
-
-
-def deviance(closest: Optimum, residuals: FloatArray) -> float:
-    """How much worse these `residuals` are than those of the `closest` fit; negative if better."""
-    return max(closest.deviance_of(residuals), _least_deviance(closest, residuals), key=abs)
-
-
-def _least_deviance(closest: Optimum, residuals: FloatArray) -> float:
-    """By the size of the residuals alone, beyond what the sensor's own noise would leave."""
-    grade, rows = closest.grades[0], len(residuals)
-    own, other = (float(each @ each) for each in (closest.residuals[0], residuals))
-    floor = rows * closest.problem.records[0].noise_floor ** 2
-    noise_share = grade.noise**2 / (grade.miss**2 + grade.scatter**2 + 1e-300)
-    ratio = other / max(own * max(noise_share, 1), floor)
-    points = _FEWEST_POINTS + _POINTS_PER_PARAMETER * free_parameters(closest)
-    if ratio < _TWICE**2:
-        points = min(points, rows - free_parameters(closest))
-    return points * float(np.log(max(ratio, min(other / (own + floor), 1)) + 1e-300))
 
 
 def candidate(

@@ -29,7 +29,7 @@ def scouted(data: Measurement, asked: Settings) -> Trial | None:
     for added in ({}, {"drift": True}, {"settling": True}):
         with suppress(InputError, FitError):
             minima = starting_values([data], model, replace(flat, **added))  # type: ignore[arg-type]
-            trial = Trial(Optimum(minima), added)
+            trial = Trial(Optimum(minima, trial=True), added)
             found += [] if trial.cancels else [trial]
         if found and found[-1].optimum.noises[0].kind == "white":
             break

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fitkit.errors import FitError, InputError
-from fitkit.inference.choice.ranking import PER_PARAMETER, criteria, deviance
+from fitkit.inference.choice.ranking import PER_PARAMETER, criteria
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.pieces import cancels, has_baseline, promised, with_piece
 from fitkit.inference.optimise.solving import searched
@@ -37,7 +37,7 @@ class Trial:
 
     @property
     def squares(self) -> float:
-        return float(self.optimum.residuals[0] @ self.optimum.residuals[0])
+        return self.optimum.squares[0]
 
     @property
     def cancels(self) -> bool:
@@ -112,7 +112,7 @@ class Search:
             piece
             for piece, left in promised(trial.optimum).items()
             if not (piece in _BACKGROUND and trial.added.keys() & _BACKGROUND)
-            and -deviance(trial.optimum, left) > PER_PARAMETER
+            and trial.optimum.deviance - self.data.noise.deviance(left @ left) > PER_PARAMETER
             and all(
                 left @ left < max(behind * least, (1 - gain) * trial.squares)
                 for behind, gain in _OUT_OF_REACH

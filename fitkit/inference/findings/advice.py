@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fitkit.errors import Notice
-from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.profile.branch import THRESHOLD
+from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
 from fitkit.models.definition import Definition
 from fitkit.results.findings import Parameter
 from fitkit.spec.spec import Settings

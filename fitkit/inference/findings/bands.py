@@ -10,8 +10,7 @@ from fitkit.arrays import FloatArray
 from fitkit.inference.noise.autoregressive import student_factor
 from fitkit.inference.objective.problem import Problem
 from fitkit.inference.objective.record import Record
-from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.profile.branch import THRESHOLD
+from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
 from fitkit.inference.profile.local import own_gains_error
 from fitkit.results.findings import Curve
 from fitkit.spec.measurement import Measurement
@@ -33,10 +32,13 @@ def linear_band(optimum: Optimum, index: int, data: Measurement) -> Curve:
     variance = np.maximum(np.sum(jacobian * (covariance @ jacobian), axis=0), 0)
     variance += own_gains_error(optimum, index, times) ** 2
     reach = optimum.student * np.sqrt(THRESHOLD * variance)
-    curve += record.centre
-    reading = _reading(problem, index, optimum.residuals[index], times)
-    return Curve(
-        times + record.origin, curve, curve - reach, curve + reach, curve - reading, curve + reading
+    return _banded(
+        problem,
+        index,
+        times,
+        curve + record.centre,
+        np.array([reach, reach]),
+        optimum.residuals[index],
     )
 
 
@@ -54,19 +56,33 @@ def posterior_band(problem: Problem, index: int, best: FloatArray, states: Float
     effects = np.linalg.lstsq(shifts - shifts.mean(axis=0), curves[1:] - curves[1:].mean(axis=0))[0]
     low, high = np.quantile(curves[1:] - shifts @ effects, [0.025, 0.975], axis=0)
     residuals = (record.signal - problem.curve(best, index)[0]) * record.weight
-    reading = _reading(problem, index, residuals, times)
-    return Curve(
-        times + record.origin, curves[0], low, high, curves[0] - reading, curves[0] + reading
-    )
+    reaches = np.maximum([curves[0] - low, high - curves[0]], 0)
+    return _banded(problem, index, times, curves[0], reaches, residuals)
 
 
-def _reading(problem: Problem, index: int, residuals: FloatArray, times: FloatArray) -> FloatArray:
-    """The half-width that holds 95 % of readings which scatter about the curve as these do."""
+def _banded(
+    problem: Problem,
+    index: int,
+    times: FloatArray,
+    curve: FloatArray,
+    reaches: FloatArray,
+    residuals: FloatArray,
+) -> Curve:
+    """The curve `reaches` down and up. A new reading also scatters about it as the `residuals` do.
+
+    Where the data hold the curve too loosely for that, a band is as wide as their whole range.
+    """
     record = problem.records[index]
     degrees = len(residuals) - problem.free_parameters(index)
     sigma = max(np.sqrt(residuals @ residuals / degrees), record.noise_floor)
-    reach = THRESHOLD**0.5 * student_factor(degrees) * sigma
-    return reach / np.interp(times, record.time, record.weight)
+    scatter = (
+        THRESHOLD**0.5
+        * student_factor(degrees)
+        * sigma
+        / np.interp(times, record.time, record.weight)
+    )
+    bands = np.minimum([*reaches, *np.hypot(reaches, scatter)], np.ptp(record.signal) / 2)
+    return Curve(times + record.origin, curve, *(curve + bands * np.c_[[-1, 1, -1, 1]]))
 
 
 def _drawing_times(record: Record, data: Measurement) -> FloatArray:

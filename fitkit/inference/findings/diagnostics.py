@@ -9,7 +9,7 @@ from fitkit.errors import Notice
 from fitkit.inference.findings.misfit import verdict_notices
 from fitkit.inference.noise.outliers import find_outliers
 from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.optimise.pieces import part_sizes
+from fitkit.inference.optimise.pieces import cancelling_terms
 from fitkit.spec.measurement import Measurement
 
 # The deviance that a response can gain on pure noise: at all, per amplitude and per found switch.
@@ -20,7 +20,6 @@ _ROWS_AT_A_SWITCH = 3
 _RAMP = 0.1  # of a measured input's largest change from row to row
 _WIDER = 1.5  # times the white noise, from which slow noise is worth a word
 _ERROR_SCALE = 2  # factor between the scatter and the error column that is worth a word
-_CANCELLING = 2  # times the signal's range
 _COMPLETE, STEADY = 0.9, 0.98  # shares of the final response
 
 
@@ -99,7 +98,15 @@ def _outliers(optimum: Optimum, index: int) -> list[int]:
 
 
 def _cancellation(optimum: Optimum, index: int) -> Iterator[Notice]:
-    if (times := part_sizes(optimum, index).get("drift", 0)) > _CANCELLING:
+    terms = cancelling_terms(optimum, index)
+    if "step" in terms:
+        yield Notice(
+            "step_cancels",
+            "The fitted step and the response have opposite signs, and mostly cancel each other. "
+            "The curve fits, but its amplitude and rates are unlikely to be physical. Leave out "
+            "--step, or bound the step.",
+        )
+    if times := terms.get("drift"):
         yield Notice(
             "drift_cancels",
             f"The fitted drift is {times:.1f} times the signal's whole range, and the response "

@@ -21,6 +21,8 @@ from fitkit.spec.measurement import Measurement
 from fitkit.spec.quantities import key_of
 from fitkit.spec.spec import Settings
 
+_CANCELLING = {"drift_cancels", "step_cancels"}
+
 
 def joined(
     whole: Measurement, parts: list[Part], model: Definition, settings: Settings
@@ -129,7 +131,7 @@ def _change(part: Part) -> tuple[float, list[float]] | None:
     """From level to level, with its standard error and the reach of its interval down and up."""
     gain, drive = part.result.parameters["amplitude"], part.result.records[0].data.input
     assert drive is not None and part.level_before is not None and part.level_after is not None
-    if gain.low is None or gain.high is None or "drift_cancels" in part.result.codes:
+    if gain.low is None or gain.high is None or part.result.codes & _CANCELLING:
         return None
     share = (part.level_after - part.level_before) / float(np.ptp(drive))
     value, (low, high) = gain.value * share, sorted([gain.low * share, gain.high * share])

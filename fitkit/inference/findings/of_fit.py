@@ -18,10 +18,9 @@ from fitkit.inference.findings.diagnostics import diagnose
 from fitkit.inference.findings.notes import notes
 from fitkit.inference.objective.problem import Problem, placed
 from fitkit.inference.optimise import least_squares, search
-from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.profile.branch import THRESHOLD
+from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
 from fitkit.inference.profile.intervals import Intervals, profile_intervals
-from fitkit.models.terms import EFFECTIVE
+from fitkit.models.terms import EFFECTIVE, HALF_TIME
 from fitkit.results.findings import GRAVE, Findings, Parameter, RecordFit
 from fitkit.results.grading import graded_statistics, worst
 from fitkit.results.method import Method
@@ -49,10 +48,22 @@ def findings_of(intervals: Intervals) -> Findings:
     if sum(notice.code == "no_response" for notice in warnings) == len(records):
         parameters, profiles = _all_undetermined(parameters), {}
     codes = {notice.code for notice in warnings}
-    warnings += advice.limit_notices(parameters, model, codes, settings.searched)
+    warnings += advice.limit_notices(
+        {k: p for k, p in parameters.items() if k not in intervals.failed},
+        model,
+        codes,
+        settings.searched,
+    )
     warnings += advice.rival_notices(optimum, parameters)
     warnings += advice.bound_notices(intervals.bounded, settings)
 
+    if intervals.failed:
+        message = (
+            f"The search for the interval of {', '.join(intervals.failed)} failed, so none is "
+            "given. That says nothing about the data. Give the switch times, fix a parameter, or "
+            "choose a simpler model."
+        )
+        warnings.append(Notice("interval_not_found", message))
     if optimum.convergence and not optimum.convergence.converged:
         message = (
             f"The least-squares fit had not converged after {optimum.convergence.evaluations} "
@@ -95,8 +106,10 @@ def _method(intervals: Intervals) -> Method:
 
 
 def in_order(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
-    """The effective values come last, since programs may rely on the places of the others."""
-    return dict(sorted(parameters.items(), key=lambda item: item[1].name in EFFECTIVE))
+    """Later additions come last, since programs may rely on the places of the others."""
+    return dict(
+        sorted(parameters.items(), key=lambda p: (p[1].name in HALF_TIME, p[1].name in EFFECTIVE))
+    )
 
 
 def by_importance(warnings: Sequence[Notice]) -> list[Notice]:
@@ -155,7 +168,7 @@ def _all_undetermined(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
     return {
         key: parameter
         if parameter.status == "fixed" or parameter.name in ("baseline", "drift")
-        else replace(parameter, stderr=None, low=None, high=None, status="undetermined")
+        else parameter.between(None, None)
         for key, parameter in parameters.items()
     }
 

@@ -10,14 +10,13 @@ from fitkit.errors import InputError
 from fitkit.inference.findings.joined_steps import joined
 from fitkit.inference.findings.of_chain import posterior_result
 from fitkit.inference.findings.of_fit import conclude
-from fitkit.inference.findings.spanning import spanning
+from fitkit.inference.findings.spanning import summed_up
 from fitkit.inference.mcmc.anchors import find_anchors, first_walkers
 from fitkit.inference.mcmc.chain import run_chain
 from fitkit.inference.mcmc.density import Density
 from fitkit.inference.mcmc.slow_noise import adjusted
-from fitkit.inference.objective.building import make_records
 from fitkit.inference.objective.problem import Problem
-from fitkit.inference.optimise.solving import solve_as_placed
+from fitkit.inference.optimise.solving import problem_of, solve_as_placed
 from fitkit.models.definition import Definition
 from fitkit.results.findings import Findings, Part
 from fitkit.spec.preparation.steps import check_step_keys, for_step
@@ -31,7 +30,7 @@ _MANY_WALKERS, _FEW_ENTRIES, _FEW_WALKERS, _WALKERS_PER_COORDINATE = 96, 3000, 3
 def sampled(result: Findings, model: Definition, sampling: Sampling) -> Findings:
     if sampling.seed is None:
         sampling = replace(sampling, seed=secrets.randbelow(2**31))
-    result = unsampled(result, model)
+    result = _own(unsampled(result, model), model)
     if result.is_staircase:
         check_step_keys(sampling.priors, result.parts[-1].cycle, "priors")
     whole = last = result if result.is_staircase else _sample(result, model, sampling)
@@ -50,11 +49,16 @@ def sampled(result: Findings, model: Definition, sampling: Sampling) -> Findings
         parts[index] = replace(
             part, result=replace(last, posterior=replace(last.posterior, samples={}))
         )
-    return (
-        _rejoined(result, parts, model)
-        if result.is_staircase
-        else spanning(replace(whole, parts=parts))
-    )
+    if result.is_staircase:
+        return summed_up(_rejoined(result, parts, model))
+    return summed_up(replace(whole, parts=parts))
+
+
+def _own(result: Findings, model: Definition) -> Findings:
+    """With the intervals of the chosen model alone, which is the one that is sampled."""
+    parts = [replace(part, result=_own(part.result, model)) for part in result.parts]
+    own = result.comparison[result.choice.place].parameters if result.choice else {}
+    return replace(result, parameters=result.parameters | own, parts=parts, definition=model)
 
 
 def _rejoined(result: Findings, parts: list[Part], model: Definition) -> Findings:
@@ -86,13 +90,13 @@ def unsampled(result: Findings, model: Definition) -> Findings:
         posterior=None,
         method=replace(again.method, tie=result.method.tie),
     )
-    return spanning(fitted)
+    return fitted
 
 
 def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings:
     priors, seed = sampling.priors, sampling.seed or 0
-    records = make_records([r.data for r in result.records], model, result.settings, priors)
-    problem = _linearised(Problem(records, priors), result)
+    problem = problem_of([r.data for r in result.records], model, result.settings, priors)
+    problem = _linearised(problem, result)
     density = Density(adjusted(problem, result), result.records, priors)
     for key in priors:
         if not any(key in (c.key, problem.quantities[c.key].name) for c in problem.coordinates):

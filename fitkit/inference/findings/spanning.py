@@ -1,28 +1,45 @@
-"""Intervals of the effective values that hold whichever of the tied models is right."""
+"""Intervals that hold whichever of the tied models is right, and the headline that follows."""
 
 import math
 from dataclasses import replace
 
-from fitkit.inference.profile.branch import THRESHOLD
+from fitkit.inference.optimise.optimum import THRESHOLD
 from fitkit.models.terms import EFFECTIVE
-from fitkit.results.findings import Findings, Parameter, status_of
+from fitkit.results.findings import Findings, Parameter
+from fitkit.results.headline import with_half_times, with_headline
 
 
-def spanning(result: Findings) -> Findings:
-    """A result of `auto` with the union of those intervals; any other as it is."""
-    if not result.choice:
-        return result
+def summed_up(result: Findings) -> Findings:
+    """The last step of every analysis."""
+    parts = [replace(part, result=summed_up(part.result)) for part in result.parts]
+    result = replace(result, parts=parts)
+    if result.is_staircase:  # Its keys have the number of their step.
+        keys = (f"{key}[{part.cycle}]" for part in parts for key in part.result.headline)
+        return replace(result, headline=[key for key in keys if key in result.parameters])
+    result = with_headline(with_half_times(result), result.definition)
+    return _spanning(result) if result.choice else result
+
+
+def _spanning(result: Findings) -> Findings:
+    """With the union of the tied models' intervals, for the effective values and the headline."""
+    assert result.choice
     rivals = [
         each.parameters
         for place, each in enumerate(result.comparison)
         if each.tied and place != result.choice.place
     ]
-    parameters, profiles = dict(result.parameters), dict(result.profiles)
-    for key in filter(parameters.get, EFFECTIVE):
-        own = parameters[key]
-        parameters[key] = _union(own, [each[key] for each in rivals if key in each])
-        if parameters[key] != own:
-            profiles.pop(key, None)  # It is of one model, and no longer shows the interval.
+    parameters = dict(result.parameters)
+    for key in filter(parameters.get, dict.fromkeys([*EFFECTIVE, *result.headline])):
+        parameters[key] = _union(parameters[key], [each[key] for each in rivals if key in each])
+    # τ is at most τ_eff, and equal to it if nothing is stored. So they share their open ends.
+    for own, effective, inner in (("tau", "tau_eff", "low"), ("D", "D_eff", "high")):
+        if own in parameters and parameters[own].status != "fixed":
+            ends = {end: getattr(parameters[own], end) for end in ("low", "high")}
+            for end in [inner] if result.definition.stores else ["low", "high"]:
+                ends[end] = getattr(parameters[effective], end) and ends[end]
+            parameters[own] = parameters[own].between(**ends)
+    # A profile is of one model, and no longer shows an interval that has changed.
+    profiles = {k: v for k, v in result.profiles.items() if parameters[k] == result.parameters[k]}
     return replace(result, parameters=parameters, profiles=profiles)
 
 
@@ -32,12 +49,12 @@ def _union(own: Parameter, others: list[Parameter]) -> Parameter:
     lows, highs = zip(*map(_ends, [own, *others]), strict=True)
     if (ends := (min(lows), max(highs))) == _ends(own):
         return own
-    low, high = (end if 0 < end < math.inf else None for end in ends)
-    stderr = own.value * math.log(high / low) / (2 * THRESHOLD**0.5) if low and high else None
-    return replace(own, low=low, high=high, stderr=stderr, status=status_of(bool(low), bool(high)))
+    low, high = (end if math.isfinite(end) else None for end in ends)
+    width = abs(own.value * math.log(high / low)) if low and high else 0
+    return replace(own, stderr=width / (2 * THRESHOLD**0.5)).between(low, high)
 
 
 def _ends(parameter: Parameter) -> tuple[float, float]:
     if parameter.status == "fixed":
         return parameter.low or parameter.value, parameter.high or parameter.value
-    return parameter.low or 0, parameter.high or math.inf
+    return parameter.low or -math.inf, parameter.high or math.inf

@@ -22,7 +22,11 @@ from fitkit.spec.spec import Settings
 _TAIL_TIMES = 400  # at which a tail is computed; it is smooth between them
 _LARGE_TAIL = 0.05  # of a step's own response
 _NOISY_INPUT = 1.0  # the input's noise in the signal's unit, over the signal's noise
-_NO_TAIL = {"no_response", "drift_cancels"}  # Such a fit says nothing of what follows it.
+_NO_TAIL = {
+    "no_response",
+    "drift_cancels",
+    "step_cancels",
+}  # Such a fit says nothing of what follows it.
 
 
 def fit_staircase(

@@ -34,7 +34,13 @@ def adjusted(problem: Problem, result: Findings) -> Problem:
         to_basis = orthonormalising(slopes @ slopes.T, _NULL)
         in_blocks = to_basis @ optimum.linearise(index, blocks.times)[1]
         sizes = np.sqrt(blocks.squares(in_blocks)) + 1e-150
-        variances, axes = np.linalg.eigh(blocks.between(in_blocks / sizes[:, None]))
+        in_blocks /= sizes[:, None]
+        covariance = blocks.between(in_blocks)
+        if record.data.shows_its_wander():  # What only moves the levels is then not limited.
+            levels = slopes[problem.solved_slice(index)] @ (to_basis @ slopes).T
+            onto = np.linalg.pinv(levels) @ levels
+            covariance += onto @ (blocks.between(in_blocks, limited=False) - covariance) @ onto
+        variances, axes = np.linalg.eigh(covariance)
         noise = optimum.student * np.sqrt(np.maximum(variances, blocks.least))
         record.compressed = record.compressed.stretched(axes.T @ to_basis @ slopes, level / noise)
     return problem.changed(records=records)

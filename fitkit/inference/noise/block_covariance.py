@@ -1,9 +1,12 @@
 """How much correlated noise can mimic a given change of the curve."""
 
+from typing import Any
+
 import numpy as np
 from scipy import linalg
 
 from fitkit.arrays import FloatArray
+from fitkit.inference.noise.autoregressive import orthonormalising
 from fitkit.inference.noise.estimate import MODES, Noise
 from fitkit.inference.noise.wander import slow_shapes
 from fitkit.inference.objective.record import Record
@@ -18,10 +21,10 @@ class BlockNoise:
     """A record's noise summed over blocks of rows, which are short near each switch.
 
     A smooth change d is taken as constant in a block, at `times`. Then dᵀΣd and dᵀd cost the
-    same for a record of any length.
+    same for a record of any length. Where it is `limited`, no variance is above `most`.
     """
 
-    def __init__(self, record: Record, noise: Noise) -> None:
+    def __init__(self, record: Record, noise: Noise, most: float) -> None:
         count, rho = len(record.time), max(noise.rho, 1e-12)
         switches = np.searchsorted(record.time, list(record.switches.values()), side="right")
         graded = np.geomspace(1, count, _GRADED_BLOCKS) - 1
@@ -44,20 +47,23 @@ class BlockNoise:
             len(switches) > _RESOLVED_SWITCHES
         ):  # What is quicker than the last mode counts as white.
             self._own += noise.wander[-1] * self._lengths
+        self._own += noise.lack_of_fit * self._lengths
         self._recursion = np.array([np.ones(len(starts)), -(rho**self._lengths)])
         self._groups = np.arange(0, len(starts), len(starts) // _MOST_GROUPS + 1)
         self._wander = _wander_root(record, noise, starts[self._groups])
         self.least = noise.sigma**2
+        self._most = max(most, self.least)
 
-    def variance(self, changes: FloatArray) -> FloatArray:
+    def variance(self, changes: FloatArray, limited: Any = True) -> FloatArray:
         """dᵀΣd / dᵀd for each row of `changes`; never below its value for white noise."""
-        total = np.diag(self.between(changes))
-        return np.maximum(total / (self.squares(changes) + 1e-300), self.least)
+        total = np.diag(self.between(changes, limited=False))
+        most = np.where(limited, self._most, np.inf)
+        return np.clip(total / (self.squares(changes) + 1e-300), self.least, most)
 
     def squares(self, changes: FloatArray) -> FloatArray:
         return (changes * self._weight) ** 2 @ self._lengths
 
-    def between(self, changes: FloatArray) -> FloatArray:
+    def between(self, changes: FloatArray, limited: bool = True) -> FloatArray:
         """The covariance of the noise's projections on the rows of `changes`."""
         weighted = changes * self._weight
         slow = np.add.reduceat(weighted * self._lengths, self._groups, axis=1) @ self._wander
@@ -65,7 +71,13 @@ class BlockNoise:
         ends = weighted * self._tails
         memory = linalg.solve_banded((1, 0), self._recursion, ends.T, check_finite=False)
         across = self._rho * ends[:, 1:] @ memory[:-1]
-        return weighted * self._own @ weighted.T + across + across.T + slow @ slow.T
+        whole = weighted * self._own @ weighted.T + across + across.T + slow @ slow.T
+        if not limited:
+            return whole
+        basis = orthonormalising(gram := self.gram(changes))
+        variances, axes = np.linalg.eigh(basis @ whole @ basis.T)
+        along = gram @ basis.T @ axes
+        return whole - along * np.maximum(variances - self._most, 0) @ along.T
 
     def gram(self, changes: FloatArray) -> FloatArray:
         weighted = changes * self._weight

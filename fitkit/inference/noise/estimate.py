@@ -1,4 +1,4 @@
-"""The one noise that stands for all that a fit's residuals allow."""
+"""The one noise that stands for all that some residuals allow."""
 
 from dataclasses import dataclass, field, replace
 
@@ -12,7 +12,6 @@ from fitkit.inference.noise.autoregressive import (
     long_run_degrees,
     student_factor,
 )
-from fitkit.inference.noise.misfits import Bursts, most_wander, without_bursts
 from fitkit.inference.noise.wander import Hypotheses, Stretch, posterior
 from fitkit.results.findings import NoiseKind
 
@@ -26,6 +25,8 @@ _ODDS, _WANDER_ODDS = (0.05, 15.0), (0.05, 6.0)
 _NEGLIGIBLE = 4.0  # times the white variance, along the slowest shapes
 _MOST_BINS = 2000  # means that stand for a long record
 _HALVINGS = 16
+_HIDDEN = 10.0  # times the sum of squares: the wander that is allowed with no evidence for it
+_QUIET_BINS, _FOR_A_BEND = 4, 30.0  # means of the baseline, and the margin on their variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Noise:
     """AR(1) noise of standard deviation `sigma`, known to `degrees` degrees of freedom.
 
     The baseline adds the variance `wander` along each of the unit cosines `MODES`, and `slope`
-    along a unit straight line.
+    along a unit straight line. A model's `lack_of_fit` adds to the variance along any change.
     """
 
     kind: NoiseKind
@@ -43,6 +44,7 @@ class Noise:
     tested: bool = True  # for correlation
     wander: FloatArray = field(default_factory=lambda: np.zeros(len(MODES)))
     slope: float = 0.0
+    lack_of_fit: float = 0.0
 
     @property
     def long_run(self) -> float:
@@ -52,37 +54,51 @@ class Noise:
     @property
     def slow(self) -> float:
         """The white noise that would blur a response about as much as all of this does."""
-        return float(np.sqrt(self.long_run + self.wander[_SLOW_MODE]))
+        return float(np.sqrt(self.long_run + self.wander[_SLOW_MODE] + self.lack_of_fit))
 
     @property
     def widens(self) -> bool:
         return self.kind in ("widened", "wander")
 
+    def extended(self, longer: float, growth: float) -> "Noise":
+        """For a record so many times `longer`, whose variance is greater by the factor `growth`."""
+        # A cosine of the whole record is a lower one of its first part, and none is lower than one.
+        logs = np.interp(np.log(MODES / longer), np.log(MODES), np.log(self.wander + 1e-300))
+        return replace(self, sigma=float(self.sigma * growth**0.5), wander=growth * np.exp(logs))
+
+
+def white_noise(residuals: FloatArray, degrees: float, floor: float) -> Noise:
+    sigma = max(float(np.sqrt(residuals @ residuals / degrees)), floor)
+    return Noise("white", sigma, 0.0, degrees, tested=False)
+
+
+def autoregressive_noise(
+    residuals: FloatArray, columns: FloatArray, degrees: float, floor: float
+) -> Noise:
+    if (plain := white_noise(residuals, degrees, floor)).sigma <= floor:
+        return plain
+    regression = Regression(residuals, columns)
+    rho = regression.correlation()[0]
+    marginal = np.sqrt(regression.left(np.array(rho))[0].item() / degrees / (1 - rho**2))
+    return Noise("ar1", max(marginal, floor), rho, long_run_degrees(degrees, rho))
+
 
 def estimate_noise(
     stretch: Stretch, degrees: float, kind: str, floor: float, blank: Stretch | None = None
 ) -> Noise:
-    """The noise under the `kind` asked for; `auto` allows for slow noise as far as it shows."""
+    """It allows for slow noise as far as that shows, or in any case if the `kind` is `wander`."""
     residuals = stretch.residuals
-    sigma = max(float(np.sqrt(residuals @ residuals / degrees)), floor)
-    if kind == "white" or sigma <= floor or (kind != "ar1" and degrees < FEWEST_FOR_TESTS):
-        return Noise("white", sigma, 0.0, degrees, tested=False)
-    if kind == "ar1":
-        regression = Regression(residuals, stretch.columns)
-        rho = regression.correlation()[0]
-        marginal = np.sqrt(regression.left(np.array(rho))[0].item() / degrees / (1 - rho**2))
-        return Noise("ar1", max(marginal, floor), rho, long_run_degrees(degrees, rho))
-
-    stretch, bursts = without_bursts(stretch)
+    plain = white_noise(residuals, degrees, floor)
+    if plain.sigma <= floor or degrees < FEWEST_FOR_TESTS:
+        return plain
+    plain = replace(plain, tested=True)
     length, binned = _binned(stretch)
     found = posterior(binned, blank and _binned(blank)[1])
     white, wander = (found.probability[each].sum() for each in (found.is_white, found.wanders))
     correlated = found.probability[~found.is_white & ~found.wanders].sum()
     share = 1.0 if kind == "wander" else _onset(correlated + wander, white, _ODDS)
-    residuals = stretch.residuals
-    if length > 1 and Regression(residuals, stretch.columns).correlation()[1] > _SIGNIFICANT:
+    if length > 1 and Regression(residuals, stretch.weight[None]).correlation()[1] > _SIGNIFICANT:
         share = 1.0  # Means hide a short correlation.
-    plain = Noise("white", sigma, 0.0, degrees)
     if not share:
         return plain
     wandering = (
@@ -90,11 +106,25 @@ def estimate_noise(
     )
     among = np.where(found.wanders, wandering, (1 - wandering) * (~found.is_white | (length > 1)))
     within = np.mean(residuals**2) - np.mean(binned.residuals**2) / length
-    draws = found.drawn(among).held_to(most_wander(stretch))
-    noise = _representative(draws, degrees, max(within, 0), length, bursts)
+    draws = found.drawn(among).held_to(_most_wander(stretch))
+    noise = _representative(draws, degrees, max(within, 0), length)
     noise = _part_way(plain, noise, share, floor)
     slowest = noise.long_run + noise.slope + noise.wander[0]
-    return noise if kind == "wander" or slowest > _NEGLIGIBLE * sigma**2 else plain
+    return noise if kind == "wander" or slowest > _NEGLIGIBLE * plain.sigma**2 else plain
+
+
+def _most_wander(stretch: Stretch) -> float:
+    """The variance along the slowest shapes that the record bears out.
+
+    A curve absorbs the slowest noise, so only the baseline before the exposure can show more.
+    """
+    most, time = _HIDDEN * float(stretch.residuals @ stretch.residuals), stretch.time
+    if stretch.quiet < _QUIET_BINS or not (share := np.ptp(time[: stretch.quiet]) / np.ptp(time)):
+        return most
+    means = [
+        each.mean() for each in np.array_split(stretch.residuals[: stretch.quiet], _QUIET_BINS)
+    ]
+    return most + float(_FOR_A_BEND * len(time) * np.var(means, ddof=1) / share**2)
 
 
 def _part_way(white: Noise, slow: Noise, share: float, floor: float) -> Noise:
@@ -112,33 +142,14 @@ def _part_way(white: Noise, slow: Noise, share: float, floor: float) -> Noise:
     )
 
 
-def estimate_on_first(
-    whole: Stretch, gains: FloatArray, kind: str, floor: float, blank: Stretch | None
-) -> Noise:
-    """For many cycles, whose own gains absorb slow noise: from the rows that `gains` covers."""
-    rows = slice(gains.shape[1])
-    time, residuals = whole.time[rows], whole.residuals[rows]
-    columns = np.vstack([whole.columns[:, rows], gains])
-    switches = round(whole.switches * np.ptp(time) / np.ptp(whole.time))
-    first = Stretch(
-        time, whole.weight[rows], residuals, columns, whole.has_drift, switches, whole.quiet_until
-    )
-    noise = estimate_noise(first, max(len(time) - len(columns) + 1, 1), kind, floor, blank)
-    growth = (np.mean(whole.residuals**2) + floor**2) / (np.mean(residuals**2) + floor**2)
-    # A cosine of the whole record is a lower one of its first part, and none is lower than one.
-    modes = np.log(MODES * np.ptp(time) / np.ptp(whole.time))
-    wander = np.exp(np.interp(modes, np.log(MODES), np.log(noise.wander + 1e-300)))
-    sigma = float(noise.sigma * growth**0.5)
-    return replace(noise, sigma=sigma, wander=growth * wander, slope=float(growth * noise.slope))
-
-
 def pooled(noises: list[Noise], counts: list[int]) -> list[Noise]:
     """One noise for all, with the means of their variances."""
-    variances = [(n.sigma**2, n.long_run, n.slope, *n.wander) for n in noises]
-    near, far, slope, *wander = np.average(variances, axis=0, weights=counts).tolist()
+    variances = [(n.sigma**2, n.long_run, n.slope, n.lack_of_fit, *n.wander) for n in noises]
+    near, far, slope, lack, *wander = np.average(variances, axis=0, weights=counts).tolist()
     rho = max((far - near) / (far + near), 0)
     return [
-        Noise("wander", near**0.5, rho, n.degrees, True, np.array(wander), slope) for n in noises
+        Noise("wander", near**0.5, rho, n.degrees, True, np.array(wander), slope, lack)
+        for n in noises
     ]
 
 
@@ -152,26 +163,26 @@ def _binned(stretch: Stretch) -> tuple[int, Stretch]:
     """How many rows go into a bin, and their sums, scaled so that white noise keeps its size."""
     if (length := len(stretch.time) // _MOST_BINS + 1) == 1:
         return 1, stretch
-    time, weight, residuals, columns = (
-        rows[..., : rows.shape[-1] // length * length].reshape(*rows.shape[:-1], -1, length).sum(-1)
-        / length**0.5
-        for rows in (stretch.time, stretch.weight, stretch.residuals, stretch.columns)
+    time, weight, residuals = (
+        rows[: len(rows) // length * length].reshape(-1, length).sum(-1) / length**0.5
+        for rows in (stretch.time, stretch.weight, stretch.residuals)
     )
-    time /= length**0.5
-    return length, replace(stretch, time=time, weight=weight, residuals=residuals, columns=columns)
+    middles = length * np.arange(len(time)) + length // 2
+    columns = stretch.columns(middles)
+    return length, Stretch(
+        time / length**0.5, weight, residuals, lambda rows: columns[:, rows], stretch.has_drift
+    )
 
 
-def _representative(
-    draws: Hypotheses, degrees: float, within: float, length: int, bursts: Bursts
-) -> Noise:
+def _representative(draws: Hypotheses, degrees: float, within: float, length: int) -> Noise:
     """The noise that has the 95 % reach of their mixture, at each mode.
 
     They are of bins of `length` rows, which leave out the variance `within` them.
     """
     logs = np.log(draws.long_run)
-    long_run = float(np.exp(logs.mean())) + bursts.long_run
+    long_run = float(np.exp(logs.mean()))
     marginal = np.exp(np.mean(logs + np.log((1 - draws.rho) / (1 + draws.rho)))) / length
-    marginal += within + bursts.variance
+    marginal += within
     # The logarithm of a variance with ν degrees of freedom has the variance 2/ν.
     degrees = max(1 / (logs.var() / 2 + 1 / degrees), min(FEWEST_DEGREES, degrees))
     with_slope = draws.long_run * (1 + draws.slope)

@@ -7,6 +7,7 @@ the restricted one, and the slowest modes are known only through the law: hence 
 is taken, but a grid of all that the residuals allow.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +21,7 @@ _EXPONENTS = np.array([1.0, 2.0, 3.0, 4.0])
 _WANDERS = np.r_[0, np.geomspace(3, 3e10, 24)]
 _SLOPES = np.r_[0, np.geomspace(10, 1e10, 10)]
 _NEAR_MEMORIES = np.linspace(-2.5, 2.5, 5)  # standard errors round an estimate of −ln(1 − ρ)
-_FEWEST_MODES, _MODES_PER_SWITCH, _MOST_MODES, _ROWS_PER_MODE = 28, 2, 120, 3
+_MORE_MODES, _MOST_MODES, _ROWS_PER_MODE = 24, 120, 3  # The first are beyond the fitted terms.
 _DRAWS = 400
 # A blank is compared with the record at these modes, to within this ln of a variance. The doubt
 # is the prior probability that it says nothing, as where a misfit is larger than the noise.
@@ -29,18 +30,17 @@ _COMPARED_MODES, _BLANK_TOLERANCE, _BLANK_DOUBT = np.array([1.0, 8.0]), 0.7, 0.0
 
 @dataclass(frozen=True)
 class Stretch:
-    """Weighted residuals, with the `columns` that were fitted to them.
+    """Weighted residuals, and the `columns` that were fitted to them, at any of their rows.
 
-    Up to the time `quiet_until` the sensor was at rest.
+    In the first `quiet` rows the sensor was at rest.
     """
 
     time: FloatArray
     weight: FloatArray
     residuals: FloatArray
-    columns: FloatArray
+    columns: Callable[[np.ndarray], FloatArray]
     has_drift: bool
-    switches: int = 0
-    quiet_until: float = -np.inf
+    quiet: int = 0
 
 
 @dataclass(frozen=True)
@@ -88,12 +88,13 @@ def slow_shapes(place: FloatArray, modes: FloatArray) -> FloatArray:
 def posterior(stretch: Stretch, blank: Stretch | None = None) -> Hypotheses:
     """Beforehand, white noise is as likely as all the others together."""
     count = len(stretch.time)
-    wanted = min(_FEWEST_MODES + _MODES_PER_SWITCH * stretch.switches, _MOST_MODES)
+    fitted = stretch.columns(np.arange(count))
+    wanted = min(_MORE_MODES + len(fitted), _MOST_MODES)
     modes = np.arange(1.0, min(wanted, count // _ROWS_PER_MODE) + 1)
     place = (stretch.time - stretch.time[0]) / np.ptp(stretch.time)
     shapes = slow_shapes(place, modes) * stretch.weight / np.linalg.norm(stretch.weight)
-    regression = Regression(stretch.residuals, stretch.columns, shapes)
-    flexible = Regression(stretch.residuals, np.vstack([stretch.columns, shapes]))
+    regression = Regression(stretch.residuals, fitted, shapes)
+    flexible = Regression(stretch.residuals, np.vstack([fitted, shapes]))
     rho, rho_prior = _correlations(regression, flexible)
     slopes = _SLOPES[:1] if stretch.has_drift else _SLOPES
     degrees = count - regression.rank

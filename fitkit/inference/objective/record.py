@@ -72,7 +72,7 @@ class Record:
         self.span = float(data.time[-1] - self.origin)
         steps = np.diff(self.time)
         self.finest_step = float(np.percentile(steps[steps > 0], _FINEST))
-        self.noise_floor = _ARITHMETIC * float(np.ptp(self.signal) * np.median(self.weight))
+        self.noise_floor = noise_floor(data)
 
         self.switches = {name: time - self.origin for name, time in data.switches().items()}
         self.ranges = model.ranges(self.finest_step, self.span, settings.extras)
@@ -154,6 +154,12 @@ class Record:
             ),
             jumps=[(jump.start + jump.stop) / 2 - self.origin for jump in data.jumps],
         )
+
+
+def noise_floor(data: Measurement) -> float:
+    used = data.used()
+    weight = 1 if data.error is None else np.median(1 / data.error[used])
+    return _ARITHMETIC * float(np.ptp(data.signal[used]) * weight)
 
 
 def trial_times(record: Record, now: Any) -> FloatArray:

@@ -1,6 +1,7 @@
 """A fit's optimum with its residuals, its noise and its linear approximation."""
 
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,27 +9,38 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.inference.noise.autoregressive import innovations, student_factor
 from fitkit.inference.noise.block_covariance import BlockNoise
-from fitkit.inference.noise.estimate import Noise, estimate_noise, estimate_on_first, pooled
+from fitkit.inference.noise.estimate import (
+    Noise,
+    autoregressive_noise,
+    estimate_noise,
+    pooled,
+    white_noise,
+)
+from fitkit.inference.noise.of_record import RecordNoise, blank_stretch
 from fitkit.inference.noise.wander import Stretch
 from fitkit.inference.objective.problem import Problem, placed
-from fitkit.inference.objective.record import Record
 from fitkit.inference.optimise.levenberg_marquardt import DIFFERENCE
 from fitkit.inference.optimise.search import Minima
-from fitkit.models.seam import Values
 from fitkit.results.grading import Grade, grade
 from fitkit.results.method import Convergence
 
-_CYCLES_FOR_NOISE = 30
+THRESHOLD = 3.841458820694124  # the 95 % point of χ² with one degree of freedom
+# No interval holds a curve with more than so many times the best rms. On real blanks, the fit at
+# the true values never had more than 2.22 times.
+MOST_RMS = 2.5
 
 
 class Optimum:
     """The first of `minima`, examined on the full data.
 
     Its `problem` is weighed by the noise that it leaves, so that the sum of squares is a deviance.
+    A fit that is only a `trial` takes its record's noise as it is.
     """
 
-    def __init__(self, minima: Minima, convergence: Convergence | None = None) -> None:
-        self.searched = minima
+    def __init__(
+        self, minima: Minima, convergence: Convergence | None = None, trial: bool = False
+    ) -> None:
+        self.searched, self._is_trial = minima, trial
         self.problem, self.minima, self.convergence = minima.problem, minima.points, convergence
         self.state = minima.state
         self.residuals: list[FloatArray] = []
@@ -54,23 +66,59 @@ class Optimum:
         jacobian *= record.weight
         residuals = (record.signal - curve) * record.weight
         degrees = len(residuals) - problem.free_parameters(index)
-        kind, drift = record.settings.noise, record.settings.drift
-        quiet = placed(problem, self.state, index).quiet_until() - record.origin
-        stretch = Stretch(
-            record.time, record.weight, residuals, jacobian, drift, len(record.switches), quiet
-        )
-        estimate = partial(estimate_noise, stretch, degrees)
-        if record.gains is not None:
-            values = problem.curve_inputs(self.state[None], index)
-            estimate = partial(estimate_on_first, stretch, _first_cycles(record, values))
-        noise = apparent = estimate(kind, record.noise_floor, _blank(record))
-        if kind == "white":
-            apparent = estimate("auto", record.noise_floor, None)
+        noise = apparent = self._noise(index, residuals, jacobian, degrees)
+        if record.settings.noise == "white":
+            noise = white_noise(residuals, degrees, record.noise_floor)
+        if record.settings.noise == "ar1":
+            noise = apparent = autoregressive_noise(
+                residuals, jacobian, degrees, record.noise_floor
+            )
         self.apparent.append(apparent)
         self.residuals.append(residuals)
         self.noises.append(noise)
         self.grades.append(graded(problem, self.state, index, curve))
         self.jacobians.append(jacobian)
+
+    def _noise(
+        self, index: int, residuals: FloatArray, jacobian: FloatArray, degrees: float
+    ) -> Noise:
+        """The record's noise, with this fit's lack of fit.
+
+        If it has none, its residuals are noise too. They then show the slowest noise, which the
+        flexible curve absorbs, and so they take the place of that curve's.
+        """
+        record, settings = self.problem.records[index], self.problem.settings
+        own: RecordNoise = record.data.noise
+        noise, lack = own.noise, own.lack_of_fit(float(residuals @ residuals))
+        if noise and (lack or self._is_trial or (record.gains is not None and noise.widens)):
+            slope = 0.0 if settings.drift or settings.settling else noise.slope
+            return replace(
+                noise, kind="wander" if lack else noise.kind, slope=slope, lack_of_fit=lack
+            )
+        if record.gains is not None:
+            return replace(white_noise(residuals, degrees, record.noise_floor), tested=bool(noise))
+        quiet = int(record.time.searchsorted(record.data.quiet_until() - record.origin))
+        stretch = Stretch(
+            record.time,
+            record.weight,
+            residuals,
+            lambda rows: jacobian[:, rows],
+            settings.drift,
+            quiet,
+        )
+        blank = blank_stretch(record.data, settings.drift)
+        return estimate_noise(stretch, degrees, settings.noise, record.noise_floor, blank)
+
+    @cached_property
+    def squares(self) -> list[float]:
+        pairs = zip(self.residuals, self.problem.records, strict=True)
+        return [max(float(r @ r), len(r) * record.noise_floor**2) for r, record in pairs]
+
+    @cached_property
+    def deviance(self) -> float:
+        """By the rule of `RecordNoise`, which is the same for every model."""
+        pairs = zip(self.problem.records, self.squares, strict=True)
+        return sum(record.data.noise.deviance(squares) for record, squares in pairs)
 
     def linearise(
         self, index: int, times: FloatArray, shifted: bool = True
@@ -154,26 +202,20 @@ class Optimum:
 
     @cached_property
     def blocks(self) -> dict[int, BlockNoise]:
+        most = (MOST_RMS**2 - 1) / THRESHOLD / self.student**2
         return {
-            index: BlockNoise(self.problem.records[index], noise)
+            index: BlockNoise(self.problem.records[index], noise, most * self.squares[index])
             for index, noise in enumerate(self.noises)
             if noise.widens
         }
 
-    def deviance_of(self, residuals: FloatArray) -> float:
-        """How much worse other `residuals` of the first record are, in units of the noise that
-        could mimic the difference between the two curves."""
-        own, variance = self.residuals[0], self.noises[0].long_run
-        if blocks := self.blocks.get(0):
-            change = (residuals - own) / self.problem.records[0].weight
-            variance = float(blocks.variance(change[None, blocks.rows])[0])
-        return float(residuals @ residuals - own @ own) / variance
-
-    def noise_toward(self, states: FloatArray) -> FloatArray:
+    def noise_toward(self, states: FloatArray, of_a_level: Any = False) -> FloatArray:
         """The noise that hides the change from the optimum to each state, in the problem's units.
 
         Correlated noise hides a slow change of the curve better than a quick one. This is the
         vertical adjustment of Chandler and Bate (Biometrika 94, 167, 2007).
+
+        `MOST_RMS` does not limit the change `of_a_level` where a record shows its sensor's wander.
         """
         if not self.blocks:
             return np.full(len(states), self.student)
@@ -187,7 +229,8 @@ class Optimum:
             changes = curves[1:] - curves[0]
             if blocks:
                 squares = blocks.squares(changes)
-                total += squares * blocks.variance(changes) / level**2
+                limited = ~(np.asarray(of_a_level) & record.data.shows_its_wander())
+                total += squares * blocks.variance(changes, limited) / level**2
             else:
                 squares = np.sum((changes * record.weight) ** 2, axis=1)
                 total += squares
@@ -204,21 +247,3 @@ def graded(problem: Problem, state: FloatArray, index: int, curve: FloatArray) -
         response = record.predicted.curve(values, record.time)[0]
     data = placed(problem, state, index)
     return grade(data, record.signal - curve, float(np.ptp(response)), record.settings.drift)
-
-
-def _first_cycles(record: Record, values: Values) -> FloatArray:
-    """The weighted columns of its first local gains, over the rows up to the next exposure."""
-    count, later = len(record.data.exposures), record.data.exposures[_CYCLES_FOR_NOISE:]
-    rows = np.searchsorted(record.time, later[0].on - record.origin) if later else None  # type: ignore[operator]
-    columns = record.predicted.response.columns(values, record.time[:rows])
-    return columns.times(np.eye(count, count - len(later))).T * record.weight[:rows]
-
-
-def _blank(record: Record) -> Stretch | None:
-    if record.data.blank is None:
-        return None
-    time, signal = record.data.blank
-    drift, weight = record.settings.drift, np.full(len(time), np.median(record.weight))
-    columns = np.vander((time - time.mean()) / np.ptp(time), 1 + drift).T
-    left = signal - np.linalg.lstsq(columns.T, signal)[0] @ columns
-    return Stretch(time, weight, left * weight, columns, drift)

@@ -16,6 +16,7 @@ from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Settings
 
 _CANCELLING = 1.5  # times the signal's range, which a term cannot pass unless another opposes it
+_HIDDEN_STEP = 0.25  # of the signal's range
 _FEWEST_BASELINE_ROWS = 8
 _SETTLING_TIMES = (0.03, 0.1, 0.3, 1.0)  # shares of the record
 _LAGS = (0.0003, 0.003, 0.03)  # likewise
@@ -67,7 +68,7 @@ def _columns(optimum: Optimum, index: int) -> Iterator[tuple[str, FloatArray]]:
             yield "lag", sum(np.interp(time - d, time, curve) for d in delays) / len(delays) - curve
 
 
-def part_sizes(optimum: Optimum, index: int = 0) -> dict[str, float]:
+def _part_sizes(optimum: Optimum, index: int = 0) -> dict[str, float]:
     """The range of each term of the curve, over that of the signal."""
     record = optimum.problem.records[index]
     values = optimum.problem.curve_inputs(optimum.state[None], index)
@@ -79,5 +80,31 @@ def part_sizes(optimum: Optimum, index: int = 0) -> dict[str, float]:
     }
 
 
+def cancelling_terms(optimum: Optimum, index: int = 0) -> dict[str, float]:
+    """Those that another term opposes, each with its cancelled part over the signal's range."""
+    found = {name: size for name, size in _part_sizes(optimum, index).items() if size > _CANCELLING}
+    hidden = _hidden_step(optimum, index)
+    return found | ({"step": hidden} if hidden > _HIDDEN_STEP else {})
+
+
 def cancels(optimum: Optimum) -> bool:
-    return max(part_sizes(optimum).values()) > _CANCELLING
+    return bool(cancelling_terms(optimum))
+
+
+def _hidden_step(optimum: Optimum, index: int) -> float:
+    """A step against the response makes the curve turn back. This is the part that does not."""
+    record = optimum.problem.records[index]
+    if not record.settings.step:
+        return 0.0
+    values = optimum.problem.curve_inputs(optimum.state[None], index)
+    step, amplitude = values["step"][0], max(record.amplitudes(values)[0], key=abs)
+    if step * amplitude >= 0:
+        return 0.0
+    first, following = (*record.switches.values(), 0, 0)[:2]
+    delays = np.geomspace(record.finest_step, max(following - first, 0) or record.span, 40)
+    medium = -np.expm1(-delays / values["lag"][0]) if "lag" in values else 1
+    curve = (
+        abs(step) * medium - abs(amplitude) * record.predicted.response.reached(values, delays)[0]
+    )
+    turn = max(min(curve.max(), curve.max() - curve[-1]), 0)
+    return float(min(abs(step), abs(amplitude)) - turn) / float(np.ptp(record.signal))

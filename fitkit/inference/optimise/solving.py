@@ -1,12 +1,13 @@
 """From planned measurements to the optimum: search, and set outliers aside."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from fitkit.data.exposures.schedule import Exposure
 from fitkit.errors import InputError
+from fitkit.inference.noise.of_record import with_noise
 from fitkit.inference.noise.outliers import find_outliers
 from fitkit.inference.objective.building import make_records
 from fitkit.inference.objective.problem import Problem, placed
@@ -38,7 +39,7 @@ def solve_as_placed(
 def searched(data: Measurement, model: Definition, settings: Settings) -> Optimum:
     """Near enough to the best fit to rank it; `polished` makes it that of `solve_as_placed`."""
     minima = starting_values([data], model, settings)
-    return fit_from(minima) if settings.noise == "ar1" else Optimum(minima)
+    return fit_from(minima) if settings.noise == "ar1" else Optimum(minima, trial=True)
 
 
 def polished(optimum: Optimum) -> Optimum:
@@ -65,10 +66,20 @@ def _placed(minima: Minima) -> list[Measurement]:
     return [placed(problem, minima.points[0], index) for index in range(len(problem.records))]
 
 
+def problem_of(
+    measurements: Sequence[Measurement],
+    model: Definition,
+    settings: Settings,
+    priors: Collection[str] = (),
+) -> Problem:
+    noisy = [with_noise(data, settings.noise) for data in measurements]
+    return Problem(make_records(noisy, model, settings, priors), priors)
+
+
 def starting_values(
     measurements: Sequence[Measurement], model: Definition, settings: Settings
 ) -> Minima:
-    problem = Problem(make_records(measurements, model, settings))
+    problem = problem_of(measurements, model, settings)
     for index, record in enumerate(problem.records):
         if (needed := int(np.ceil(problem.free_parameters(index))) + 2) > len(record.time):
             raise InputError(
@@ -90,7 +101,8 @@ def _without_outliers(minima: Minima) -> Minima:
             )
             rows = np.flatnonzero(data.offered())
             outliers = rows[find_outliers(residuals[rows], record.noise_floor)]
-            measurements.append(replace(data, excluded=sorted({*bad[index], *outliers.tolist()})))
+            excluded = sorted({*bad[index], *outliers.tolist()})
+            measurements.append(replace(data, excluded=excluded, noise=None))
         if [d.excluded for d in measurements] == [r.data.excluded for r in problem.records]:
             break
         minima = starting_values(measurements, problem.model, problem.settings)

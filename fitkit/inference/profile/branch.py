@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.inference.optimise.optimum import THRESHOLD
 
-THRESHOLD = 3.841458820694124  # the 95 % point of χ² with one degree of freedom
 _ROOT = THRESHOLD**0.5
 _FLAT = 0.1  # deviance below which a point at a bound still shows the profile, and not the bound
 _CLOSE, _NARROW = 0.015, 0.003  # The end is found: in standard errors, or by its relative bracket.
@@ -36,6 +36,7 @@ class Branch:
     first_step: float
     points: list[Point]
     open: bool = False
+    failed: bool = False  # The search ran out of attempts, which shows no limit.
     attempts: int = 0
     beyond_end: list[Point] = field(default_factory=list)  # for drawing only
 
@@ -89,7 +90,7 @@ class Branch:
             margin = _SECANT_MARGIN if by_secant else _BISECTION_MARGIN
             return float(np.clip(self.end(), near + margin * gap, near + (1 - margin) * gap))
         if self.attempts > _MOST_ATTEMPTS:
-            self.open = True
+            self.open = self.failed = True
             return None
         if near <= 0:
             return self.first_step

@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.inference.objective.problem import Problem
 from fitkit.inference.optimise.least_squares import fit_from
-from fitkit.inference.optimise.optimum import Optimum
+from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
 from fitkit.inference.optimise.search import refine
-from fitkit.inference.profile.branch import THRESHOLD, Branch
+from fitkit.inference.profile.branch import Branch
 from fitkit.inference.profile.local import RUNS_AWAY, with_local
 from fitkit.inference.profile.profiler import Profiler
+from fitkit.inference.profile.resolution import without_unresolved_times
 from fitkit.results.findings import Parameter, Profile, status_of
-from fitkit.spec.quantities import ZERO, Quantity, from_scale
+from fitkit.spec.quantities import ZERO, Quantity, from_scale, key_of
 
 _Z = THRESHOLD**0.5
 _MOST_PROFILED_LINEAR = 6  # With more linear parameters, theirs come from the covariance.
@@ -27,6 +29,7 @@ class Intervals:
     """`edges` are states on the rim of the confidence region; `bounded` keys touch a firm end.
 
     `rim_noise` is the typical noise by which those states were judged, in the problem's units.
+    The search for an end of the `failed` keys ran out of attempts.
     """
 
     optimum: Optimum
@@ -36,6 +39,7 @@ class Intervals:
     bounded: list[str]
     rim_noise: float
     from_covariance: list[str]
+    failed: list[str]
 
 
 def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> Intervals:
@@ -70,7 +74,7 @@ def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> 
     state = profiler.origin.state
     edges = np.array([state, *(branch.edge().state for branch in branches)])
     errors = np.sqrt(np.maximum(optimum.variances(rows, optimum.covariance(_NO_RESTRAINT)), 0))
-    parameters, profiles, linear = {}, {}, []
+    parameters, profiles, linear, failed = {}, {}, [], []
     for quantity, row, offset, linear_error in zip(
         quantities, rows, offsets, errors.tolist(), strict=True
     ):
@@ -82,12 +86,20 @@ def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> 
             name, factor = links[quantity.key]
             down, up = sides[name][:: 1 if factor > 0 else -1]
             reach = [None if side.open else side.end() * abs(factor) for side in (down, up)]
-            if quantity.role in ("shape", "computed"):
+            if quantity.role == "switch":
+                reach = _within_the_timeline(problem, quantity, centre, reach)
+            if down.failed or up.failed:
+                reach = [None, None]
+                failed.append(quantity.key)
+            elif quantity.role in ("shape", "computed"):
                 profiles[quantity.key] = _profile(quantity, centre, abs(factor), down, up)
         else:
             reach = _linear_reach(optimum, row, linear_error, branches)
             linear.append(quantity.key)
         parameters[quantity.key] = _fitted(quantity, centre, reach, linear_error, optimum.student)
+    unresolved = without_unresolved_times(parameters, problem)
+    parameters |= unresolved
+    profiles = {key: profile for key, profile in profiles.items() if key not in unresolved}
     if only is None:
         open_edges = np.array([False, *(branch.open for branch in branches)])
         parameters, local = with_local(parameters, optimum, edges, open_edges)
@@ -95,12 +107,28 @@ def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> 
     noises = [branch.edge().noise for branch in branches if not branch.open]
     rim_noise = float(np.mean(noises or optimum.student))
     bounded = _at_firm_ends(optimum, edges)
-    return Intervals(optimum, parameters, profiles, edges, bounded, rim_noise, linear)
+    return Intervals(optimum, parameters, profiles, edges, bounded, rim_noise, linear, failed)
 
 
 def _is_fitted(optimum: Optimum, row: FloatArray) -> bool:
     size = optimum.problem.size
     return bool(row[:size][~optimum.problem.known].any() or row[size:].any())
+
+
+def _within_the_timeline(
+    problem: Problem, switch: Quantity, centre: float, reach: list[float | None]
+) -> list[float | None]:
+    """Where the fit leaves a found time open, the range in which it was found closes it."""
+    ranges = {
+        key_of(*problem.layout.split(record, name)): ends
+        for record in problem.records
+        for name, ends in record.data.ranges().items()
+    }
+    ends = ranges.get(switch.key, (None, None))
+    return [
+        abs(end - centre) if own is None and end is not None else own
+        for own, end in zip(reach, ends, strict=True)
+    ]
 
 
 def _linear_reach(

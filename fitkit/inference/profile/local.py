@@ -10,8 +10,7 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.inference.objective.problem import Problem
 from fitkit.inference.objective.train import Train
-from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.profile.branch import THRESHOLD
+from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
 from fitkit.models.seam import cycle_key
 from fitkit.results.findings import Parameter, status_of
 from fitkit.spec.quantities import key_of
@@ -103,6 +102,7 @@ def _own_errors(optimum: Optimum, index: int, record: Train) -> tuple[FloatArray
     errors = [problem.noise[index] * np.sqrt(np.abs(v)) for v in (switches, np.diag(gains))]
     if not (blocks := optimum.blocks.get(index)):
         return errors[0], errors[1]
+    of_other_cycles = optimum.noises[index].lack_of_fit * (1 - 1 / len(record.data.exposures))
     for kind, own in enumerate(errors):
         places = np.unique(np.linspace(0, len(own) - 1, min(len(own), _JUDGED)).astype(int))
         if not len(places):
@@ -113,9 +113,8 @@ def _own_errors(optimum: Optimum, index: int, record: Train) -> tuple[FloatArray
             steps[1] *= problem.noise[index]
         else:
             steps[0][np.arange(len(places)), places] = np.minimum(own[places], record.finest_step)
-        levels = np.sqrt(
-            blocks.variance(_change(optimum, index, record, steps[0], steps[1], blocks.times))
-        )
+        changes = _change(optimum, index, record, steps[0], steps[1], blocks.times)
+        levels = np.sqrt(blocks.variance(changes, limited=False) - of_other_cycles)
         own *= np.interp(np.arange(len(own)), places, levels) / problem.noise[index]
     return errors[0], errors[1]
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.inference.optimise.levenberg_marquardt import descend
-from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.profile.branch import THRESHOLD, Branch, Point
+from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
+from fitkit.inference.profile.branch import Branch, Point
 
 _PENALTY_WIDTH = 0.03  # of the step being taken
 _ITERATIONS, _ITERATIONS_FROM_AFAR, _TOLERANCE = 15, 8, 4e-3
@@ -205,15 +205,18 @@ class Profiler:
         states[:, size:] += gain * multiplier[:, None]
         data = np.sum(evaluation.residuals**2, axis=1) + variance * (multiplier * scales) ** 2
         film = np.sum(x[:, problem.known] ** 2, axis=1)
-        points = self._points(states, np.array([data, film]))
+        of_a_level = ~directions[:, :size].any(1) & ~directions[:, problem.state_size :].any(1)
+        points = self._points(states, np.array([data, film]), of_a_level)
         if extra_range is None:
             self.best = min(self.best, *points, key=lambda point: point.deviance)
         return points
 
-    def _points(self, states: FloatArray, costs: FloatArray) -> list[Point]:
+    def _points(
+        self, states: FloatArray, costs: FloatArray, of_a_level: Any = False
+    ) -> list[Point]:
         """`costs` has the sums of squares of the data, and those of the film's properties."""
         data, film = costs - self._lowest[:, None]
-        noises = self.optimum.noise_toward(states)
+        noises = self.optimum.noise_toward(states, of_a_level)
         deviances = np.nan_to_num(data / noises**2 + film, nan=1e150)
         x = states[:, : self.problem.size]
         at_bound = np.any(

@@ -2,18 +2,12 @@
 
 from collections.abc import Iterator
 
-from fitkit.report.content import facts, judgement
+from fitkit.report.content import facts, judgement, quoting
 from fitkit.report.content.markup import listing, uncapitalised
-from fitkit.report.content.names import label, meaning, symbol
+from fitkit.report.content.names import label, symbol
 from fitkit.report.content.numbers import statement
 from fitkit.report.content.sensor_figures import calibration_of
-from fitkit.results.findings import Findings, Parameter
-
-_MOST_FINDINGS = 8
-_STATES = {
-    "lower_limit": "the data set only a lower limit",
-    "upper_limit": "the data set only an upper limit",
-}
+from fitkit.results.findings import Findings
 
 
 def title(result: Findings) -> str:
@@ -46,16 +40,10 @@ def opening(result: Findings) -> str:
 
 
 def findings(result: Findings) -> list[str]:
-    """What is determined comes first. A shared fit's own values for each record are left out."""
+    """The headline comes first."""
     if result.is_staircase:
         return list(_over_the_steps(result))
-    spanned = {
-        k: p for k, p in facts.comparable(result).items() if k in facts.worth_listing(result)
-    }
-    main = list((spanned | facts.main_parameters(result)).values())
-    common = [p for p in main if facts.is_common(p)] or main
-    common.sort(key=lambda parameter: parameter.status != "determined")
-    lines = [_finding(result, parameter) for parameter in common[:_MOST_FINDINGS]]
+    lines = [*quoting.headline_lines(result), quoting.diffusion_sentence(result)]
     lines += [text for record in result.records for text in calibration_of(record)]
     return [*filter(None, [*lines, judgement.papers_result(result)]), *_against_truth(result)]
 
@@ -76,13 +64,6 @@ def _over_the_steps(result: Findings) -> Iterator[str]:
         texts = (f"{statement(symbol(result, name), p)} in step {p.scope}" for p in ends)
         span = " to ".join(dict.fromkeys(texts))
         yield f"{'From ' if len(known) > 1 else ''}{span}; determined in {len(known)}."
-
-
-def _finding(result: Findings, parameter: Parameter) -> str:
-    text = statement(label(result, parameter), parameter, interval=True)
-    about = meaning(result, parameter.name).partition(", ")[0]
-    text = f"{about[0].upper()}{about[1:]}: {text}" if about else text
-    return f"{text}; {_STATES[parameter.status]}." if parameter.status in _STATES else f"{text}."
 
 
 def _against_truth(result: Findings) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fitkit.models.terms import EFFECTIVE
+from fitkit.models.terms import EFFECTIVE, HALF_TIME
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula, listing
 from fitkit.report.content.names import label, symbol
@@ -58,7 +58,8 @@ def _reasons(result: Findings, fits: int) -> Iterator[str]:
     if not rivals:
         yield "simpler models fit clearly worse, and richer ones no better."
         return
-    spanned = [symbol(result, name) for name in EFFECTIVE if name in result.parameters]
+    names = dict.fromkeys([*EFFECTIVE, *result.headline])
+    spanned = [symbol(result, n) for n in names if n in result.parameters and n not in HALF_TIME]
     yield f"the data cannot tell it from {_names(rivals)}, and none of those is simpler."
     yield f"The 95 % range of {listing(spanned)} spans them all; the rest is of the chosen model."
 

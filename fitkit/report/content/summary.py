@@ -4,7 +4,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from fitkit.errors import Notice
-from fitkit.report.content import facts, judgement
+from fitkit.models.terms import HALF_TIME
+from fitkit.report.content import facts, judgement, quoting
 from fitkit.report.content.markup import plain
 from fitkit.report.content.names import INCIDENTAL, label, symbol
 from fitkit.report.content.numbers import compact, display_unit, exact, shown, statement
@@ -34,6 +35,7 @@ def summarize(result: Findings, *, warnings: bool = True) -> str:
         *_heading(result),
         *_warnings([notice for notice in notices if facts.is_grave(notice)]),
         "",
+        *_headline(result),
         *_steps(result),
         *_parameters(result),
         *_quality(result),
@@ -89,6 +91,13 @@ def _warnings(notices: Sequence[Notice]) -> list[str]:
     ]
 
 
+def _headline(result: Findings) -> list[str]:
+    if result.is_staircase:
+        return []
+    texts = [*quoting.headline_lines(result), quoting.diffusion_sentence(result)]
+    return [*(line for text in texts for line in _wrapped(text)), ""]
+
+
 def _steps(result: Findings) -> list[str]:
     if not result.is_staircase:
         return []
@@ -106,7 +115,7 @@ def _parameters(result: Findings) -> Iterator[str]:
     rows, given, others = [], [], []
     for key, parameter in listed.items():
         name = label(result, parameter)
-        if id(parameter) in folded or parameter.name in ("sigma", "rho"):
+        if id(parameter) in folded or parameter.name in ("sigma", "rho", *HALF_TIME):
             continue
         if facts.is_given(parameter):
             given.append(statement(name, parameter))
@@ -115,9 +124,12 @@ def _parameters(result: Findings) -> Iterator[str]:
         else:
             text = shown(parameter)
             truth = truth_cell(result, key)
-            rows.append([name, text.estimate, text.unit, interval_cell(parameter), truth])
+            alone = quoting.own_interval(result, parameter)
+            rows.append([name, text.estimate, text.unit, interval_cell(parameter), alone, truth])
     if rows:
-        yield from _aligned(["", "Estimate", "Unit", "95 % interval", "True"], rows)
+        yield from _aligned(
+            ["", "Estimate", "Unit", "95 % interval", "Chosen model alone", "True"], rows
+        )
     for title, items in (("Also", others), ("Given", given)):
         if items:
             unbroken = (item.replace(" ", "\u00a0") for item in items)

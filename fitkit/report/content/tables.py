@@ -3,7 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from fitkit.report.content import facts, judgement
+from fitkit.report.content import facts, judgement, quoting
 from fitkit.report.content.markup import plain, uncapitalised
 from fitkit.report.content.names import conventions, described, label, meaning, symbol
 from fitkit.report.content.numbers import (
@@ -46,9 +46,8 @@ def parameter_table(result: Findings) -> Table:
     listed = facts.worth_listing(result).items()
     for key, parameter in sorted(listed, key=lambda item: _rank(item[1])):
         text, names = shown(parameter), [label(result, parameter), meaning(result, parameter.name)]
-        rows.append(
-            [*names, text.estimate, interval_cell(parameter), text.unit, truth_cell(result, key)]
-        )
+        beside = quoting.own_interval(result, parameter), truth_cell(result, key)
+        rows.append([*names, text.estimate, interval_cell(parameter), text.unit, *beside])
     data = [
         _datum(result, key, parameter)
         | {"meaning": plain(meaning(result, parameter.name))}
@@ -70,7 +69,7 @@ def parameter_table(result: Findings) -> Table:
     return Table(
         "parameters",
         f"Parameters of the model ‘{facts.model_name(result)}’: {method}.",
-        ["Parameter", "Meaning", "Estimate", "95 % interval", "Unit", "True"],
+        ["Parameter", "Meaning", "Estimate", "95 % interval", "Unit", "Chosen model alone", "True"],
         rows,
         data,
         _cautions(result) + notes,

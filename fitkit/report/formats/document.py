@@ -69,11 +69,13 @@ def _opening(result: Findings) -> list[Block]:
         "warnings": [n.message for n in result.warnings if not facts.is_grave(n)],
         "notes": result.notes,
     }
-    return blocks + [
+    boxes = [
         {"kind": kind, "entries": [_text(with_indices(line)) for line in lines]}
         for kind, lines in groups.items()
         if lines
     ]
+    first = sum(box["kind"] in ("grave", "findings") for box in boxes)
+    return boxes[:first] + blocks + boxes[first:]
 
 
 def _heading(title: str) -> Block:

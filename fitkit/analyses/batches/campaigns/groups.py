@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from fitkit.analyses.batches.campaigns.samples import OPTIONS, TIMES, Sample, parsed
-from fitkit.analyses.batches.means import Mean, mean_of
 from fitkit.analyses.batches.outcomes import Row
 from fitkit.data.exposures.calibration import Calibration
 from fitkit.data.exposures.cycle_figures import CycleFigures, calibrate
 from fitkit.errors import InputError
 from fitkit.results.findings import Parameter
+from fitkit.results.means import Mean, mean_of
 from fitkit.spec.concentrations import Level
 
 T = TypeVar("T")

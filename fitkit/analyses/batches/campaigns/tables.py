@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from fitkit.analyses.batches.campaigns.groups import Group, Series, groups_of, series_of
 from fitkit.analyses.batches.campaigns.samples import Sample
-from fitkit.analyses.batches.means import Mean, mean_of
 from fitkit.analyses.batches.outcomes import Row
 from fitkit.report.content import sensor_figures
 from fitkit.report.content.markup import formula
@@ -18,6 +17,7 @@ from fitkit.report.content.numbers import (
     with_unit,
 )
 from fitkit.report.content.table import Datum, Table, decimal
+from fitkit.results.means import Mean, mean_of
 
 _EXCEEDS = (
     "* The devices differ by more than the curves' own errors: quote the scatter between them, "

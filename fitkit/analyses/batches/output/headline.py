@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fitkit.analyses.batches.outcomes import STATUSES, Row
 from fitkit.analyses.batches.output.table import parameter_keys
+from fitkit.models.terms import HALF_TIME
 from fitkit.report.content.numbers import compact, display_unit, heading, shown, with_unit
 from fitkit.results.findings import Parameter
 
@@ -31,6 +32,7 @@ class Column:
 def main_columns(rows: list[Row], also: tuple[str, ...] = ()) -> list[Column]:
     fits = [row.summary for row in rows if row.summary]
     main = {key for fit in fits for key in fit.main}.union(also)
+    main |= {key for fit in fits for key in fit.headline if key in HALF_TIME}
     columns = []
     for key in filter(main.__contains__, parameter_keys(rows)):
         having = [fit for fit in fits if key in fit.parameters]

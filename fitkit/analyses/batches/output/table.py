@@ -1,5 +1,6 @@
 """The tidy table: a row for each curve, and a few columns for each parameter."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
@@ -47,9 +48,15 @@ def plain_rows(table: Table) -> list[dict[str, Any]]:
 
 
 def parameter_keys(rows: list[Row]) -> list[str]:
-    """Those of any curve: the film's first, and those of single cycles last."""
+    """Those of any curve: first what most headlines have, then the film's, and last those of
+    single cycles."""
+    quoted = Counter(key for row in rows if row.summary for key in row.summary.headline)
     found = {k: p for row in rows if row.summary for k, p in row.summary.parameters.items()}
-    return sorted(found, key=lambda key: (bool(found[key].scope), found[key].name in INCIDENTAL))
+    first = [key for key, _ in quoted.most_common() if not found[key].scope]
+    return first + sorted(
+        (k for k in found if k not in first),
+        key=lambda key: (bool(found[key].scope), found[key].name in INCIDENTAL),
+    )
 
 
 def _figure_names(rows: list[Row]) -> list[str]:
@@ -90,6 +97,7 @@ def _records(
             "channel": row.signal,
             "status": row.status,
             "warnings": " ".join(row.warning_codes),
+            "headline": " ".join(fit.headline) if fit else "",
         }
         for key in keys:
             parameter = fit.parameters.get(key) if fit else None

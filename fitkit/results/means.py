@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from fitkit.results.findings import Parameter, status_of
+from fitkit.results.findings import Parameter
 
 _FALSE_ALARMS = 0.05  # of the test that the devices differ
 
@@ -35,11 +35,7 @@ def mean_of(parameters: Sequence[Parameter]) -> Mean:
     )
     if None in lows or None in highs:
         low, high = (None if None in ends else float(np.mean(ends)) for ends in (lows, highs))
-        status = status_of(low is not None, high is not None)
-        limit = replace(
-            first, value=float(values.mean()), stderr=None, low=low, high=high, status=status
-        )
-        return Mean(limit, count)
+        return Mean(replace(first, value=float(values.mean())).between(low, high), count)
     own = math.sqrt(np.mean([(each.stderr or 0) ** 2 for each in parameters]))
     mean, scatter = float(values.mean()), float(values.std(ddof=1))
     stderr = max(scatter, own) / count**0.5

@@ -1,0 +1,114 @@
+"""The few parameters to quote: those that the data determine whichever tied model is right."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.models.definition import Definition
+from fitkit.models.terms import EFFECTIVE, HALF_TIME
+from fitkit.results.findings import GRAVE, F, Findings, Parameter, RecordFit
+from fitkit.results.means import mean_of
+from fitkit.spec.quantities import key_of
+
+WIDEST = 3  # the factor from one end of an interval to the other, over all tied models
+_Z = 1.959964
+_FIGURES = {"t_50": "half_time", "D_50": "half_time_diffusivity"}
+_UNFINISHED = (
+    "The rise had not finished, so t_50 refers to the part that was recorded. Compare it only "
+    "between exposures of the same length."
+)
+
+
+def with_half_times(result: F) -> F:
+    """With `t_50` and `D_50`. They are read off the data, so no model can move them."""
+    parameters, several = dict(result.parameters), len(result.records) > 1
+    for record in result.records if "no_response" not in result.codes else ():
+        scope = record.data.label if several else ""
+        parameters |= {key_of(p.name, scope): replace(p, scope=scope) for p in _half_times(record)}
+    result = replace(result, parameters=parameters)
+    notes = [note for note in result.notes if note != _UNFINISHED]
+    unfinished = any(is_unfinished(result, each) for each in parameters.values())
+    return replace(result, notes=[_UNFINISHED] * unfinished + notes)
+
+
+def is_unfinished(result: Findings, parameter: Parameter) -> bool:
+    """Whether it is a half-time, or follows from one, of a rise that had not levelled off."""
+    return parameter.name in HALF_TIME and not all(
+        cycle.levelled_off
+        for record in result.records
+        if parameter.scope in ("", record.data.label)
+        for cycle in record.strongest_cycles
+    )
+
+
+def _half_times(record: RecordFit) -> Iterator[Parameter]:
+    """Of several cycles, the mean over those at the largest concentration."""
+    time = record.data.time[record.data.used()]
+    for name, figure in _FIGURES.items():
+        found, unit = [], HALF_TIME[name].unit
+        for cycle in record.strongest_cycles:
+            if not ((value := getattr(cycle, figure)) and cycle.half_time and cycle.on is not None):
+                continue
+            error = cycle.errors[figure]
+            factor = math.exp(min(_Z * error / value, 50))
+            own = Parameter(value, error, value / factor, value * factor, unit, "determined", name)
+            # Before the first reading, half of the change may have come at any time.
+            first = float(np.min(time[time > cycle.on], initial=time[-1])) - cycle.on
+            if cycle.half_time < first:
+                factor = max(factor, first / cycle.half_time)
+                own = (
+                    own.between(None, value * factor)
+                    if name == "t_50"
+                    else own.between(value / factor, None)
+                )
+            found.append(own)
+        if found:
+            mean = mean_of(found).estimate
+            yield mean.between(None, mean.high) if (mean.low or 1) <= 0 else mean
+
+
+def with_headline(result: F, model: Definition) -> F:
+    """What is read off the data leads, unless the fit determines the pace."""
+    rivals = [each.parameters for each in result.comparison if each.tied]
+    names = quotable(model) if _tests_its_model(result) else []
+    fitted = [
+        key
+        for name in names
+        for key, parameter in result.parameters.items()
+        if parameter.name == name and is_narrow(key, [result.parameters, *rivals])
+    ]
+    read = [
+        key
+        for name in HALF_TIME
+        for key, parameter in result.parameters.items()
+        if parameter.name == name and is_narrow(key, [result.parameters])
+    ]
+    has_pace = any(result.parameters[key].name in (*EFFECTIVE, "tau") for key in fitted)
+    return replace(result, headline=fitted + read if has_pace else read + fitted)
+
+
+def _tests_its_model(result: Findings) -> bool:
+    """A lone rise that is cut short does not: its parameters follow from the part not seen."""
+    is_lone = sum(len(record.data.switches()) for record in result.records) == 1
+    doubts = {*GRAVE, "no_diffusion_seen", *(["too_short"] * is_lone)}
+    return not result.codes & doubts
+
+
+def quotable(model: Definition) -> list[str]:
+    """The model's properties of the film, the most wanted first."""
+    paces = ["D_eff", "tau_eff", *(["D"] * model.stores)] if model.diffusive else ["tau"]
+    rates = [name for name, rule in model.derived.items() if rule.rank == "main"]
+    return list(dict.fromkeys([*paces, "D_pore", "tortuosity", "alpha", *rates, "E_a"]))
+
+
+def is_narrow(key: str, models: list[Mapping[str, Parameter]]) -> bool:
+    """Whether all of them determine it, within the factor `WIDEST`."""
+    ends = []
+    for parameters in models:
+        if key not in parameters or parameters[key].status != "determined":
+            return False
+        ends += [parameters[key].low or 0, parameters[key].high or 0]
+    least, most = sorted(map(abs, (min(ends), max(ends))))
+    return min(ends) * max(ends) > 0 and most <= WIDEST * least
