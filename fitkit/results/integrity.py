@@ -18,7 +18,7 @@ _ADDED_LATER = {
     "level_after",
     "isotherm",
     "optical",
-    *("verdict", "grade", "choice", "added", "searched", "blank", "headline"),
+    *("verdict", "grade", "choice", "added", "searched", "blank", "headline", "most_rms"),
     *("half_time", "half_time_diffusivity", "levelled_off", "errors"),
     *("form", "gain", "shape", "sensitivity_interval", "detection_interval"),
     *("on_range", "off_range", "jumps", "pauses", "guessed", "blank_deviation"),

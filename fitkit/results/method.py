@@ -35,5 +35,6 @@ class Method:
     from_covariance: list[str] = field(default_factory=list)
     tied_switches: bool = False
     noise_tests: list[list[str]] = field(default_factory=list)
+    most_rms: float | None = None  # None before a record had one noise for all models
     tie: float | None = None
     sampler: Sampler | None = None

@@ -18,7 +18,7 @@ from fitkit.inference.findings.diagnostics import diagnose
 from fitkit.inference.findings.notes import notes
 from fitkit.inference.objective.problem import Problem, placed
 from fitkit.inference.optimise import least_squares, search
-from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
+from fitkit.inference.optimise.optimum import MOST_RMS, THRESHOLD, Optimum
 from fitkit.inference.profile.intervals import Intervals, profile_intervals
 from fitkit.models.terms import EFFECTIVE, HALF_TIME
 from fitkit.results.findings import GRAVE, Findings, Parameter, RecordFit
@@ -100,6 +100,7 @@ def _method(intervals: Intervals) -> Method:
         optimiser=least_squares.OPTIMISER,
         convergence=optimum.convergence,
         deviance=THRESHOLD,
+        most_rms=MOST_RMS,
         from_covariance=intervals.from_covariance,
         noise_tests=[["correlation", "wander"] if n.tested else [] for n in optimum.apparent],
     )

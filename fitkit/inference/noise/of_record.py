@@ -17,7 +17,7 @@ from fitkit.inference.noise.wander import Stretch
 from fitkit.inference.objective.record import noise_floor
 from fitkit.spec.measurement import Measurement
 
-MISFIT_DEGREES = 10  # A misfit is smooth, so it counts as so many independent readings.
+MISFIT_DEGREES = 16  # A misfit is smooth, so it counts as so many independent readings.
 _BY_CHANCE = 0.05
 _MOST_PHASES = 9  # from which the noise is estimated
 

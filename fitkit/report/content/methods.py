@@ -135,6 +135,12 @@ def _noise(result: Findings) -> Iterator[str]:
         "estimates remain those of ordinary least squares, but the intervals were widened for "
         f"first-order autoregressive (AR(1)) noise{source}."
     )
+    if wandering and result.method.most_rms:
+        yield (
+            "Where the model missed more than a flexible curve with no model in it, that curve's "
+            "residuals gave the noise, and the lack-of-fit mean square was added. The widening "
+            f"stopped at curves with {result.method.most_rms:g} times the best rms residual."
+        )
     if blanked := [record for record in correlated if record.data.blank is not None]:
         yield f"A blank run gave the prior of the noise{facts.whose(result, *blanked)}."
 
@@ -169,6 +175,11 @@ def _intervals(result: Findings) -> Iterator[str]:
             f"Those of {listing(names)} come from the covariance, extended to hold their values "
             "along the profiles."
         )
+    if any(parameter.name == "t_50" for parameter in result.parameters.values()):
+        yield (
+            f"The half-time {symbol(result, 't_50')} was read off the data, with no model; its "
+            "interval follows from its standard error."
+        )
     if result.method.tied_switches:
         yield "For the intervals, a record's fitted switch times moved together, not one by one."
 
@@ -177,7 +188,9 @@ def _comparison(result: Findings) -> Iterator[str]:
     if not (ranking := result.comparison):
         return
     basis = "with each sum of squares in units of the variance left by the closest fit"
-    if result.settings.noise == "ar1":
+    if result.method.most_rms:
+        basis = "with each sum of squares in units of the record's noise and its own lack of fit"
+    elif result.settings.noise == "ar1":
         basis = "computed from each model's AR(1) likelihood"
     elif result.settings.noise != "white":
         basis += " (if its residuals were correlated, that of the slow noise)"
