@@ -3,6 +3,9 @@
 import errno
 import json
 import os
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -108,5 +111,27 @@ def test_the_empty_lock_that_an_earlier_release_left_is_taken_over():
     Path("fits").mkdir()
     Path("fits/.batch.lock").touch()
     os.utime("fits/.batch.lock", (1e9, 1e9))
+    with held(Path("fits")):
+        assert str(os.getpid()) in Path("fits/.batch.lock").read_text()
+
+
+KILLED = """
+import os, sys
+from filelock import SoftFileLock
+with SoftFileLock(sys.argv[1]):
+    os._exit(1)
+"""
+
+
+def test_the_lock_of_a_killed_batch_is_taken_over_on_a_slow_drive(monkeypatch):
+    subprocess.run([sys.executable, "-c", KILLED, "fits/.batch.lock"])
+    assert Path("fits/.batch.lock").read_text()
+    real = os.open
+
+    def slowly(*arguments, **options):
+        time.sleep(0.05)
+        return real(*arguments, **options)
+
+    monkeypatch.setattr(os, "open", slowly)
     with held(Path("fits")):
         assert str(os.getpid()) in Path("fits/.batch.lock").read_text()

@@ -19,7 +19,6 @@ from fitkit.results.file import read_result
 CSV, WORKBOOK, OVERVIEW = "batch.csv", "batch.xlsx", "batch.html"
 TABLES = (CSV, WORKBOOK, OVERVIEW, "batch-groups.csv", "batch-calibration.csv")
 _LOCK = ".batch.lock"
-_TAKEOVER = 0.02  # s, for another attempt once the lock of a killed batch is removed
 _TIME_TO_SIGN = 2.0  # s within which a batch writes its name into its lock
 JOURNAL, RESULTS, SET_ASIDE = "batch.journal", "results", "set-aside"
 
@@ -47,11 +46,14 @@ def held(path: Path) -> Iterator["Folder"]:
             raise InputError(
                 f"{folder} is a file, not a folder. Choose another --out.", option="out"
             )
-    lock = SoftFileLock(path / _LOCK, timeout=_TAKEOVER, poll_interval=_TAKEOVER / 2)
+    lock = SoftFileLock(path / _LOCK, timeout=0)
     try:
         path.mkdir(parents=True, exist_ok=True)
         _remove_if_nameless(path / _LOCK)
-        lock.acquire()
+        try:
+            lock.acquire()
+        except Timeout:  # An attempt that removes the lock of a killed batch still fails.
+            lock.acquire()
     except Timeout as error:
         message = (
             f"Another batch is writing to {path}. Wait for it, or choose another --out. If none "
