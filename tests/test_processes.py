@@ -1,5 +1,6 @@
 """Helper processes end with their command, and the compiled solver needs no disk or spare cores."""
 
+import os
 import subprocess
 import sys
 
@@ -16,25 +17,30 @@ import os, sys
 from fitkit.report import second_core
 os.cpu_count = lambda: 2
 second_core.start()
+if sys.argv[1] == "waiting":
+    second_core._started[0].submit(int).result()
 print(flush=True)
 sys.stdin.read()
 """
 
 
-def test_the_reports_helper_ends_with_a_command_that_is_terminated():
+@pytest.mark.parametrize("state", ["starting", "waiting"])
+def test_the_reports_helper_ends_with_a_command_that_is_terminated(state):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen([sys.executable, "-c", WAITING], text=True, **pipes) as command:
+    with subprocess.Popen([sys.executable, "-c", WAITING, state], text=True, **pipes) as command:
         command.stdout.readline()
         helpers = psutil.Process(command.pid).children(recursive=True)
         command.terminate()
         command.wait()
         try:
             # The pipes close only when all who share them have ended.
-            assert helpers and command.communicate(timeout=30)[1] == ""
+            said = command.communicate(timeout=30)[1]
         except subprocess.TimeoutExpired:
             for helper in helpers:
                 helper.kill()
             raise
+    # On Windows, multiprocessing itself complains of a parent that ends before the child is up.
+    assert helpers and (said == "" or (os.name, state) == ("nt", "starting"))
 
 
 def test_code_is_compiled_where_it_cannot_be_cached():

@@ -32,6 +32,12 @@ def opened(served, tmp_path):
     return served
 
 
+def server_of(served):
+    """On Windows, the python.exe of a virtual environment is a launcher with one child."""
+    process = psutil.Process(served.process.pid)
+    return process.children()[0] if os.name == "nt" and sys.prefix != sys.base_prefix else process
+
+
 def test_only_its_own_page_with_the_token_is_answered(served):
     state, port = f"/{served.token}/state", served.port
     page = served.raw("GET", f"/?token={served.token}")
@@ -48,7 +54,7 @@ def test_only_its_own_page_with_the_token_is_answered(served):
         refused.append(served.raw("POST", f"/{served.token}/quit", Origin=origin))
     assert {answer.status for answer in refused} == {403}
     assert not any(served.token.encode() in answer.body for answer in refused)
-    listening = psutil.Process(served.process.pid).net_connections()
+    listening = server_of(served).net_connections()
     assert {c.laddr.ip for c in listening if c.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
 
 
@@ -83,7 +89,8 @@ def test_no_name_leads_out_of_its_folder(opened):
         assert opened.put(upload, name, b"1").status == 400, name
     assert opened.put(upload + 1, "x", b"1").status == 400
     assert opened.put(upload, "..\\x\0", b"1").status == 200
-    assert [p.name for p in opened.temp.glob(f"*/work/{upload}/*")] == [".._x "]
+    stored = ".._x_" if os.name == "nt" else ".._x "
+    assert [p.name for p in opened.temp.glob(f"*/work/{upload}/*")] == [stored]
     number = opened.run()["outcome"]
     for path in ("static/..%2Fform.py", "static/../form.py", f"outcomes/{number}/..%2F..%2Fin-use"):
         assert opened.raw("GET", f"/{opened.token}/{path}").status in (400, 404)
@@ -146,7 +153,7 @@ def test_an_upload_of_unknown_length_is_counted_as_it_arrives(tmp_path, monkeypa
 
 
 def workers_of(served):
-    children = psutil.Process(served.process.pid).children()
+    children = server_of(served).children()
     return [each for each in children if "spawn_main" in " ".join(each.cmdline())]
 
 
@@ -208,3 +215,17 @@ def test_a_busy_port_gets_another_and_nothing_stays_after_ctrl_c(tmp_path):
         served.stop()
     assert list(served.temp.iterdir()) == [live] and "Traceback" not in served.log
     assert workers and not any(each.is_running() for each in workers)
+
+
+def test_the_workers_end_with_an_app_that_is_killed(tmp_path):
+    served = Served(tmp_path)
+    try:
+        sampling(served)
+        workers = workers_of(served)
+    finally:
+        served.process.kill()
+    left = psutil.wait_procs(workers, 30)[1]
+    for each in left:
+        each.kill()
+    served.stop()
+    assert workers and not left
