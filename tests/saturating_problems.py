@@ -40,7 +40,7 @@ def random_problem(seed, kinds=1):
     on, off, _ = zip(*exposures, strict=True)
     options = {"on": on, "off": off, "concentration": [f"{level} Pa" for level in levels]}
     truth = {"tau": tau, "alpha": alpha, "capacity": capacity, "tau_eff": retardation * tau}
-    truth |= {"amplitude": 1.0, "saturation": sum(b for *_, b in sites) / retardation}
+    truth |= {"amplitude": 1.0, "saturation": max(sum(b for *_, b in sites) / retardation, 1)}
     for (a, d, b), suffix in zip(sites, ("", "_2"), strict=False):
         truth[f"k_on{suffix}"] = a**2 / (b * tau * 100)
         if d:

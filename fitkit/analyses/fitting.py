@@ -90,6 +90,9 @@ def fit_shared(
     A record is a transient, or a dict with one under "transient" and any options of its own:
     `label`, `thickness`, `temperature`, `on` and the like. The other options hold for all.
 
+    With the model "auto", one structure is chosen for all. Several thicknesses give the
+    `thickness_exponent` and the `mechanism`.
+
     By default all material properties are `shared`, as for replicates, or D and k in a thickness
     series. Each parameter in `arrhenius` gives an activation energy `E_a[name]`, and the equivalent
     power of T, `T_exponent[name]`.
@@ -108,7 +111,8 @@ def fit_shared(
     spec = make_spec(asked | {"record": entries}, FITTING | SERIES)
     own = ("".join(f", {k!r}: {v!r}" for k, v in entry.items()) for entry in spec.asked["record"])
     data = ", ".join(f"{{'transient': transients[{i}]{text}}}" for i, text in enumerate(own))
-    call = python_call("fit_shared", f"[{data}]", asked | {"shared": spec.fits[0][1].shared})
+    listed = {} if spec.families else {"shared": spec.fits[0][1].shared}
+    call = python_call("fit_shared", f"[{data}]", asked | listed)
     return _run(spec, transients, progress, call)
 
 

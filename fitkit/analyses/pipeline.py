@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from fitkit.analyses.observed import observe
 from fitkit.analyses.result import Result, as_result
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
 from fitkit.inference.choice.automatic import choose
+from fitkit.inference.choice.for_all import choice_note, one_for_all, some_of
 from fitkit.inference.choice.ranking import (
     candidate,
     criteria,
@@ -26,6 +29,7 @@ from fitkit.inference.optimise.solving import solve, uptake_or_recovery
 from fitkit.inference.profile.intervals import profile_intervals
 from fitkit.progress import advance, counted
 from fitkit.results.findings import Findings, with_repeat
+from fitkit.results.mechanism import judged, pace_of
 from fitkit.spec.checking import only, skipped_models
 from fitkit.spec.forms.calls import python_call
 from fitkit.spec.measurement import Measurement
@@ -34,7 +38,7 @@ from fitkit.spec.porosity import with_optics
 from fitkit.spec.preparation.planning import measured, plan
 from fitkit.spec.preparation.steps import plan_steps
 from fitkit.spec.preparation.timing import timed
-from fitkit.spec.spec import RecordSpec, Spec
+from fitkit.spec.spec import RecordSpec, Settings, Spec
 
 
 @numerics()
@@ -42,16 +46,16 @@ def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
     """`transients` has one for each record of the spec."""
     records = _distinctly_labelled(spec.records, transients)
     if records[0].staircase:
-        (model, settings), whole = spec.fits[0], measured(transients[0], records[0])
-        result = fit_staircase(whole, plan_steps(whole, records[0], settings), model, settings)
+        result = _staircase(transients[0], replace(spec, records=records))
     else:
         if spec.families:
             advance("Finding the switches", 0, 1)
         measurements = [prepared(*pair, spec) for pair in zip(transients, records, strict=True)]
         if spec.families:
-            result, optimum = choose(measurements[0], spec.families)
-            own = only(spec.asked | spec.asked.get("record", [{}])[0], FITTING)
-            result = with_repeat(result, lambda new: python_call("fit", "transient", own | new))
+            paces = (pace_of(data, observe(data).cycles) for data in measurements if records[1:])
+            evidence = judged([pace for pace in paces if pace])
+            result, optimum = choose(measurements, spec.families, evidence.mechanism)
+            result = with_repeat(result, partial(_call_with, spec, result.settings))
         else:
             result, optimum = _best_fit(spec, measurements)
         if result.settings.cycles != "whole":
@@ -63,6 +67,34 @@ def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
 
         result = sampled(result, result.definition, spec.sampling)
     return as_result(result)
+
+
+def _call_with(spec: Spec, settings: Settings, chosen: dict[str, Any]) -> str:
+    if len(spec.records) > 1:
+        own = only(spec.asked, [*FITTING, "arrhenius"]) | {"shared": settings.shared}
+        return python_call("fit_shared", "records", own | chosen)
+    own = only(spec.asked | spec.asked.get("record", [{}])[0], FITTING)
+    return python_call("fit", "transient", own | chosen)
+
+
+def _staircase(transient: Transient, spec: Spec) -> Findings:
+    (model, settings), whole = spec.fits[0], measured(transient, spec.records[0])
+    steps, notes = plan_steps(whole, spec.records[0], settings), []
+    if spec.families:
+        curves = some_of(curves_to_choose_by(transient, spec))
+        model, settings, _ = chosen = one_for_all(curves, spec.families)
+        notes = [choice_note(chosen, f"{len(curves)} of the {len(steps)} steps")]
+    result = fit_staircase(whole, steps, model, settings)
+    return replace(result, notes=notes + result.notes)
+
+
+def curves_to_choose_by(transient: Transient, spec: Spec) -> list[Measurement]:
+    """A staircase has one for each step."""
+    (model, settings), (record,) = spec.fits[0], spec.records
+    if not record.staircase:
+        return [plan(prepared(transient, record, spec), model, settings)]
+    steps = plan_steps(measured(transient, record), record, settings)
+    return [with_noise(step.data, settings.noise) for step in steps]
 
 
 def prepared(transient: Transient, record: RecordSpec, spec: Spec) -> Measurement:

@@ -28,6 +28,7 @@ DECLARED = (
     | {
         "model": Option("", "", "text", choices=(AUTO, *MODELS)),
         "models": Option("", "The models that Compare fits.", "list", choices=tuple(MODELS)),
+        "own_models": Option("", "By default, auto chooses one model for a campaign.", "flag"),
         "file": OPTIONS["file"],
         **dict.fromkeys(("device", "group"), Option("", "", "text", per_record=True)),
     }
@@ -140,6 +141,7 @@ _PLACED: dict[str, list[Field]] = {
         Field("shared", "Shared", "the material's", only="shared",
               help="The parameters that all curves have in common, such as D, k."),
         Field("arrhenius", "Arrhenius law for", "e.g. D", only="shared"),
+        Field("own_models", "A model for each curve", only="several"),
         Field("pattern", "Fill from the names", only="several"),
         Field("samples", "Fill from a sample sheet", only="several"),
     ],

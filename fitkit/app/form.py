@@ -56,8 +56,7 @@ class Form:
 
     @property
     def model(self) -> str:
-        can_choose = self.mode != "shared" and "staircase" not in self.visible
-        return self.options.get("model") or (AUTO if can_choose else "wall")
+        return self.options.get("model") or AUTO
 
 
 def checked(sent: Any, drop: int, names: Collection[str]) -> Form:

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fitkit.analyses.batches.campaigns.samples import TIMES, with_unit
-from fitkit.app.fields import DECLARED, OF_A_POSTERIOR, OF_A_SHARED_FIT
+from fitkit.app.fields import DECLARED, OF_A_POSTERIOR, OF_A_SHARED_FIT, ON
 from fitkit.app.form import OF_A_ROW, PLACE, Form, Texts, name_of, values
 from fitkit.errors import InputError
 from fitkit.spec.checking import COMPARED, only
-from fitkit.spec.options import FITTING, READING, with_input_column
+from fitkit.spec.options import AUTO, FITTING, READING, with_input_column
 
 _OF_A_FIT = ["file", *READING, *FITTING]
 
@@ -30,9 +30,8 @@ class Order:
     def is_same_fit(self, form: Form) -> bool:
         """Whether `form` still asks for this fit, whatever it says of sampling."""
         mine, fit = self.form, replace(self, sampled=False)
-        return (form.drop, form.mode, form.model) == (mine.drop, mine.mode, mine.model) and (
-            fit._texts() == replace(fit, form=form)._texts()
-        )
+        alike = [(f.drop, f.mode, f.model, f.options.get("own_models")) for f in (form, mine)]
+        return alike[0] == alike[1] and (fit._texts() == replace(fit, form=form)._texts())
 
     def is_same(self, form: Form) -> bool:
         """With its priors, if it was sampled. No seed asks for any."""
@@ -72,6 +71,8 @@ class Order:
             written["record"] = [values(own) | _label(own) for own in records]
         if self.form.mode == "each":
             written |= self._places()
+            if self.form.model == AUTO and self.form.options.get("own_models") != ON:
+                written["same_model"] = True
         return written
 
     def asked(self) -> dict[str, Any]:

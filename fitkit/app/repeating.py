@@ -36,6 +36,7 @@ def command(order: Order) -> str:
     words = [
         word for name, texts in lists.items() for text in texts for word in (f"--{name}", text)
     ]
+    words += ["--same-model"] * written.pop("same_model", False)
     return command_text(["batch", *files, *words, *flags(written), "--out", "fits"])
 
 

@@ -50,6 +50,9 @@ def batch(
         str | None,
         option("--pattern", "TEXT", 'The same from the names: "{device}_{concentration}ppm".'),
     ] = None,
+    same_model: Annotated[
+        bool, option("--same-model", "", "With --model auto: choose one model for all curves.")
+    ] = False,
     **options: Any,
 ) -> None:
     """Fit many files, or every channel of a file, into one table.
@@ -71,9 +74,8 @@ def batch(
         from fitkit.analyses.batches.recipe import make_recipe
         from fitkit.analyses.batches.running import run_batch
 
-        recipe = make_recipe(
-            {"signal": signal, "sheet": sheet, "samples": samples, "pattern": pattern, **options}
-        )
+        curves = {"signal": signal, "sheet": sheet, "samples": samples, "pattern": pattern}
+        recipe = make_recipe({**curves, "same_model": same_model, **options})
         out = out and out.expanduser()
         done = run_batch(files, recipe, out, workers, scheduler, overwrite, progress=None)
     except KeyboardInterrupt:

@@ -85,7 +85,7 @@ def _limit(transfer: Callable[..., Any], shapes: Mapping[str, Any]) -> list[Any]
         grid = np.tile(z + 0j, (math.prod(shape), 1))
         values = np.broadcast_to(transfer(grid, **rows), grid.shape).real
         steps = np.abs(np.diff(values) / values[:, 1:])
-        changes = np.nan_to_num(steps[:, 1:] + steps[:, :-1], nan=np.inf)
+        changes = np.nan_to_num(steps[:, 1:] + steps[:, :-1], nan=np.inf, posinf=np.inf)
     best, each = changes.argmin(axis=1), np.arange(len(grid))
     return [part.reshape(shape) for part in (values[each, best], z[best], changes[each, best])]
 
@@ -103,7 +103,7 @@ def model_in_file(path: str) -> Definition:
 
 @concerning("transfer")
 def _try(name: str, transfer: Callable[..., Any], shapes: dict[str, Any]) -> None:
-    z = np.tile([1j, 1e10 * (1j - 1)], (2, 1))
+    z = np.tile([1e-6, 1j, 1e10 * (1j - 1)], (2, 1))
     try:
         with np.errstate(all="ignore"):
             values = np.broadcast_to(transfer(z, **shapes), z.shape)
@@ -113,7 +113,8 @@ def _try(name: str, transfer: Callable[..., Any], shapes: dict[str, Any]) -> Non
             f"The transfer function of '{name}' failed on arrays: {error}. It must take z and "
             "one keyword for each of `shapes`, and use NumPy's functions."
         ) from error
-    if not np.isfinite(values).all() or np.any(change > _LIMIT_KNOWN):
+    has_no_limit = np.any(np.isfinite(change) & (change > _LIMIT_KNOWN))
+    if not np.isfinite(values).all() or values[0, 0] == 0 or has_no_limit:
         raise InputError(
             f"The transfer function of '{name}' must be finite for large z, and finite but not 0 "
             "as z → 0. Write cosh and sinh with tanh or exp(−q), which do not overflow."

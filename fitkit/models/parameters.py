@@ -13,8 +13,8 @@ ALPHA = Shape(
 )  # fmt: skip
 WALL_ALPHA = replace(
     ALPHA,
-    if_large="Adsorption is so strong that the curve depends on k alone. A thinner film, fitted "
-    "together with shared D and k, would settle it.",
+    if_large="The shape of the curve gives one rate, k, which may be that of adsorption or of the "
+    "chamber. A thinner film, fitted together with shared D and k, would tell.",
     if_small="Adsorption is too weak to bend the curve. A thicker film, less noise, or a recovery "
     "recorded too would settle it.",
 )

@@ -115,6 +115,12 @@ HALF_TIME = {
         rank="observed",
     ),
 }
+_EXPONENT = Term(
+    symbol="*n*",
+    meaning="power of the thickness in the half-time",
+    rank="observed",
+    signed=True,
+)
 # These names mean the same in every fit.
 COMMON = {
     "tau": Term(symbol="*τ*", meaning="time constant", unit="s"),
@@ -132,6 +138,7 @@ COMMON = {
     "rho": _incidental("*ρ*", "lag-one correlation of the noise", signed=False),
     **FILM,
     **HALF_TIME,
+    "thickness_exponent": _EXPONENT,
 }
 ARRHENIUS = {
     "E_a": Term(symbol="*E*_{a}", meaning="activation energy", unit="J/mol", signed=True),

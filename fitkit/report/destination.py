@@ -22,7 +22,7 @@ RESULT = "result.json"
 _SUBFOLDERS = ("figures", "tables")
 _FIGURES = (
     "fit|comparison|sqrt-time|repeatability|arrhenius|records|profiles|corner|trace|depth"
-    "|steps|isotherm|levels"
+    "|steps|isotherm|levels|mechanism"
 )
 _OF_A_RECORD = r"(cycles|calibration)(-\d+)?"
 _REPORT_NAME = re.compile(

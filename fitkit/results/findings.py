@@ -18,6 +18,7 @@ from fitkit.spec.spec import Settings
 
 Status = Literal["determined", "upper_limit", "lower_limit", "undetermined", "fixed"]
 NoiseKind = Literal["white", "widened", "ar1", "wander"]
+Mechanism = Literal["untested", "pores", "entry", "not-pores", "surface", "chamber", "mixed"]
 PartPhase = Literal["cycle", "uptake", "recovery"]
 # With any of these warnings, the gravest first, the numbers must not be taken at face value.
 GRAVE = {
@@ -185,7 +186,7 @@ class Findings:
     `warnings` say what limits the numbers, and `notes` what they mean. `truth` holds the true
     values of simulated data. `starts` holds points that span the confidence region, from which
     sampling begins. The `verdict` is that of the record that is fitted worst. `headline` has the
-    keys of the parameters to quote, in order.
+    keys of the parameters to quote, in order. `mechanism` is what sets the pace.
     """
 
     model: str
@@ -208,6 +209,7 @@ class Findings:
     verdict: Verdict = "poor"
     choice: Choice | None = None
     headline: list[str] = field(default_factory=list)
+    mechanism: Mechanism = "untested"
     # A model is code: it stays in memory and never enters the file.
     definition: Any = field(default=None, metadata={"stored": False})
 

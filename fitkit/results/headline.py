@@ -10,11 +10,13 @@ from fitkit.models.definition import Definition
 from fitkit.models.terms import EFFECTIVE, HALF_TIME
 from fitkit.results.findings import GRAVE, F, Findings, Parameter, RecordFit
 from fitkit.results.means import mean_of
+from fitkit.results.mechanism import LEAD_IN, NOT_THE_PORES, Evidence, judged, pace_of
 from fitkit.spec.quantities import key_of
 
 WIDEST = 3  # the factor from one end of an interval to the other, over all tied models
 _Z = 1.959964
-_FIGURES = {"t_50": "half_time", "D_50": "half_time_diffusivity"}
+FIGURES = {"t_50": "half_time", "D_50": "half_time_diffusivity"}
+_OF_THE_STEP = {"entry": ("k_s",), "surface": ("k_on", "k_d", "K", "saturation", "E_a")}
 _UNFINISHED = (
     "The rise had not finished, so t_50 refers to the part that was recorded. Compare it only "
     "between exposures of the same length."
@@ -27,7 +29,13 @@ def with_half_times(result: F) -> F:
     for record in result.records if "no_response" not in result.codes else ():
         scope = record.data.label if several else ""
         parameters |= {key_of(p.name, scope): replace(p, scope=scope) for p in _half_times(record)}
-    result = replace(result, parameters=parameters)
+    read = {key: each for key, each in parameters.items() if each.name in HALF_TIME}
+    # A model of the comparison that has all its parameters has those of a fit with it alone.
+    comparison = [
+        replace(each, parameters=each.parameters | read) if "baseline" in each.parameters else each
+        for each in result.comparison
+    ]
+    result = replace(result, parameters=parameters, comparison=comparison)
     notes = [note for note in result.notes if note != _UNFINISHED]
     unfinished = any(is_unfinished(result, each) for each in parameters.values())
     return replace(result, notes=[_UNFINISHED] * unfinished + notes)
@@ -46,7 +54,7 @@ def is_unfinished(result: Findings, parameter: Parameter) -> bool:
 def _half_times(record: RecordFit) -> Iterator[Parameter]:
     """Of several cycles, the mean over those at the largest concentration."""
     time = record.data.time[record.data.used()]
-    for name, figure in _FIGURES.items():
+    for name, figure in FIGURES.items():
         found, unit = [], HALF_TIME[name].unit
         for cycle in record.strongest_cycles:
             if not ((value := getattr(cycle, figure)) and cycle.half_time and cycle.on is not None):
@@ -86,7 +94,36 @@ def with_headline(result: F, model: Definition) -> F:
         if parameter.name == name and is_narrow(key, [result.parameters])
     ]
     has_pace = any(result.parameters[key].name in (*EFFECTIVE, "tau") for key in fitted)
-    return replace(result, headline=fitted + read if has_pace else read + fitted)
+    keys = fitted + read if has_pace else read + fitted
+    keys += ["thickness_exponent"] * (
+        result.mechanism != "untested" and "thickness_exponent" in result.parameters
+    )
+    return replace(result, headline=without_the_pores(keys, result.mechanism))
+
+
+def without_the_pores(keys: list[str], mechanism: str) -> list[str]:
+    """Where the pores do not set the pace, only what describes the step that does is left."""
+    if mechanism not in NOT_THE_PORES:
+        return keys
+    kept = ("t_50", "thickness_exponent", *_OF_THE_STEP.get(mechanism, ()))
+    return [key for key in keys if key.partition("[")[0] in kept]
+
+
+def with_mechanism(result: F) -> F:
+    """One curve alone is `untested`, which is a note and no warning."""
+    evidence = evidence_of(result)
+    notes = [note for note in result.notes if not note.startswith(LEAD_IN)]
+    about_pores = result.definition.diffusive and not result.settings.bulk
+    if evidence.mechanism != "untested" or evidence.exponent or about_pores:
+        notes.append(evidence.text)
+    exponent = {"thickness_exponent": evidence.exponent} if evidence.exponent else {}
+    return replace(
+        result, mechanism=evidence.mechanism, notes=notes, parameters=result.parameters | exponent
+    )
+
+
+def evidence_of(result: Findings) -> Evidence:
+    return judged([pace for r in result.records if (pace := pace_of(r.data, r.cycles))])
 
 
 def _tests_its_model(result: Findings) -> bool:
@@ -100,7 +137,8 @@ def quotable(model: Definition) -> list[str]:
     """The model's properties of the film, the most wanted first."""
     paces = ["D_eff", "tau_eff", *(["D"] * model.stores)] if model.diffusive else ["tau"]
     rates = [name for name, rule in model.derived.items() if rule.rank == "main"]
-    return list(dict.fromkeys([*paces, "D_pore", "tortuosity", "alpha", *rates, "E_a"]))
+    shapes = ["alpha"] if model.has_pores else model.shapes
+    return list(dict.fromkeys([*paces, "D_pore", "tortuosity", *shapes, *rates, "E_a"]))
 
 
 def is_narrow(key: str, models: list[Mapping[str, Parameter]]) -> bool:

@@ -42,6 +42,7 @@ _SEARCHED: tuple[tuple[str, dict[str, Any]], ...] = (
     ("diffusion", {}),
     ("spread", {}),
     ("reversible", {}),
+    ("diffusion", {"barrier": True}),
     ("wall", {"recovery": "free"}),
     ("langmuir", {}),
     ("two-sites", {}),
@@ -71,10 +72,13 @@ def make_spec(
             _check_record(records[-1], top)
             _check_staircase(records[-1], top, entry.get("thickness", asked.get("thickness")))
     with mistakes.at("record", None):
-        if len(records) > 1 and (len(models) > 1 or top.get("cycles", "whole") != "whole"):
+        if len(records) > 1 and (
+            (isinstance(top.get("model"), list) and len(models) > 1)
+            or top.get("cycles", "whole") != "whole"
+        ):
             raise InputError(
-                "auto, several models and `cycles` go with one record only. For a shared fit, name "
-                "the model that auto chooses for a typical record."
+                "Several models and `cycles` go with one record only. For a shared fit, name one "
+                "model, or auto."
             )
         # A study file may hold priors for the day that it is run with --mcmc.
         if "mcmc" not in top and (top.get("priors") or top.get("max_steps")):
@@ -210,14 +214,10 @@ def _check_staircase(record: RecordSpec, top: dict[str, Any], typed_thickness: A
     if name := next(filter(clashes.get, clashes), None):
         message = f"The column of a --staircase says what each step is. Drop --{name}."
         raise InputError(message, option=name)
-    if (
-        isinstance(top.get("model"), list)
-        or top.get("model") == AUTO
-        or len(top.get("record") or ()) > 1
-    ):
+    if isinstance(top.get("model"), list) or len(top.get("record") or ()) > 1:
         raise InputError(
-            "A staircase is fitted with one model and one record. Use fitkit fit or fitkit batch; "
-            "to compare models on a step, or for auto, choose it with --window and give the "
+            "A staircase is fitted with one model, or auto, and one record. Use fitkit fit or "
+            "fitkit batch; to compare models on a step, choose it with --window and give the "
             "column as --input.",
             option="staircase",
         )
@@ -318,6 +318,8 @@ def _concerning(model: Definition, models: list[Definition], top: dict[str, Any]
         own["recovery"] = "adsorbing"
     for option in ("fix", "bounds"):
         own[option] = {k: v for k, v in (top.get(option) or {}).items() if k not in foreign}
+    for option in filter(top.get, ("shared", "arrhenius")):
+        own[option] = [name for name in top[option] if name not in foreign]
     return own
 
 

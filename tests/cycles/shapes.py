@@ -128,7 +128,7 @@ def varied(rng, blanks=()):
     )
     if len(blanks) and rng.random() < 2 / 3:
         has.add("real noise")
-        scatter = _from_blank(rng, blanks[rng.integers(len(blanks))], len(time))
+        scatter = from_blank(rng, blanks[rng.integers(len(blanks))], len(time))
     else:
         scatter = noise(rng, len(time), 10 ** rng.uniform(-3.3, -1.7), rng.choice([0, 0.8]))
     switches = np.c_[ons, ons + 1].ravel()[: -1 if kind == "uptake" else None]
@@ -162,7 +162,7 @@ def varied(rng, blanks=()):
     )
 
 
-def _from_blank(rng, blank, count):
+def from_blank(rng, blank, count):
     """Mirrored to that length, without its slope, and scaled to 0.1 to 2 % of the response."""
     rows = np.arange(len(blank))
     level = blank - np.polyval(np.polyfit(rows, blank, 1), rows)

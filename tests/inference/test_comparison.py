@@ -31,7 +31,7 @@ def test_nested_models_that_fit_alike_are_called_tied():
 
 def test_it_says_when_even_the_best_does_not_fit():
     ramp = record(np.clip((TIME - 50) / 400, 0, 1))
-    assert fitkit.compare(ramp, MODELS, on=50).warnings[0].code == "no_model_fits"
+    assert fitkit.compare(ramp, MODELS, on=50, phase="uptake").warnings[0].code == "no_model_fits"
 
 
 def test_options_reach_only_the_models_that_have_them():

@@ -128,7 +128,7 @@ def test_a_time_far_below_the_sampling_is_only_a_limit():
     assert (tau.status, diffusivity.status) == ("upper_limit", "lower_limit")
     assert tau.high == pytest.approx(0.4, rel=0.01)
     assert diffusivity.low == pytest.approx(4e-12 / tau.high)
-    assert result.parameters["tau_eff"].status == "determined"
+    assert result.parameters["k_on"].status == "determined"
 
 
 def test_a_half_time_before_the_first_reading_is_only_a_limit():

@@ -58,13 +58,17 @@ class Ledger:
     def rows(self) -> list[Row]:
         return [self._rows[place] for place in sorted(self._rows)]
 
+    @property
+    def jobs(self) -> dict[Place, Job]:
+        """Those that are left."""
+        return {
+            p: Job(c.source.path, c.channel, self._recipe, c.own) for p, c in self._waiting.items()
+        }
+
     def complete(self, run: Runner) -> None:
         """Fit what is left: first each file, then the channels of those that have several."""
         while self._waiting:
-            jobs = {
-                p: Job(c.source.path, c.channel, self._recipe, c.own)
-                for p, c in self._waiting.items()
-            }
+            jobs = self.jobs
             divided: dict[Place, Channels] = {}
             self._show(divided)
             with closing(run(jobs)) as outcomes:

@@ -13,6 +13,7 @@ from fitkit.report.content.sensor_figures import HEADINGS, figure
 from fitkit.results.findings import Findings, Parameter, RecordFit
 from fitkit.results.grading import Grade
 from fitkit.results.means import mean_of
+from fitkit.results.mechanism import Pace, pace_of
 from fitkit.spec.quantities import key_of
 
 STATUSES = ("ok", "warning", "unreliable", "blank", "failed", "pending")
@@ -40,6 +41,8 @@ class Summary:
     concentration_unit: str
     figures: dict[str, Parameter]
     headline: list[str]
+    mechanism: str
+    pace: Pace | None
 
     @property
     def levelled_off(self) -> bool:
@@ -144,6 +147,8 @@ def condense(result: Findings) -> Summary:
         concentration_unit=record.data.concentration_unit,
         figures=dict(_figures(record)),
         headline=result.headline,
+        mechanism=result.mechanism,
+        pace=pace_of(record.data, record.cycles),
     )
 
 

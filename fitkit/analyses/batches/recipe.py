@@ -36,6 +36,7 @@ class Recipe:
     given: dict[str, Any] = field(default_factory=dict)
     samples: Path | None = None
     pattern: str | None = None
+    same_model: bool = False
 
     @property
     def model(self) -> Definition:
@@ -67,6 +68,11 @@ class Recipe:
         model = {} if self.spec.families else {"model": self.model}
         return replace(self, spec=make_spec(self.given | model | dict(own), _OFFERED))
 
+    def with_model(self, options: Mapping[str, Any]) -> "Recipe":
+        """With what `auto` chose in its place."""
+        given = self.given | dict(options)
+        return replace(self, spec=make_spec(given, _OFFERED), given=given)
+
     @property
     def is_spectra(self) -> bool:
         return any(name in self.reading for name in SPECTRA_OPTIONS)
@@ -79,6 +85,7 @@ def make_recipe(asked: Mapping[str, Any]) -> Recipe:
         list(dict.fromkeys(signal or [None])) if isinstance(signal, list | tuple) else [signal]
     )
     samples, pattern = given.pop("samples", None), given.pop("pattern", None)
+    same_model = bool(given.pop("same_model", False))
     if samples is not None and pattern is not None:
         raise InputError("Give a sample sheet or a pattern, not both.", option="pattern")
     sheets = given.pop("sheet", None)
@@ -105,5 +112,12 @@ def make_recipe(asked: Mapping[str, Any]) -> Recipe:
                 read_one_spectrum(read_spectra(source, signals[0], given.get("sheet"), decimal))
     sample_sheet = None if samples is None else as_path(samples).absolute()
     return Recipe(
-        spec, files, signals, sheets, given | only(files, ["schedule"]), sample_sheet, pattern
+        spec,
+        files,
+        signals,
+        sheets,
+        given | only(files, ["schedule"]),
+        sample_sheet,
+        pattern,
+        same_model,
     )

@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 import pandas as pd
 from joblib import cpu_count
@@ -15,6 +15,7 @@ from joblib import cpu_count
 from fitkit.analyses.batches.campaigns.groups import unit_notes
 from fitkit.analyses.batches.campaigns.samples import Pattern, Samples, read_samples
 from fitkit.analyses.batches.campaigns.tables import campaign_tables
+from fitkit.analyses.batches.campaigns.thicknesses import with_mechanisms
 from fitkit.analyses.batches.ledger import Ledger
 from fitkit.analyses.batches.outcomes import Row
 from fitkit.analyses.batches.output.folder import CSV, OVERVIEW, WORKBOOK, Folder, held
@@ -22,12 +23,14 @@ from fitkit.analyses.batches.output.headline import simulated_label
 from fitkit.analyses.batches.output.overview import overview_page
 from fitkit.analyses.batches.output.table import data_frame, plain_rows, spreadsheets
 from fitkit.analyses.batches.recipe import Recipe, make_recipe
+from fitkit.analyses.batches.same_model import chosen_for
 from fitkit.analyses.batches.sources import Place, Source, find_sources
 from fitkit.analyses.batches.workers.cluster import cluster
 from fitkit.analyses.batches.workers.cores import run_on_cores
 from fitkit.data.spectra.folder import some
 from fitkit.data.tables.source import as_path
 from fitkit.errors import Cancelled, InputError, concerning
+from fitkit.inference.choice.for_all import choice_note
 from fitkit.models.definition import Definition
 from fitkit.progress import Progress, reporting
 from fitkit.report.content.table import Table
@@ -45,6 +48,7 @@ class Batch:
     resumed: int
     notes: list[str]
     tables: list[Table]  # of groups and calibrations, if there are any
+    chosen: dict[str, Any]  # the model and its options, if one was chosen for all
 
 
 @spelled_out
@@ -62,6 +66,7 @@ def batch(
     max_steps: int | None = None,
     samples: Place | None = None,
     pattern: str | None = None,
+    same_model: bool = False,
     progress: Progress = None,
     **options: Unpack[BatchOptions],
 ) -> pd.DataFrame:
@@ -74,8 +79,9 @@ def batch(
 
     samples, pattern: a sample sheet, or a pattern in the file names such as
         "{device}_{concentration}ppm". They give each curve its own concentration, thickness and
-        temperature, and group the curves. The table's `attrs` then have rows of "groups" and of
-        any "calibration", for `pandas.DataFrame`.
+        temperature, and group the curves. The table's `attrs` then have rows of "groups", and of
+        any "mechanism" and "calibration", for `pandas.DataFrame`.
+    same_model: with the model "auto", choose one model for all curves, and not one for each.
     out: a folder for the table, an overview page and a result file each. A second call fits only
         what is missing or has changed, unless `overwrite` is set.
     workers: the number of processes; by default one for each core.
@@ -86,7 +92,14 @@ def batch(
     """
     sampling = {"mcmc": mcmc, "seed": seed, "priors": priors or None, "max_steps": max_steps}
     recipe = make_recipe(
-        {"model": model, "samples": samples, "pattern": pattern, **options, **sampling}
+        {
+            "model": model,
+            "samples": samples,
+            "pattern": pattern,
+            "same_model": same_model,
+            **options,
+            **sampling,
+        }
     )
     folder = None if out is None else as_path(out)
     done = run_batch(files, recipe, folder, workers, scheduler, overwrite, progress)
@@ -114,6 +127,15 @@ def run_batch(
     samples = read_samples(recipe.samples) if recipe.samples else None
     samples = Pattern(recipe.pattern) if recipe.pattern else samples
     notes += _unlisted(sources, samples, recipe)
+    chosen: dict[str, Any] = {}
+    if recipe.same_model and recipe.spec.families:
+        with reporting(progress):
+            choice = chosen_for(list(Ledger(sources, recipe, samples, None, False).jobs.values()))
+        if choice:
+            family, judges = choice
+            chosen = {"model": family.model.name, **family.added}
+            recipe = recipe.with_model(chosen)
+            notes.append(choice_note(family, f"{judges} of the curves"))
     with (
         local if scheduler is None else cluster(scheduler) as run,
         held(out) if out else nullcontext() as folder,
@@ -126,14 +148,14 @@ def run_batch(
             if folder and any(row.summary for row in ledger.rows):
                 _write_tables(folder, ledger.rows, [], recipe, notes)
             raise
-        rows = ledger.rows
+        rows = with_mechanisms(ledger.rows)
         _refuse_common_fault(rows)
         tables = campaign_tables(rows)
         notes += unit_notes(rows)
         if folder:
             _write_tables(folder, rows, tables, recipe, notes)
             folder.tidy({row.result_file for row in rows if row.result_file})
-    return Batch(rows, ledger.resumed, notes + (folder.notes if folder else []), tables)
+    return Batch(rows, ledger.resumed, notes + (folder.notes if folder else []), tables, chosen)
 
 
 def _unlisted(sources: list[Source], samples: Samples | None, recipe: Recipe) -> list[str]:

@@ -21,6 +21,7 @@ from fitkit.inference.objective.layout import Layout
 from fitkit.inference.objective.record import Record
 from fitkit.models.definition import Definition
 from fitkit.models.signal import Curve
+from fitkit.models.terms import HALF_TIME
 from fitkit.results.findings import Findings
 from fitkit.spec.concentrations import largest_level
 from fitkit.spec.quantities import asked_key
@@ -78,6 +79,8 @@ def _parameters(result: Findings, layout: Layout, model: Definition) -> lmfit.Pa
             low, high = low if own_low is None else own_low, high if own_high is None else own_high
             if high - low > _NARROWEST:
                 params[lmfit_name(key)].set(min=min(low, values[key]), max=max(high, values[key]))
+    for key in filter(values.get, HALF_TIME):
+        params.add(key, values[key], vary=False)
     for key, text in derived.items():
         params[key].expr = text
     params.update_constraints()

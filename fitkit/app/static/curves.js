@@ -108,10 +108,5 @@ export function listen() {
       );
     if (units.length) column.append(element("select", { "aria-label": label, onchange }, ...units));
   }
-  on("change", "#mode input", ({ value }) =>
-    edit((form) => {
-      form.mode = value;
-      if (form.options.model === "auto") delete form.options.model;
-    }),
-  );
+  on("change", "#mode input", ({ value }) => edit((form) => (form.mode = value)));
 }

@@ -66,7 +66,6 @@ function follow(button) {
     return hasPlots ? showChoices() : fields.goTo(field);
   }
   const advice = JSON.parse(texts);
-  if (advice.model === "auto" && state.form.mode === "shared") edit((form) => (form.mode = "one"));
   fields.setTexts(advice, isOwn);
   if (button.closest("#outcome")) run("fit");
 }

@@ -5,10 +5,11 @@ from pathlib import Path
 from fitkit.analyses.batches.outcomes import Row
 from fitkit.analyses.batches.output import headline
 from fitkit.analyses.batches.output.folder import CSV, OVERVIEW, WORKBOOK
-from fitkit.analyses.batches.output.overview import calibration_chart
+from fitkit.analyses.batches.output.overview import campaign_charts
 from fitkit.analyses.batches.recipe import make_recipe
 from fitkit.analyses.batches.running import run_batch
 from fitkit.app import repeating
+from fitkit.app.form import texts_of
 from fitkit.app.order import Order
 from fitkit.app.pages import render
 from fitkit.app.scratch import Scratch
@@ -44,16 +45,17 @@ def campaign(number: int, order: Order, scratch: Scratch) -> Outcome:
         program=repeating.program(order),
         inputs=inputs,
     )
-    rows = {r.result_file: order.of_row(r.file, r.sheet, r.channel) for r in done.rows if r.summary}
+    fitted = order.with_options(texts_of(done.chosen))
+    rows = {
+        r.result_file: fitted.of_row(r.file, r.sheet, r.channel) for r in done.rows if r.summary
+    }
     return Outcome(f"{title}: {order.form.model}", html, order, None, inputs, rows)
 
 
 def _figures(rows: list[Row], folder: Path) -> list[dict[str, object]]:
     from fitkit.report.figures.export import chart_files
 
-    chart = calibration_chart(rows)
-    if not chart.panels:
-        return []
-    for name, content in chart_files([chart], bool(headline.simulated_label(rows))).items():
+    charts = campaign_charts(rows)
+    for name, content in chart_files(charts, bool(headline.simulated_label(rows))).items():
         write_atomically(folder / "figures" / name, content, sync=False)
-    return [figure_block(chart)]
+    return list(map(figure_block, charts))

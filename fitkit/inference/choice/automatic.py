@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from fitkit.errors import Notice
-from fitkit.inference.choice.ranking import TIE, candidate, criteria, free_parameters, with_ranking
+from fitkit.inference.choice.ranking import TIE, Trial, candidate, simplest_tied, with_ranking
 from fitkit.inference.choice.scouting import scouted
-from fitkit.inference.choice.stepwise import Search, Trial
+from fitkit.inference.choice.stepwise import Search
 from fitkit.inference.findings.of_fit import findings_of
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.solving import polished, solve
@@ -20,24 +20,29 @@ from fitkit.spec.preparation.planning import plan
 from fitkit.spec.spec import Family
 
 
-def choose(data: Measurement, families: Sequence[Family]) -> tuple[Findings, Optimum]:
-    """The first of the `families` is the paper's model, which is fitted and shown in any case."""
+def choose(
+    records: Sequence[Measurement], families: Sequence[Family], mechanism: str
+) -> tuple[Findings, Optimum]:
+    """The first of the `families` is the paper's model, which is fitted and shown in any case.
+
+    Several `records` are fitted together, and their evidence adds up.
+    """
     model, settings, _ = families[0]
-    data = plan(data, model, settings)
-    paper = Trial(solve([data], model, settings), {})
+    plans = [plan(data, model, settings) for data in records]
+    paper = Trial([solve(plans, model, settings)], {})
     # All fits keep the rows that this one kept, or their sums of squares would not compare.
-    kept = paper.optimum.problem.records[0].data
-    data = replace(data, excluded=kept.excluded, noise=kept.noise)
-    search = Search(data, scouted(data, settings))
+    pairs = zip(plans, paper.optimum.problem.records, strict=True)
+    plans = [replace(d, excluded=kept.data.excluded, noise=kept.data.noise) for d, kept in pairs]
+    search = Search([plans], scouted(plans, settings), mechanism in ("entry", "mixed"))
     search.run(families)
 
     simplest, tied, others = _ranked(search.contenders() if search.trials else [paper])
     chosen = (
-        paper if _is_same(simplest, paper) else Trial(polished(simplest.optimum), simplest.added)
+        paper if _is_same(simplest, paper) else Trial([polished(simplest.optimum)], simplest.added)
     )
     rest = (trial for trial in (*tied, *others) if trial is not simplest)
     listed = list(dict.fromkeys([chosen, paper, *(t for t in rest if not _is_same(t, paper))]))
-    deltas = dict(zip(listed, criteria([trial.optimum for trial in listed]).tolist(), strict=True))
+    deltas = {t: t.criterion - min(each.criterion for each in listed) for t in listed}
 
     tied = [trial for trial in listed if deltas[trial] <= TIE]
     parameters, whole = {}, {}
@@ -76,13 +81,13 @@ def _is_same(one: Trial, other: Trial) -> bool:
 
 def _ranked(trials: list[Trial]) -> tuple[Trial, list[Trial], list[Trial]]:
     """The simplest of those that are tied, all of those, and the best form of each model."""
-    deltas = dict(zip(trials, criteria([trial.optimum for trial in trials]).tolist(), strict=True))
-    in_order = sorted(trials, key=deltas.__getitem__)
-    tied = [trial for trial in in_order if deltas[trial] <= TIE]
-    simplest = min(
-        tied, key=lambda t: (t.optimum.grades[0].verdict == "poor", free_parameters(t.optimum))
+    in_order = sorted(trials, key=lambda trial: trial.criterion)
+    tied = [trial for trial in in_order if trial.criterion - in_order[0].criterion <= TIE]
+    return (
+        simplest_tied(tied),
+        tied,
+        list({trial.model.name: trial for trial in in_order[::-1]}.values()),
     )
-    return simplest, tied, list({trial.model.name: trial for trial in in_order[::-1]}.values())
 
 
 def _doubts(search: Search, chosen: Trial) -> Iterator[Notice]:
@@ -92,7 +97,11 @@ def _doubts(search: Search, chosen: Trial) -> Iterator[Notice]:
             "With the options given, the terms of every model cancel each other, so none was "
             "chosen and this is the paper's. Leave out --drift, --step or --settling.",
         )
-    elif search.scout and criteria([search.scout.optimum, chosen.optimum])[0] <= TIE:
+    elif (
+        search.scout
+        and len(chosen.records) == 1
+        and search.scout.criterion - chosen.criterion <= TIE
+    ):
         yield Notice(
             "no_diffusion_seen",
             "A plain exponential, with no diffusion in it, fits about as well or better. The pace "

@@ -5,7 +5,8 @@ on the fit and its record alone, so the difference between two models depends on
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,46 @@ from fitkit.inference.findings.bands import linear_band
 from fitkit.inference.findings.of_fit import by_importance
 from fitkit.inference.objective.problem import placed
 from fitkit.inference.optimise.optimum import Optimum
+from fitkit.inference.optimise.pieces import cancels
 from fitkit.inference.optimise.solving import solve_as_placed
+from fitkit.models.definition import Definition
 from fitkit.results.findings import Candidate, Findings, Parameter
+from fitkit.results.grading import worst
 
 TIE = 6.0  # The relative likelihood of a model is then 5 %.
 PER_PARAMETER = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One model with the options that the search `added`, and its fit of each set of records."""
+
+    optima: list[Optimum]
+    added: dict[str, Any]
+
+    @property
+    def optimum(self) -> Optimum:
+        return self.optima[0]
+
+    @property
+    def model(self) -> Definition:
+        return self.optimum.problem.model
+
+    @cached_property
+    def criterion(self) -> float:
+        return sum(map(criterion, self.optima))
+
+    @cached_property
+    def cancels(self) -> bool:
+        return any(map(cancels, self.optima))
+
+    @property
+    def records(self) -> list[tuple[Optimum, int]]:
+        return [(each, index) for each in self.optima for index in range(len(each.residuals))]
+
+    @property
+    def leaves_a_pattern(self) -> bool:
+        return any(each.apparent[index].kind != "white" for each, index in self.records)
 
 
 def on_the_same_rows(optima: list[Optimum]) -> list[Optimum]:
@@ -40,25 +76,44 @@ def on_the_same_rows(optima: list[Optimum]) -> list[Optimum]:
 
 
 def free_parameters(optimum: Optimum) -> int:
-    return round(optimum.problem.free_parameters(0))
+    return round(sum(map(optimum.problem.free_parameters, range(len(optimum.residuals)))))
+
+
+def criterion(optimum: Optimum) -> float:
+    return optimum.deviance + PER_PARAMETER * free_parameters(optimum)
+
+
+def simplest_tied(trials: Sequence[Trial]) -> Trial:
+    """Of those, one that fits comes before one that does not."""
+    least = min(trial.criterion for trial in trials)
+    return min(
+        (trial for trial in trials if trial.criterion - least <= TIE),
+        key=lambda trial: (
+            sum(worst(each.grades).verdict == "poor" for each in trial.optima),
+            sum(map(free_parameters, trial.optima)),
+            trial.criterion,
+        ),
+    )
 
 
 def criteria(optima: Sequence[Optimum]) -> FloatArray:
     """Each one's criterion above the best one's."""
-    scores = np.array([each.deviance + PER_PARAMETER * free_parameters(each) for each in optima])
+    scores = np.array([criterion(each) for each in optima])
     return scores - scores.min()
 
 
 def candidate(
     optimum: Optimum, delta: float, parameters: dict[str, Parameter], added: dict[str, Any]
 ) -> Candidate:
-    problem, verdict = optimum.problem, optimum.grades[0].verdict
+    problem, verdict = optimum.problem, worst(optimum.grades).verdict
+    pairs = zip(optimum.residuals, problem.records, strict=True)
+    residuals = np.concatenate([left / record.weight for left, record in pairs])
     return Candidate(
         model=problem.model.name,
         delta=float(delta),
         tied=bool(delta <= TIE),
         misfit=verdict == "poor",
-        rms=float(np.sqrt(np.mean((optimum.residuals[0] / problem.records[0].weight) ** 2))),
+        rms=float(np.sqrt(np.mean(residuals**2))),
         free_parameters=free_parameters(optimum),
         parameters=parameters,
         curve=linear_band(optimum, 0, placed(problem, optimum.state, 0)),

@@ -4,21 +4,22 @@ It has a recovery of its own, part of which may stay. It shows what the baseline
 closely a curve with no diffusion in it fits.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from fitkit.errors import FitError, InputError
-from fitkit.inference.choice.stepwise import Trial, best_of
-from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.optimise.solving import starting_values
+from fitkit.inference.choice.ranking import Trial
+from fitkit.inference.choice.stepwise import best_of
+from fitkit.inference.optimise.solving import searched
 from fitkit.models.registry import MODELS
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Settings
 
 
-def scouted(data: Measurement, asked: Settings) -> Trial | None:
-    """Its best fit, on a flat, a drifting or a settling baseline; None if it has none."""
-    recovers = any(each.off is not None for each in data.exposures)
+def scouted(records: Sequence[Measurement], asked: Settings) -> Trial | None:
+    """Each record alone, all on flat, drifting or settling baselines; None if that fails."""
+    recovers = any(each.off is not None for data in records for each in data.exposures)
     flat = Settings(
         recovery="separate" if recovers else "adsorbing",
         retained=recovers,
@@ -28,9 +29,9 @@ def scouted(data: Measurement, asked: Settings) -> Trial | None:
     model, found = MODELS["exponential"].with_pieces(flat.pieces), []
     for added in ({}, {"drift": True}, {"settling": True}):
         with suppress(InputError, FitError):
-            minima = starting_values([data], model, replace(flat, **added))  # type: ignore[arg-type]
-            trial = Trial(Optimum(minima, trial=True), added)
+            settings = replace(flat, **added)  # type: ignore[arg-type]
+            trial = Trial([searched([data], model, settings) for data in records], added)
             found += [] if trial.cancels else [trial]
-        if found and found[-1].optimum.noises[0].kind == "white":
+        if found and not found[-1].leaves_a_pattern:
             break
     return best_of(found) if found else None

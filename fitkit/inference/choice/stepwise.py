@@ -5,14 +5,13 @@ That is forward selection (Efroymson, in Mathematical Methods for Digital Comput
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+
+import numpy as np
 
 from fitkit.errors import FitError, InputError
-from fitkit.inference.choice.ranking import PER_PARAMETER, criteria
-from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.optimise.pieces import cancels, has_baseline, promised, with_piece
+from fitkit.inference.choice.ranking import PER_PARAMETER, Trial
+from fitkit.inference.optimise.pieces import has_baseline, promised, with_piece
 from fitkit.inference.optimise.solving import searched
-from fitkit.models.definition import Definition
 from fitkit.progress import counted
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Family
@@ -24,48 +23,20 @@ _BACKGROUND = {"drift", "settling"}  # A slow settling is a drift, so one of the
 _OUT_OF_REACH = ((3.0, 0.5), (9.0, 0.9))
 
 
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """A fit, with the options that the search `added`."""
-
-    optimum: Optimum
-    added: dict[str, Any]
-
-    @property
-    def model(self) -> Definition:
-        return self.optimum.problem.model
-
-    @property
-    def squares(self) -> float:
-        return self.optimum.squares[0]
-
-    @property
-    def cancels(self) -> bool:
-        return cancels(self.optimum)
-
-    def family(self, piece: str) -> Family:
-        """Its model with one more piece."""
-        added = self.added | {piece: "fit" if piece == "lag" else True}
-        return Family(self.model, with_piece(self.optimum.problem.settings, piece), added)
-
-    def extends(self, other: "Trial") -> bool:
-        """Whether it can make every curve that the other can."""
-        own, others = (trial.optimum.problem.settings for trial in (self, other))
-        if other.model.name == self.model.name:
-            return set(own.extras) > set(others.extras) and own.recovery == others.recovery
-        return other.model.name in self.model.contains and set(own.extras) >= set(others.extras)
-
-
 def best_of(trials: Sequence[Trial]) -> Trial:
-    return trials[int(criteria([trial.optimum for trial in trials]).argmin())]
+    return min(trials, key=lambda trial: trial.criterion)
 
 
 @dataclass
 class Search:
-    """Fits to one measurement. The `scout` is a fit that assumes no mechanism."""
+    """The records of each of the `sets` are fitted together. The `scout` assumes no mechanism.
 
-    data: Measurement
+    A barrier is tried only if a thickness series `points_to_the_entry`.
+    """
+
+    sets: Sequence[Sequence[Measurement]]
     scout: Trial | None
+    points_to_the_entry: bool = False
     trials: list[Trial] = field(default_factory=list)
     fits: int = 0
 
@@ -78,53 +49,88 @@ class Search:
     def contenders(self) -> list[Trial]:
         """Without those that only add to a better one: Occam's window (Madigan and Raftery, JASA
         89, 1535, 1994). Such a model mimics the simpler one, and leaves its own extras open."""
-        scored = list(zip(self.trials, criteria([t.optimum for t in self.trials]), strict=True))
         return [
             trial
-            for trial, delta in scored
-            if not any(trial.extends(other) and delta >= rival for other, rival in scored)
+            for trial in self.trials
+            if not any(_extends(trial, o) and trial.criterion >= o.criterion for o in self.trials)
         ]
 
+    @property
+    def _records(self) -> list[Measurement]:
+        return [data for each in self.sets for data in each]
+
     def _is_worth_trying(self, family: Family) -> bool:
-        recovers = not self.data.exposures or any(e.off is not None for e in self.data.exposures)
+        recovers = any(
+            not data.exposures or any(each.off is not None for each in data.exposures)
+            for data in self._records
+        )
+        if "barrier" in family.added:
+            return self.points_to_the_entry
         if "recovery" in family.added:
-            return recovers and self.data.input is None
+            return recovers and all(data.input is None for data in self._records)
         if not (self.trials and family.model.kinetics.stepped):
             return True
         # These are costly, and each kind of site shows only in what the simpler models leave.
-        closest = min(self.trials, key=lambda trial: trial.squares)
         more_sites = any(trial.model.kinetics.stepped for trial in self.trials)
-        return closest.optimum.apparent[0].kind != "white" and (recovers or not more_sites)
+        return min(self.trials, key=_squares).leaves_a_pattern and (recovers or not more_sites)
 
     def _grow(self, current: Trial) -> None:
         # A model that is far off is no guide to the baseline, so the scout's is tried in any case.
-        own = current.optimum.problem.settings.extras
-        seen = set(self.scout.added) - set(own) if self.scout and has_baseline(self.data) else set()
+        seen = set(self.scout.added if self.scout and all(map(has_baseline, self._records)) else ())
+        seen -= set(current.optimum.problem.settings.extras)
         pieces: Iterable[str] = dict.fromkeys([*seen, *self._promising(current)])
         while pieces:
-            tried = (self._fit(current.family(piece)) for piece in list(pieces)[:_MOST_TRIED])
+            tried = (self._fit(_with(current, piece)) for piece in list(pieces)[:_MOST_TRIED])
             best = best_of([current, *(each for each in tried if each and not each.cancels)])
             current, pieces = best, [] if best is current else self._promising(best)
 
     def _promising(self, trial: Trial) -> list[str]:
-        least = min(each.squares for each in (trial, *self.trials, self.scout or trial))
-        return [
-            piece
-            for piece, left in promised(trial.optimum).items()
-            if not (piece in _BACKGROUND and trial.added.keys() & _BACKGROUND)
-            and trial.optimum.deviance - self.data.noise.deviance(left @ left) > PER_PARAMETER
-            and all(
-                left @ left < max(behind * least, (1 - gain) * trial.squares)
+        """The pieces that every record could tell from its response, the best first."""
+        least = min(map(_squares, (trial, *self.trials, self.scout or trial)))
+        promises = [promised(*record) for record in trial.records]
+        noises = [each.problem.records[index].data.noise for each, index in trial.records]
+        now, gains = sum(each.deviance for each in trial.optima), {}
+        for piece in promises[0]:
+            if piece in _BACKGROUND and trial.added.keys() & _BACKGROUND:
+                continue
+            left = [float(each[piece] @ each[piece]) for each in promises if piece in each]
+            if len(left) == len(promises) and all(
+                _typical(left) < max(behind * least, (1 - gain) * _squares(trial))
                 for behind, gain in _OUT_OF_REACH
-            )
-        ]
+            ):
+                gains[piece] = now - sum(n.deviance(s) for n, s in zip(noises, left, strict=True))
+        worth = (piece for piece, gain in gains.items() if gain > PER_PARAMETER * len(promises))
+        return sorted(worth, key=lambda piece: -gains[piece])
 
     def _fit(self, family: Family) -> Trial | None:
         self.fits += 1
         try:
-            trial = Trial(searched(self.data, family.model, family.settings), family.added)
+            optima = [searched(each, family.model, family.settings) for each in self.sets]
         except (InputError, FitError):  # Such as too few points for so many parameters.
             return None
-        if not trial.cancels:
+        if not (trial := Trial(optima, family.added)).cancels:
             self.trials.append(trial)
         return trial
+
+
+def _typical(squares: Sequence[float]) -> float:
+    """The geometric mean, since records may differ in their units."""
+    return float(np.exp(np.mean(np.log(np.maximum(squares, 1e-300)))))
+
+
+def _squares(trial: Trial) -> float:
+    return _typical([each.squares[index] for each, index in trial.records])
+
+
+def _with(trial: Trial, piece: str) -> Family:
+    added = trial.added | {piece: "fit" if piece == "lag" else True}
+    return Family(trial.model, with_piece(trial.optimum.problem.settings, piece), added)
+
+
+def _extends(trial: Trial, other: Trial) -> bool:
+    """Whether it can make every curve that the other can."""
+    own, others = (each.optimum.problem.settings for each in (trial, other))
+    more, fewer = ({*each.extras, *each.pieces} for each in (own, others))
+    if other.model.name == trial.model.name:
+        return more > fewer and own.recovery == others.recovery
+    return other.model.name in trial.model.contains and more >= fewer

@@ -4,7 +4,6 @@ No τ or D describes the whole, so each fitted parameter keeps its step's number
 """
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
@@ -104,10 +103,6 @@ def _warnings(parts: list[Part]) -> Iterator[Notice]:
         subject = step_numbers(list(messages)).capitalize()
         if len(messages) > 1:
             subject += f"; for example step {first}"
-        # A staircase takes one model at a time.
-        message = re.sub(
-            r"--model auto looks for a (\w+) model", r"Another --model may be \1", message
-        )
         yield Notice(code, f"{subject}: {message}")
 
 

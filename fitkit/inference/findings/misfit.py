@@ -42,8 +42,7 @@ def _advice(optimum: Optimum, index: int) -> Iterator[str]:
         misses = dict(_misses_with_a_piece(optimum, index))
         if misses and misses[piece := min(misses, key=misses.__getitem__)] < _WORTH_IT * grade.miss:
             yield f"Adding {_FLAGS.get(piece, f'--{piece}')} should remove most of that."
-        alone = len(problem.records) == 1
-        yield f"--model auto{'' if alone else ' on this record alone'} looks for a closer model."
+        yield "--model auto looks for a closer model."
         return
     positive = data.signal.min() > 0
     if positive and "Ω" in data.unit and data.signal.max() > _NONLINEAR * data.signal.min():
@@ -69,6 +68,6 @@ def _misses_with_a_piece(optimum: Optimum, index: int) -> Iterator[tuple[str, fl
             yield piece, graded(problem, optimum.state, index, curve).miss
             continue
         with suppress(InputError, FitError):
-            new = searched(data, problem.model, with_piece(problem.settings, piece))
+            new = searched([data], problem.model, with_piece(problem.settings, piece))
             if not cancels(new):
                 yield piece, new.grades[0].miss

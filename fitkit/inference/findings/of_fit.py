@@ -108,8 +108,9 @@ def _method(intervals: Intervals) -> Method:
 
 def in_order(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
     """Later additions come last, since programs may rely on the places of the others."""
+    later = [*EFFECTIVE, *HALF_TIME, "thickness_exponent"]
     return dict(
-        sorted(parameters.items(), key=lambda p: (p[1].name in HALF_TIME, p[1].name in EFFECTIVE))
+        sorted(parameters.items(), key=lambda p: (p[1].name in later[2:], p[1].name in later))
     )
 
 
@@ -152,7 +153,7 @@ def _record_fit(optimum: Optimum, index: int, data: Measurement, rim_noise: floa
     grade = optimum.grades[index]
     slow = noise.kind == "wander" or (noise.widens and grade.verdict != "good")
     return RecordFit(
-        data=data,
+        data=replace(data, noise=None),
         fitted=fitted,
         curve=curve,
         rms=rms,

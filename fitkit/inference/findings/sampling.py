@@ -65,7 +65,8 @@ def _rejoined(result: Findings, parts: list[Part], model: Definition) -> Finding
     new = joined(result.records[0].data, parts, model, result.settings)
     of_steps = new.codes.union(*(part.result.codes for part in result.parts))
     others = [notice for notice in result.warnings if notice.code not in of_steps]
-    return replace(new, warnings=new.warnings + others, command=result.command)
+    notes = list(dict.fromkeys([*result.notes, *new.notes]))
+    return replace(new, warnings=new.warnings + others, notes=notes, command=result.command)
 
 
 def unsampled(result: Findings, model: Definition) -> Findings:
@@ -90,7 +91,7 @@ def unsampled(result: Findings, model: Definition) -> Findings:
         posterior=None,
         method=replace(again.method, tie=result.method.tie),
     )
-    return fitted
+    return summed_up(replace(fitted, definition=model))
 
 
 def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from fitkit.inference.optimise.optimum import THRESHOLD
 from fitkit.models.terms import EFFECTIVE
 from fitkit.results.findings import Findings, Parameter
-from fitkit.results.headline import with_half_times, with_headline
+from fitkit.results.headline import with_half_times, with_headline, with_mechanism
+from fitkit.spec.quantities import key_of
 
 
 def summed_up(result: Findings) -> Findings:
@@ -16,7 +17,7 @@ def summed_up(result: Findings) -> Findings:
     if result.is_staircase:  # Its keys have the number of their step.
         keys = (f"{key}[{part.cycle}]" for part in parts for key in part.result.headline)
         return replace(result, headline=[key for key in keys if key in result.parameters])
-    result = with_headline(with_half_times(result), result.definition)
+    result = with_headline(with_mechanism(with_half_times(result)), result.definition)
     return _spanning(result) if result.choice else result
 
 
@@ -29,15 +30,16 @@ def _spanning(result: Findings) -> Findings:
         if each.tied and place != result.choice.place
     ]
     parameters = dict(result.parameters)
-    for key in filter(parameters.get, dict.fromkeys([*EFFECTIVE, *result.headline])):
+    for key in [k for k, p in parameters.items() if p.name in EFFECTIVE or k in result.headline]:
         parameters[key] = _union(parameters[key], [each[key] for each in rivals if key in each])
     # τ is at most τ_eff, and equal to it if nothing is stored. So they share their open ends.
-    for own, effective, inner in (("tau", "tau_eff", "low"), ("D", "D_eff", "high")):
-        if own in parameters and parameters[own].status != "fixed":
-            ends = {end: getattr(parameters[own], end) for end in ("low", "high")}
+    for key, own in result.parameters.items():
+        effective = parameters.get(key_of(f"{own.name}_eff", own.scope))
+        if effective and own.status != "fixed":
+            ends, inner = {"low": own.low, "high": own.high}, "low" if own.name == "tau" else "high"
             for end in [inner] if result.definition.stores else ["low", "high"]:
-                ends[end] = getattr(parameters[effective], end) and ends[end]
-            parameters[own] = parameters[own].between(**ends)
+                ends[end] = getattr(effective, end) and ends[end]
+            parameters[key] = own.between(**ends)
     # A profile is of one model, and no longer shows an interval that has changed.
     profiles = {k: v for k, v in result.profiles.items() if parameters[k] == result.parameters[k]}
     return replace(result, parameters=parameters, profiles=profiles)

@@ -10,6 +10,7 @@ import copy
 
 import numpy as np
 
+from fitkit.arrays import FloatArray
 from fitkit.inference.noise.autoregressive import orthonormalising
 from fitkit.inference.objective.problem import Problem
 from fitkit.inference.optimise.optimum import Optimum
@@ -17,6 +18,7 @@ from fitkit.inference.optimise.search import Minima
 from fitkit.results.findings import Findings
 
 _NULL = 1e-8  # Directions that differ by less are the rounding of finite differences.
+_CUTS = 60
 
 
 def adjusted(problem: Problem, result: Findings) -> Problem:
@@ -34,13 +36,23 @@ def adjusted(problem: Problem, result: Findings) -> Problem:
         to_basis = orthonormalising(slopes @ slopes.T, _NULL)
         in_blocks = to_basis @ optimum.linearise(index, blocks.times)[1]
         sizes = np.sqrt(blocks.squares(in_blocks)) + 1e-150
-        in_blocks /= sizes[:, None]
-        covariance = blocks.between(in_blocks)
+        along = slopes @ (to_basis @ slopes).T
+        covariance = blocks.between(in_blocks / sizes[:, None], limited=False)
+        limited = _limited(covariance, np.linalg.pinv(along)[:, : problem.size], blocks.most)
         if record.data.shows_its_wander():  # What only moves the levels is then not limited.
-            levels = slopes[problem.solved_slice(index)] @ (to_basis @ slopes).T
+            levels = along[problem.solved_slice(index)]
             onto = np.linalg.pinv(levels) @ levels
-            covariance += onto @ (blocks.between(in_blocks, limited=False) - covariance) @ onto
-        variances, axes = np.linalg.eigh(covariance)
+            limited += onto @ (covariance - limited) @ onto
+        variances, axes = np.linalg.eigh(limited)
         noise = optimum.student * np.sqrt(np.maximum(variances, blocks.least))
         record.compressed = record.compressed.stretched(axes.T @ to_basis @ slopes, level / noise)
     return problem.changed(records=records)
+
+
+def _limited(covariance: FloatArray, profiles: FloatArray, most: float) -> FloatArray:
+    """With its largest variances cut, until none along the `profiles` (columns) is above `most`."""
+    variances, axes = np.linalg.eigh(covariance)
+    shares = (profiles.T @ axes) ** 2 / (np.sum(profiles**2, axis=0)[:, None] + 1e-300)
+    cuts = np.minimum(variances, np.geomspace(most, max(variances[-1], most), _CUTS)[:, None])
+    allowed = np.all(cuts @ shares.T <= most * (1 + 1e-9), axis=1)
+    return axes * cuts[max(allowed.sum() - 1, 0)] @ axes.T

@@ -52,12 +52,12 @@ class BlockNoise:
         self._groups = np.arange(0, len(starts), len(starts) // _MOST_GROUPS + 1)
         self._wander = _wander_root(record, noise, starts[self._groups])
         self.least = noise.sigma**2
-        self._most = max(most, self.least)
+        self.most = max(most, self.least)
 
     def variance(self, changes: FloatArray, limited: Any = True) -> FloatArray:
         """dᵀΣd / dᵀd for each row of `changes`; never below its value for white noise."""
         total = np.diag(self.between(changes, limited=False))
-        most = np.where(limited, self._most, np.inf)
+        most = np.where(limited, self.most, np.inf)
         return np.clip(total / (self.squares(changes) + 1e-300), self.least, most)
 
     def squares(self, changes: FloatArray) -> FloatArray:
@@ -77,7 +77,7 @@ class BlockNoise:
         basis = orthonormalising(gram := self.gram(changes))
         variances, axes = np.linalg.eigh(basis @ whole @ basis.T)
         along = gram @ basis.T @ axes
-        return whole - along * np.maximum(variances - self._most, 0) @ along.T
+        return whole - along * np.maximum(variances - self.most, 0) @ along.T
 
     def gram(self, changes: FloatArray) -> FloatArray:
         weighted = changes * self._weight

@@ -97,7 +97,7 @@ def estimate_noise(
     white, wander = (found.probability[each].sum() for each in (found.is_white, found.wanders))
     correlated = found.probability[~found.is_white & ~found.wanders].sum()
     share = 1.0 if kind == "wander" else _onset(correlated + wander, white, _ODDS)
-    if length > 1 and Regression(residuals, stretch.weight[None]).correlation()[1] > _SIGNIFICANT:
+    if length > 1 and is_correlated(stretch):
         share = 1.0  # Means hide a short correlation.
     if not share:
         return plain
@@ -111,6 +111,13 @@ def estimate_noise(
     noise = _part_way(plain, noise, share, floor)
     slowest = noise.long_run + noise.slope + noise.wander[0]
     return noise if kind == "wander" or slowest > _NEGLIGIBLE * plain.sigma**2 else plain
+
+
+def is_correlated(stretch: Stretch) -> bool:
+    """By the likelihood ratio of AR(1) noise. In a long record, the fitted terms hardly count."""
+    rows = np.arange(len(stretch.time))
+    columns = stretch.columns(rows) if len(rows) < _MOST_BINS else stretch.weight[None]
+    return Regression(stretch.residuals, columns).correlation()[1] > _SIGNIFICANT
 
 
 def _most_wander(stretch: Stretch) -> float:

@@ -39,6 +39,8 @@ class Phase:
 def flexible_phases(data: Measurement) -> Iterator[Phase]:
     """Residuals are weighted. Rows at which a switch may lie are in no phase."""
     used = np.flatnonzero(data.used())
+    if len(used) < 2 * _ROWS_PER_TERM:
+        return
     if not data.exposures:
         yield _driven(data, used)
         return

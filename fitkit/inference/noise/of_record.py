@@ -11,7 +11,13 @@ import numpy as np
 from scipy import linalg, special
 
 from fitkit.arrays import FloatArray
-from fitkit.inference.noise.estimate import FEWEST_FOR_TESTS, Noise, estimate_noise
+from fitkit.inference.noise.estimate import (
+    FEWEST_FOR_TESTS,
+    Noise,
+    estimate_noise,
+    is_correlated,
+    white_noise,
+)
 from fitkit.inference.noise.flexible import Phase, flexible_phases
 from fitkit.inference.noise.wander import Stretch
 from fitkit.inference.objective.record import noise_floor
@@ -59,6 +65,8 @@ def with_noise(data: Measurement, kind: str) -> Measurement:
 
 def _estimated(data: Measurement, kind: str) -> RecordNoise:
     phases, used = list(flexible_phases(data)), data.used()
+    if not used.any():  # The fit refuses it, and says why.
+        return RecordNoise(None, 1.0, 1.0, 0.0)
     floor, count = noise_floor(data), int(used.sum())
     terms, covered = sum(p.terms for p in phases), sum(len(p.rows) for p in phases)
     if covered - terms < FEWEST_FOR_TESTS or 2 * covered < count:
@@ -69,7 +77,10 @@ def _estimated(data: Measurement, kind: str) -> RecordNoise:
     mean_square = max(mean_square, floor**2)
     first = _stretch(data, phases[:_MOST_PHASES])
     degrees = len(first.time) - sum(p.terms for p in phases[:_MOST_PHASES])
-    noise = estimate_noise(first, degrees, kind, floor, blank_stretch(data, True))
+    # The flexible curve hides so much that a wander can seldom be ruled out: it has to show.
+    noise = white_noise(first.residuals, degrees, floor)
+    if kind == "wander" or data.blank or is_correlated(first):
+        noise = estimate_noise(first, degrees, kind, floor, blank_stretch(data, True))
     if len(phases) > _MOST_PHASES:
         growth = mean_square / max(first.residuals @ first.residuals / degrees, floor**2)
         noise = noise.extended(np.ptp(data.time[used]) / np.ptp(first.time), growth)

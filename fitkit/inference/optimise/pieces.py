@@ -25,7 +25,8 @@ _LAG_NODES = (np.arange(12) + 0.5) / 12  # quantiles of the delay in a well-mixe
 
 def with_piece(settings: Settings, piece: str) -> Settings:
     if piece == "lag":
-        return replace(settings, fit_lag=True)
+        shared = [*settings.shared, "lag"] if settings.shared or settings.arrhenius else []
+        return replace(settings, fit_lag=True, shared=shared)
     return replace(settings, **{piece: True})  # type: ignore[arg-type]
 
 
@@ -88,7 +89,7 @@ def cancelling_terms(optimum: Optimum, index: int = 0) -> dict[str, float]:
 
 
 def cancels(optimum: Optimum) -> bool:
-    return bool(cancelling_terms(optimum))
+    return any(cancelling_terms(optimum, index) for index in range(len(optimum.residuals)))
 
 
 def _hidden_step(optimum: Optimum, index: int) -> float:

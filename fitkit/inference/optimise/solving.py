@@ -36,9 +36,9 @@ def solve_as_placed(
     return fit_from(starting_values(measurements, model, settings))
 
 
-def searched(data: Measurement, model: Definition, settings: Settings) -> Optimum:
+def searched(measurements: Sequence[Measurement], model: Definition, settings: Settings) -> Optimum:
     """Near enough to the best fit to rank it; `polished` makes it that of `solve_as_placed`."""
-    minima = starting_values([data], model, settings)
+    minima = starting_values(measurements, model, settings)
     return fit_from(minima) if settings.noise == "ar1" else Optimum(minima, trial=True)
 
 

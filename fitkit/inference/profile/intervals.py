@@ -15,7 +15,7 @@ from fitkit.inference.profile.local import RUNS_AWAY, with_local
 from fitkit.inference.profile.profiler import Profiler
 from fitkit.inference.profile.resolution import without_unresolved_times
 from fitkit.results.findings import Parameter, Profile, status_of
-from fitkit.spec.quantities import ZERO, Quantity, from_scale, key_of
+from fitkit.spec.quantities import ZERO, Quantity, asked_key, from_scale, key_of
 
 _Z = THRESHOLD**0.5
 _MOST_PROFILED_LINEAR = 6  # With more linear parameters, theirs come from the covariance.
@@ -74,6 +74,7 @@ def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> 
     state = profiler.origin.state
     edges = np.array([state, *(branch.edge().state for branch in branches)])
     errors = np.sqrt(np.maximum(optimum.variances(rows, optimum.covariance(_NO_RESTRAINT)), 0))
+    bounds = problem.settings.bounds
     parameters, profiles, linear, failed = {}, {}, [], []
     for quantity, row, offset, linear_error in zip(
         quantities, rows, offsets, errors.tolist(), strict=True
@@ -86,7 +87,7 @@ def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> 
             name, factor = links[quantity.key]
             down, up = sides[name][:: 1 if factor > 0 else -1]
             reach = [None if side.open else side.end() * abs(factor) for side in (down, up)]
-            if quantity.role == "switch":
+            if quantity.role == "switch" and not asked_key(bounds, quantity.name, quantity.scope):
                 reach = _within_the_timeline(problem, quantity, centre, reach)
             if down.failed or up.failed:
                 reach = [None, None]

@@ -1,11 +1,11 @@
 """A time far below the sampling interval is not measured, whatever a model makes of it."""
 
+import math
 from collections.abc import Mapping
-
-import numpy as np
 
 from fitkit.inference.objective.problem import Problem
 from fitkit.results.findings import Parameter
+from fitkit.spec.quantities import possible_quantities
 
 _RESOLVED = 0.1  # of the finest sampling interval
 
@@ -15,17 +15,20 @@ def without_unresolved_times(
 ) -> dict[str, Parameter]:
     """Each such time as an upper limit, and each power of it, such as D, as a limit too."""
     shortest = _RESOLVED * min(record.finest_step for record in problem.records)
-    fitted = {key: p for key, p in parameters.items() if p.status != "fixed"}
-    rows = problem.compile([problem.quantities[key].form for key in fitted])[0]
-    rows[:, np.flatnonzero(problem.known)] = 0
+    film = {name for record in problem.records for name in record.data.film}
+    # As the model defines them. Held parameters would tie even a resolved rate to such a time.
+    defined = possible_quantities(problem.model, problem.settings, film)
+    fitted = {k: p for k, p in parameters.items() if p.status != "fixed" and p.name in defined}
     limits = {}
-    for (key, time), row in zip(fitted.items(), rows, strict=True):
-        if time.unit != "s" or problem.quantities[key].scale != "log" or time.value >= shortest:
+    for time in fitted.values():
+        if time.unit != "s" or defined[time.name].scale != "log" or time.value >= shortest:
             continue
-        stretch = max(shortest / (time.high or np.inf), 1)
-        for (name, other), its_row in zip(fitted.items(), rows, strict=True):
-            if np.allclose(its_row, (power := its_row @ row / (row @ row)) * row):
-                end = other.high if power > 0 else other.low
+        stretch, terms = max(shortest / (time.high or math.inf), 1), defined[time.name].form.terms
+        for key, other in fitted.items():
+            own = defined[other.name].form.terms
+            powers = {own[name] / terms[name] for name in own} if own.keys() == terms.keys() else ()
+            if other.scope == time.scope and len(powers) == 1:
+                end = other.high if (power := min(powers)) > 0 else other.low
                 end = end and float(end * stretch**power)
-                limits[name] = other.between(None, end) if power > 0 else other.between(end, None)
+                limits[key] = other.between(None, end) if power > 0 else other.between(end, None)
     return limits

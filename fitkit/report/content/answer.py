@@ -43,7 +43,7 @@ def findings(result: Findings) -> list[str]:
     """The headline comes first."""
     if result.is_staircase:
         return list(_over_the_steps(result))
-    lines = [*quoting.headline_lines(result), quoting.diffusion_sentence(result)]
+    lines = quoting.opening_lines(result)
     lines += [text for record in result.records for text in calibration_of(record)]
     return [*filter(None, [*lines, judgement.papers_result(result)]), *_against_truth(result)]
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from fitkit.models.terms import EFFECTIVE, HALF_TIME
+from fitkit.models.terms import EFFECTIVE
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula, listing
-from fitkit.report.content.names import label, symbol
+from fitkit.report.content.names import label, symbol, term
 from fitkit.report.content.numbers import marked_unit, number, statement, with_unit
 from fitkit.results.findings import Candidate, Findings, step_numbers
 from fitkit.results.grading import VERDICTS
@@ -58,10 +58,18 @@ def _reasons(result: Findings, fits: int) -> Iterator[str]:
     if not rivals:
         yield "simpler models fit clearly worse, and richer ones no better."
         return
-    names = dict.fromkeys([*EFFECTIVE, *result.headline])
-    spanned = [symbol(result, n) for n in names if n in result.parameters and n not in HALF_TIME]
+    quoted = (p for key, p in result.parameters.items() if key in result.headline)
+    names = dict.fromkeys(
+        [
+            *(p.name for p in result.parameters.values() if p.name in EFFECTIVE),
+            *(p.name for p in quoted),
+        ]
+    )
+    spanned = [symbol(result, n) for n in names if term(result, n).rank != "observed"]
     yield f"the data cannot tell it from {_names(rivals)}, and none of those is simpler."
-    yield f"The 95 % range of {listing(spanned)} spans them all; the rest is of the chosen model."
+    if spanned:
+        yield f"The 95 % range of {listing(spanned)} spans them all."
+    yield "Other intervals are of the chosen model alone."
 
 
 def papers_result(result: Findings) -> str:

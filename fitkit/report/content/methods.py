@@ -180,6 +180,11 @@ def _intervals(result: Findings) -> Iterator[str]:
             f"The half-time {symbol(result, 't_50')} was read off the data, with no model; its "
             "interval follows from its standard error."
         )
+    if "thickness_exponent" in result.parameters:
+        yield (
+            "The power of the thickness in the half-time came from a weighted straight line "
+            "through their logarithms, with errors of at least 5 % in both."
+        )
     if result.method.tied_switches:
         yield "For the intervals, a record's fitted switch times moved together, not one by one."
 

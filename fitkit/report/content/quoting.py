@@ -2,22 +2,32 @@
 
 from fitkit.models.terms import HALF_TIME
 from fitkit.report.content import facts
-from fitkit.report.content.markup import formula, listing, uncapitalised
+from fitkit.report.content.markup import formula, listing, plain, uncapitalised
 from fitkit.report.content.names import described, label, meaning, symbol
 from fitkit.report.content.numbers import shown, statement, with_unit
 from fitkit.results.findings import Findings, Parameter
 from fitkit.results.headline import is_unfinished
+from fitkit.results.mechanism import LEAD_IN, NOT_THE_PORES
+from fitkit.spec.quantities import key_of
 
 _MOST_LINES = 8
 _D, _ALPHA = formula("*D*"), formula("*α*")
 
 
-def headline_lines(result: Findings) -> list[str]:
+def _headline(result: Findings, brief: bool) -> list[str]:
     """In a shared fit, the table has what each record has of its own."""
     quoted = [result.parameters[key] for key in result.headline]
-    quoted = [each for each in quoted if facts.is_common(each)] or quoted
+    common = [each for each in quoted if facts.is_common(each)]
+    quoted = common if any(each.name != "thickness_exponent" for each in common) else quoted
     if not quoted:
         return ["The data determine no parameter closely enough to quote."]
+    if brief:
+        texts = (
+            plain(statement(label(result, each), each)).replace(" ", "\u00a0")
+            for each in quoted[:_MOST_LINES]
+        )
+        unfinished = any(is_unfinished(result, each) for each in quoted)
+        return [f"Quote: {'; '.join(texts)}{' (the rise had not finished)' * unfinished}."]
     return [_line(result, parameter) for parameter in quoted[:_MOST_LINES]]
 
 
@@ -35,21 +45,36 @@ def own_interval(result: Findings, parameter: Parameter) -> str:
     """That of the model which `auto` chose, where the tied models have widened it."""
     if not result.choice or result.posterior or parameter.name in HALF_TIME:
         return ""
-    own = facts.chosen(result).parameters.get(parameter.name, parameter)
+    own = facts.chosen(result).parameters.get(key_of(parameter.name, parameter.scope), parameter)
     if (text := shown(own)) == shown(parameter):
         return ""
     return with_unit(text.interval or text.estimate, text.unit)
 
 
-def diffusion_sentence(result: Findings) -> str:
+def opening_lines(result: Findings, brief: bool = False) -> list[str]:
+    """The headline, D and α, and the mechanism if that was tested. `brief` is for a terminal."""
+    tested = [note for note in result.notes if note not in other_notes(result)]
+    return [*_headline(result, brief), _diffusion_sentence(result), *tested]
+
+
+def other_notes(result: Findings) -> list[str]:
+    is_tested = result.mechanism != "untested"
+    return [note for note in result.notes if not (is_tested and note.startswith(LEAD_IN))]
+
+
+def _diffusion_sentence(result: Findings) -> str:
     """Their values, or their limits and the reason."""
     if not described(result).diffusive:
         return f"The model ‘{result.model}’ has no pores, so it gives neither {_D} nor {_ALPHA}."
+    if result.mechanism in NOT_THE_PORES:
+        return f"{_D} and {_ALPHA} cannot be quoted, because the pores do not set the pace."
     if causes := [uncapitalised(line) for line in facts.grave_headlines(result)]:
         return f"{_D} and {_ALPHA} cannot be quoted: {listing(causes)}."
     names = {parameter.name for parameter in result.parameters.values()}
+    names -= set() if described(result).has_pores else {"alpha"}  # A user's may mean anything.
     pace = "D" if "D" in names else "tau"
-    wanted = {key: p for key, p in result.parameters.items() if key in (pace, "alpha")}
+    wanted = {key: p for key, p in result.parameters.items() if key in names & {pace, "alpha"}}
+    wanted = dict(sorted(wanted.items(), key=lambda item: item[0] == "alpha"))
     clauses = [statement(label(result, p), p) for p in wanted.values()]
     own = [symbol(result, n) for n in (pace, "alpha") if n in names and n not in wanted]
     clauses += [f"each record has its own {listing(own)}"] * bool(own)

@@ -6,10 +6,17 @@ from collections.abc import Iterator, Sequence
 from fitkit.errors import Notice
 from fitkit.models.terms import HALF_TIME
 from fitkit.report.content import facts, judgement, quoting
-from fitkit.report.content.markup import plain
+from fitkit.report.content.markup import formula, plain
 from fitkit.report.content.names import INCIDENTAL, label, symbol
-from fitkit.report.content.numbers import compact, display_unit, exact, shown, statement
-from fitkit.report.content.sensor_figures import Record, calibration_of
+from fitkit.report.content.numbers import (
+    compact,
+    display_unit,
+    exact,
+    heading,
+    shown,
+    statement,
+)
+from fitkit.report.content.sensor_figures import HEADINGS, Record, calibration_of
 from fitkit.report.content.table import Table
 from fitkit.report.content.tables import (
     column_heading,
@@ -20,6 +27,7 @@ from fitkit.report.content.tables import (
     truth_cell,
 )
 from fitkit.results.findings import Findings, Parameter
+from fitkit.results.headline import FIGURES
 from fitkit.spec.measurement import Measurement
 
 _WIDTH = 100
@@ -31,11 +39,12 @@ _BACKGROUND = set(INCIDENTAL) - {"amplitude"}
 def summarize(result: Findings, *, warnings: bool = True) -> str:
     """Without `warnings`, print `warning_lines` somewhere else."""
     notices = result.warnings if warnings else []
+    notes = quoting.other_notes(result)
     lines = [
         *_heading(result),
         *_warnings([notice for notice in notices if facts.is_grave(notice)]),
-        "",
         *_headline(result),
+        "",
         *_steps(result),
         *_parameters(result),
         *_quality(result),
@@ -45,7 +54,7 @@ def summarize(result: Findings, *, warnings: bool = True) -> str:
     ]
     closing = [
         *_warnings([notice for notice in notices if not facts.is_grave(notice)]),
-        *(_wrapped("Note: " + " ".join(result.notes)) if result.notes else []),
+        *(_wrapped("Note: " + " ".join(notes)) if notes else []),
     ]
     return _screen([*lines, "", *closing] if closing else lines)
 
@@ -94,8 +103,7 @@ def _warnings(notices: Sequence[Notice]) -> list[str]:
 def _headline(result: Findings) -> list[str]:
     if result.is_staircase:
         return []
-    texts = [*quoting.headline_lines(result), quoting.diffusion_sentence(result)]
-    return [*(line for text in texts for line in _wrapped(text)), ""]
+    return [line for text in quoting.opening_lines(result, brief=True) for line in _wrapped(text)]
 
 
 def _steps(result: Findings) -> list[str]:
@@ -110,12 +118,17 @@ def _parameters(result: Findings) -> Iterator[str]:
     by_record = _by_record(result)
     folded = {id(each) for column in by_record.values() for each in column}
     # One screen has no room for each record's baseline and noise.
-    worth = {p.name for p in listed.values()} - _BACKGROUND
+    worth = {p.name for p in listed.values()} - _BACKGROUND - {"D_50"}
     by_record = {name: own for name, own in by_record.items() if name in worth}
     rows, given, others = [], [], []
     for key, parameter in listed.items():
         name = label(result, parameter)
-        if id(parameter) in folded or parameter.name in ("sigma", "rho", *HALF_TIME):
+        if id(parameter) in folded or parameter.name in (
+            "sigma",
+            "rho",
+            "thickness_exponent",
+            *HALF_TIME,
+        ):
             continue
         if facts.is_given(parameter):
             given.append(statement(name, parameter))
@@ -194,7 +207,12 @@ def _cycles(result: Findings) -> Iterator[str]:
             continue  # One screen has no room for each record's.
         if table and len(table.rows) == 1:
             pairs = zip(table.header[1:], table.rows[0][1:], strict=True)
-            read = [f"{name} = {cell}" for name, cell in pairs if name not in _SWITCHES]
+            quoted = [
+                heading(formula(HEADINGS[figure][0]), HEADINGS[figure][1] or "")
+                for key, figure in FIGURES.items()
+                if key in result.headline
+            ]
+            read = [f"{name} = {cell}" for name, cell in pairs if name not in (*_SWITCHES, *quoted)]
             if figures := [each.replace(" ", "\u00a0") for each in read]:
                 yield from _wrapped(f"Read off the data: {', '.join(figures)}")
                 yield from table.notes

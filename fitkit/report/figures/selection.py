@@ -7,9 +7,10 @@ from fitkit.report.content import facts
 from fitkit.report.content.markup import formula, listing
 from fitkit.report.content.names import described, label, symbol
 from fitkit.report.content.sensor_figures import calibration_of
-from fitkit.report.figures import curves, depth, series, staircase, uncertainty
+from fitkit.report.figures import curves, depth, series, staircase, thicknesses, uncertainty
 from fitkit.report.figures.chart import Chart, Panel
 from fitkit.results.findings import Findings
+from fitkit.results.headline import evidence_of
 
 _MOST_PANELS, _MOST_IN_CORNER = 6, 4
 
@@ -20,6 +21,7 @@ def all_charts(result: Findings) -> list[Chart]:
         *_comparison(result),
         *_sqrt_time(result),
         *(_steps(result) if result.is_staircase else _cycles(result)),
+        *_thicknesses(result),
         *_records(result),
         *_profiles(result),
         *_posterior(result),
@@ -77,7 +79,8 @@ def _common(result: Findings, keys: list[str]) -> list[str]:
 def _comparison(result: Findings) -> Iterator[Chart]:
     if result.comparison:
         caption = (
-            "The least-squares fit of each model, listed from best to worst. Below: data minus "
+            f"The least-squares fit{facts.whose(result, result.records[0])} with each model, "
+            "listed from best to worst. Below: data minus "
             f"each curve, averaged in {curves.RESIDUAL_BINS} equal intervals; that may briefly "
             f"leave the scale.{_binned(result)}"
         )
@@ -132,6 +135,16 @@ def _steps(result: Findings) -> Iterator[Chart]:
     yield Chart("isotherm", "Steps", facts.isotherm_text(result) + flaws, panels)
     caption = "The measured column whose steps were fitted."
     yield Chart("levels", "Steps", caption, [staircase.input_panel(result)])
+
+
+def _thicknesses(result: Findings) -> Iterator[Chart]:
+    if "thickness_exponent" in result.parameters:
+        panels = [
+            thicknesses.half_time_panel(evidence_of(result).series),
+            thicknesses.scaled_time_panel(result),
+        ]
+        caption = formula(" Against *t*/*L*², uptakes that diffusion paces fall on one curve.")
+        yield Chart("mechanism", "Mechanism", thicknesses.CAPTION + caption, panels)
 
 
 def _records(result: Findings) -> Iterator[Chart]:

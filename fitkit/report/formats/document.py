@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from fitkit.report.content import answer, facts
+from fitkit.report.content import answer, facts, quoting
 from fitkit.report.content.markup import plain, typeset, with_indices
 from fitkit.report.content.methods import cited, methods
 from fitkit.report.content.provenance import provenance
@@ -58,7 +58,7 @@ def _document(result: Findings, blocks: list[Block]) -> Document:
 
 
 def _opening(result: Findings) -> list[Block]:
-    blocks: list[Block] = [{"kind": "paragraph", "text": _text(answer.opening(result))}]
+    blocks: list[Block] = []
     # A public data set's credit is in its description, and belongs on the first page.
     described = dict.fromkeys(r.data.description for r in result.records if r.data.description)
     if len(described) == 1:
@@ -67,7 +67,7 @@ def _opening(result: Findings) -> list[Block]:
         "grave": [n.message for n in result.warnings if facts.is_grave(n)],
         "findings": answer.findings(result),
         "warnings": [n.message for n in result.warnings if not facts.is_grave(n)],
-        "notes": result.notes,
+        "notes": quoting.other_notes(result),
     }
     boxes = [
         {"kind": kind, "entries": [_text(with_indices(line)) for line in lines]}
@@ -75,7 +75,8 @@ def _opening(result: Findings) -> list[Block]:
         if lines
     ]
     first = sum(box["kind"] in ("grave", "findings") for box in boxes)
-    return boxes[:first] + blocks + boxes[first:]
+    paragraph = {"kind": "paragraph", "text": _text(answer.opening(result))}
+    return [*blocks, *boxes[:first], paragraph, *boxes[first:]]
 
 
 def _heading(title: str) -> Block:

@@ -1,4 +1,4 @@
-"""Means over devices, and calibrations, for the curves that were measured alike."""
+"""Means over devices, and calibrations, for the curves that were measured members."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -26,6 +26,7 @@ class Group:
     means: dict[str, Mean]
     not_levelled: int  # curves
     not_recovered: int
+    models: list[str]
 
 
 @dataclass(frozen=True)
@@ -41,34 +42,37 @@ class Series:
 
 def groups_of(rows: Sequence[Row]) -> list[Group]:
     groups = []
-    for alike in _alike(rows, ignoring=("device",)):
-        devices = _split(alike, _device)
-        names = dict.fromkeys(name for row in alike for name in _quantities(row))
+    for members in alike(rows, ignoring=("device",)):
+        devices = _split(members, _device)
+        names = dict.fromkeys(name for row in members for name in _quantities(row))
         means = {}
         for name in names:
             own = ([q[name] for row in each if name in (q := _quantities(row))] for each in devices)
             found = [mean_of(each).estimate for each in own if each]
             if len({each.unit for each in found}) == 1:
                 means[name] = mean_of(found)
-        left_out = sum(row.status == "unreliable" for row in alike)
-        fits = [row.summary for row in alike if row.summary]
+        left_out = sum(row.status == "unreliable" for row in members)
+        fits = [row.summary for row in members if row.summary]
         doubts = sum(not f.levelled_off for f in fits), sum(f.recovery_cut_short for f in fits)
-        groups.append(Group(_common(alike, ("device",)), len(alike), left_out, means, *doubts))
+        models = sorted({fit.model for fit in fits})
+        groups.append(
+            Group(common(members, ("device",)), len(members), left_out, means, *doubts, models)
+        )
     return groups
 
 
 def series_of(rows: Sequence[Row]) -> list[list[Series]]:
     """For each set of like samples: each device's own if several have one, or else one for all."""
     found, ignoring = [], ("device", "concentration")
-    for alike in _alike(rows, ignoring):
-        like = _conditions(alike[0], ignoring)
+    for members in alike(rows, ignoring):
+        like = _conditions(members[0], ignoring)
         blanks = [row for row in rows if row.blank and _conditions(row, ignoring) <= like]
         named = _split(
-            alike, lambda row: row.sample.get("device") or row.channel or _own_series(row)
+            members, lambda row: row.sample.get("device") or row.channel or _own_series(row)
         )
         each = [series for device in named if (series := _series(device, blanks))]
         if len(each) < 2:
-            each = [series] if (series := _series(alike, blanks)) else []
+            each = [series] if (series := _series(members, blanks)) else []
         found += [each] if each else []
     return found
 
@@ -76,8 +80,8 @@ def series_of(rows: Sequence[Row]) -> list[list[Series]]:
 def unit_notes(rows: Sequence[Row]) -> list[str]:
     """Of like samples that get no calibration for their units, as when one is mistyped."""
     notes = []
-    for alike in _alike(rows, ignoring=("device", "concentration")):
-        files = {row.summary.concentration_unit: row.file for row in alike if row.summary}
+    for members in alike(rows, ignoring=("device", "concentration")):
+        files = {row.summary.concentration_unit: row.file for row in members if row.summary}
         if len({Level(1, unit).in_si().unit for unit in files}) > 1:
             listed = ", ".join(f"'{unit}' for {file}" for unit, file in files.items())
             notes.append(
@@ -118,7 +122,7 @@ def _series(rows: list[Row], blanks: list[Row]) -> Series | None:
     line = calibrate(cycles, readings)
     if not line or (not line.relative and len({fit.unit for fit in fits}) > 1):
         return None
-    sample = _common(rows, ("concentration",))
+    sample = common(rows, ("concentration",))
     if len(names := set(map(_device, rows))) == 1 or (len(channels) == 1 and rows[0].channel):
         sample.setdefault("device", min(names) if len(names) == 1 else rows[0].signal)
     return Series(sample, line, cycles, fits[0].unit, unit)
@@ -137,7 +141,7 @@ def _device(row: Row) -> str:
     )
 
 
-def _alike(rows: Sequence[Row], ignoring: Sequence[str]) -> list[list[Row]]:
+def alike(rows: Sequence[Row], ignoring: Sequence[str]) -> list[list[Row]]:
     fitted = (row for row in rows if row.summary and row.listed)
     return _split(fitted, lambda row: _conditions(row, ignoring))
 
@@ -156,7 +160,7 @@ def _meaning(name: str, text: str) -> tuple[str, str]:
     return name, f"{level.value:.9g} {level.unit}"
 
 
-def _common(rows: list[Row], ignoring: Sequence[str]) -> Sample:
+def common(rows: list[Row], ignoring: Sequence[str]) -> Sample:
     """The first row's sample, without its device unless all have the same."""
     if len({row.sample.get("device") for row in rows}) > 1:
         ignoring = [*ignoring, "device"]

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from fitkit.analyses.batches.campaigns.groups import Group, Series, groups_of, series_of
 from fitkit.analyses.batches.campaigns.samples import Sample
+from fitkit.analyses.batches.campaigns.thicknesses import mechanisms
 from fitkit.analyses.batches.outcomes import Row
 from fitkit.report.content import sensor_figures
-from fitkit.report.content.markup import formula
+from fitkit.report.content.markup import formula, listing
 from fitkit.report.content.numbers import (
     compact,
     display_unit,
@@ -18,6 +19,7 @@ from fitkit.report.content.numbers import (
 )
 from fitkit.report.content.table import Datum, Table, decimal
 from fitkit.results.means import Mean, mean_of
+from fitkit.results.mechanism import LEAD_IN, NOT_THE_PORES
 
 _EXCEEDS = (
     "* The devices differ by more than the curves' own errors: quote the scatter between them, "
@@ -29,7 +31,7 @@ def campaign_tables(rows: Sequence[Row]) -> list[Table]:
     symbols = {k: v for row in rows if row.summary for k, v in row.summary.symbols.items()}
     symbols |= {name: formula(title) for name, (title, _) in sensor_figures.HEADINGS.items()}
     groups = groups_of(rows) if any(row.sample for row in rows) else []
-    tables = [_groups(groups, symbols), _calibrations(series_of(rows))]
+    tables = [_groups(groups, symbols), _mechanisms(rows), _calibrations(series_of(rows))]
     return [table for table in tables if table.rows]
 
 
@@ -51,9 +53,15 @@ def _groups(groups: list[Group], symbols: dict[str, str]) -> Table:
             about: dict[str, Datum] = {"curves": group.curves, "unreliable": group.left_out}
             about["not_levelled_off"] = group.not_levelled * (mark == sensor_figures.NOT_LEVELLED)
             about["not_recovered"] = group.not_recovered * (mark == sensor_figures.NOT_RECOVERED)
+            about["models"] = "; ".join(group.models)
             data.append({**group.sample, "quantity": name, **_numbers(mean), **about})
     notes = [_EXCEEDS] if any(m.exceeds for g in groups for m in g.means.values()) else []
     notes += sensor_figures.mark_notes(row[2] for row in rows)
+    if mixed := [described(group.sample) for group in groups if len(group.models) > 1]:
+        notes.append(
+            f"The fitted means of {listing(mixed)} mix curves that got different models. "
+            "--same-model fits all with one."
+        )
     if left_out := sum(group.left_out for group in groups):
         notes.append(
             f"Unreliable fits, which count only for what is read off the data: {left_out}."
@@ -64,6 +72,24 @@ def _groups(groups: list[Group], symbols: dict[str, str]) -> Table:
     )
     header = ["Group", "Quantity", "Mean", "Scatter", "Own error", "Unit", "Devices"]
     return Table("groups", caption, header, rows, data, notes)
+
+
+def _mechanisms(rows: Sequence[Row]) -> Table:
+    cells, data = [], []
+    for sample, _, evidence in mechanisms(rows):
+        assert evidence.exponent
+        text = evidence.text.removeprefix(LEAD_IN)
+        if evidence.mechanism in NOT_THE_PORES:
+            text += " Do not quote D or α."
+        cells.append([described(sample), text])
+        ends = vars(rounded(evidence.exponent))
+        about: dict[str, Datum] = {
+            "mechanism": evidence.mechanism,
+            "thickness_exponent": ends.pop("value"),
+        }
+        data.append({**sample, **about, **ends, "evidence": text})
+    caption = "What sets the pace, from the half-times of films of several thicknesses."
+    return Table("mechanism", caption, ["Samples", "Mechanism"], cells, data)
 
 
 def _numbers(mean: Mean) -> dict[str, Datum]:

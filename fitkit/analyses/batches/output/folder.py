@@ -17,7 +17,12 @@ from fitkit.files import file_hash, write_atomically
 from fitkit.results.file import read_result
 
 CSV, WORKBOOK, OVERVIEW = "batch.csv", "batch.xlsx", "batch.html"
-TABLES = (CSV, WORKBOOK, OVERVIEW, "batch-groups.csv", "batch-calibration.csv")
+TABLES = (
+    CSV,
+    WORKBOOK,
+    OVERVIEW,
+    *(f"batch-{n}.csv" for n in ("groups", "mechanism", "calibration")),
+)
 _LOCK = ".batch.lock"
 _TIME_TO_SIGN = 2.0  # s within which a batch writes its name into its lock
 JOURNAL, RESULTS, SET_ASIDE = "batch.journal", "results", "set-aside"

@@ -8,12 +8,14 @@ from importlib.resources import files
 import fitkit
 from fitkit.analyses.batches.campaigns.groups import series_of
 from fitkit.analyses.batches.campaigns.tables import described
+from fitkit.analyses.batches.campaigns.thicknesses import mechanisms
 from fitkit.analyses.batches.outcomes import STATUSES, Row
 from fitkit.analyses.batches.output import headline
 from fitkit.analyses.batches.output.folder import CSV, WORKBOOK
 from fitkit.analyses.batches.recipe import Recipe
 from fitkit.report.content.numbers import exact, marked_unit, number, with_unit
 from fitkit.report.content.table import Table
+from fitkit.report.figures import thicknesses
 from fitkit.report.figures.chart import Chart
 from fitkit.report.figures.scales import shortened
 from fitkit.report.figures.series import calibration_curve
@@ -31,7 +33,7 @@ def overview_page(rows: list[Row], campaign: list[Table], recipe: Recipe, notes:
     return environment.get_template("overview.html").render(
         rows=rows,
         campaign=campaign,
-        plots=_calibration_plots(rows) if campaign else [],
+        plots=_plots(rows) if campaign else {},
         columns=headline.main_columns(rows, also=("amplitude",)),
         title=f"{headline.curves(rows)}, model {recipe.model_name}",
         description=_CHOSEN if recipe.spec.families else recipe.model.description,
@@ -50,7 +52,7 @@ def overview_page(rows: list[Row], campaign: list[Table], recipe: Recipe, notes:
     )
 
 
-def calibration_chart(rows: list[Row]) -> Chart:
+def _calibration_chart(rows: list[Row]) -> Chart:
     panels = [
         replace(
             calibration_curve(each.calibration, each.cycles, each.signal_unit, each.unit),
@@ -62,12 +64,25 @@ def calibration_chart(rows: list[Row]) -> Chart:
     return Chart("calibration", "Calibration", caption, panels)
 
 
-def _calibration_plots(rows: list[Row]) -> list[str]:
-    """As SVG in base 64."""
+def campaign_charts(rows: list[Row]) -> list[Chart]:
+    panels = [
+        thicknesses.half_time_panel(
+            evidence.series, shortened(described(sample), 30) if sample else ""
+        )
+        for sample, _, evidence in mechanisms(rows)[:_MOST_PLOTS]
+    ]
+    charts = Chart("mechanism", "Mechanism", thicknesses.CAPTION, panels), _calibration_chart(rows)
+    return [chart for chart in charts if chart.panels]
+
+
+def _plots(rows: list[Row]) -> dict[str, str]:
+    """As SVG in base 64, by the name of their table."""
     from fitkit.report.figures.export import chart_svg
 
-    chart, simulated = calibration_chart(rows), bool(headline.simulated_label(rows))
-    return [base64.b64encode(chart_svg(chart, simulated)).decode()] if chart.panels else []
+    simulated = bool(headline.simulated_label(rows))
+    return {
+        c.name: base64.b64encode(chart_svg(c, simulated)).decode() for c in campaign_charts(rows)
+    }
 
 
 def _typed(value: object) -> str:

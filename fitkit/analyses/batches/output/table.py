@@ -98,6 +98,7 @@ def _records(
             "status": row.status,
             "warnings": " ".join(row.warning_codes),
             "headline": " ".join(fit.headline) if fit else "",
+            "mechanism": fit.mechanism if fit else "",
         }
         for key in keys:
             parameter = fit.parameters.get(key) if fit else None

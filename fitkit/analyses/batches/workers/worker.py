@@ -21,6 +21,7 @@ from fitkit.spec.checking import only
 from fitkit.spec.forms.calls import python_call
 from fitkit.spec.options import FITTING, READING
 from fitkit.spec.preparation.timing import blank_readings
+from fitkit.spec.spec import Spec
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def work(job: Job) -> Outcome:
     try:
         with reporting(False):
             job = replace(job, recipe=job.recipe.for_curve(job.own))
-            transient = _read(job)
+            transient = read_curve(job)
             if isinstance(transient, Channels):
                 return transient
             if (record := job.recipe.spec.records[0]).is_blank:
@@ -55,7 +56,7 @@ def work(job: Job) -> Outcome:
         )
 
 
-def _read(job: Job) -> Transient | Channels:
+def read_curve(job: Job) -> Transient | Channels:
     options = job.recipe.reading
     try:
         return read(job.path, signal=job.channel, **options)
@@ -66,11 +67,16 @@ def _read(job: Job) -> Transient | Channels:
         raise
 
 
-def _analyse(transient: Transient, job: Job) -> Result:
+def spec_of(job: Job) -> Spec:
     spec = job.recipe.spec
     if blank := job.recipe.files.get("blank"):  # Each curve has that channel of it.
         reading = job.recipe.reading | {"signal": job.channel}
         spec = replace(spec, records=[replace(spec.records[0], blank=blank, reading=reading)])
+    return spec
+
+
+def _analyse(transient: Transient, job: Job) -> Result:
+    spec = spec_of(job)
     if sampling := spec.sampling:
         spec = replace(spec, sampling=replace(sampling, seed=_seed(sampling.seed or 0, transient)))
     result = analyse(spec, [transient])

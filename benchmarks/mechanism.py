@@ -1,0 +1,28 @@
+"""Is the mechanism named rightly? python -m benchmarks.mechanism
+
+The series are simulated. With FITKIT_REFERENCE_DIR set, they have the noise of real blanks.
+"""
+
+from collections import Counter
+
+import fitkit
+from benchmarks.timeline import real_blanks
+from benchmarks.validation import each, heading, row
+from tests.mechanisms import KINDS, series
+
+SEEDS = range(5000, 5060)
+
+
+def named(kind, seed, blanks):
+    records = series(kind, seed, blanks)
+    return fitkit.fit_shared(records, "diffusion", on=0, phase="uptake").mechanism
+
+
+if __name__ == "__main__":
+    blanks = [signal for _, signal in real_blanks(360, 690)]
+    heading("True mechanism", "Series", "Named rightly (%)", "Otherwise named")
+    for kind in KINDS:
+        found = Counter(each(named, ((kind, seed, blanks) for seed in SEEDS)))
+        right = found.pop(kind.partition(",")[0], 0)
+        others = ", ".join(f"`{name}` {count}" for name, count in found.items())
+        row(kind, len(SEEDS), f"{100 * right / len(SEEDS):.0f}", others)
