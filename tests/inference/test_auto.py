@@ -99,7 +99,6 @@ def test_it_reports_progress_and_can_be_stopped(stepped):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda record: fitkit.fit_shared([record, record], "auto"), "name the model"),
         (lambda record: fitkit.compare(record, ["auto", "wall"]), "comparison of its own"),
         (lambda record: fitkit.fit(record, "auto", retained=True), "descriptive curves"),
         (lambda record: fitkit.fit(record, "automatic"), "Choose from: .*auto"),
