@@ -15,6 +15,7 @@ _UNUSUAL = np.array([0, 3, 5, 4, 4, 6])  # deviances by which each must beat the
 _PER_TERM = 4  # likewise, for each further power
 _FEWEST_ROWS, _MOST_ROWS = 8, 40  # on each side
 _TRIALS = 21
+_YET_TO_GO = 0.15  # of the change
 _FINEST = 1e-4  # of the change: the powers follow no response more closely
 
 
@@ -32,7 +33,11 @@ def placed(
     first = max(min(first, knee - _FEWEST_ROWS), knee // 3)
     rows = slice(first, max(stop, knee + _FEWEST_ROWS))
     times, values = time[rows], signal[rows]
-    low = times[(knee - first) // 3]
+    # The switch is not where the signal has yet to go far the other way.
+    above = values[: knee - first] - np.interp(guess, times, values) > _YET_TO_GO * switch.score
+    low = max(
+        [times[(knee - first) // 3], *times[: knee - first][np.minimum.accumulate(above)][-1:]]
+    )
     high = min(max(guess + min(pace, after / 2), time[knee]), times[-3:][0])
     centre, variance = guess, 0.0
     if len(times) > _FEWEST_ROWS and low < high:

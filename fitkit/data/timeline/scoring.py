@@ -18,6 +18,7 @@ UNSEEN = 0.6  # the weight of a switch that no baseline comes before
 _LEAST_RECOVERY, _IN_SIGMAS = 0.03, 8  # of the uptake, and of the noise
 _STILL, _LEAST_PLATEAU = 0.02, 0.15  # shares of a change: in its last third of time, and in all
 _FEWEST_AHEAD, _PAIRS = 60, 50_000  # cuts that one exposure may span, and pairs that are tried
+_MOST_UNSEEN_DRIFT = 0.15  # of the uptake, during the exposure
 _ROWS_TO_STOP = 16  # In fewer, any exposure seems to stop suddenly.
 _PLACES = np.linspace(0, 1, 30)[:, None]
 _LOOKING_BACK = np.array([[1], [1 / 4], [1 / 10]])  # shares of the delay that show the course
@@ -111,6 +112,7 @@ class Course:
         # shows that drift, it is the slope with which the signal goes on.
         rest = np.minimum(2 * length, self.time[-1] - time)
         going_on = sign * (self.at(time + rest / 2) - self.at(time + rest)) / (rest / 2)
+        going_on = np.minimum(going_on, _MOST_UNSEEN_DRIFT * uptake / length)
         drifted = np.maximum(known * drift + (1 - known) * going_on, 0) * fall.pace / 0.6
         beyond_drift = falling - (drifted - 3 * stopping).clip(0, drifted)
 
