@@ -13,6 +13,7 @@ import numpy as np
 
 import fitkit
 from benchmarks.validation import each, heading, row, run
+from fitkit.data.exposures.schedule import moments
 from fitkit.data.timeline.finding import find_timeline
 from tests import noises
 from tests.coverage import holds
@@ -30,6 +31,14 @@ def real_blanks(*lengths):
     return list(noises.real_blanks(Path(folder), lengths)) if folder else []
 
 
+def is_within_its_ranges(record, exposures):
+    found = moments(exposures)
+    return len(found) == len(record.switches) and all(
+        (each.range[0] or -np.inf) <= true <= each.range[1]
+        for each, true in zip(found, record.switches, strict=True)
+    )
+
+
 def outcomes(seed, blanks):
     """Whether it is clear, a single cycle, and found: as it is, and thinned and cropped."""
     rng = np.random.default_rng(seed)
@@ -38,7 +47,8 @@ def outcomes(seed, blanks):
         (
             r.is_clear,
             r.features[0] == "cycle",
-            r.is_found(find_timeline(r.time, r.signal).exposures),
+            r.is_found(found := find_timeline(r.time, r.signal).exposures),
+            r.is_found(found) or is_within_its_ranges(r, found),
         )
         for r in (whole, whole.thinned(rng).cropped(rng))
     ]
@@ -47,11 +57,11 @@ def outcomes(seed, blanks):
 def shapes_study():
     blanks = [signal for _, signal in real_blanks(360, 690)]
     found = np.array(list(each(outcomes, ((seed, blanks) for seed in SEEDS))))
-    heading("Records", "Clear ones", "Clear single cycles", "Unclear ones")
-    for name, (clear, single, right) in zip(
+    heading("Records", "Clear ones", "Clear single cycles", "Unclear ones", "Clear, in range")
+    for name, (clear, single, right, in_range) in zip(
         ("As made", "Thinned and cropped"), found.transpose(1, 2, 0), strict=True
     ):
-        parts = (right[rows] for rows in (clear, clear & single, ~clear))
+        parts = right[clear], right[clear & single], right[~clear], in_range[clear]
         row(name, *(f"{100 * part.mean():.1f} % of {len(part)}" for part in parts))
 
 

@@ -122,11 +122,11 @@ def _best(
     unlike = np.maximum(longer, is_whole / longer).clip(1) * np.maximum(slower, 1 / slower)
     # The fewer large exposures there are, the less likely is one more.
     share = _COST * (1 + 2 / int(np.sum(scores[chosen] > typical / 3)))
-    penalty, due = np.zeros_like(scores), None
+    penalty, due = 0.0, None
     if len(chosen[0]) > 2 and np.median(np.abs(longer[chosen] - 1)) < _REGULAR / 2:
         # A regular series shows when each exposure is due, and when it ends.
         on_time, starts = np.abs(longer - 1) < _REGULAR, course.time[course.events]
-        share, penalty = _COST, 2 * _UNUSUAL * typical * (~on_time & is_whole)
+        share, penalty = _COST, 2 * _UNUSUAL * typical * (~on_time & is_whole)  # type: ignore[assignment]
         candidates = replace(candidates, recovery=np.maximum(candidates.recovery, 1e-12 * on_time))
         due = starts.searchsorted(starts + (1 - _REGULAR) * np.median(np.diff(starts[chosen[0]])))
     cost = (share * typical + noise) * unlike**_UNLIKE + penalty

@@ -16,6 +16,8 @@ from fitkit.inference.findings.posterior_status import disagreement, summarise
 from fitkit.inference.mcmc.chain import SAMPLER, Chain
 from fitkit.inference.mcmc.density import Density
 from fitkit.inference.mcmc.prior_text import describe_priors
+from fitkit.inference.objective.problem import Problem
+from fitkit.inference.optimise.optimum import MOST_RMS
 from fitkit.inference.profile.local import local_draws
 from fitkit.results.findings import Findings, Parameter
 from fitkit.results.posterior import Posterior
@@ -27,7 +29,12 @@ _BAND_DRAWS = 400  # curves from whose quantiles a band is drawn
 
 
 def posterior_result(
-    result: Findings, density: Density, chain: Chain, rng: np.random.Generator, seed: int
+    result: Findings,
+    unadjusted: Problem,
+    density: Density,
+    chain: Chain,
+    rng: np.random.Generator,
+    seed: int,
 ) -> Findings:
     """`result`, a least-squares fit, with its estimates replaced by those of the chain."""
     problem = density.problem
@@ -44,6 +51,8 @@ def posterior_result(
     parameters, warnings = summarise(
         result.parameters, result.profiles, draws | local, density, points
     )
+    if density.held and not density.priors:
+        parameters |= _of_curves_that_fit(parameters, draws, unadjusted, points, result)
     if len(local) <= _MOST_KEPT_LOCAL:
         draws |= local
 
@@ -95,6 +104,31 @@ def posterior_result(
         method=replace(result.method, sampler=SAMPLER),
         definition=model,
     )
+
+
+def _of_curves_that_fit(
+    parameters: dict[str, Parameter],
+    draws: dict[str, FloatArray],
+    problem: Problem,
+    points: FloatArray,
+    fit: Findings,
+) -> dict[str, Parameter]:
+    """The shapes' intervals, ended at the last sample within `MOST_RMS` of the best fit."""
+    x = np.vstack([problem.point_from_values(fit.starts[0]), points[:, : problem.size]])
+    squares = np.concatenate([problem.costs(batch) for batch in problem.batches(x)])
+    if not (fits := squares[1:] <= MOST_RMS**2 * squares[0]).any():
+        return {}
+    ended = {}
+    for key, values in draws.items():
+        if (
+            problem.quantities[key].role in ("shape", "computed")
+            and (own := parameters[key]).status != "fixed"
+        ):
+            least, most = (float(end([own.value, end(values[fits])])) for end in (np.min, np.max))
+            ended[key] = own.between(
+                own.low and max(own.low, least), own.high and min(own.high, most)
+            )
+    return ended
 
 
 def _warnings(fit: Findings, sampled: dict[str, Parameter], density: Density) -> list[Notice]:

@@ -113,7 +113,7 @@ def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings
     anchors = find_anchors(result, density)
     walkers = first_walkers(anchors, density, _walker_count(density), rng)
     chain = run_chain(density, walkers, anchors, _watched(density), rng, sampling.max_steps)
-    return posterior_result(result, density, chain, rng, seed)
+    return posterior_result(result, problem, density, chain, rng, seed)
 
 
 def _linearised(problem: Problem, result: Findings) -> Problem:

@@ -75,7 +75,9 @@ def _relaxing(data: Measurement, rows: np.ndarray, start: float) -> Phase:
     ends, terms = stretched(rows[[0, -1]]), min(_MOST_TERMS, len(rows) // _ROWS_PER_TERM)
 
     def basis(at: np.ndarray) -> FloatArray:
-        return legendre.legvander(np.interp(stretched(at), ends, (-1, 1)), terms - 1).T
+        return legendre.legvander(np.interp(stretched(at), ends, (-1, 1)), terms - 1).T.astype(
+            float
+        )
 
     return _fitted(data, rows, basis, 2)
 
@@ -109,7 +111,9 @@ def _fitted(data: Measurement, rows: np.ndarray, basis: Basis, fewest: int) -> P
     factor = np.zeros((0, len(all_columns(rows[:1])) + 1))
     for part in chunks:
         block = np.vstack([all_columns(rows[part]) * weight[part], values[part]]).T
-        factor = np.linalg.qr(np.vstack([factor, block]), mode="r")
+        factor = linalg.qr(np.vstack([factor, block]), mode="r", check_finite=False)[0][
+            : block.shape[1]
+        ]
     gains, fewest = factor[:-1, -1] ** 2, min(fewest + len(jumps), len(factor) - 1)
 
     def left(terms: int) -> FloatArray:

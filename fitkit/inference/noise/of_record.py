@@ -82,7 +82,7 @@ def _estimated(data: Measurement, kind: str) -> RecordNoise:
     if kind == "wander" or data.blank or is_correlated(first):
         noise = estimate_noise(first, degrees, kind, floor, blank_stretch(data, True))
     if len(phases) > _MOST_PHASES:
-        growth = mean_square / max(first.residuals @ first.residuals / degrees, floor**2)
+        growth = mean_square / max(float(first.residuals @ first.residuals) / degrees, floor**2)
         noise = noise.extended(np.ptp(data.time[used]) / np.ptp(first.time), growth)
     if noise.widens and phases[0].is_baseline:
         noise = replace(noise, slope=_slope_variance(data, phases[0]))
