@@ -1,6 +1,6 @@
 """An analysis that was asked for on the page, as the library takes it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fitkit.analyses.batches.campaigns.samples import TIMES, with_unit
@@ -20,6 +20,7 @@ class Order:
     form: Form
     compare: bool = False
     sampled: bool = False
+    chosen: Texts = field(default_factory=dict)  # what `auto` chose for a whole campaign
 
     @property
     def curves(self) -> list[Texts]:

@@ -35,6 +35,7 @@ from fitkit.models.definition import Definition
 from fitkit.progress import Progress, reporting
 from fitkit.report.content.table import Table
 from fitkit.report.spreadsheets import table_csv
+from fitkit.results.mechanism import NOT_THE_PORES
 from fitkit.spec.forms.calls import spelled_out
 from fitkit.spec.options import BatchOptions
 from fitkit.spec.parsing import count
@@ -152,6 +153,10 @@ def run_batch(
         _refuse_common_fault(rows)
         tables = campaign_tables(rows)
         notes += unit_notes(rows)
+        if any(row.summary and row.summary.mechanism in NOT_THE_PORES for row in rows):
+            notes.append(
+                "The pores do not set the pace: see the mechanism before you quote D or α."
+            )
         if folder:
             _write_tables(folder, rows, tables, recipe, notes)
             folder.tidy({row.result_file for row in rows if row.result_file})

@@ -1,5 +1,6 @@
 """Several curves, each fitted on its own: a batch, and what the page shows of it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from fitkit.analyses.batches.outcomes import Row
@@ -45,7 +46,7 @@ def campaign(number: int, order: Order, scratch: Scratch) -> Outcome:
         program=repeating.program(order),
         inputs=inputs,
     )
-    fitted = order.with_options(texts_of(done.chosen))
+    fitted = replace(order, chosen=texts_of(done.chosen))
     rows = {
         r.result_file: fitted.of_row(r.file, r.sheet, r.channel) for r in done.rows if r.summary
     }

@@ -78,7 +78,7 @@ def _outcome(number: int, order: Order | None, result: Result) -> Outcome:
     if order:
         if result.posterior:
             order = order.with_options({"seed": str(result.posterior.seed)})
-        result, again = _repeatable(result, order)
+        result, again = _repeatable(result, order.with_options(order.chosen))
     tables = all_tables(result)
     document = full_report(result, tables, all_charts(result))
     opened = {"Parameters", "Posterior", "Steps", *(["Models"] if not result.choice else [])}

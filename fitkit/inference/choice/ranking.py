@@ -56,7 +56,9 @@ class Trial:
 
     @property
     def leaves_a_pattern(self) -> bool:
-        return any(each.apparent[index].kind != "white" for each, index in self.records)
+        return any(
+            noise.is_slow or noise.kind == "ar1" for each in self.optima for noise in each.apparent
+        )
 
 
 def on_the_same_rows(optima: list[Optimum]) -> list[Optimum]:

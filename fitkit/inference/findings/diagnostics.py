@@ -18,7 +18,6 @@ _BY_CHANCE = np.array([14, 2, 5])
 _PLAIN_RESPONSE, _PLAIN_ROWS = 2, 30
 _ROWS_AT_A_SWITCH = 3
 _RAMP = 0.1  # of a measured input's largest change from row to row
-_WIDER = 1.5  # times the white noise, from which slow noise is worth a word
 _ERROR_SCALE = 2  # factor between the scatter and the error column that is worth a word
 _COMPLETE, STEADY = 0.9, 0.98  # shares of the final response
 
@@ -59,7 +58,7 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
     cause = "Neighbouring readings are alike"
     if apparent.kind == "wander":
         cause = "The residuals wander slowly"
-    if apparent.widens and apparent.slow > _WIDER * apparent.sigma:
+    if apparent.is_slow:
         effect = "the intervals were widened to allow for it."
         if noise.kind == "white":
             effect = "these white-noise intervals are too narrow. Use --noise auto."

@@ -18,11 +18,12 @@ from fitkit.results.findings import NoiseKind
 FEWEST_FOR_TESTS = 15  # degrees of freedom below which residuals say nothing about the noise
 MODES = np.geomspace(1, 1024, 11)  # the cosines at which a wander's spectrum is kept
 _SLOW_MODE = 2  # the place in MODES of a typical feature of a response
-_SIGNIFICANT = 5.4  # twice the log-likelihood ratio at a one-sided 1 %
+SIGNIFICANT = 5.4  # twice the log-likelihood ratio at a one-sided 1 %
 # Between these odds, against white noise and then against AR(1) noise alone, each widening sets
 # in gradually, so that widths do not jump.
 _ODDS, _WANDER_ODDS = (0.05, 15.0), (0.05, 6.0)
 _NEGLIGIBLE = 4.0  # times the white variance, along the slowest shapes
+_WIDER = 1.5  # times the white noise
 _MOST_BINS = 2000  # means that stand for a long record
 _HALVINGS = 16
 _HIDDEN = 10.0  # times the sum of squares: the wander that is allowed with no evidence for it
@@ -59,6 +60,11 @@ class Noise:
     @property
     def widens(self) -> bool:
         return self.kind in ("widened", "wander")
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether it widens the intervals enough to be worth a word."""
+        return self.widens and self.slow > _WIDER * self.sigma
 
     def extended(self, longer: float, growth: float) -> "Noise":
         """For a record so many times `longer`, whose variance is greater by the factor `growth`."""
@@ -97,7 +103,7 @@ def estimate_noise(
     white, wander = (found.probability[each].sum() for each in (found.is_white, found.wanders))
     correlated = found.probability[~found.is_white & ~found.wanders].sum()
     share = 1.0 if kind == "wander" else _onset(correlated + wander, white, _ODDS)
-    if length > 1 and is_correlated(stretch):
+    if length > 1 and Regression(residuals, stretch.weight[None]).correlation()[1] > SIGNIFICANT:
         share = 1.0  # Means hide a short correlation.
     if not share:
         return plain
@@ -111,13 +117,6 @@ def estimate_noise(
     noise = _part_way(plain, noise, share, floor)
     slowest = noise.long_run + noise.slope + noise.wander[0]
     return noise if kind == "wander" or slowest > _NEGLIGIBLE * plain.sigma**2 else plain
-
-
-def is_correlated(stretch: Stretch) -> bool:
-    """By the likelihood ratio of AR(1) noise. In a long record, the fitted terms hardly count."""
-    rows = np.arange(len(stretch.time))
-    columns = stretch.columns(rows) if len(rows) < _MOST_BINS else stretch.weight[None]
-    return Regression(stretch.residuals, columns).correlation()[1] > _SIGNIFICANT
 
 
 def _most_wander(stretch: Stretch) -> float:

@@ -13,10 +13,9 @@ from scipy import linalg, special
 from fitkit.arrays import FloatArray
 from fitkit.inference.noise.estimate import (
     FEWEST_FOR_TESTS,
+    SIGNIFICANT,
     Noise,
     estimate_noise,
-    is_correlated,
-    white_noise,
 )
 from fitkit.inference.noise.flexible import Phase, flexible_phases
 from fitkit.inference.noise.wander import Stretch
@@ -77,18 +76,17 @@ def _estimated(data: Measurement, kind: str) -> RecordNoise:
     mean_square = max(mean_square, floor**2)
     first = _stretch(data, phases[:_MOST_PHASES])
     degrees = len(first.time) - sum(p.terms for p in phases[:_MOST_PHASES])
-    # The flexible curve hides so much that a wander can seldom be ruled out: it has to show.
-    noise = white_noise(first.residuals, degrees, floor)
-    if kind == "wander" or data.blank or is_correlated(first):
-        noise = estimate_noise(first, degrees, kind, floor, blank_stretch(data, True))
+    noise = estimate_noise(first, degrees, kind, floor, blank_stretch(data, True))
     if len(phases) > _MOST_PHASES:
         growth = mean_square / max(float(first.residuals @ first.residuals) / degrees, floor**2)
         noise = noise.extended(np.ptp(data.time[used]) / np.ptp(first.time), growth)
-    if noise.widens and phases[0].is_baseline:
-        noise = replace(noise, slope=_slope_variance(data, phases[0]))
+    variance = mean_square if kind == "white" else max(noise.slow**2, mean_square)
+    if phases[0].is_baseline:
+        seen, whole = _slope_squares(data, phases[0])
+        if noise.widens or seen > SIGNIFICANT * mean_square:
+            noise = replace(noise, kind=noise.kind if noise.widens else "wander", slope=whole)
     # A row in no phase counts as one more term, since a model may err there by chance.
     chance = float(special.chdtri(terms + count - covered, _BY_CHANCE))
-    variance = mean_square if kind == "white" else max(noise.slow**2, mean_square)
     if kind != "white":
         chance += float(noise.slope + noise.wander[0]) / variance
     return RecordNoise(noise, mean_square * (covered - terms), variance, chance)
@@ -108,13 +106,17 @@ def _stretch(data: Measurement, phases: list[Phase]) -> Stretch:
     return Stretch(data.time[rows], weight, residuals, columns, True, quiet)
 
 
-def _slope_variance(data: Measurement, baseline: Phase) -> float:
-    """Along a unit straight line, if the baseline kept its slope to the end of the record."""
-    used, rows = data.used(), baseline.rows
-    columns = baseline.basis(rows)
-    slope = np.linalg.lstsq(columns.T, data.signal[rows])[0][-1] / np.ptp(data.time[rows])
-    weight = 1 if data.error is None else 1 / data.error[used]
-    return float(np.sum((slope * (data.time[used] - data.time[used].mean()) * weight) ** 2))
+def _slope_squares(data: Measurement, baseline: Phase) -> list[float]:
+    """The sum of squares of the baseline's slope: in its own rows, and if it went on to the end."""
+    weight = np.ones(len(data.time)) if data.error is None else 1 / data.error
+    rows = baseline.rows
+    slope = np.linalg.lstsq(baseline.basis(rows).T, data.signal[rows])[0][-1] / np.ptp(
+        data.time[rows]
+    )
+    return [
+        float(np.sum((slope * (data.time[each] - data.time[each].mean()) * weight[each]) ** 2))
+        for each in (rows, data.used())
+    ]
 
 
 def blank_stretch(data: Measurement, has_drift: bool) -> Stretch | None:

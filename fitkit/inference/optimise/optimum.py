@@ -31,6 +31,7 @@ THRESHOLD = 3.841458820694124  # the 95 % point of χ² with one degree of freed
 # the true values never had more than 2.22 times.
 MOST_RMS = 2.5
 _CYCLES_FOR_NOISE = 30
+_ABSORBED = 4  # A misfit is slow, and so is larger along the fit's own directions than across them.
 
 
 class Optimum:
@@ -100,7 +101,7 @@ class Optimum:
                 tested=True,
                 kind="wander" if lack else noise.kind,
                 slope=slope,
-                lack_of_fit=lack,
+                lack_of_fit=_ABSORBED * lack,
             )
         rows, columns = len(residuals), jacobian
         if record.gains is not None:  # Each cycle's gain absorbs slow noise. The first cycles do.

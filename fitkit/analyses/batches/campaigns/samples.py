@@ -77,6 +77,7 @@ def _role(heading: str) -> tuple[str, str]:
     name, unit = split_label(heading)
     own = set(words(name)) - _FILLERS
     role = next((r for r, known in _HEADINGS.items() if own and own <= known), name)
+    unit = unit.lower() if role in TIMES else unit  # as in OFF (MIN)
     return "" if own & _REMARKS else role, "" if role in (*_PLACES, "device") else unit
 
 

@@ -31,7 +31,7 @@ def campaign_tables(rows: Sequence[Row]) -> list[Table]:
     symbols = {k: v for row in rows if row.summary for k, v in row.summary.symbols.items()}
     symbols |= {name: formula(title) for name, (title, _) in sensor_figures.HEADINGS.items()}
     groups = groups_of(rows) if any(row.sample for row in rows) else []
-    tables = [_groups(groups, symbols), _mechanisms(rows), _calibrations(series_of(rows))]
+    tables = [_mechanisms(rows), _groups(groups, symbols), _calibrations(series_of(rows))]
     return [table for table in tables if table.rows]
 
 
