@@ -103,9 +103,10 @@ def prepared(transient: Transient, record: RecordSpec, spec: Spec) -> Measuremen
     data = with_optics(timed(transient, record), transient, record, settings)
     if settings.loss == "robust":  # It counts the glitches among its own outliers.
         data = replace(data, notices=[n for n in data.notices if n.code != "glitches_excluded"])
+    data = with_noise(data, settings.noise)
     if settings.recovery == "free" and record.phase == "auto":
         data = uptake_or_recovery(data, model, settings)
-    return with_noise(data, settings.noise)
+    return data
 
 
 def _best_fit(spec: Spec, measurements: list[Measurement]) -> tuple[Findings, Optimum]:

@@ -68,6 +68,10 @@ class Measurement:
             first = self.time[moved.argmax()]
         return float(self.time[0] + _SURELY_BEFORE * (first - self.time[0]))
 
+    def has_baseline(self) -> bool:
+        first = min(self.switches().values(), default=-np.inf)
+        return bool(np.sum(self.time[self.used()] < first) >= _FEWEST_AT_REST)
+
     def shows_its_wander(self) -> bool:
         """Whether it has readings of the sensor at rest: a baseline, or a blank."""
         at_rest = np.sum(self.time[self.used()] < self.quiet_until())

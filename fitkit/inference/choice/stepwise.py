@@ -10,7 +10,7 @@ import numpy as np
 
 from fitkit.errors import FitError, InputError
 from fitkit.inference.choice.ranking import PER_PARAMETER, Trial
-from fitkit.inference.optimise.pieces import has_baseline, promised, with_piece
+from fitkit.inference.optimise.pieces import promised, with_piece
 from fitkit.inference.optimise.solving import searched
 from fitkit.progress import counted
 from fitkit.spec.measurement import Measurement
@@ -76,7 +76,11 @@ class Search:
 
     def _grow(self, current: Trial) -> None:
         # A model that is far off is no guide to the baseline, so the scout's is tried in any case.
-        seen = set(self.scout.added if self.scout and all(map(has_baseline, self._records)) else ())
+        seen = set(
+            self.scout.added
+            if self.scout and all(map(Measurement.has_baseline, self._records))
+            else ()
+        )
         seen -= set(current.optimum.problem.settings.extras)
         pieces: Iterable[str] = dict.fromkeys([*seen, *self._promising(current)])
         while pieces:

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+from fitkit.inference.findings.advice import limit_notices
+from fitkit.inference.findings.of_fit import by_importance
 from fitkit.inference.optimise.optimum import THRESHOLD
 from fitkit.models.terms import EFFECTIVE
 from fitkit.results.findings import Findings, Parameter
@@ -42,7 +44,11 @@ def _spanning(result: Findings) -> Findings:
             parameters[key] = own.between(**ends)
     # A profile is of one model, and no longer shows an interval that has changed.
     profiles = {k: v for k, v in result.profiles.items() if parameters[k] == result.parameters[k]}
-    return replace(result, parameters=parameters, profiles=profiles)
+    warnings = result.warnings
+    if any(each.status != result.parameters[key].status for key, each in parameters.items()):
+        limits = limit_notices(parameters, result.definition, result.codes, searched=True)
+        warnings = by_importance([n for n in warnings if n.code != "not_determined"] + limits)
+    return replace(result, parameters=parameters, profiles=profiles, warnings=warnings)
 
 
 def _union(own: Parameter, others: list[Parameter]) -> Parameter:

@@ -14,9 +14,10 @@ from scipy import linalg
 
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.schedule import moments
+from fitkit.inference.noise.wander import ROWS_PER_TERM
 from fitkit.spec.measurement import Measurement
 
-_MOST_TERMS, _ROWS_PER_TERM = 20, 3  # in one phase
+_MOST_TERMS = 20  # in one phase
 _HIGHEST_RHO = 0.95
 _PER_TERM = 3  # Akaike's is 2; with that, too many terms follow the noise
 _MOST_ROWS = 2000  # at once, which bounds the memory
@@ -39,7 +40,7 @@ class Phase:
 def flexible_phases(data: Measurement) -> Iterator[Phase]:
     """Residuals are weighted. Rows at which a switch may lie are in no phase."""
     used = np.flatnonzero(data.used())
-    if len(used) < 2 * _ROWS_PER_TERM:
+    if len(used) < 2 * ROWS_PER_TERM:
         return
     if not data.exposures:
         yield _driven(data, used)
@@ -53,7 +54,7 @@ def flexible_phases(data: Measurement) -> Iterator[Phase]:
         cuts.append((middle if low is None else low, middle, middle if high is None else high))
     for (_, start, first), (last, *_) in pairwise([*cuts, (np.inf,) * 3]):
         rows = used[slice(*time.searchsorted([first, last], side="right"))]
-        if len(rows) >= 2 * _ROWS_PER_TERM and np.ptp(data.time[rows]):
+        if len(rows) >= 2 * ROWS_PER_TERM and np.ptp(data.time[rows]):
             yield _relaxing(data, rows, start) if np.isfinite(start) else _baseline(data, rows)
 
 
@@ -72,7 +73,7 @@ def _relaxing(data: Measurement, rows: np.ndarray, start: float) -> Phase:
         """It begins as √t, as diffusion does, and ends as ln t."""
         return np.arcsinh(np.sqrt((data.time[at] - start) / half_time))
 
-    ends, terms = stretched(rows[[0, -1]]), min(_MOST_TERMS, len(rows) // _ROWS_PER_TERM)
+    ends, terms = stretched(rows[[0, -1]]), min(_MOST_TERMS, len(rows) // ROWS_PER_TERM)
 
     def basis(at: np.ndarray) -> FloatArray:
         return legendre.legvander(np.interp(stretched(at), ends, (-1, 1)), terms - 1).T.astype(
@@ -93,7 +94,7 @@ def _driven(data: Measurement, rows: np.ndarray) -> Phase:
     for power in (level, level**2):
         columns += [lfilter([1 - each], [1, -each], power) for each in kept]
     table = np.array([np.interp(data.time, grid, each) for each in columns])
-    return _fitted(data, rows, lambda at: table[: max(len(rows) // _ROWS_PER_TERM, 1), at], 3)
+    return _fitted(data, rows, lambda at: table[: max(len(rows) // ROWS_PER_TERM, 1), at], 3)
 
 
 def _fitted(data: Measurement, rows: np.ndarray, basis: Basis, fewest: int) -> Phase:

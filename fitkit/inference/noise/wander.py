@@ -21,7 +21,7 @@ _EXPONENTS = np.array([1.0, 2.0, 3.0, 4.0])
 _WANDERS = np.r_[0, np.geomspace(3, 3e10, 24)]
 _SLOPES = np.r_[0, np.geomspace(10, 1e10, 10)]
 _NEAR_MEMORIES = np.linspace(-2.5, 2.5, 5)  # standard errors round an estimate of −ln(1 − ρ)
-_MORE_MODES, _MOST_MODES, _ROWS_PER_MODE = 24, 120, 3  # The first are beyond the fitted terms.
+_MORE_MODES, _MOST_MODES, ROWS_PER_TERM = 24, 120, 3  # The first are beyond the fitted terms.
 _DRAWS = 400
 # A blank is compared with the record at these modes, to within this ln of a variance. The doubt
 # is the prior probability that it says nothing, as where a misfit is larger than the noise.
@@ -90,7 +90,7 @@ def posterior(stretch: Stretch, blank: Stretch | None = None) -> Hypotheses:
     count = len(stretch.time)
     fitted = stretch.columns(np.arange(count))
     wanted = min(_MORE_MODES + len(fitted), _MOST_MODES)
-    modes = np.arange(1.0, min(wanted, count // _ROWS_PER_MODE) + 1)
+    modes = np.arange(1.0, min(wanted, count // ROWS_PER_TERM) + 1)
     place = (stretch.time - stretch.time[0]) / np.ptp(stretch.time)
     shapes = slow_shapes(place, modes) * stretch.weight / np.linalg.norm(stretch.weight)
     regression = Regression(stretch.residuals, fitted, shapes)

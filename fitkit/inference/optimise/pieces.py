@@ -12,12 +12,10 @@ from fitkit.arrays import FloatArray
 from fitkit.inference.noise.autoregressive import orthonormalising
 from fitkit.inference.objective.problem import placed
 from fitkit.inference.optimise.optimum import Optimum
-from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Settings
 
 _CANCELLING = 1.5  # times the signal's range, which a term cannot pass unless another opposes it
 _HIDDEN_STEP = 0.25  # of the signal's range
-_FEWEST_BASELINE_ROWS = 8
 _SETTLING_TIMES = (0.03, 0.1, 0.3, 1.0)  # shares of the record
 _LAGS = (0.0003, 0.003, 0.03)  # likewise
 _LAG_NODES = (np.arange(12) + 0.5) / 12  # quantiles of the delay in a well-mixed chamber
@@ -28,11 +26,6 @@ def with_piece(settings: Settings, piece: str) -> Settings:
         shared = [*settings.shared, "lag"] if settings.shared or settings.arrhenius else []
         return replace(settings, fit_lag=True, shared=shared)
     return replace(settings, **{piece: True})  # type: ignore[arg-type]
-
-
-def has_baseline(data: Measurement) -> bool:
-    first = min(data.switches().values(), default=-np.inf)
-    return bool(np.sum(data.time[data.used()] < first) >= _FEWEST_BASELINE_ROWS)
 
 
 def promised(optimum: Optimum, index: int = 0) -> dict[str, FloatArray]:
@@ -56,9 +49,9 @@ def _columns(optimum: Optimum, index: int) -> Iterator[tuple[str, FloatArray]]:
     values, time = problem.curve_inputs(optimum.state[None], index), record.time
     data = placed(problem, optimum.state, index)
     # With no baseline and no return to it, a drift is the slow end of the response by another name.
-    if not settings.drift and (has_baseline(data) or len(data.switches()) != 1):
+    if not settings.drift and (data.has_baseline() or len(data.switches()) != 1):
         yield "drift", time
-    if not settings.settling and has_baseline(data):
+    if not settings.settling and data.has_baseline():
         yield from (("settling", np.exp(-time / (s * record.span))) for s in _SETTLING_TIMES)
     if not settings.step:
         yield "step", record.predicted.response.medium(values, time)[0]

@@ -12,7 +12,7 @@ from fitkit.inference.noise.outliers import find_outliers
 from fitkit.inference.objective.building import make_records
 from fitkit.inference.objective.problem import Problem, placed
 from fitkit.inference.optimise.least_squares import fit_from
-from fitkit.inference.optimise.optimum import Optimum
+from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
 from fitkit.inference.optimise.search import Minima, search
 from fitkit.models.definition import Definition
 from fitkit.spec.measurement import Measurement
@@ -20,7 +20,6 @@ from fitkit.spec.preparation.planning import plan
 from fitkit.spec.spec import Settings
 
 _MOST_OUTLIER_ROUNDS = 5
-_CLEARLY_BETTER = 3  # a deviance
 
 
 def solve(measurements: Sequence[Measurement], model: Definition, settings: Settings) -> Optimum:
@@ -54,11 +53,9 @@ def uptake_or_recovery(data: Measurement, model: Definition, settings: Settings)
     recovery = Exposure(None, lone.on, lone.concentration, off_range=lone.on_range)
     both = data, replace(data, exposures=[recovery])
     alone = Settings(recovery="free", drift=settings.drift)
-    fits = [starting_values([plan(each, model, alone)], model, alone) for each in both]
-    as_uptake, as_recovery = (
-        m.problem.costs(m.points[:1])[0] * m.problem.noise[0] ** 2 for m in fits
-    )
-    return both[bool(as_uptake > as_recovery * (1 + _CLEARLY_BETTER / len(data.time)))]
+    fits = (searched([plan(each, model, alone)], model, alone) for each in both)
+    as_uptake, as_recovery = (fit.deviance for fit in fits)
+    return both[as_uptake > as_recovery + THRESHOLD]
 
 
 def _placed(minima: Minima) -> list[Measurement]:
