@@ -8,6 +8,7 @@ from fitkit.data.exposures.schedule import moments
 from fitkit.data.timeline.finding import find_timeline
 from tests.cycles import shapes
 from tests.cycles.records import noise
+from tests.noises import real_blanks, with_response
 
 TIME = np.arange(0, 3000, 5.0)
 
@@ -218,3 +219,12 @@ def test_the_reference_cases(reference, name):
 def test_the_figures_stand_if_the_concentrations_do_not_match():
     figures = fitkit.figures(measured(cycle()), concentration=[1, 2, 3])
     assert (len(figures.cycles), codes(figures)) == (1, {"no_calibration"})
+
+
+def test_an_uptake_with_its_on_time_gets_no_off_from_the_wander_of_real_blanks(reference):
+    blanks = list(real_blanks(reference, lengths=(240,)))
+    made = (with_response(b, np.random.default_rng(k), 20) for k, b in enumerate(blanks))
+    counts = [
+        len(fitkit.figures(record, on=times["on"]).data.switches()) for record, times, _ in made
+    ]
+    assert np.mean(np.equal(counts, 1)) > 0.85

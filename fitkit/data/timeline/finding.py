@@ -107,6 +107,7 @@ class _Search:
             from_moments(self._moments(other)) if other else [],
             dict(zip((moment.time for moment in moments), paces, strict=True)),
             self._best.clarity,
+            one_stands_out=bool(moments) and self._best.one_stands_out,
         )
 
     def faults(self) -> list[Step]:

@@ -24,6 +24,7 @@ _START_UP = 4  # A first change of up to so many times the cycles that follow ma
 _BRIEF = 0.01  # of the record: exposures that add up to less are glitches beside such a change
 _REGULAR = 0.25  # the share by which the lengths and the periods of a regular series may differ
 _LEAST_CLARITY = 10  # Noise alone, even if correlated, seldom reaches this.
+_SMALL = 0.3  # of the largest switch
 _DRIFT = 0.1  # the weight of a steady drift in the clarity
 _DOUBT = 1.25  # a factor on the costs; what it changes is about equally likely
 
@@ -49,6 +50,13 @@ class Interpretation:
     typical: float = 0.0
     noise: float = 0.0
     clarity: float = 0.0
+
+    @property
+    def one_stands_out(self) -> bool:
+        """Whether all switches but the largest are small, and too faint to be found alone."""
+        scores = sorted(each.score for each in self.switches)
+        share = scores[-2] / scores[-1] if len(scores) > 1 else 1.0
+        return share < min(_SMALL, _LEAST_CLARITY / self.clarity)
 
 
 def interpret(course: Course) -> tuple[Interpretation, Interpretation | None]:

@@ -20,7 +20,8 @@ class Timeline:
 
     `alternative` has other exposures that are about as likely or, if the signal shows none, the
     least unlikely. `paces` has the time to 60 % of the change after each switch, by its time.
-    `clarity` is the clearest exposure's size over the noise.
+    `clarity` is the clearest exposure's size over the noise. If `one_stands_out`, the other
+    switches may be a wander of the baseline.
     """
 
     exposures: list[Exposure] = field(default_factory=list)
@@ -30,4 +31,5 @@ class Timeline:
     wild_start: list[int] = field(default_factory=list)
     spikes: list[int] = field(default_factory=list)
     jumps: list[Jump] = field(default_factory=list)
+    one_stands_out: bool = False
     pauses: list[tuple[float, float]] = field(default_factory=list)

@@ -27,6 +27,7 @@ def shared(own: Timeline, guide: Timeline) -> Timeline:
         alternative=guide.alternative,
         paces=guide.paces,
         clarity=guide.clarity,
+        one_stands_out=guide.one_stands_out,
     )
 
 

@@ -100,11 +100,20 @@ def _settled(
     exposures: list[Exposure], timeline: Timeline, spec: RecordSpec, has_given: bool
 ) -> tuple[list[Exposure], list[Notice]]:
     """What the user said may decide between two likely sets of times. If not, both are named."""
+    levels = len(spec.concentration[0]) if spec.concentration else 0
     if spec.phase == "cycle" and len(moments(exposures)) == 1:
         message = "The signal shows no uptake followed by a recovery. Drop --phase cycle."
         raise InputError(message, option="phase")
     if spec.phase in ("uptake", "recovery") and has_given:
         return [Exposure(next(iter(spec.on), None), next(iter(spec.off), None))], []
+    if len(spec.on) == 1 and timeline.one_stands_out and levels < 2:
+        message = (
+            "The record is taken as one uptake, since you gave one on time and no off time. It may "
+            f"also hold faint switches: {_listed(exposures)}. If so, give them with --on and --off."
+        )
+        lone = [Exposure(spec.on[0], None)]
+        if spec.phase == "auto" and exposures != lone:
+            return lone, [Notice("switches_ambiguous", message)]
     if exposures and not has_given and timeline.clarity < CLEAR:
         message = (
             f"The exposure is faint, and may be a wander of the baseline: {_listed(exposures)}. "
@@ -114,7 +123,6 @@ def _settled(
     other = timeline.alternative
     if has_given or not (exposures and other):
         return exposures, []
-    levels = len(spec.concentration[0]) if spec.concentration else 0
     if levels > 1 and len(other) != len(exposures):
         return other if len(other) == levels else exposures, []
     only_other = [each for each in other if not _is_among(each, exposures)]
