@@ -53,7 +53,8 @@ class Definition:
     `trials` are sets of starting shapes, each with the `tau` that makes the response last about 1.
     Where the user holds a parameter, they keep the `telling` quantities, by those weights.
     `quickest` is the least τ to search, in sampling steps. `added` names the `pieces` in use.
-    It `contains` some models as special cases.
+    It `contains` some models as special cases. `time_scale` says what τ is, if it is not L²/D,
+    and `time_material` names the property of the material from which it then follows.
     """
 
     name: str
@@ -71,6 +72,8 @@ class Definition:
     pieces: Mapping[str, Piece] = field(default_factory=dict)
     added: tuple[str, ...] = ()
     contains: tuple[str, ...] = ()
+    time_scale: str = COMMON["tau"].meaning
+    time_material: str = ""
     has_pores: ClassVar[bool] = False  # Of a user's own model, that is not known.
 
     @property
@@ -92,8 +95,8 @@ class Definition:
     @cached_property
     def terms(self) -> dict[str, Term]:
         terms = {**COMMON, **ARRHENIUS, **self.rules, **self.shapes}
-        if self.diffusive:
-            terms["tau"] = replace(terms["tau"], meaning="diffusion time, *L*²/*D*")
+        scale = "diffusion time, *L*²/*D*" if self.diffusive else self.time_scale
+        terms["tau"] = replace(terms["tau"], meaning=scale)
         if not self.kinetics.saturates:
             terms["amplitude"] = replace(terms["amplitude"], meaning="scale of the response")
         return terms

@@ -4,9 +4,9 @@ from typing import Any
 
 from fitkit.errors import check_choice
 from fitkit.lazy import OnFirstUse, np
-from fitkit.models import sites
 from fitkit.models.custom import model_in_file
 from fitkit.models.definition import Definition, Piece
+from fitkit.models.filling import sites
 from fitkit.models.linear import Linear
 from fitkit.models.parameters import (
     ALPHA,
@@ -68,7 +68,7 @@ def _filling(name: str, description: str, kinds: int) -> Builtin:
         description,
         equation=equation,
         pieces=_BARRIER,
-        contains=("diffusion", "reversible", "langmuir")[: kinds + 1],
+        contains=("diffusion", "reversible", "surface", "langmuir")[: kinds + 2],
         **sites.fields(kinds),
     )
 
@@ -172,6 +172,14 @@ _DEFINITIONS = (
     ),
     _filling("langmuir", "sites that fill up", kinds=1),
     _filling("two-sites", "two kinds of site that fill up", kinds=2),
+    Builtin(
+        "surface",
+        "sites that fill up on an open surface (plain Langmuir kinetics)",
+        equation=sites.ON_A_SURFACE,
+        # With a step it mimics diffusion within the noise, so `auto` keeps it only if it is better.
+        contains=("diffusion",),
+        **sites.surface_fields(),
+    ),
     Builtin(
         "exponential",
         "one exponential (pseudo-first order)",

@@ -77,6 +77,18 @@ class Stimulus:
         for index, exposure in enumerate(self.exposures):
             yield time("on", index, exposure.on), time("off", index, exposure.off)
 
+    def phases(self, values: Values) -> tuple[FloatArray, list[float]]:
+        """The switch times in order, (batch or 1, switches), and the levels around them."""
+        times, levels = [], [0.0]
+        for (on, off), level in zip(self.switches(values), self.levels(), strict=True):
+            if on is None:
+                levels[0] = level
+            for time, after in ((on, level), (off, 0.0)):
+                if time is not None:
+                    times.append(np.ravel(time))
+                    levels.append(after)
+        return np.maximum.accumulate(np.column_stack(np.broadcast_arrays(*times)), axis=1), levels
+
     def table(self, values: Values) -> FloatArray:
         """(batch or 1, exposures, 2): the same, with an infinite time for none."""
         if "switches" in values:

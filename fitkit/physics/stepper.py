@@ -45,18 +45,18 @@ def compiled(function: Any) -> Any:
 def stored(
     sites: FloatArray,
     mesh: FloatArray,
-    mouth: FloatArray,
+    chamber: FloatArray,
     times: FloatArray,
     outside: FloatArray,
     starts: Any,
 ) -> FloatArray:
-    """The integral of c + Σ β θ over the mesh, (members, steps), from equilibrium at the start.
+    """The weighted sum of c + Σ β θ over the cells, (members, steps), from equilibrium.
 
-    Each member has p, δ and β of each kind in `sites`, cell faces and centres in turn in `mesh`,
-    its mouth's resistance and the chamber's lag in `mouth`, and `times` since the last step that
-    `starts` a phase. All have the same concentration `outside`.
+    Each member has p, δ and β of each kind in `sites`, the `mesh` of `cells.py`, the lag of its
+    `chamber`, and `times` since the last step that `starts` a phase. All have the same
+    concentration `outside`.
     """
-    count, given = len(sites), (sites, mesh, mouth, times)
+    count, given = len(sites), (sites, mesh, chamber, times)
     rows = np.minimum(np.arange(0, count, LANES)[:, None] + np.arange(LANES), count - 1)
     blocks = [each[rows].transpose(0, *range(2, each.ndim + 1), 1).copy() for each in given]
     threads = min(usable_cores(_CORES), len(rows), 1 + times.size // _WORTH_A_THREAD)
@@ -75,34 +75,33 @@ def _workers(process: int) -> ThreadPoolExecutor:
 
 
 @compiled
-def _in_turn(sites: Any, mesh: Any, mouth: Any, times: Any, outside: Any, starts: Any) -> None:
+def _in_turn(sites: Any, mesh: Any, chamber: Any, times: Any, outside: Any, starts: Any) -> None:
     """Each block's totals take the place of its times."""
     for n in range(len(sites)):
-        times[n] = _integrate(sites[n], mesh[n], mouth[n], times[n], outside, starts)
+        times[n] = _integrate(sites[n], mesh[n], chamber[n], times[n], outside, starts)
 
 
 @inlined
 def _integrate(
     sites: FloatArray,
     mesh: FloatArray,
-    mouth: FloatArray,
+    chamber: FloatArray,
     times: FloatArray,
     outside: FloatArray,
     starts: Any,
 ) -> FloatArray:
     """As `stored`, with the members as the last axis."""
-    cells, kinds = len(mesh) // 2, len(sites)
+    cells, kinds = len(mesh), len(sites)
     widths, links = np.zeros((cells, LANES)), np.zeros((cells + 1, LANES))
     # The last four states. In each cell, entry 0 is the gas and the others are the kinds of site.
     # The chamber is one more cell, which no flux reaches.
     past = np.zeros((_ORDER, cells + 1, 1 + kinds, LANES))
-    zero, lag = load(links, (cells,)), load(mouth, (1,))
+    zero, lag = load(links, (cells,)), load(chamber, (0,))
     level = zero + outside[0]
     store(past, (0, cells, 0), level)
     for cell in range(cells):
-        store(widths, (cell,), load(mesh, (2 * cell + 2,)) - load(mesh, (2 * cell,)))
-        behind = load(mesh, (2 * cell - 1,)) if cell else zero - load(mouth, (0,))
-        store(links, (cell,), 1 / (load(mesh, (2 * cell + 1,)) - behind))
+        store(widths, (cell,), load(mesh, (cell, 0)))
+        store(links, (cell,), load(mesh, (cell, 1)))
         store(past, (0, cell, 0), level)
         for kind in range(kinds):
             rate = load(sites, (kind, 0)) * level
@@ -129,7 +128,7 @@ def _integrate(
             held = load(past, (newest, cell, 0))
             for kind in range(kinds):
                 held += load(sites, (kind, 2)) * load(past, (newest, cell, 1 + kind))
-            total += load(widths, (cell,)) * held
+            total += load(mesh, (cell, 2)) * held
         store(totals, (index,), total)
     return totals
 

@@ -44,6 +44,7 @@ _SEARCHED: tuple[tuple[str, dict[str, Any]], ...] = (
     ("reversible", {}),
     ("diffusion", {"barrier": True}),
     ("wall", {"recovery": "free"}),
+    ("surface", {}),
     ("langmuir", {}),
     ("two-sites", {}),
 )

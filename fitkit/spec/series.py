@@ -16,8 +16,8 @@ def material_properties(
         # Every rate depends on the temperature, so only pure shapes stay the same.
         return [name for name, shape in model.shapes.items() if not shape.material]
     names = {name: name for name in ("tau", *model.shapes)}
-    if all(with_thickness) and model.diffusive:
-        names |= {"tau": "D"} | {name: s.material or name for name, s in model.shapes.items()}
+    if pace := "D" if all(with_thickness) and model.diffusive else model.time_material:
+        names |= {"tau": pace} | {name: s.material or name for name, s in model.shapes.items()}
     free = [shared for name, shared in names.items() if not {name, shared} & settings.fix.keys()]
     if settings.fit_lag:
         free.append("lag")

@@ -1,4 +1,4 @@
-"""The parameters of `langmuir` and `two-sites`, and where to look for them."""
+"""The parameters of `langmuir`, `two-sites` and `surface`, and where to look for them."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,8 +6,9 @@ from itertools import product as combinations
 from typing import Any
 
 from fitkit.lazy import np
+from fitkit.models.filling.saturating import Saturating
+from fitkit.models.filling.surface import Surface
 from fitkit.models.parameters import ALPHA, DELTA, DESORPTION, adsorption, product
-from fitkit.models.saturating import Saturating
 from fitkit.models.terms import REFERENCE, STORAGE, Computed, Derived, Shape
 
 _SITE = "∂*a*/∂*t* = *k*_{on} *c* (*a*_{max} − *a*) − *k*_{d} *a*"
@@ -18,6 +19,12 @@ EQUATION = {
 GROUPS = (
     ", *α*² = *k*_{on} *a*_{max} *τ*, *δ* = *k*_{d} *τ* and the capacity *β* = *a*_{max}/*c*_{0}, "
     "where *c*_{0} is the largest concentration"
+)
+ON_A_SURFACE = (
+    "The medium reaches every site at once, and the filled share *θ* obeys d*θ*/d*t* = *k*_{on} "
+    "*c* (1 − *θ*) − *k*_{d} *θ*. The curve depends on *τ* = 1/(*k*_{on} *c*_{0}) and *δ* = "
+    "*k*_{d} *τ*, where *c*_{0} is the largest concentration. It was computed in closed form for "
+    "ideal steps, and otherwise by fourth-order backward differentiation."
 )
 SOLVED = "finite volumes and fourth-order backward differentiation in time"
 
@@ -58,6 +65,12 @@ _SECOND_RATES = {
         "*β*_{2}/*β*", "sites of the second kind over the first", "", capacity_2=1, capacity=-1
     ),
 }
+_SATURATION: dict[str, Any] = {
+    "scale": "linear",
+    "symbol": "saturation",
+    "meaning": "response with all sites filled",
+    "signed": True,
+}
 
 
 def fields(kinds: int) -> dict[str, Any]:
@@ -70,10 +83,7 @@ def fields(kinds: int) -> dict[str, Any]:
     saturation = Computed(
         _saturation,
         ["amplitude", STORAGE, *(name for name in shapes if name.startswith("capacity"))],
-        "linear",
-        symbol="saturation",
-        meaning="response with all sites filled",
-        signed=True,
+        **_SATURATION,
     )
     storage = Computed(kinetics.retardation, list(shapes), rank="hidden")
     derived = adsorption(**rates)
@@ -87,6 +97,32 @@ def fields(kinds: int) -> dict[str, Any]:
         "telling": {name: 1.0 for name in rates if not name.startswith("K")} | {"alpha": 0.3},
         "quickest": _QUICKEST,
         "diffusive": True,
+        "ridge": True,
+    }
+
+
+def surface_fields() -> dict[str, Any]:
+    """Its τ is 1/(k_on c₀), so that each rate is a product of powers and can be held or shared."""
+    delta = Shape(
+        1e-9, 1e6, may_vanish=True, widest=(0, 1e9), material="k_d",
+        symbol="*δ*", meaning="release against binding, *k*_{d} *τ*",
+    )  # fmt: skip
+    on = {REFERENCE: -1}
+    return {
+        "kinetics": Surface(),
+        "shapes": {"delta": delta},
+        "derived": {
+            "k_on": replace(_RATES["k_on"], powers=on | {"tau": -1}),
+            "k_d": DESORPTION,
+            "K": replace(_RATES["K"], powers=on | {"delta": -1}),
+            "saturation": Computed(
+                lambda v: v["amplitude"] * (1 + v["delta"]), ["amplitude", "delta"], **_SATURATION
+            ),
+        },
+        "time_scale": "binding time, 1/(*k*_{on} *c*_{0})",
+        "time_material": "k_on",
+        "trials": [{"tau": 1 + each, "delta": each} for each in (0.003, 0.1, 1, 10)],
+        "telling": {"k_on": 1.0, "k_d": 1.0},
         "ridge": True,
     }
 

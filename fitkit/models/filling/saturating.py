@@ -12,7 +12,7 @@ from fitkit.models.seam import Kinetics, Recovery, Response, Stimulus
 if TYPE_CHECKING:
     from fitkit.arrays import FloatArray
 
-marching = OnFirstUse("fitkit.models.marching")  # It loads Numba.
+marching = OnFirstUse("fitkit.models.filling.marching")  # It loads Numba.
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,12 @@ class Saturating(Kinetics):
 
     sites: Callable[[Mapping[str, Any]], list[tuple[Any, Any, Any]]]
     compressible = desorbs = stepped = True
+    is_open = False  # the medium reaches every site at once
     block_growth = 1.3  # A front that reaches the tip bends the curve sharply.
 
     def bind(self, stimulus: Stimulus, shapes: Sequence[str]) -> Response:
         return (marching.Steps if stimulus.measured is None else marching.MeasuredInput)(
-            self.sites, stimulus
+            self, stimulus
         )
 
     def retardation(self, values: Mapping[str, Any]) -> Any:
@@ -39,4 +40,4 @@ class Saturating(Kinetics):
         self, shapes: Mapping[str, float], purge: Recovery | None, t: FloatArray, x: float | None
     ) -> FloatArray:
         values = {name: np.array([value]) for name, value in {**shapes, "tau": 1.0}.items()}
-        return marching.one_step(self.sites, values, t, rising=not purge)[0]
+        return marching.one_step(self, values, t, rising=not purge)[0]

@@ -3,9 +3,8 @@
 No grid in time depends on the parameters, so the curves are smooth in them.
 """
 
-from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -13,11 +12,9 @@ from scipy.interpolate import PchipInterpolator
 from fitkit.arrays import FloatArray
 from fitkit.models.seam import Stimulus, Values
 from fitkit.models.superposition import linear_medium
+from fitkit.physics.cells import open_cell, pore_cells
 from fitkit.physics.stepper import stored
 
-Sites = Callable[[Values], list[tuple[Any, Any, Any]]]
-
-_MESH = np.linspace(0, 1, 2 * 32 + 1) ** 1.6  # the faces and centres of 32 cells, in turn
 _PENETRATION = 10  # lengths, beyond which an empty pore stays empty and needs no cells
 # A phase has so many steps for each unit of √(t/length), and for each e-fold of that root.
 _EVEN_STEPS, _GRADED_STEPS = 50, 7
@@ -27,37 +24,36 @@ _INPUT_CHANGE, _GROWTH, _FEWEST_STEPS, _MOST_STEPS = 0.02, 0.1, 300, 6000
 _FOREVER = 1e5  # times the slowest time constant
 
 
+class Film(Protocol):
+    """What the stepper needs to know of `Saturating` kinetics."""
+
+    is_open: bool
+
+    @property
+    def sites(self) -> Any: ...
+
+
 class Steps:
     """Each phase, from one switch to the next, has the same grid stretched to its length."""
 
-    def __init__(self, sites: Sites, stimulus: Stimulus) -> None:
-        self._sites, self._stimulus, self.medium = sites, stimulus, linear_medium(stimulus)
+    def __init__(self, film: Film, stimulus: Stimulus) -> None:
+        self._film, self._stimulus, self.medium = film, stimulus, linear_medium(stimulus)
         self._first_root = np.clip(np.sqrt(stimulus.earliest / stimulus.latest) / 3, *_FIRST_ROOTS)
 
     def film(self, values: Values, times: FloatArray) -> FloatArray:
-        switches, levels = [], [0.0]
-        for (on, off), level in zip(
-            self._stimulus.switches(values), self._stimulus.levels(), strict=True
-        ):
-            if on is None:
-                levels[0] = level
-            for time, after in ((on, level), (off, 0.0)):
-                if time is not None:
-                    switches.append(np.ravel(time))
-                    levels.append(after)
-        edges = np.maximum.accumulate(np.column_stack(np.broadcast_arrays(*switches)), axis=1)
+        edges, levels = self._stimulus.phases(values)
         edges = np.hstack([edges, edges[:, :1] + self._stimulus.latest])
-        return _phases(self._sites, values, edges, levels, self._first_root, times)[:, None]
+        return _phases(self._film, values, edges, levels, self._first_root, times)[:, None]
 
     def reached(self, values: Values, delays: FloatArray) -> FloatArray:
-        return one_step(self._sites, values, delays, rising=True)
+        return one_step(self._film, values, delays, rising=True)
 
 
 class MeasuredInput(Steps):
     """The film begins in equilibrium with the input. The steps are short where that changes."""
 
-    def __init__(self, sites: Sites, stimulus: Stimulus) -> None:
-        super().__init__(sites, stimulus)
+    def __init__(self, film: Film, stimulus: Stimulus) -> None:
+        super().__init__(film, stimulus)
         time, level = stimulus.distinct_input()
         level = np.maximum(level / stimulus.reference, 0)
         self._times = _input_grid(time, level)
@@ -66,14 +62,14 @@ class MeasuredInput(Steps):
 
     def film(self, values: Values, times: FloatArray) -> FloatArray:
         starts = np.arange(len(self._times)) == 0
-        shares = _march(self._sites, values, self._times[None], self._levels, starts)
+        shares = _march(self._film, values, self._times[None], self._levels, starts)
         return _cubic(shares, self._place(times)[None], 0, len(starts))[:, None]
 
 
-def one_step(sites: Sites, values: Values, delays: FloatArray, rising: bool) -> FloatArray:
+def one_step(film: Film, values: Values, delays: FloatArray, rising: bool) -> FloatArray:
     """A step to the reference concentration, or a purge from it, at delays of any range."""
-    rates = [delta + sink / beta if rising else delta for sink, delta, beta in sites(values)]
-    slowest = (1 + sum(beta for *_, beta in sites(values))) * (1 + 1 / (np.min(rates) + 1e-30))
+    rates = [delta + sink / beta if rising else delta for sink, delta, beta in film.sites(values)]
+    slowest = (1 + sum(beta for *_, beta in film.sites(values))) * (1 + 1 / (np.min(rates) + 1e-30))
     delays = np.minimum(delays, _FOREVER * np.max(slowest * values["tau"]))
     shares = np.full((len(values["tau"]), len(delays)), 0.0 if rising else 1.0)
     # One grid serves each factor of 4 in time, so that all of them fall where it is finest.
@@ -82,12 +78,12 @@ def one_step(sites: Sites, values: Values, delays: FloatArray, rising: bool) -> 
     for length in np.unique(lengths[lengths > 0]):
         own, edges = lengths == length, np.array([[0, length]])
         levels = [0.0, 1.0] if rising else [1.0, 0.0]
-        shares[:, own] = _phases(sites, values, edges, levels, _FIRST_ROOTS[1], delays[own])
+        shares[:, own] = _phases(film, values, edges, levels, _FIRST_ROOTS[1], delays[own])
     return shares
 
 
 def _phases(
-    sites: Sites,
+    film: Film,
     values: Values,
     edges: FloatArray,
     levels: list[float],
@@ -100,7 +96,7 @@ def _phases(
     outside = np.repeat(levels[1:], count)
     outside[0] = levels[0]
     steps = (lengths[:, :, None] * shares).reshape(len(edges), -1)
-    marched = _march(sites, values, steps, outside, np.arange(phases * count) % count == 0)
+    marched = _march(film, values, steps, outside, np.arange(phases * count) % count == 0)
     phase = np.clip([np.searchsorted(own, times) - 1 for own in edges], 0, phases - 1)
     members = np.arange(len(edges))[:, None]
     start, length = edges[members, phase], lengths[members, phase]
@@ -109,11 +105,11 @@ def _phases(
 
 
 def _march(
-    sites: Sites, values: Values, times: FloatArray, outside: FloatArray, starts: Any
+    film: Film, values: Values, times: FloatArray, outside: FloatArray, starts: Any
 ) -> FloatArray:
     """What is stored at each step, over the steady state at the reference concentration."""
     tau = values["tau"][:, None]
-    sink, delta, beta = np.array(sites(values)).transpose(1, 2, 0)
+    sink, delta, beta = np.array(film.sites(values)).transpose(1, 2, 0)
     rate = sink / beta
     depth = np.ones_like(tau)
     if not outside[0]:
@@ -121,12 +117,10 @@ def _march(
         s = tau / (times[0, :-1] @ starts[1:] + times[0, -1])
         square = s + np.sum(sink * s / (s + delta + rate), axis=1, keepdims=True)
         depth = np.minimum(_PENETRATION / np.sqrt(square), 1)
-    mesh = depth * _MESH
-    nothing = np.zeros(len(tau))
-    mouth = np.column_stack(
-        [values.get("barrier", nothing), values.get("lag", nothing) / tau[:, 0]]
-    )
-    totals = stored(np.stack([rate, delta, beta], 2), mesh, mouth, times / tau, outside, starts)
+    barrier, lag = (np.reshape(values.get(name, 0), (-1, 1)) for name in ("barrier", "lag"))
+    cells = open_cell(len(tau)) if film.is_open else pore_cells(depth, barrier)
+    sites = np.stack([rate, delta, beta], 2)
+    totals = stored(sites, cells, lag / tau, times / tau, outside, starts)
     return totals / (1 + np.sum(sink / (delta + rate), axis=1, keepdims=True))
 
 

@@ -1,0 +1,1 @@
+"""Sites that fill up, along a pore or on an open surface. Their cycles do not add up."""
