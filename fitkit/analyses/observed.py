@@ -51,7 +51,7 @@ def observe(data: Measurement) -> Observed:
         data.time[data.used()],
         level[data.used()],
         data.exposures,
-        data.film.get("thickness"),
+        data.film.get("thickness") if data.shows_a_plain_film() else None,
         pauses=data.pauses,
         blank=data.blank,
         unit=data.unit,

@@ -46,6 +46,7 @@ class Field:
     words: tuple[str, ...] = ()
     only: str = ""
     help: str = ""
+    typed: bool = False  # It names a column of another file, which the page cannot list.
 
     @property
     def option(self) -> Option:
@@ -122,6 +123,8 @@ _PLACED: dict[str, list[Field]] = {
         Field("barrier", "Barrier at the mouth"),
         Field("retained", "Retained share"),
         Field("lag", "Chamber lag", "e.g. 5 s", words=("fit",)),
+        Field("chamber", "Reference of the cell"),
+        Field("chamber_signal", "Column of the reference", typed=True),
         Field("recovery", "Recovery"),
         Field("fix", "Hold", "e.g. alpha=0"),
         Field("bounds", "Bounds", "e.g. tau=1:600s"),

@@ -6,6 +6,7 @@ from typing import Any
 
 from fitkit.app.fields import OF_A_POSTERIOR
 from fitkit.app.order import Order
+from fitkit.spec.chamber import reference_options
 from fitkit.spec.checking import only
 from fitkit.spec.forms.calls import python_call
 from fitkit.spec.forms.command_line import command_text, flags
@@ -59,6 +60,9 @@ def _of_one_curve(asked: Mapping[str, Any], compare: bool) -> list[str]:
     if "blank" in fitting:  # A command reads it as it does the measurement.
         alike = only(reading, reading.keys() - NOT_OF_A_BLANK)
         fitting["blank"] = _Code(python_call("read", repr(fitting["blank"]), alike))
+    if "chamber" in fitting:
+        own = reference_options(fitting["chamber"], fitting.pop("chamber_signal", None), reading)
+        fitting["chamber"] = _Code(python_call("read", repr(fitting["chamber"]), own))
     data = f"transient, {asked['model']!r}"
     lines = [
         f"transient = {python_call('read', repr(asked['file']), reading)}",

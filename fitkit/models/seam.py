@@ -145,7 +145,7 @@ class Kinetics(ABC):
 
     @abstractmethod
     def bind(self, stimulus: Stimulus, shapes: Sequence[str]) -> Response:
-        """Its values will hold `tau`, the `shapes`, any `lag`, and the moving switches."""
+        """Its values will hold `tau`, the `shapes`, any chamber, and the moving switches."""
 
     @abstractmethod
     def steady_state(self, shapes: Mapping[str, float], x: Any) -> Any: ...

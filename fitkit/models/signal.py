@@ -74,16 +74,23 @@ def _step_at(time: float) -> Callable[[Values, FloatArray], FloatArray]:
 class Curve:
     """The signal for one set of values, at times of any range, order and shape.
 
-    Every switch of the stimulus is `moving`, and its time is among the values.
+    Every switch of the stimulus is `moving`, and its time is among the values. The `held`
+    values need not be given again.
     """
 
-    def __init__(self, model: Definition, stimulus: Stimulus, extras: Collection[str] = ()) -> None:
-        self.model, self.stimulus, self._extras = model, stimulus, extras
+    def __init__(
+        self,
+        model: Definition,
+        stimulus: Stimulus,
+        extras: Collection[str] = (),
+        held: Mapping[str, float] | None = None,
+    ) -> None:
+        self.model, self.stimulus, self._extras, self._held = model, stimulus, extras, held or {}
         self._signals: dict[float, Signal] = {}
 
     def __call__(self, time: Any, values: Mapping[str, float]) -> Any:
         stimulus, times = self.stimulus, np.asarray(time, dtype=float) - self.stimulus.origin
-        batch = {name: np.array([value], dtype=float) for name, value in values.items()}
+        batch = {name: np.array([v], dtype=float) for name, v in {**self._held, **values}.items()}
         batch |= {name: batch[name] - stimulus.origin for name in stimulus.moving}
         if stimulus.measured:
             known = stimulus.measured[0]

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import ComplexArray, FloatArray
+from fitkit.models import chamber
 from fitkit.models.seam import Values
 from fitkit.physics.inversion import Contour
-from fitkit.physics.transfer import chamber_lag
 
 Step = Callable[[FloatArray], FloatArray]  # delays, (m,) or (batch, m) → (batch, m)
 
@@ -44,7 +44,7 @@ class StepResponses:
     def uptake(self, values: Values) -> Step:
         """The rise from 0 to 1 after the concentration is switched on."""
         closed_form = self._step
-        if closed_form is None or "lag" in values:
+        if closed_form is None or chamber.has_chamber(values):
             return self._inverted(self.transfer(values))
         tau, shapes = self._arguments(values)
         return lambda delays: closed_form(np.maximum(delays, 0) / tau, **shapes)
@@ -60,7 +60,7 @@ class StepResponses:
         return self._inverted(lost * self.chamber(values))
 
     def transfer(self, values: Values) -> ComplexArray:
-        """The transfer function at the contour's nodes, with the chamber lag."""
+        """The transfer function at the contour's nodes, with that of the chamber."""
         tau, shapes = self._arguments(values)
         if self._transfer is None:
             assert self._step
@@ -74,9 +74,7 @@ class StepResponses:
             return gain[:, 1:] * (self.chamber(values) / gain[:, :1].real)
 
     def chamber(self, values: Values) -> ComplexArray:
-        if "lag" not in values:
-            return np.ones((1, 1), dtype=complex)
-        return chamber_lag(self.contour.nodes, values["lag"][:, None])
+        return chamber.transfer(values, self.contour.nodes)
 
     def _arguments(self, values: Values) -> tuple[FloatArray, dict[str, FloatArray]]:
         return values["tau"][:, None], {name: values[name][:, None] for name in self._shapes}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.models import chamber
 from fitkit.models.seam import MOST_APART, Stimulus, Values
 from fitkit.models.step_responses import Step, StepResponses, as_real
 from fitkit.models.summation import Summation
@@ -106,7 +107,7 @@ class MeasuredInput(Steps):
         return self._convolve(self._steps.transfer(values), times)[:, None]
 
     def medium(self, values: Values, times: FloatArray) -> FloatArray:
-        if "lag" in values:
+        if chamber.has_chamber(values):
             return self._convolve(self._steps.chamber(values), times)
         return np.interp(times, self._time, self._level)[None]
 
@@ -124,8 +125,7 @@ def linear_medium(stimulus: Stimulus) -> Callable[[Values, FloatArray], FloatArr
 
 def _filling(values: Values) -> Callable[[FloatArray, Any, Any], Any]:
     def filled(times: FloatArray, switch: Any) -> FloatArray:
-        delays = np.maximum(times - switch, 0)
-        return -np.expm1(-delays / values["lag"][:, None]) if "lag" in values else np.sign(delays)
+        return chamber.filled(values, np.maximum(times - switch, 0))
 
     return lambda times, on, off: (
         (1 if on is None else filled(times, on)) - (0 if off is None else filled(times, off))

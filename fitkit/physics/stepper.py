@@ -52,9 +52,9 @@ def stored(
 ) -> FloatArray:
     """The weighted sum of c + Σ β θ over the cells, (members, steps), from equilibrium.
 
-    Each member has p, δ and β of each kind in `sites`, the `mesh` of `cells.py`, the lag of its
-    `chamber`, and `times` since the last step that `starts` a phase. All have the same
-    concentration `outside`.
+    Each member has p, δ and β of each kind in `sites`, the `mesh` of `cells.py`, and `times` since
+    the last step that `starts` a phase. All have the same concentration `outside`. Their `chamber`
+    has the times of tanks in a row, those of two side by side after them, and the first's share.
     """
     count, given = len(sites), (sites, mesh, chamber, times)
     rows = np.minimum(np.arange(0, count, LANES)[:, None] + np.arange(LANES), count - 1)
@@ -91,14 +91,15 @@ def _integrate(
     starts: Any,
 ) -> FloatArray:
     """As `stored`, with the members as the last axis."""
-    cells, kinds = len(mesh), len(sites)
+    cells, kinds, tanks = len(mesh), len(sites), len(chamber) - 1
     widths, links = np.zeros((cells, LANES)), np.zeros((cells + 1, LANES))
     # The last four states. In each cell, entry 0 is the gas and the others are the kinds of site.
-    # The chamber is one more cell, which no flux reaches.
-    past = np.zeros((_ORDER, cells + 1, 1 + kinds, LANES))
-    zero, lag = load(links, (cells,)), load(chamber, (0,))
+    # Each tank of the chamber is one more cell, which no flux reaches.
+    past = np.zeros((_ORDER, cells + tanks, 1 + kinds, LANES))
+    zero = load(links, (cells,))
     level = zero + outside[0]
-    store(past, (0, cells, 0), level)
+    for tank in range(tanks):
+        store(past, (0, cells + tank, 0), level)
     for cell in range(cells):
         store(widths, (cell,), load(mesh, (cell, 0)))
         store(links, (cell,), load(mesh, (cell, 1)))
@@ -118,8 +119,14 @@ def _integrate(
                 step -= _HISTORY[order, back] * load(times, (index - 1 - back,))
             newest = _extrapolate(past, newest, order, known)
             order, step = min(order + 1, _ORDER - 1), larger(step, 1e-300)
-            level = (lag * load(known, (cells, 0)) + step * outside[index]) / (lag + step)
-            store(past, (newest, cells, 0), level)
+            for tank in range(tanks):
+                source = cells + min(tank - 1, tanks - 3)
+                feed = load(past, (newest, source, 0)) if tank else zero + outside[index]
+                lag, before = load(chamber, (tank,)), load(known, (cells + tank, 0))
+                store(past, (newest, cells + tank, 0), (lag * before + step * feed) / (lag + step))
+            last = cells + tanks - 1
+            fast, slow = load(past, (newest, last - 1, 0)), load(past, (newest, last, 0))
+            level = slow + load(chamber, (tanks,)) * (fast - slow)
             for _ in range(_MOST_ITERATIONS):
                 if not _newton(past[newest], known, step, level, sites, widths, links, work):
                     break

@@ -33,6 +33,7 @@ _ADDED_LATER = {
     *("form", "gain", "shape", "sensitivity_interval", "detection_interval"),
     *("on_range", "off_range", "jumps", "pauses", "guessed", "blank_deviation"),
     *("settling", "spread", "barrier", "retained", "bulk", "skeleton"),
+    *("chamber",),
 }
 
 
@@ -59,6 +60,8 @@ def gaps(result: Findings) -> Iterator[str]:
                 yield "its columns differ in length"
         if len(data.time) < 2 or any(not 0 <= row < len(data.time) for row in data.excluded):
             yield "rows of its data are missing"
+        if data.chamber and not data.chamber.is_whole():
+            yield "the description of its chamber is broken"
 
 
 def altered(loaded: Any, stored: Any, place: str = "") -> Iterator[str]:

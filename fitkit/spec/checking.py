@@ -189,6 +189,9 @@ def _check_record(record: RecordSpec, top: dict[str, Any]) -> None:
         raise InputError(
             f"--{given} is for pores, and --bulk says there are none. Drop one.", option=given
         )
+    if record.chamber is None and record.chamber_signal is not None:
+        message = "--chamber-signal is a column of the chamber's reference. Add --chamber FILE."
+        raise InputError(message, option="chamber")
     check_options(record, top.get("gas"))
     check_reading(record.reading)
     check_exposures(record)
@@ -249,6 +252,15 @@ def _fit(
     fit_lag = lag is True or (lag is None and "lag" in fix | bounds)
     given_lag = None if fit_lag else lag or None
     settings = _filled(Settings, top, fix=fix, bounds=bounds, fit_lag=fit_lag, lag=given_lag)
+    with mistakes.at("chamber", "chamber"):
+        if any(record.chamber is not None for record in records):
+            if fit_lag or given_lag:
+                raise InputError("--chamber and --lag both describe the cell. Drop one.")
+            if model.kinetics.restarts:
+                raise InputError(
+                    "A recovery of its own begins at an ideal switch. Drop --chamber, or drop "
+                    "--retained and --recovery separate."
+                )
     with mistakes.at("fix", "fix"):
         if both := fix.keys() & bounds.keys():
             raise InputError(f"{min(both)} is both fixed and bounded. Choose one.")

@@ -12,6 +12,7 @@ from fitkit.data.optical import Optical
 from fitkit.data.timeline.record import Jump
 from fitkit.errors import Notice
 from fitkit.models.seam import cycle_key
+from fitkit.spec.chamber import Chamber
 from fitkit.units import Measured
 
 LEAD = 0.25  # how far before the first row an exposure may begin, as a share of the record
@@ -28,7 +29,8 @@ class Measurement:
     thickness, radius and temperature that are known. `excluded` lists the rows that were set
     aside as bad readings, and `omitted` the stretches of time that the user left out. A `blank`
     has the times and the signal of a run with no analyte. A fit takes a new level after each of
-    the `jumps`. If the exposures are `guessed`, the signal showed none.
+    the `jumps`. If the exposures are `guessed`, the signal showed none. The `chamber` is the
+    response of the cell, which the first fit takes from the `reference`.
     """
 
     label: str
@@ -57,6 +59,8 @@ class Measurement:
     jumps: list[Jump] = field(default_factory=list)
     pauses: list[tuple[float, float]] = field(default_factory=list)
     guessed: bool = False
+    chamber: Chamber | None = None
+    reference: Any = field(default=None, metadata={"stored": False})  # a transient
     # Worked out once from the rows that are used, and again when a stored result needs it.
     noise: Any = field(default=None, metadata={"stored": False})
 
@@ -76,6 +80,10 @@ class Measurement:
         """Whether it has readings of the sensor at rest: a baseline, or a blank."""
         at_rest = np.sum(self.time[self.used()] < self.quiet_until())
         return bool(at_rest >= _FEWEST_AT_REST or self.blank is not None)
+
+    def shows_a_plain_film(self) -> bool:
+        """Whether its half-time is that of a whole film, as the formula of `D_50` assumes."""
+        return self.chamber is None and self.reference is None
 
     def offered(self) -> np.ndarray:
         """True for each row outside the omitted stretches."""

@@ -96,6 +96,11 @@ class KeywordOptions(TypedDict, total=False):
         "whole (default); each also fits every cycle alone, and phases every phase.", "whole")]
     lag: Annotated[Quantity | None, Option(
         "T", "The chamber's filling time, or fit.", parse=parsing.lag)]
+    chamber: Annotated[Any, _own(
+        "FILE", "A run of a fast or bare sensor in the same cell. The film is fitted behind it.",
+        "path", parsing.reference)]
+    chamber_signal: Annotated[Selector | None, _own(
+        "COL", "The signal column of --chamber, if that file has several.", "column")]
     step: Annotated[bool, flag("Fit an instant step from the medium's index.")]
     settling: Annotated[bool, flag("Fit a baseline that settles exponentially.")]
     spread: Annotated[bool, flag("Add a spread of pore sizes to diffusion or reversible.")]

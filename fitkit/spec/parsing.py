@@ -129,6 +129,16 @@ def lag(typed: Quantity) -> float | bool:
     return seconds
 
 
+def reference(typed: Any) -> Any:
+    """A file or a transient. It is read with the measurement."""
+    if not (isinstance(typed, str | PathLike) or hasattr(typed, "sha256")):
+        raise InputError(
+            "The chamber is given by a reference record. Give its file, or fitkit.read(file). "
+            "For a known filling time, use --lag."
+        )
+    return typed
+
+
 def concentrations(typed: Any) -> tuple[list[float], str]:
     """The numbers and their unit, which is kept as text and not converted."""
     after_number = r"(?<=[\d.])(?![\d.,]|[eE][-+]?\d)\s*|$"

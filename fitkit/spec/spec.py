@@ -106,6 +106,8 @@ class RecordSpec:
     film: dict[str, Measured] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     blank: Any = None
+    chamber: Any = None
+    chamber_signal: Any = None
     optical: Optical | None = None
 
     @property

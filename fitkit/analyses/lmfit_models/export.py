@@ -17,7 +17,9 @@ from fitkit.analyses.lmfit_models.scaled_result import ScaledResult
 from fitkit.errors import InputError
 from fitkit.inference.findings.sampling import unsampled
 from fitkit.inference.numerics import numerics
+from fitkit.inference.objective.building import make_records
 from fitkit.inference.objective.layout import Layout
+from fitkit.inference.objective.problem import Problem
 from fitkit.inference.objective.record import Record
 from fitkit.models.definition import Definition
 from fitkit.models.signal import Curve
@@ -42,7 +44,12 @@ def model_result(result: Findings, model: Definition) -> lmfit.model.ModelResult
     # With no bounds to hold, the layout varies the model's own parameters and never D or k.
     record = Record(data, model, replace(settings, bounds={}), largest_level([data]))
     params = _parameters(result, Layout([record]), model)
-    curve = Curve(model, replace(record.stimulus, moving=list(record.switches)), settings.extras)
+    # The apparatus stays where the fit left it.
+    problem = Problem(make_records([data], model, settings))
+    inputs = problem.inputs(problem.point_from_values(next(iter(result.starts), {}))[None], 0)
+    held = {n: inputs[n][0] for n, q in problem.layout.inputs[0].items() if q.role == "hidden"}
+    stimulus = replace(record.stimulus, moving=list(record.switches))
+    curve = Curve(model, stimulus, settings.extras, held)
     keys = [
         k
         for k in (*model.ranges(1, 1, ["lag", "settling"]), *record.linear_names, *record.switches)

@@ -10,6 +10,7 @@ from fitkit.inference.findings.misfit import verdict_notices
 from fitkit.inference.noise.outliers import find_outliers
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.pieces import cancelling_terms
+from fitkit.inference.profile.chamber import chamber_notices
 from fitkit.spec.measurement import Measurement
 
 # The deviance that a response can gain on pure noise: at all, per amplitude and per found switch.
@@ -32,7 +33,7 @@ def diagnose(optimum: Optimum, index: int, data: Measurement) -> list[Notice]:
         notices = [Notice("no_response", message)]
     else:
         notices = [*_residuals(optimum, index), *_cancellation(optimum, index)]
-        notices += _timing(optimum, index, data)
+        notices += [*_timing(optimum, index, data), *chamber_notices(optimum, index)]
     return [*notices, *verdict_notices(optimum, index, {notice.code for notice in notices})]
 
 

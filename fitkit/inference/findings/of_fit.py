@@ -74,6 +74,7 @@ def findings_of(intervals: Intervals) -> Findings:
 
     edges = problem.values(intervals.edges)
     moved = [key for key in parameters if key in edges and problem.quantities[key].form.terms]
+    moved += [c.key for c in problem.coordinates if problem.quantities[c.key].role == "hidden"]
     free = round(sum(map(problem.free_parameters, range(len(records)))))
     return Findings(
         model=model.name,
@@ -117,6 +118,9 @@ def in_order(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
 def by_importance(warnings: Sequence[Notice]) -> list[Notice]:
     first = (
         *GRAVE,
+        "chamber_slower",
+        "chamber_limited",
+        "chamber_doubtful",
         "switch_disagrees",
         "no_exposure",
         "wild_start",

@@ -12,6 +12,9 @@ def describe_priors(density: Density) -> dict[str, str]:
     problem, texts = density.problem, {}
     for axis, coordinate in enumerate(density.coordinates):
         quantity = problem.quantities[coordinate.key]
+        if quantity.role == "hidden":
+            texts["the chamber"] = "normal, with the covariance from its reference"
+            continue
         unit = f" {quantity.unit}".rstrip()
         low, high, middle = from_scale(
             np.array([coordinate.low, coordinate.high, coordinate.origin]), quantity.scale

@@ -10,7 +10,7 @@ import numpy as np
 from fitkit.errors import concerning
 from fitkit.inference.objective.coordinates import Coordinate
 from fitkit.inference.objective.record import Record
-from fitkit.models.terms import Computed, Shape
+from fitkit.models.terms import Computed, Scale, Shape
 from fitkit.physics.knudsen import GAS_CONSTANT
 from fitkit.spec.measurement import LEAD
 from fitkit.spec.priors import NORMAL_REACH
@@ -62,6 +62,8 @@ class Layout:
             self._add_switches(record, inputs)
         incidental, self._listed = self._listed, []
         self._list_kinetics(kinetics)
+        for record, inputs in zip(records, self.inputs, strict=True):
+            inputs |= self._chamber(record)
         self._listed += series + incidental
         self.quantities = {quantity.key: quantity for quantity in self._listed}
         # Only the data say which cycles and switches there are.
@@ -167,6 +169,24 @@ class Layout:
         ends = centre - NORMAL_REACH * size, centre + NORMAL_REACH * size
         self.coordinates[key] = Coordinate(key, *ends, centre, size, known=True)
         return Form({key: 1})
+
+    def _chamber(self, record: Record) -> dict[str, Quantity]:
+        """Its tanks, from one known coordinate for each principal axis of their covariance."""
+        if not (chamber := record.data.chamber):
+            return {}
+        first = [other.data.chamber for other in self.records].index(chamber)
+        keys = [f"chamber {first + 1}.{axis + 1}" for axis in range(len(chamber.tanks))]
+        for key in (key for key in keys if key not in self.coordinates):
+            self.coordinates[key] = Coordinate(key, -NORMAL_REACH, NORMAL_REACH, known=True)
+            self._listed.append(Quantity(key, "", "", "linear", "hidden", Form({key: 1})))
+        variances, axes = np.linalg.eigh(chamber.covariance)
+        rows = (axes * np.sqrt(np.abs(variances))).tolist()
+        tanks = {"stages": Quantity("stages", "", "", "linear", "hidden", Form({}, chamber.stages))}
+        for (name, value), row in zip(chamber.tanks.items(), rows, strict=True):
+            scale: Scale = "logit" if name == "fill_share" else "log"
+            form = Form(dict(zip(keys, row, strict=True)), float(to_scale(value, scale)))
+            tanks[name] = Quantity(name, "", "", scale, "hidden", form)
+        return tanks
 
     def _list_kinetics(self, kinetics: list[dict[str, Quantity]]) -> None:
         for name in dict.fromkeys(name for quantities in kinetics for name in quantities):

@@ -12,6 +12,7 @@ from fitkit.arrays import FloatArray
 from fitkit.inference.noise.autoregressive import orthonormalising
 from fitkit.inference.objective.problem import placed
 from fitkit.inference.optimise.optimum import Optimum
+from fitkit.models.chamber import filled
 from fitkit.spec.spec import Settings
 
 _CANCELLING = 1.5  # times the signal's range, which a term cannot pass unless another opposes it
@@ -55,7 +56,7 @@ def _columns(optimum: Optimum, index: int) -> Iterator[tuple[str, FloatArray]]:
         yield from (("settling", np.exp(-time / (s * record.span))) for s in _SETTLING_TIMES)
     if not settings.step:
         yield "step", record.predicted.response.medium(values, time)[0]
-    if not (settings.fit_lag or settings.lag or record.model.kinetics.restarts):
+    if not (settings.fit_lag or settings.lag or data.chamber or record.model.kinetics.restarts):
         curve = record.signal - optimum.residuals[index] / record.weight
         for lag in _LAGS:
             delays = -lag * record.span * np.log(_LAG_NODES)
@@ -96,7 +97,7 @@ def _hidden_step(optimum: Optimum, index: int) -> float:
         return 0.0
     first, following = (*record.switches.values(), 0, 0)[:2]
     delays = np.geomspace(record.finest_step, max(following - first, 0) or record.span, 40)
-    medium = -np.expm1(-delays / values["lag"][0]) if "lag" in values else 1
+    medium = filled(values, delays).ravel()
     curve = (
         abs(step) * medium - abs(amplitude) * record.predicted.response.reached(values, delays)[0]
     )

@@ -13,6 +13,7 @@ from fitkit.inference.objective.building import make_records
 from fitkit.inference.objective.problem import Problem, placed
 from fitkit.inference.optimise.least_squares import fit_from
 from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
+from fitkit.inference.optimise.reference import with_chamber
 from fitkit.inference.optimise.search import Minima, search
 from fitkit.models.definition import Definition
 from fitkit.spec.measurement import Measurement
@@ -69,7 +70,7 @@ def problem_of(
     settings: Settings,
     priors: Collection[str] = (),
 ) -> Problem:
-    noisy = [with_noise(data, settings.noise) for data in measurements]
+    noisy = [with_chamber(with_noise(data, settings.noise)) for data in measurements]
     return Problem(make_records(noisy, model, settings, priors), priors)
 
 

@@ -11,6 +11,7 @@ from fitkit.inference.optimise.least_squares import fit_from
 from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
 from fitkit.inference.optimise.search import refine
 from fitkit.inference.profile.branch import Branch
+from fitkit.inference.profile.chamber import hidden_by_the_chamber
 from fitkit.inference.profile.local import RUNS_AWAY, with_local
 from fitkit.inference.profile.profiler import Profiler
 from fitkit.inference.profile.resolution import without_unresolved_times
@@ -99,6 +100,7 @@ def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> 
             linear.append(quantity.key)
         parameters[quantity.key] = _fitted(quantity, centre, reach, linear_error, optimum.student)
     unresolved = without_unresolved_times(parameters, problem)
+    unresolved |= hidden_by_the_chamber(parameters | unresolved, optimum)
     parameters |= unresolved
     profiles = {key: profile for key, profile in profiles.items() if key not in unresolved}
     if only is None:

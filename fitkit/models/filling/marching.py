@@ -10,6 +10,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from fitkit.arrays import FloatArray
+from fitkit.models.chamber import tanks
 from fitkit.models.seam import Stimulus, Values
 from fitkit.models.superposition import linear_medium
 from fitkit.physics.cells import open_cell, pore_cells
@@ -117,10 +118,12 @@ def _march(
         s = tau / (times[0, :-1] @ starts[1:] + times[0, -1])
         square = s + np.sum(sink * s / (s + delta + rate), axis=1, keepdims=True)
         depth = np.minimum(_PENETRATION / np.sqrt(square), 1)
-    barrier, lag = (np.reshape(values.get(name, 0), (-1, 1)) for name in ("barrier", "lag"))
+    barrier = np.reshape(values.get("barrier", 0), (-1, 1))
+    *fillings, share = tanks(values)
+    chamber = np.hstack([*(time / tau for time in fillings), np.broadcast_to(share, tau.shape)])
     cells = open_cell(len(tau)) if film.is_open else pore_cells(depth, barrier)
     sites = np.stack([rate, delta, beta], 2)
-    totals = stored(sites, cells, lag / tau, times / tau, outside, starts)
+    totals = stored(sites, cells, chamber, times / tau, outside, starts)
     return totals / (1 + np.sum(sink / (delta + rate), axis=1, keepdims=True))
 
 

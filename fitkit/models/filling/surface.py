@@ -10,13 +10,14 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
-from fitkit.lazy import np
+from fitkit.lazy import OnFirstUse, np
 from fitkit.models.filling.saturating import Saturating
 from fitkit.models.seam import Recovery, Response, Stimulus, Values
 
 if TYPE_CHECKING:
     from fitkit.arrays import FloatArray
 
+chamber = OnFirstUse("fitkit.models.chamber")
 _CAPACITY = 1e20  # so large that the stepper's signal is that of the sites alone
 
 
@@ -52,7 +53,7 @@ class _ClosedForm:
         self._stimulus, self._marched, self.medium = stimulus, marched, linear_medium(stimulus)
 
     def film(self, values: Values, times: FloatArray) -> FloatArray:
-        if "lag" in values:
+        if chamber.has_chamber(values):
             return self._marched().film(values, times)
         switches, levels = self._stimulus.phases(values)
         delta, level = values["delta"][:, None], np.array(levels)
@@ -70,6 +71,6 @@ class _ClosedForm:
         return (start + (start - end) * np.expm1(-rate * np.maximum(times - begin, 0)))[:, None]
 
     def reached(self, values: Values, delays: FloatArray) -> FloatArray:
-        if "lag" in values:
+        if chamber.has_chamber(values):
             return self._marched().reached(values, delays)
         return -np.expm1(-np.outer((1 + values["delta"]) / values["tau"], np.maximum(delays, 0)))

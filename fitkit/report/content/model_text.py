@@ -10,6 +10,7 @@ from fitkit.report.content.markup import formula, listing
 from fitkit.report.content.names import conventions, described, label, meaning, symbol
 from fitkit.report.content.numbers import exact, statement
 from fitkit.results.findings import Findings
+from fitkit.spec.chamber import Chamber
 from fitkit.spec.measurement import Measurement
 
 
@@ -17,6 +18,7 @@ def model_sentences(result: Findings) -> Iterator[str]:
     yield from _equation(result)
     yield _signal(result)
     yield from _drive(result)
+    yield from _chambers(result)
     yield from _staircase(result)
     yield from _series(result)
     yield from _constraints(result)
@@ -123,6 +125,40 @@ def _drive(result: Findings) -> Iterator[str]:
             if result.settings.recovery == "free"
             else "Adsorption stayed on during a purge, so that recovery mirrors uptake."
         )
+
+
+def _chambers(result: Findings) -> Iterator[str]:
+    fits = [*result.records, *(part.result.records[0] for part in result.parts)]
+    having = [fit.data for fit in fits if fit.data.chamber]
+    yield from dict.fromkeys(_chamber(data.chamber) for data in having if data.chamber)
+    if having:
+        yield (
+            "That response lay between the medium and the film. Its parameters entered the fit "
+            "as measured quantities, so the intervals include the reference's noise. The "
+            "reference sensor was taken as instant and linear, and the flow as the same in both "
+            "runs."
+        )
+    without = [fit.data.label for fit in result.records if not fit.data.chamber]
+    if having and without and len(result.records) > 1:
+        yield f"There was no reference for {listing(without)}."
+
+
+def _chamber(chamber: Chamber) -> str:
+    tanks = chamber.tanks
+    form = f"a well-mixed volume that fills with {tanks['fill']:.3g} s"
+    if "fill_slow" in tanks:
+        form = (
+            f"two well-mixed volumes side by side, which fill with {tanks['fill']:.3g} s "
+            f"({100 * tanks['fill_share']:.0f} %) and {tanks['fill_slow']:.3g} s"
+        )
+    if "lag" in tanks:
+        inlet = f"{chamber.stages} equal volumes in a row" if chamber.stages > 1 else "one volume"
+        form += f", behind an inlet of {inlet} with a mean delay of {tanks['lag']:.3g} s"
+    return (
+        f"The response of the cell was fitted to the {'simulated ' * chamber.simulated}reference "
+        f"‘{chamber.label}’, as {form}. Its half-time was {chamber.half_time:.4g} ± "
+        f"{chamber.half_time_error:.2g} s."
+    )
 
 
 def _staircase(result: Findings) -> Iterator[str]:

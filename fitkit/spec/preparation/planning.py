@@ -13,6 +13,7 @@ from fitkit.data.tables.labels import unit_ratio
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice, concerning
 from fitkit.models.definition import Definition
+from fitkit.spec.chamber import read_reference
 from fitkit.spec.measurement import Measurement, switch_times
 from fitkit.spec.parsing import finite_or_none
 from fitkit.spec.spec import RecordSpec, Settings
@@ -48,6 +49,9 @@ def measured(transient: Transient, spec: RecordSpec) -> Measurement:
         input_name=transient.input_name,
         input_unit=transient.input_unit,
         blank=None if spec.blank is None else _blank(spec, transient),
+        reference=None
+        if spec.chamber is None
+        else read_reference(spec.chamber, spec.chamber_signal, spec.reading),
     )
     _check_data(data, transient)
     return _with_omissions(data, spec.exclude) if spec.exclude else data

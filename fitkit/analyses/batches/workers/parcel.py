@@ -14,7 +14,9 @@ from fitkit.data.spectra.folder import list_files
 from fitkit.data.tables.source import load
 from fitkit.errors import InputError
 from fitkit.processes import on_one_core
+from fitkit.spec.checking import only
 
+_OTHER_RUNS = ("blank", "chamber")
 # The limit on BLAS threads holds for a whole process: two threads would lift it for each other.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -34,7 +36,7 @@ class Parcel:
 
 def pack(job: Job) -> Parcel | Failure:
     # The model and the schedule travel within the spec.
-    named = {name: path for name, path in job.recipe.files.items() if name in job.recipe.reading}
+    named = only(job.recipe.files, [*job.recipe.reading, *_OTHER_RUNS])
     places, files = {}, {}
     try:
         job = replace(job, recipe=job.recipe.for_curve(job.own))
@@ -54,7 +56,8 @@ def pack(job: Job) -> Parcel | Failure:
         return Failure(f"Cannot read {error.filename}: {error.strerror}. Check its rights.", True)
     # A Windows path cannot even be unpickled on Linux.
     record = job.recipe.spec.records[0]
-    record = replace(record, reading=record.reading | dict.fromkeys(named))
+    runs = dict.fromkeys(only(named, _OTHER_RUNS))
+    record = replace(record, reading=record.reading | dict.fromkeys(named.keys() - runs), **runs)
     recipe = Recipe(replace(job.recipe.spec, records=[record]), {}, job.recipe.signals)
     return Parcel(job.channel, recipe, places, files)
 

@@ -72,6 +72,9 @@ def spec_of(job: Job) -> Spec:
     if blank := job.recipe.files.get("blank"):  # Each curve has that channel of it.
         reading = job.recipe.reading | {"signal": job.channel}
         spec = replace(spec, records=[replace(spec.records[0], blank=blank, reading=reading)])
+    if chamber := job.recipe.files.get("chamber"):
+        record = replace(spec.records[0], chamber=chamber)
+        spec = replace(spec, records=[replace(record, reading=record.reading | job.recipe.reading)])
     return spec
 
 

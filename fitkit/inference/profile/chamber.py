@@ -1,0 +1,157 @@
+"""A film that is no slower than its reference shows only the cell, so its pace has only a limit.
+
+Half-times decide that, and not the profiles: a model with enough freedom would find some pace in
+the small differences between two runs.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from fitkit.data.exposures.cycle_figures import cycle_figures, strongest
+from fitkit.errors import Notice
+from fitkit.inference.objective.problem import placed
+from fitkit.inference.objective.record import Record
+from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
+from fitkit.models import chamber as tanks
+from fitkit.models.seam import Values
+from fitkit.results.findings import Parameter
+
+_REPEATABLE = 0.05  # of its half-time, by which a cell is allowed to differ from run to run
+_DELAYS = np.geomspace(1e-3, 1e3, 121)  # in half-times of the cell
+_SLOWINGS = 1e3 ** np.arange(7)
+_DIFFUSIVITIES = ("D", "D_eff", "D_ratio", "D_pore")
+_RESOLVED, _NEGLIGIBLE = 2, 20  # in sampling intervals of the reference: its half-time, the film's
+
+
+class Pace(NamedTuple):
+    """Half-times in s: of the `cell`, of the film as `seen` behind it, and of the film `alone`.
+
+    The first two count as equal within the `margin`. Sites that are `filling` can outrun the cell.
+    """
+
+    cell: float
+    seen: float
+    alone: float
+    margin: float
+    filling: bool
+
+    @property
+    def follows_the_cell(self) -> bool:
+        return self.seen < self.cell + self.margin or self.alone < _REPEATABLE * self.cell
+
+    @property
+    def outruns_the_cell(self) -> bool:
+        return self.seen < self.cell - self.margin
+
+
+def pace_of(optimum: Optimum, index: int) -> Pace | None:
+    """None for a record with no reference."""
+    problem, record = optimum.problem, optimum.problem.records[index]
+    if not (chamber := record.data.chamber):
+        return None
+    values = problem.inputs(optimum.state[None], index)
+    delays = _DELAYS * chamber.half_time
+    delays = delays[delays < record.stimulus.latest]
+
+    def half_time(values: Values) -> float:
+        reached = np.maximum.accumulate(record.predicted.response.reached(values, delays)[0])
+        return float(np.interp(0.5, reached, delays))
+
+    # The film may be too quick for these delays, so it is slowed until they resolve it.
+    bare = {name: v for name, v in values.items() if name not in tanks.TANKS}
+    for slowing in _SLOWINGS.tolist():
+        alone = half_time({**bare, "tau": bare["tau"] * slowing}) / slowing
+        if alone * slowing > _REPEATABLE * chamber.half_time:
+            break
+    cell, seen, error = chamber.half_time, half_time(values), 0.0
+    # The fit cannot be quicker than its cell, so the data are asked wherever they can tell.
+    data = record.data if record.data.found else placed(problem, optimum.state, index)
+    time, signal = data.time[data.used()], data.signal[data.used()]
+    cycles = cycle_figures(time, signal, data.exposures) if data.exposures else []
+    for cycle in strongest(cycles)[:1]:
+        if cycle.half_time and cycle.on is not None:
+            cell = tanks.half_time(chamber.values, (cycle.off or time[-1]) - cycle.on)
+            seen, error = cycle.half_time, cycle.errors["half_time"]
+    margin = THRESHOLD**0.5 * math.hypot(error, chamber.half_time_error) + _REPEATABLE * cell
+    return Pace(cell, seen, alone, margin, _is_filling(record, values))
+
+
+def _is_filling(record: Record, values: Values) -> bool:
+    """Whether the film's curve is clearly not in proportion to the medium's."""
+    if record.model.kinetics.additive:
+        return False
+    response, times = record.predicted.response, record.compressed.nodes
+    film, medium = response.film(values, times)[0, 0], response.medium(values, times)[0]
+    left = film - np.polyval(np.polyfit(medium, film, 1), medium)
+    return bool(np.ptp(left) > 2 * _REPEATABLE * np.ptp(film))
+
+
+def hidden_by_the_chamber(
+    parameters: Mapping[str, Parameter], optimum: Optimum
+) -> dict[str, Parameter]:
+    """As limits, the parameters that only such films tell of."""
+    problem = optimum.problem
+    paces = [pace_of(optimum, index) for index in range(len(problem.records))]
+    moved = [
+        {key for quantity in inputs.values() for key in quantity.form.terms}
+        for inputs in problem.layout.inputs
+    ]
+    fitted = {c.key for c in problem.coordinates if not c.known}
+    limits = {}
+    for key, parameter in parameters.items():
+        quantity = problem.quantities[key]
+        sources = set(quantity.form.terms)
+        for name in sources & problem.layout.computed.keys():
+            sources |= {term for q in problem.layout.computed[name][1] for term in q.form.terms}
+        own = [pace for pace, keys in zip(paces, moved, strict=True) if keys & sources & fitted]
+        is_binding = quantity.name in (*problem.model.telling, "K", "K_2", "saturation")
+        hidden = [p for p in own if p and p.follows_the_cell and not (p.filling and is_binding)]
+        is_kinetic = quantity.role in ("shape", "computed") and quantity.name != "tau_base"
+        if own and own == hidden and is_kinetic and parameter.status != "fixed":
+            limits[key] = _as_a_limit(parameter, max(map(_stretch, hidden)))
+    return limits
+
+
+def _stretch(pace: Pace) -> float:
+    """How many times slower than fitted the film may be. A slower reference explains nothing."""
+    return (pace.seen if pace.outruns_the_cell else _REPEATABLE * pace.cell) / pace.alone
+
+
+def _as_a_limit(parameter: Parameter, stretch: float) -> Parameter:
+    low, value, high = parameter.low, parameter.value, parameter.high
+    if parameter.name in ("tau", "tau_eff"):
+        return parameter.between(None, high and max(high, value * stretch))
+    if parameter.name in _DIFFUSIVITIES:
+        return parameter.between(low and min(low, value / stretch), None)
+    return parameter.between(None, None)
+
+
+def chamber_notices(optimum: Optimum, index: int) -> list[Notice]:
+    chamber = optimum.problem.records[index].data.chamber
+    if not (chamber and (pace := pace_of(optimum, index))):
+        return []
+    times = f"half-times of {pace.seen:.3g} s for the film and {pace.cell:.3g} s for the reference"
+    notices = []
+    if pace.outruns_the_cell:
+        message = (
+            f"The reference is slower than the film, with {times}. Unless the film's sites fill "
+            "up, the reference does not show this cell, and D has only a limit. Check its time "
+            "unit and its flow, or use a faster sensor."
+        )
+        notices.append(Notice("chamber_slower", message))
+    elif pace.follows_the_cell:
+        message = (
+            f"The film is no slower than its reference, with {times}. The cell sets the pace, so "
+            "the film's own has only a limit. Use a thicker film, a smaller cell or a higher flow."
+        )
+        notices.append(Notice("chamber_limited", message))
+    if chamber.half_time / _RESOLVED < chamber.interval > pace.seen / _NEGLIGIBLE:
+        message = (
+            f"The chamber's reference '{chamber.label}' has a reading every {chamber.interval:.3g} "
+            "s, which does not resolve its rise. Sample it at least ten times in its half-time."
+        )
+        notices.append(Notice("chamber_doubtful", message))
+    return notices

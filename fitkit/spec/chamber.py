@@ -1,0 +1,78 @@
+"""The reference record of `--chamber`, and what a result keeps of it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from fitkit.data.choices import Selector
+from fitkit.data.reader import SPECTRA_OPTIONS, read
+from fitkit.data.tables.source import is_folder
+from fitkit.data.transient import Transient
+from fitkit.errors import InputError
+
+_OF_THE_CLOCK = ("time_unit", "interval", "day_first", "decimal")
+
+
+@dataclass(frozen=True)
+class Chamber:
+    """The response of the cell, as measured by a reference.
+
+    The reference makes half of its change in `half_time`, in s. `tanks` has the parameters of
+    `models/chamber.py`, whose inlet has so many `stages`.
+    `covariance` is that of their logarithms, with a logit for the share. `interval` is
+    the time between the reference's readings.
+    """
+
+    half_time: float
+    half_time_error: float
+    tanks: dict[str, float]
+    covariance: list[list[float]]
+    interval: float
+    stages: int = 1
+    label: str = ""
+    sha256: str = ""
+    simulated: bool = False
+
+    @property
+    def values(self) -> dict[str, float]:
+        """As a model takes them."""
+        return self.tanks | {"stages": self.stages}
+
+    def is_whole(self) -> bool:
+        count, names = len(self.tanks), self.tanks.keys() - {"lag"}
+        return (
+            names in ({"fill"}, {"fill", "fill_slow", "fill_share"})
+            and [len(row) for row in self.covariance] == [count] * count
+            and min(self.half_time, self.stages, *self.tanks.values()) > 0
+        )
+
+
+def read_reference(source: Any, signal: Selector | None, reading: dict[str, Any]) -> Transient:
+    """`reading` has the options with which the film was read."""
+    try:
+        return read(source, **reference_options(source, signal, reading))
+    except InputError as error:
+        is_column = error.option == "signal"
+        raise InputError(
+            "Cannot read the chamber's reference. "
+            + (str(error).replace("--signal", "--chamber-signal") if is_column else str(error)),
+            option="chamber_signal" if is_column else "chamber",
+            choices=error.choices if is_column else (),
+        ) from error
+
+
+def reference_options(
+    source: Any, signal: Selector | None, reading: dict[str, Any]
+) -> dict[str, Any]:
+    """It may come from another instrument, so the film's options fill only what it leaves open."""
+    own: dict[str, Any] = {"signal": signal}
+    if isinstance(source, Transient):
+        return own
+    names = [*_OF_THE_CLOCK, *(SPECTRA_OPTIONS if is_folder(source) else ())]
+    alike = {n: reading[n] for n in names if reading.get(n) is not None and n != "times"}
+    if not alike or is_folder(source):
+        return own | alike
+    try:
+        codes = {notice.code for notice in read(source, **own).warnings}
+    except InputError as error:
+        return own if error.option == "signal" else own | alike
+    return own | alike if any(code.startswith("assumed_") for code in codes) else own
