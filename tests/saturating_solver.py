@@ -8,15 +8,24 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 
-def response(t, schedule, sites, barrier=0.0, nodes=120, tolerance=1e-7, start=0.0):
+def response(
+    t, schedule, sites, barrier=0.0, nodes=120, tolerance=1e-7, start=0.0, dimension=1, layer=None
+):
     """The mean of gas and adsorbate over its steady value at a concentration of 1, at rising `t`.
 
     `schedule` lists (time, concentration or a function of time) from the first switch on, and
-    `sites` (alpha, delta, capacity). Before it the pore is in equilibrium with `start`.
+    `sites` (alpha, delta, capacity). Before it the pore is in equilibrium with `start`. A
+    `dimension` of 2 is a cylinder and 3 a sphere. A `layer` is the two depths of the mean.
     """
     x = np.sinh(3 * np.linspace(0, 1, nodes)) / np.sinh(3)
     gaps = np.diff(x)
-    weights = (np.r_[0, gaps] + np.r_[gaps, 0]) / 2
+    radii = 1 - np.r_[0, x[:-1] + gaps / 2, 1]
+    sensed = weights = -np.diff(radii**dimension)
+    areas = dimension * radii ** (dimension - 1)
+    if layer:
+        depths = np.linspace(*layer, 2001)
+        hats = [np.interp((depths[1:] + depths[:-1]) / 2, x, each) for each in np.eye(nodes)]
+        sensed = np.mean(hats, axis=1)
     alpha, delta, capacity = np.array(sites, dtype=float).T
     rate, width = alpha**2 / capacity, 1 + len(sites)
     inlet = 1 / (barrier + 1e-8)
@@ -26,6 +35,7 @@ def response(t, schedule, sites, barrier=0.0, nodes=120, tolerance=1e-7, start=0
         gas, filled = state[:, 0], state[:, 1:]
         outside = level(time) if callable(level) else level
         flux = np.concatenate([[inlet * (outside - gas[0])], (gas[:-1] - gas[1:]) / gaps, [0]])
+        flux *= areas
         change = np.empty_like(state)
         change[:, 1:] = rate * gas[:, None] * (1 - filled) - delta * filled
         change[:, 0] = (flux[:-1] - flux[1:]) / weights - change[:, 1:] @ capacity
@@ -48,7 +58,7 @@ def response(t, schedule, sites, barrier=0.0, nodes=120, tolerance=1e-7, start=0
         )  # fmt: skip
         assert solved.success, solved.message
         state = solved.y[:, -1]
-        means[rows] = (solved.y.T.reshape(-1, nodes, width) @ held @ weights)[back[:-1]]
+        means[rows] = (solved.y.T.reshape(-1, nodes, width) @ held @ sensed)[back[:-1]]
     return means / (equilibrium(1.0) @ held)
 
 

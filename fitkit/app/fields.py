@@ -123,11 +123,15 @@ _PLACED: dict[str, list[Field]] = {
         Field("barrier", "Barrier at the mouth"),
         Field("retained", "Retained share"),
         Field("lag", "Chamber lag", "e.g. 5 s", words=("fit",)),
-        Field("chamber", "Reference of the cell"),
-        Field("chamber_signal", "Column of the reference", typed=True),
         Field("recovery", "Recovery"),
         Field("fix", "Hold", "e.g. alpha=0"),
         Field("bounds", "Bounds", "e.g. tau=1:600s"),
+    ],
+    "Cell and sample": [
+        Field("chamber", "Reference of the cell"),
+        Field("chamber_signal", "Column of the reference", typed=True),
+        Field("geometry", "Shape of the sample"),
+        Field("depth", "Sensed depth", "e.g. 0:0.2"),
     ],
     "Noise": [Field("noise", "Noise"), Field("loss", "Loss"), Field("blank", "Blank run")],
     "Pores": [

@@ -1,6 +1,7 @@
 """What a model consists of: its kinetics, its parameters, and the words for both."""
 
 import math
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -90,13 +91,32 @@ class Definition:
         if not self.stores:
             effective["tau_eff"] = replace(TAU_EFF, powers={"tau": 1})
             effective = {name: replace(rule, rank="restated") for name, rule in effective.items()}
-        return {**DIFFUSIVITY, **self.derived, **KNUDSEN_RATIO, **effective, **OWN_DIFFUSIVITY}
+        rules = {**DIFFUSIVITY, **self.derived, **KNUDSEN_RATIO, **effective, **OWN_DIFFUSIVITY}
+        return {name: self._along_the_path(rule) for name, rule in rules.items()}
+
+    def _along_the_path(self, rule: Derived | Computed) -> Derived | Computed:
+        """The rules are written for a film, whose path is its whole thickness."""
+        if self.kinetics.path == 1 or isinstance(rule, Computed):
+            return rule
+        return replace(
+            rule,
+            factor=rule.factor * self.kinetics.path ** rule.powers.get("thickness", 0),
+            meaning=self.with_path(rule.meaning),
+            convention=rule.convention and (rule.convention[0], self.with_path(rule.convention[1])),
+        )
+
+    def with_path(self, formula: str) -> str:
+        """With the path in the place of the thickness L."""
+        path = self.kinetics.path
+        return formula if path == 1 else re.sub(r"\*L\*|\bL\b", rf"(\g<0>/{1 / path:g})", formula)
 
     @cached_property
     def terms(self) -> dict[str, Term]:
         terms = {**COMMON, **ARRHENIUS, **self.rules, **self.shapes}
         scale = "diffusion time, *L*²/*D*" if self.diffusive else self.time_scale
-        terms["tau"] = replace(terms["tau"], meaning=scale)
+        terms["tau"] = replace(terms["tau"], meaning=self.with_path(scale))
+        if self.kinetics.dimension > 1:
+            terms["thickness"] = replace(terms["thickness"], meaning="diameter")
         if not self.kinetics.saturates:
             terms["amplitude"] = replace(terms["amplitude"], meaning="scale of the response")
         return terms

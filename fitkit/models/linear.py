@@ -23,7 +23,7 @@ class Linear(Kinetics):
 
     One of the two is enough. `free_recovery` is the Laplace image of a purge with no sink, on the
     scale of `transfer`. With `has_depth`, both images also take the depth `x`. If it `restarts`, a
-    recovery begins anew from the level reached.
+    recovery begins anew from the level reached. With `has_layers`, `x` may be a `Layer`.
     """
 
     transfer: Callable[..., Any] | None = None
@@ -33,18 +33,23 @@ class Linear(Kinetics):
     saturates: bool = True
     desorbs: bool = False
     restarts: bool = False
+    has_layers: bool = False
+    dimension: int = 1
+    path: float = 1.0
     additive = compressible = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "has_free_recovery", self.free_recovery is not None)
+        for name in ("transfer", "free_recovery") if self.dimension > 1 else ():
+            if image := getattr(self, name):
+                object.__setattr__(self, name, partial(image, dimension=self.dimension))
 
     def bind(self, stimulus: Stimulus, shapes: Sequence[str]) -> Response:
         from fitkit.models.superposition import MeasuredInput, Restarting, Steps
 
         free = self.free_recovery if stimulus.recovery == "free" else None
-        steps = partial(
-            step_responses.StepResponses, (self.transfer, self.step, free), self._arguments(shapes)
-        )
+        formulas, arguments = (self.transfer, self.step, free), self._arguments(shapes)
+        steps = partial(step_responses.StepResponses, formulas, arguments, layer=self.layer)
         if stimulus.measured:
             return MeasuredInput(stimulus, steps)
         return (Restarting if self.restarts else Steps)(stimulus, steps)

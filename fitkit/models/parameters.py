@@ -99,6 +99,27 @@ SPREAD = Piece(
     "*τ* and *D* are medians.",
     {"width": WIDTH},
 )
+
+
+def _body(shape: str, size: str, dimension: int) -> Piece:
+    return Piece(
+        f"The sample is a {shape} of the {size} *L*, open on all sides. In the equations above, "
+        "*L*/2 therefore takes the place of *L*, and the centre that of the tip"
+        + ("; the diffusion is radial, and the mean is over the volume." if dimension > 1 else "."),
+        kinetics={
+            "dimension": dimension,
+            "path": 0.5,
+            "has_layers": dimension == 1,
+            "has_depth": False,
+        },
+    )
+
+
+GEOMETRIES = {
+    "membrane": _body("membrane", "thickness", 1),
+    "cylinder": _body("long cylinder", "diameter", 2),
+    "sphere": _body("sphere", "diameter", 3),
+}
 _RESTARTS = {"restarts": True}
 OWN_RECOVERY = {
     "separate": Piece(

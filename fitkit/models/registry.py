@@ -15,6 +15,7 @@ from fitkit.models.parameters import (
     DELTA,
     DESORPTION,
     FRACTION,
+    GEOMETRIES,
     OWN_RECOVERY,
     RATIO,
     SPREAD,
@@ -67,7 +68,7 @@ def _filling(name: str, description: str, kinds: int) -> Builtin:
         name,
         description,
         equation=equation,
-        pieces=_BARRIER,
+        pieces=_OF_PORES,
         contains=("diffusion", "reversible", "surface", "langmuir")[: kinds + 2],
         **sites.fields(kinds),
     )
@@ -77,11 +78,11 @@ def _wall(name: str, description: str, equation: str, tip: Any, **more: Any) -> 
     """A wall that adsorbs irreversibly; `tip` gives the tip's coefficient from the shapes."""
 
     def image(function: str) -> Any:
-        return lambda z, alpha, x=None, barrier=None, **own: getattr(transfer, function)(
-            z, alpha**2, tip(alpha, **own), x, barrier
-        )
+        return lambda z, alpha, x=None, barrier=None, dimension=1, **own: getattr(
+            transfer, function
+        )(z, alpha**2, tip(alpha, **own), x, barrier, dimension)
 
-    kinetics = Linear(image("behind_barrier"), free_recovery=image("free_recovery"), has_depth=True)
+    kinetics = Linear(image("behind_barrier"), free_recovery=image("free_recovery"), **_IN_DEPTH)
     parameters: Any = {
         "shapes": {"alpha": WALL_ALPHA},
         "derived": adsorption(),
@@ -93,8 +94,10 @@ def _wall(name: str, description: str, equation: str, tip: Any, **more: Any) -> 
     return Builtin(name, description, kinetics, equation, diffusive=True, ridge=True, **parameters)
 
 
-_PORES = Linear(lambda z, **pores: transfer.spread(z, **pores), has_depth=True)
+_IN_DEPTH: dict[str, Any] = {"has_depth": True, "has_layers": True}
+_PORES = Linear(lambda z, **pores: transfer.spread(z, **pores), **_IN_DEPTH)
 _BARRIER = {"barrier": BARRIER}
+_OF_PORES = _BARRIER | GEOMETRIES  # Only a film has a tip that can adsorb.
 _SINK, _ALPHA_IS = " − *k* *c*", " and *α*² = *k* *τ*"
 _STEP_IS = "Its response to a step is *u*(*t*) = {}."
 _RATE = {"k": product("*k*", "rate constant, 1/*τ*", "1/s", tau=-1)}
@@ -105,7 +108,7 @@ _DEFINITIONS = (
         "diffusion into a closed pore, with no adsorption",
         _PORES,
         _in_a_pore("following"),
-        pieces={"spread": SPREAD, **_BARRIER},
+        pieces={"spread": SPREAD, **_OF_PORES},
         diffusive=True,
     ),
     _wall(
@@ -113,6 +116,7 @@ _DEFINITIONS = (
         "wall adsorbs irreversibly",
         _in_a_pore("following", _SINK, groups=_ALPHA_IS),
         tip=lambda alpha: 0.0,
+        pieces=_OF_PORES,
     ),
     _wall(
         "wall-tip",
@@ -143,8 +147,8 @@ _DEFINITIONS = (
         "diffusion into a closed pore whose wall adsorbs and desorbs",
         Linear(
             lambda z, alpha, delta, **pores: transfer.reversible(z, alpha**2, delta, **pores),
-            has_depth=True,
             desorbs=True,
+            **_IN_DEPTH,
         ),
         _in_a_pore(
             "extending",
@@ -154,7 +158,7 @@ _DEFINITIONS = (
         ),
         {"alpha": ALPHA, "delta": DELTA},
         adsorption(k_d=DESORPTION) | {STORAGE: _HENRY},
-        pieces={"spread": SPREAD, **_BARRIER},
+        pieces={"spread": SPREAD, **_OF_PORES},
         diffusive=True,
         ridge=True,
         sensed="Gas and adsorbate, relative",
@@ -167,7 +171,7 @@ _DEFINITIONS = (
         f"{_in_a_pore('extending')} {SPREAD.equation}",
         {"width": WIDTH},
         diffusive=True,
-        pieces={"spread": Piece(), **_BARRIER},
+        pieces={"spread": Piece(), **_OF_PORES},
         contains=("diffusion",),
     ),
     _filling("langmuir", "sites that fill up", kinds=1),

@@ -16,12 +16,14 @@ from fitkit.lazy import np
 if TYPE_CHECKING:
     from fitkit.arrays import FloatArray
     from fitkit.data.exposures.schedule import Exposure
+    from fitkit.physics.transfer import Layer
     from fitkit.physics.treecode import Columns
 
 Values = Mapping[str, "FloatArray"]  # under each name, one entry for each member of a batch
 Recovery = Literal["adsorbing", "free", "separate"]
 
 
+DEPTHS = ("depth top", "depth bottom")
 MOST_APART = 6  # exposures whose responses are computed one by one
 
 
@@ -142,10 +144,24 @@ class Kinetics(ABC):
     has_free_recovery: bool = False  # it has a sink that a purge may turn off
     restarts: bool = False  # it describes a recovery from an ideal switch, and follows no input
     desorbs: bool = False  # its own desorption leaves a free recovery no meaning
+    has_layers: bool = False  # it can give the mean between two depths
+    dimension: int = 1  # 2 in a cylinder, and 3 in a sphere
+    path: float = 1.0  # the length along which the medium diffuses, over the thickness
+
+    def layer(self, values: Values) -> Layer | None:
+        """The sensed depths over the path, as columns. The values have them over the thickness."""
+        from fitkit.physics.transfer import Layer
+
+        if DEPTHS[0] not in values:
+            return None
+        # An uncertain thickness can take a depth in metres past the far face.
+        top, bottom = (values[name][:, None] for name in DEPTHS)
+        top, bottom = np.minimum(top, top / bottom), np.minimum(bottom, 1)
+        return Layer(top / self.path, bottom / self.path)
 
     @abstractmethod
     def bind(self, stimulus: Stimulus, shapes: Sequence[str]) -> Response:
-        """Its values will hold `tau`, the `shapes`, any chamber, and the moving switches."""
+        """Its values will hold `tau`, the `shapes`, any chamber or `DEPTHS`, and the switches."""
 
     @abstractmethod
     def steady_state(self, shapes: Mapping[str, float], x: Any) -> Any: ...

@@ -35,7 +35,9 @@ class StepResponses:
         earliest: float,
         latest: float,
         tolerance: float = 1e-10,
+        layer: Callable[[Values], Any] = lambda values: None,
     ) -> None:
+        self._layer = layer
         self._transfer, self._step, self._free_recovery = formulas
         self._shapes, self.earliest, self.latest = shapes, earliest, latest
         self.contour = Contour(earliest, latest * np.exp(2 * _TABLE_STEP), tolerance)
@@ -77,7 +79,8 @@ class StepResponses:
         return chamber.transfer(values, self.contour.nodes)
 
     def _arguments(self, values: Values) -> tuple[FloatArray, dict[str, FloatArray]]:
-        return values["tau"][:, None], {name: values[name][:, None] for name in self._shapes}
+        where = {"x": layer} if (layer := self._layer(values)) else {}
+        return values["tau"][:, None], {n: values[n][:, None] for n in self._shapes} | where
 
     def _inverted(self, transfer: ComplexArray) -> Step:
         parts = np.ascontiguousarray(transfer).view(float)

@@ -33,7 +33,7 @@ _ADDED_LATER = {
     *("form", "gain", "shape", "sensitivity_interval", "detection_interval"),
     *("on_range", "off_range", "jumps", "pauses", "guessed", "blank_deviation"),
     *("settling", "spread", "barrier", "retained", "bulk", "skeleton"),
-    *("chamber",),
+    *("chamber", "depth", "geometry"),
 }
 
 
@@ -62,6 +62,10 @@ def gaps(result: Findings) -> Iterator[str]:
             yield "rows of its data are missing"
         if data.chamber and not data.chamber.is_whole():
             yield "the description of its chamber is broken"
+        if (depth := data.depth) and not (
+            0 <= depth.top < depth.bottom and (not depth.is_length or "thickness" in data.film)
+        ):
+            yield "its sensed depth is broken"
 
 
 def altered(loaded: Any, stored: Any, place: str = "") -> Iterator[str]:

@@ -19,6 +19,7 @@ from fitkit.spec.measurement import Measurement
 from fitkit.spec.mistakes import Mistakes, check_known
 from fitkit.spec.options import AUTO, OPTIONS, READING, SAMPLING
 from fitkit.spec.porosity import check_options
+from fitkit.spec.preparation.apparatus import check_apparatus, check_record_apparatus
 from fitkit.spec.preparation.planning import check_exposures
 from fitkit.spec.priors import parse_prior
 from fitkit.spec.quantities import check_names, possible_quantities, shape_basis
@@ -169,6 +170,7 @@ def _record(given: dict[str, Any], top: dict[str, Any]) -> RecordSpec:
             "No temperature was given, so the theoretical D_Kn is for 25 °C. Set --temperature."
         )
         notices.append(Notice("assumed_temperature", message))
+    given |= only(top, ["geometry"])
     record = _filled(RecordSpec, given, reading=only(given, READING), film=film)
     return replace(
         record, notices=notices + unit_slips(record, top.get("gas"), bool(top.get("bulk")))
@@ -189,9 +191,7 @@ def _check_record(record: RecordSpec, top: dict[str, Any]) -> None:
         raise InputError(
             f"--{given} is for pores, and --bulk says there are none. Drop one.", option=given
         )
-    if record.chamber is None and record.chamber_signal is not None:
-        message = "--chamber-signal is a column of the chamber's reference. Add --chamber FILE."
-        raise InputError(message, option="chamber")
+    check_record_apparatus(record)
     check_options(record, top.get("gas"))
     check_reading(record.reading)
     check_exposures(record)
@@ -252,15 +252,8 @@ def _fit(
     fit_lag = lag is True or (lag is None and "lag" in fix | bounds)
     given_lag = None if fit_lag else lag or None
     settings = _filled(Settings, top, fix=fix, bounds=bounds, fit_lag=fit_lag, lag=given_lag)
-    with mistakes.at("chamber", "chamber"):
-        if any(record.chamber is not None for record in records):
-            if fit_lag or given_lag:
-                raise InputError("--chamber and --lag both describe the cell. Drop one.")
-            if model.kinetics.restarts:
-                raise InputError(
-                    "A recovery of its own begins at an ideal switch. Drop --chamber, or drop "
-                    "--retained and --recovery separate."
-                )
+    is_one_of_several = isinstance(top.get("model"), list) or top.get("model") == AUTO
+    check_apparatus(model, settings, records, is_one_of_several, mistakes)
     with mistakes.at("fix", "fix"):
         if both := fix.keys() & bounds.keys():
             raise InputError(f"{min(both)} is both fixed and bounded. Choose one.")
@@ -329,6 +322,8 @@ def _concerning(model: Definition, models: list[Definition], top: dict[str, Any]
     kinds = {"free": model.kinetics.has_free_recovery, "separate": "separate" in model.pieces}
     if not kinds.get(top.get("recovery", "")):
         own["recovery"] = "adsorbing"
+    if not model.diffusive:
+        own.pop("geometry", None)
     for option in ("fix", "bounds"):
         own[option] = {k: v for k, v in (top.get(option) or {}).items() if k not in foreign}
     for option in filter(top.get, ("shared", "arrhenius")):

@@ -13,6 +13,7 @@ from fitkit.data.timeline.record import Jump
 from fitkit.errors import Notice
 from fitkit.models.seam import cycle_key
 from fitkit.spec.chamber import Chamber
+from fitkit.spec.parsing import Depth
 from fitkit.units import Measured
 
 LEAD = 0.25  # how far before the first row an exposure may begin, as a share of the record
@@ -30,7 +31,8 @@ class Measurement:
     aside as bad readings, and `omitted` the stretches of time that the user left out. A `blank`
     has the times and the signal of a run with no analyte. A fit takes a new level after each of
     the `jumps`. If the exposures are `guessed`, the signal showed none. The `chamber` is the
-    response of the cell, which the first fit takes from the `reference`.
+    response of the cell, which the first fit takes from the `reference`. The sensor sees only the
+    `depth`, if there is one.
     """
 
     label: str
@@ -60,6 +62,8 @@ class Measurement:
     pauses: list[tuple[float, float]] = field(default_factory=list)
     guessed: bool = False
     chamber: Chamber | None = None
+    depth: Depth | None = None
+    is_film: bool = field(default=True, metadata={"stored": False})  # The settings store its shape.
     reference: Any = field(default=None, metadata={"stored": False})  # a transient
     # Worked out once from the rows that are used, and again when a stored result needs it.
     noise: Any = field(default=None, metadata={"stored": False})
@@ -83,7 +87,7 @@ class Measurement:
 
     def shows_a_plain_film(self) -> bool:
         """Whether its half-time is that of a whole film, as the formula of `D_50` assumes."""
-        return self.chamber is None and self.reference is None
+        return self.is_film and (self.depth, self.chamber, self.reference) == (None, None, None)
 
     def offered(self) -> np.ndarray:
         """True for each row outside the omitted stretches."""

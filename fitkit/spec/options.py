@@ -20,6 +20,7 @@ from fitkit.units import Quantity, Range
 Noise = Literal["auto", "white", "ar1", "wander"]
 Phase = Literal["auto", "uptake", "recovery", "cycle"]
 Cycles = Literal["whole", "each", "phases"]
+Geometry = Literal["film", "membrane", "cylinder", "sphere"]
 Loss = Literal["linear", "robust"]
 # How a value is written where there are only flags, or TOML.
 # Commas separate the items of a `list`, but not of what is `repeated`.
@@ -105,6 +106,12 @@ class KeywordOptions(TypedDict, total=False):
     settling: Annotated[bool, flag("Fit a baseline that settles exponentially.")]
     spread: Annotated[bool, flag("Add a spread of pore sizes to diffusion or reversible.")]
     barrier: Annotated[bool, flag("Add a barrier at the pore's mouth.")]
+    geometry: Annotated[Geometry, _choice(
+        "film (default), or a membrane, cylinder or sphere that is open on all sides. --thickness "
+        "is then the whole thickness or the diameter.", "film")]
+    depth: Annotated[Range | None, _own(
+        "A:B", "The sensed layer, from the open face: shares such as 0:0.2, or 1:1.5um.", "range",
+        parsing.depth)]
     retained: Annotated[bool, flag("Add a share that never recovers to a descriptive curve.")]
     blank: Annotated[Any, _own(
         "FILE", "A run of this sensor with no analyte, which shows how its baseline wanders.",

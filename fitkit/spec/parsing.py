@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 from numbers import Real
@@ -26,6 +27,7 @@ from fitkit.units import (
 )
 
 schedules = OnFirstUse("fitkit.data.exposures.schedule")
+_THICKEST, _THINNEST = 0.05, 1e-3  # in m, and the share that a sensed layer must reach
 Times = Quantity | Sequence[Quantity] | None
 
 
@@ -60,7 +62,7 @@ def count(value: Any, what: str, least: int) -> int:
 on_times, off_times = partial(times, what="on"), partial(times, what="off")
 window = partial(parse_range, unit="s", what="the window")
 period = partial(parse, unit="s", what="the period")
-thickness = partial(_film_property, "thickness", 1e-10, 0.05, "5um")
+thickness = partial(_film_property, "thickness", 1e-10, _THICKEST, "5um")
 radius = partial(_film_property, "radius", 1e-11, 1e-3, "6nm")
 temperature = partial(_film_property, "temperature", 60, 2500, "25degC")
 retardation = partial(_film_property, "retardation", 1, 1e12, "4000")
@@ -127,6 +129,37 @@ def lag(typed: Quantity) -> float | bool:
     if (seconds := parse(typed or 0, "s", "the lag")) < 0:
         raise InputError(f"The lag '{typed}' is negative. Give the chamber's volume over the flow.")
     return seconds
+
+
+@dataclass(frozen=True)
+class Depth:
+    """The sensed layer, from the open face: in m if `is_length`, and else over the thickness."""
+
+    top: float
+    bottom: float
+    is_length: bool = False
+
+
+def depth(typed: Range) -> Depth | None:
+    """None for the whole thickness."""
+    if not isinstance(typed, str) and not np.iterable(typed):
+        raise InputError(f'Cannot read the depth {typed!r}. Give "A:B" or (A, B), such as "0:0.2".')
+    ends = typed.split(":") if isinstance(typed, str) else [str(end) for end in typed if end]
+    is_length = any(re.search(r"[^\W\deE]", end) for end in ends)
+    top, bottom = parse_range(typed, "m" if is_length else "", "the depth")
+    top = 0.0 if top == -math.inf else top
+    bottom = 1.0 if bottom == math.inf and not is_length else bottom
+    if not 0 <= top < bottom <= (_THICKEST if is_length else 1):
+        raise InputError(
+            f"The depth '{typed}' is not inside the film. Give shares of the thickness from 0 to "
+            "1, such as 0:0.2, or two lengths with their unit, such as 1:1.5um."
+        )
+    if not is_length and bottom < _THINNEST:
+        raise InputError(
+            f"The depth '{typed}' would be under {_THINNEST:.1%} of the thickness. If these are "
+            "lengths, write their unit, such as 0:1um."
+        )
+    return None if (top, bottom) == (0, 1) else Depth(top, bottom, is_length)
 
 
 def reference(typed: Any) -> Any:

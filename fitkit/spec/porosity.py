@@ -60,6 +60,12 @@ def with_optics(
     if data.input is not None:
         _check_level(record, str(settings.gas), Level(abs(data.input.max()), data.input_unit))
     optical = _identified(data, transient, record.optical)
+    if data.depth and optical.measure not in OF_ONE_FRINGE:
+        raise InputError(
+            "--porosity takes this signal for the optical thickness of the whole film, and --depth "
+            f"says that it is of a part. Drop --porosity, {_INSTEAD}.",
+            option="porosity",
+        )
     signal = data.signal * optical.nanometres
     dry = float(np.quantile(signal, _DRY))
     level = dry if dry > _ABSOLUTE * (np.quantile(signal, 1 - _DRY) - dry) else None

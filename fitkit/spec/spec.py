@@ -9,7 +9,8 @@ from fitkit.data.optical import Optical
 from fitkit.errors import Notice
 from fitkit.models.definition import Definition
 from fitkit.models.seam import Recovery
-from fitkit.spec.options import Cycles, Loss, Noise, Phase
+from fitkit.spec.options import Cycles, Geometry, Loss, Noise, Phase
+from fitkit.spec.parsing import Depth
 from fitkit.spec.priors import Prior
 from fitkit.units import Measured
 
@@ -45,6 +46,7 @@ class Settings:
     bulk: bool = False
     skeleton: str = "silicon"
     searched: bool = False
+    geometry: Geometry = "film"
 
     def is_knudsen(self, model: Definition) -> bool:
         """Whether D is that of a gas in pores."""
@@ -65,11 +67,8 @@ class Settings:
     def pieces(self) -> list[str]:
         """What is added to the model itself."""
         wanted = {name: getattr(self, name) for name in PIECES}
-        return [
-            name
-            for name, given in (wanted | {"separate": self.recovery == "separate"}).items()
-            if given
-        ]
+        wanted |= {"separate": self.recovery == "separate", self.geometry: self.geometry != "film"}
+        return [name for name in wanted if wanted[name]]
 
 
 class Family(NamedTuple):
@@ -108,6 +107,8 @@ class RecordSpec:
     blank: Any = None
     chamber: Any = None
     chamber_signal: Any = None
+    depth: Depth | None = None
+    geometry: Geometry = "film"
     optical: Optical | None = None
 
     @property

@@ -10,6 +10,7 @@ import numpy as np
 from fitkit.errors import concerning
 from fitkit.inference.objective.coordinates import Coordinate
 from fitkit.inference.objective.record import Record
+from fitkit.models.seam import DEPTHS
 from fitkit.models.terms import Computed, Scale, Shape
 from fitkit.physics.knudsen import GAS_CONSTANT
 from fitkit.spec.measurement import LEAD
@@ -63,7 +64,7 @@ class Layout:
         incidental, self._listed = self._listed, []
         self._list_kinetics(kinetics)
         for record, inputs in zip(records, self.inputs, strict=True):
-            inputs |= self._chamber(record)
+            inputs |= self._chamber(record) | self._depth(record)
         self._listed += series + incidental
         self.quantities = {quantity.key: quantity for quantity in self._listed}
         # Only the data say which cycles and switches there are.
@@ -187,6 +188,16 @@ class Layout:
             form = Form(dict(zip(keys, row, strict=True)), float(to_scale(value, scale)))
             tanks[name] = Quantity(name, "", "", scale, "hidden", form)
         return tanks
+
+    def _depth(self, record: Record) -> dict[str, Quantity]:
+        """Over the thickness, whose uncertainty a depth in metres therefore carries."""
+        if not ((depth := record.data.depth) and record.model.kinetics.has_layers):
+            return {}
+        per = self._film(record, "thickness") * -1 if depth.is_length else Form()
+        return {
+            name: Quantity(name, "", "", "log", "hidden", per + Form({}, to_scale(end, "log")))
+            for name, end in zip(DEPTHS, (depth.top, depth.bottom), strict=True)
+        }
 
     def _list_kinetics(self, kinetics: list[dict[str, Quantity]]) -> None:
         for name in dict.fromkeys(name for quantities in kinetics for name in quantities):

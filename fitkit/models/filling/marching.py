@@ -31,6 +31,11 @@ class Film(Protocol):
     is_open: bool
 
     @property
+    def dimension(self) -> int: ...
+
+    def layer(self, values: Values) -> Any: ...
+
+    @property
     def sites(self) -> Any: ...
 
 
@@ -121,7 +126,11 @@ def _march(
     barrier = np.reshape(values.get("barrier", 0), (-1, 1))
     *fillings, share = tanks(values)
     chamber = np.hstack([*(time / tau for time in fillings), np.broadcast_to(share, tau.shape)])
-    cells = open_cell(len(tau)) if film.is_open else pore_cells(depth, barrier)
+    cells = (
+        open_cell(len(tau))
+        if film.is_open
+        else pore_cells(depth, barrier, film.dimension, film.layer(values))
+    )
     sites = np.stack([rate, delta, beta], 2)
     totals = stored(sites, cells, chamber, times / tau, outside, starts)
     return totals / (1 + np.sum(sink / (delta + rate), axis=1, keepdims=True))

@@ -20,6 +20,10 @@ class Saturating(Kinetics):
     """`sites(values)` lists α², δ and β of each kind of site. The values may have a `barrier`."""
 
     sites: Callable[[Mapping[str, Any]], list[tuple[Any, Any, Any]]]
+    has_layers: bool = True
+    has_depth: bool = False
+    dimension: int = 1
+    path: float = 1.0
     compressible = desorbs = stepped = True
     is_open = False  # the medium reaches every site at once
     block_growth = 1.3  # A front that reaches the tip bends the curve sharply.

@@ -31,6 +31,7 @@ class Surface(Saturating):
     """It has a closed form under ideal steps. Any other medium goes to the stepper."""
 
     sites: Callable[[Mapping[str, Any]], list[tuple[Any, Any, Any]]] = _sites
+    has_layers: bool = False
     stepped = False
     is_open = True
 

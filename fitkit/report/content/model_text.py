@@ -16,6 +16,7 @@ from fitkit.spec.measurement import Measurement
 
 def model_sentences(result: Findings) -> Iterator[str]:
     yield from _equation(result)
+    yield from _depths(result)
     yield _signal(result)
     yield from _drive(result)
     yield from _chambers(result)
@@ -39,6 +40,22 @@ def _equation(result: Findings) -> Iterator[str]:
     yield f"{subject} fitted with the model ‘{result.model}’, {result.description}."
     if equation := described(result).equation:
         yield formula(equation)
+
+
+def _depths(result: Findings) -> Iterator[str]:
+    if not described(result).kinetics.has_layers:
+        return
+    depths = {record.data.label: record.data.depth for record in result.records}
+    if len(set(depths.values())) == 1:
+        depths = {"": result.records[0].data.depth}
+    for name, depth in depths.items():
+        if depth:
+            size, unit = (1e6, "µm") if depth.is_length else (1, "of the thickness")
+            yield (
+                f"{f'In {name}, the' if name else 'The'} mean was taken only between the depths "
+                f"{size * depth.top:g} and {size * depth.bottom:g} {unit}, from the open face, "
+                "which were taken as exact."
+            )
 
 
 def _diffusivity(result: Findings) -> Iterator[str]:

@@ -28,7 +28,8 @@ def term(result: Findings, name: str) -> Term:
     """From the result's model, or else from one that was compared with it."""
     models = [described(result), *(MODELS[c.model] for c in result.comparison if c.model in MODELS)]
     if name == "D" and not result.settings.is_knudsen(models[0]):
-        return _IN_A_LIQUID if result.settings.liquid and not models[0].stores else _PLAIN
+        own = _IN_A_LIQUID if result.settings.liquid and not models[0].stores else _PLAIN
+        return replace(own, meaning=models[0].with_path(own.meaning))
     return next((model.terms[name] for model in models if name in model.terms), Term())
 
 

@@ -16,6 +16,7 @@ from fitkit.models.definition import Definition
 from fitkit.spec.chamber import read_reference
 from fitkit.spec.measurement import Measurement, switch_times
 from fitkit.spec.parsing import finite_or_none
+from fitkit.spec.preparation.apparatus import check_depth
 from fitkit.spec.spec import RecordSpec, Settings
 
 NOT_OF_A_BLANK = frozenset({"error", "input", "times"})  # among the options of reading
@@ -26,6 +27,7 @@ _MOST_DRIVEN_ROWS = 200_000
 
 def measured(transient: Transient, spec: RecordSpec) -> Measurement:
     """The rows inside the window, with no exposures yet."""
+    check_depth(spec)
     rows = (transient.time >= spec.window[0]) & (transient.time <= spec.window[1])
     data = Measurement(
         label=spec.label or transient.source or transient.name,
@@ -49,6 +51,8 @@ def measured(transient: Transient, spec: RecordSpec) -> Measurement:
         input_name=transient.input_name,
         input_unit=transient.input_unit,
         blank=None if spec.blank is None else _blank(spec, transient),
+        depth=spec.depth,
+        is_film=spec.geometry == "film",
         reference=None
         if spec.chamber is None
         else read_reference(spec.chamber, spec.chamber_signal, spec.reading),

@@ -5,6 +5,7 @@ import tempfile
 import threading
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from fitkit.analyses.batches.outcomes import Failure, Outcome
 from fitkit.analyses.batches.recipe import Recipe
@@ -56,7 +57,7 @@ def pack(job: Job) -> Parcel | Failure:
         return Failure(f"Cannot read {error.filename}: {error.strerror}. Check its rights.", True)
     # A Windows path cannot even be unpickled on Linux.
     record = job.recipe.spec.records[0]
-    runs = dict.fromkeys(only(named, _OTHER_RUNS))
+    runs: dict[str, Any] = dict.fromkeys(only(named, _OTHER_RUNS))
     record = replace(record, reading=record.reading | dict.fromkeys(named.keys() - runs), **runs)
     recipe = Recipe(replace(job.recipe.spec, records=[record]), {}, job.recipe.signals)
     return Parcel(job.channel, recipe, places, files)
