@@ -23,38 +23,33 @@ def delayed(t):
     return cells.two_tanks(np.maximum(t - 3, 0))
 
 
-CASES = [
-    (cells.two_tanks, 60, 0.002, True),
-    (cells.two_tanks, 60, 0.02, True),
-    (cells.two_tanks, 60, 0.002, False),
-    (cells.in_series, 60, 0.002, True),
-    (cells.in_series, 60, 0.002, False),
-    (cells.pipe, 60, 0.002, True),
-    (cells.pipe, 60, 0.002, False),
-    (dispersed, 60, 0.002, True),
-    (dispersed, 60, 0.002, False),
-    (delayed, 60, 0.002, True),
-    (delayed, 60, 0.002, False),
-    (cells.two_tanks, 0, 0.002, True),
+# The cell, and the noise of its reference. Each has films of these τ, with the times given or not.
+CELLS = [
+    (cells.two_tanks, 0.002),
+    (cells.two_tanks, 0.02),
+    (cells.pipe, 0.002),
+    (dispersed, 0.002),
+    (delayed, 0.002),
 ]
+FILMS = [(60, True), (60, False), (0, True)]
+
+
+def fitted(cell, reference, tau, given, seed):
+    clean = cells.behind(cell, cells.diffusion(tau) if tau else None, TIME, 100, 500)
+    times = {"on": 100, "off": 500} if given else {}
+    film = cells.noisy(TIME, clean, 0.002, seed)
+    return fitkit.fit(film, "diffusion", chamber=reference, **times).parameters["tau"]
+
 
 if __name__ == "__main__":
-    print("cell, τ, reference's noise, times given: rms error, intervals that hold τ, limits")
-    for cell, tau, sigma, given in CASES:
-        clean = cells.behind(cell, cells.diffusion(tau) if tau else None, TIME, 100, 500)
-        times = {"on": 100, "off": 500} if given else {}
-        found = [
-            fitkit.fit(
-                cells.noisy(TIME, clean, 0.002, seed),
-                "diffusion",
-                chamber=cells.reference(cell, sigma, RUNS + seed),
-                **times,
-            ).parameters["tau"]
-            for seed in range(RUNS)
+    print(f"cell, its noise, τ, times given: rms error; of {RUNS}, those that hold τ, and limits")
+    for cell, sigma in CELLS:
+        references = [cells.reference(cell, sigma, RUNS + seed) for seed in range(RUNS)]
+        runs = [
+            [fitted(cell, r, *film, seed) for film in FILMS] for seed, r in enumerate(references)
         ]
-        error = np.sqrt(np.mean([(p.value - tau) ** 2 for p in found]))
-        held = sum((p.low or 0) <= tau <= (p.high or np.inf) for p in found)
-        limits = sum(p.status == "upper_limit" for p in found)
-        print(
-            f"{cell.__name__}, {tau}, {sigma}, {given}: {error:.2f} s, {held}, {limits} of {RUNS}"
-        )
+        for (tau, given), found in zip(FILMS, zip(*runs, strict=True), strict=True):
+            error = np.sqrt(np.mean([(p.value - tau) ** 2 for p in found]))
+            held = sum((p.low or 0) <= tau <= (p.high or np.inf) for p in found)
+            limits = sum(p.status == "upper_limit" for p in found)
+            print(f"{cell.__name__}, {sigma}, {tau}, {given}: {error:.2f} s; {held}, {limits}")

@@ -57,15 +57,15 @@ def filled(values: Mapping[str, Any], delays: FloatArray) -> FloatArray:
     return share * through(fast) + ((1 - share) * through(slow) if "fill_slow" in values else 0)
 
 
-def half_time(values: Mapping[str, Any], length: float = np.inf) -> float:
-    """In which the medium makes half of the change that it makes in an exposure of this length."""
+def rise_time(values: Mapping[str, Any], part: float = 0.5, length: float = np.inf) -> float:
+    """In which the medium makes a `part` of its change in an exposure of this `length`."""
     end = min(length, 100 * sum(float(each[0, 0]) for each in tanks(values)[:-1]))
 
     def share(delay: float) -> float:
         return float(filled(values, np.array([delay])).ravel()[0])
 
-    half = share(end) / 2
-    return float(brentq(lambda delay: share(delay) - half, 0, end, xtol=1e-14 * end))
+    level = part * share(end)
+    return float(brentq(lambda delay: share(delay) - level, 0, end, xtol=1e-14 * end))
 
 
 def _behind_an_inlet(stages: int, inlet: FloatArray, tank: FloatArray) -> FloatArray:

@@ -8,11 +8,12 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.models.definition import Definition
-from fitkit.models.seam import MOST_APART, Stimulus, Values, cycle_key
+from fitkit.models.seam import DEPTHS, MOST_APART, Stimulus, Values, cycle_key
 
 _CHUNK = 30_000  # values per call, which keeps the work in the cache
 _FEWEST_ROWS = 1000  # in a call, below which Python's overhead dominates
 _RESOLVED = 1e-12  # of the longest delay, for times that are not known beforehand
+_BURIED, _ROUNDING = 1e-9, 1e-5  # shares of the thickness, and of the steady state
 _FOREVER = 1e6  # time constants that stand for an infinite time
 
 
@@ -45,6 +46,11 @@ class Signal:
         film = (
             response.total(values, times)[:, None] if self._summed else response.film(values, times)
         )
+        if DEPTHS[0] in values and np.all(values[DEPTHS[0]] > _BURIED):
+            # Until the medium reaches a buried layer there is only rounding, which a free gain
+            # would blow up into a curve.
+            size = np.abs(film)
+            film = np.sign(film) * np.clip(2 * (size - _ROUNDING), 0, size)
         columns = np.empty((len(film), len(self.linear_names), len(times)))
         columns[:, 0], columns[:, 1 : 1 + film.shape[1]] = 1, film
         for place, column in enumerate(self._extras.values(), start=1 + film.shape[1]):

@@ -20,6 +20,8 @@ _SCORE_STEP, _LOG_TIME_STEP, _LAST_SCORE = 0.5 / 0.7, 0.5, 6
 _WIDEST = 10.0  # τ then spans 50 decades, and the rule's cost grows with the width
 # The sphere's mean in powers of q², where its closed form loses digits.
 _SPHERE, _SMALL = (-1382 / 212837625, 2 / 31185, -1 / 1575, 2 / 315, -1 / 15, 1), 0.05
+# A layer so many decay lengths deep gets next to no gas, and its inversion loses its digits.
+_UNREACHED = 11
 _LARGE = 1e5  # q, from which three terms give the ratio of the Bessel functions
 
 
@@ -63,6 +65,7 @@ def pore(z: Any, sink: Any = 0.0, tip: Any = 0.0, x: Any = None, dimension: int 
     # Of a layer and its mirror image, the one nearer the mouth keeps the exponents negative.
     top, width = np.minimum(x.top, 2 - x.bottom), x.bottom - x.top
     at_the_top = np.exp(-q * top) * _mean_decay(q * width)
+    at_the_top = np.where(np.sqrt(sink) * top > _UNREACHED, np.nan, at_the_top)
     return at_the_top * standing_wave(1 - top - width / 2) / standing_wave(1)
 
 

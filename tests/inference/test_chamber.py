@@ -86,11 +86,13 @@ def test_a_film_within_the_cells_own_variation_has_only_a_limit():
     assert "chamber_limited" in result.codes
     assert result.parameters["D"].status == "lower_limit"
     assert 1.2 < result.parameters["tau"].high < 4
+    assert fitkit.sample(result, seed=1).parameters["D"].low <= result.parameters["D"].low
 
 
-def test_a_slower_reference_leaves_the_film_all_of_its_time():
+@pytest.mark.parametrize("times", [TIMES, {}])
+def test_a_slower_reference_leaves_the_film_all_of_its_time(times):
     fast = film(30, cell=np.sign)
-    result = fitkit.fit(fast, "diffusion", thickness="5um", chamber=cells.reference(), **TIMES)
+    result = fitkit.fit(fast, "diffusion", thickness="5um", chamber=cells.reference(), **times)
     assert "chamber_slower" in result.codes
     assert result.parameters["D"].status == "lower_limit"
     assert result.parameters["tau"].high > 28
@@ -125,6 +127,7 @@ def test_saturating_sites_follow_the_cell():
     ("options", "words"),
     [
         ({"chamber": cells.noisy(TIME, 0 * TIME, 1, 0)}, "no response that stands clear"),
+        ({"chamber": cells.noisy(TIME, cells.two_tanks(TIME + 9), 0.002, 0)}, "no baseline"),
         ({"chamber": 9}, "use --lag"),
         ({"chamber": "missing.csv"}, "Cannot read the chamber's reference"),
         ({"chamber": cells.reference(), "lag": "fit"}, "both describe the cell"),

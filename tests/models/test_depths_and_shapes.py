@@ -114,6 +114,16 @@ def test_saturating_sites_follow_the_solver(body, depth):
     assert found == pytest.approx(exact, abs=1e-3)
 
 
+def test_a_layer_that_no_gas_reaches_gives_no_curve():
+    with pytest.raises(fitkit.FitError, match="no finite curve"):
+        fitkit.fit(record(TIME), "wall", on=50, depth="0.8:1", fix={"alpha": 60})
+
+
+def test_rounding_in_a_buried_layer_does_not_pass_for_a_response():
+    result = fitkit.fit(record(1.0 * (TIME > 51)), "wall", on=50, depth="0.8:1")
+    assert result.parameters["tau"].low is None
+
+
 def top_fifth():
     return record(in_layer(lambda x: solver.uptake((TIME - 50) / 200, x=x), 0, 0.2))
 

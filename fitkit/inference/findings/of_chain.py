@@ -18,6 +18,7 @@ from fitkit.inference.mcmc.density import Density
 from fitkit.inference.mcmc.prior_text import describe_priors
 from fitkit.inference.objective.problem import Problem
 from fitkit.inference.optimise.optimum import MOST_RMS
+from fitkit.inference.profile.chamber import no_tighter
 from fitkit.inference.profile.local import local_draws
 from fitkit.results.findings import Findings, Parameter
 from fitkit.results.posterior import Posterior
@@ -53,6 +54,7 @@ def posterior_result(
     )
     if density.held and not density.priors:
         parameters |= _of_curves_that_fit(parameters, draws, unadjusted, points, result)
+    parameters = no_tighter(parameters, result)
     if len(local) <= _MOST_KEPT_LOCAL:
         draws |= local
 

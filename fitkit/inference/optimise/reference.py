@@ -35,7 +35,9 @@ from fitkit.spec.spec import RecordSpec, Settings
 _STAGES = (1, 2, 3, 5, 8)
 _LINEAR = 0.2  # the standard error of a logarithm up to which the covariance is trusted
 _RESTRAINT = 1.0  # a precision: a time that the reference leaves open may vary by a factor of e
+_PURGE = 0.8  # of the first purge, which surely ends before the second exposure
 _COMPLETE = 0.95  # of the cell's response, which the longest exposure should reach
+_FEWEST_BEFORE = 2  # readings before a switch, to show where it begins
 _UNCLEAR = {"no_exposure", "faint_exposure"}
 _OF_THE_TIMES = ("assumed_", "clock", "switches_ambiguous", "jump")
 _WAY_OUT = "Give a record of a fast sensor in the same cell, with a baseline and a clear step."
@@ -91,7 +93,11 @@ def _measured(readings: _Readings) -> tuple[Chamber, list[str]]:
     time, signal = np.frombuffer(readings.time), np.frombuffer(readings.signal)
     if np.ptp(signal) == 0:
         raise InputError(f"Its signal is constant. {_WAY_OUT}")
-    data = timed(Transient(time, signal), RecordSpec(label=readings.label))
+    whole, spec = Transient(time, signal), RecordSpec(label=readings.label)
+    data = timed(whole, spec)
+    if len(data.exposures) > 1:  # One cycle shows the cell, and many would take minutes.
+        off, following = data.exposures[0].off or 0, data.exposures[1].on or 0
+        data = timed(whole, replace(spec, window=(-np.inf, off + _PURGE * (following - off))))
     if _UNCLEAR & {notice.code for notice in data.notices}:
         raise InputError(f"It shows no response that stands clear of its noise. {_WAY_OUT}")
     if len(data.switches()) <= MOST_FREE_SWITCHES:  # The timeline finds a slow start late.
@@ -104,6 +110,8 @@ def _measured(readings: _Readings) -> tuple[Chamber, list[str]]:
             f"{100 * grade.miss:.2g} % of its response, and has R² = {grade.r_squared:.2f}. "
             + _WAY_OUT
         )
+    if max(placed(optimum.problem, optimum.state, 0).switches().values()) < time[_FEWEST_BEFORE]:
+        raise InputError(f"It has no baseline, so its start may be missing. {_WAY_OUT}")
     chamber = _described(optimum, stages)
     return chamber, list(_doubts(optimum, chamber))
 
@@ -144,7 +152,7 @@ def _described(optimum: Optimum, stages: int) -> Chamber:
         return {name: float(from_scale(x, quantity.scale)) for (name, quantity), x in each}
 
     def half_times(points: FloatArray) -> FloatArray:
-        return np.array([[tanks.half_time(values(x) | {"stages": stages})] for x in points])
+        return np.array([[tanks.rise_time(values(x) | {"stages": stages})] for x in points])
 
     slope = jacobian(half_times, centre)[0]
     return Chamber(
@@ -192,5 +200,3 @@ def _doubts(optimum: Optimum, chamber: Chamber) -> Iterator[str]:
             f"It shows only {100 * reached:.0f} % of the cell's response, so the rest is an "
             "extrapolation. Record it until it levels off."
         )
-    if switches[0] < data.time[1] and len(switches) < 3:
-        yield "It has no baseline, so its start may be missing. Begin it before the switch."

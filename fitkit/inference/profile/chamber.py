@@ -6,20 +6,24 @@ the small differences between two runs.
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from fitkit.data.exposures.cycle_figures import cycle_figures, strongest
+from fitkit.data.exposures.cycle_figures import CycleFigures, cycle_figures, strongest
 from fitkit.errors import Notice
 from fitkit.inference.objective.problem import placed
 from fitkit.inference.objective.record import Record
 from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
 from fitkit.models import chamber as tanks
 from fitkit.models.seam import Values
-from fitkit.results.findings import Parameter
+from fitkit.results.findings import Findings, Parameter
+from fitkit.spec.measurement import Measurement
 
 _REPEATABLE = 0.05  # of its half-time, by which a cell is allowed to differ from run to run
+_NOTICED = 0.1  # of a rise, by which the timeline has found its onset
+_LIMITING = {"chamber_limited", "chamber_slower"}
 _DELAYS = np.geomspace(1e-3, 1e3, 121)  # in half-times of the cell
 _SLOWINGS = 1e3 ** np.arange(7)
 _DIFFUSIVITIES = ("D", "D_eff", "D_ratio", "D_pore")
@@ -40,7 +44,7 @@ class Pace(NamedTuple):
 
     @property
     def follows_the_cell(self) -> bool:
-        return self.seen < self.cell + self.margin or self.alone < _REPEATABLE * self.cell
+        return self.seen < self.cell + self.margin
 
     @property
     def outruns_the_cell(self) -> bool:
@@ -68,15 +72,24 @@ def pace_of(optimum: Optimum, index: int) -> Pace | None:
             break
     cell, seen, error = chamber.half_time, half_time(values), 0.0
     # The fit cannot be quicker than its cell, so the data are asked wherever they can tell.
-    data = record.data if record.data.found else placed(problem, optimum.state, index)
-    time, signal = data.time[data.used()], data.signal[data.used()]
-    cycles = cycle_figures(time, signal, data.exposures) if data.exposures else []
-    for cycle in strongest(cycles)[:1]:
-        if cycle.half_time and cycle.on is not None:
-            cell = tanks.half_time(chamber.values, (cycle.off or time[-1]) - cycle.on)
-            seen, error = cycle.half_time, cycle.errors["half_time"]
+    if cycle := _strongest_rise(placed(problem, optimum.state, index)):
+        length = (cycle.off or record.data.time[-1]) - (cycle.on or 0)
+        cell = tanks.rise_time(chamber.values, length=length)
+        seen, error = cycle.half_time or 0, cycle.errors["half_time"]
+        # A fit hides a slow reference by an early onset. The timeline's is late, but not by much.
+        if record.data.found and (as_found := _strongest_rise(record.data)):
+            seen = min(seen, (as_found.half_time or 0) + tanks.rise_time(chamber.values, _NOTICED))
     margin = THRESHOLD**0.5 * math.hypot(error, chamber.half_time_error) + _REPEATABLE * cell
     return Pace(cell, seen, alone, margin, _is_filling(record, values))
+
+
+def _strongest_rise(data: Measurement) -> CycleFigures | None:
+    if not data.exposures:
+        return None
+    # The range of a found time is far wider than its error.
+    exposures = [replace(each, on_range=None, off_range=None) for each in data.exposures]
+    cycles = cycle_figures(data.time[data.used()], data.signal[data.used()], exposures)
+    return next((each for each in strongest(cycles) if each.half_time), None)
 
 
 def _is_filling(record: Record, values: Values) -> bool:
@@ -127,6 +140,17 @@ def _as_a_limit(parameter: Parameter, stretch: float) -> Parameter:
     if parameter.name in _DIFFUSIVITIES:
         return parameter.between(low and min(low, value / stretch), None)
     return parameter.between(None, None)
+
+
+def no_tighter(sampled: Mapping[str, Parameter], fit: Findings) -> dict[str, Parameter]:
+    """A posterior does not know that two runs may differ, so it keeps the fit's looser limits."""
+    kept = dict(sampled)
+    for key, before in fit.parameters.items() if fit.codes & _LIMITING else ():
+        if before.status == sampled[key].status == "upper_limit":
+            kept[key] = sampled[key].between(None, max(before.high or 0, sampled[key].high or 0))
+        elif before.status == sampled[key].status == "lower_limit":
+            kept[key] = sampled[key].between(min(before.low or 0, sampled[key].low or 0), None)
+    return kept
 
 
 def chamber_notices(optimum: Optimum, index: int) -> list[Notice]:
