@@ -62,6 +62,7 @@ class Measurement:
     pauses: list[tuple[float, float]] = field(default_factory=list)
     guessed: bool = False
     chamber: Chamber | None = None
+    delayed: list[str] = field(default_factory=list)  # given switches that a chamber made `found`
     depth: Depth | None = None
     is_film: bool = field(default=True, metadata={"stored": False})  # The settings store its shape.
     reference: Any = field(default=None, metadata={"stored": False})  # a transient

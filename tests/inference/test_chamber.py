@@ -61,6 +61,14 @@ def test_a_cell_that_starts_slowly_with_no_times_given():
     assert_recovers(result, tau=60, on=100)
 
 
+@pytest.mark.parametrize("tau", [0, 60])
+def test_the_delay_in_a_tube_is_not_taken_for_the_films_time(tau):
+    result = fitkit.fit(film(tau), "diffusion", chamber=cells.reference(), on=94, off=494)
+    found = result.parameters["tau"]
+    assert (found.low or 0) <= tau <= found.high < tau + 4
+    assert "delay from the valve" in " ".join(methods(result))
+
+
 def test_a_noisy_reference_widens_the_fit_and_the_posterior():
     rough = fitkit.fit(film(), "diffusion", chamber=cells.reference(sigma=0.02), **TIMES)
     error = rough.parameters["tau"].stderr
@@ -113,7 +121,7 @@ def test_saturating_sites_follow_the_cell():
 
     time = np.linspace(0, 800, 3201)
     around = cells.behind(cells.two_tanks, cells.pipe, time, 0, 400)
-    sites = {"sites": [(2, 0.03, 30)], "barrier": 0.01, "nodes": 60}
+    sites = {"sites": [(2, 0.03, 30)], "barrier": 0.01, "nodes": 60, "tolerance": 1e-5}
     exact = saturating_solver.response(time / 2, [(0, medium)], **sites)
     values = {"tau": 2, "alpha": 2, "delta": 0.03, "capacity": 30, "barrier": 0.01}
     values |= {"fill": 9, "fill_slow": 48, "fill_share": 0.62, "lag": 16, "stages": 4}

@@ -148,7 +148,8 @@ def _timing(optimum: Optimum, index: int, data: Measurement) -> Iterator[Notice]
             f"A free recovery assumes a steady state, but an exposure reached only "
             f"{100 * share:.0f} % of it. Expose for longer, or use --recovery adsorbing.",
         )
-    if data.found and data.found[0] == next(iter(data.switches())) and switches[0] < time[1]:
+    first = next(iter(data.switches()), None)
+    if first in data.found and first not in data.delayed and switches[0] < time[1]:
         yield Notice(
             "no_baseline",
             "The record has no baseline before the response, so its start had to be extrapolated. "

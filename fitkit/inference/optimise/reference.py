@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.data.exposures.schedule import Ends
+from fitkit.data.exposures.schedule import Ends, moments
 from fitkit.data.transient import Transient
 from fitkit.errors import FitError, InputError, Notice
 from fitkit.inference.noise.of_record import with_noise
@@ -71,21 +71,38 @@ def with_chamber(data: Measurement) -> Measurement:
     chamber = replace(chamber, sha256=reference.sha256 or chamber.sha256)
     doubts = [*doubts, *(n.message for n in reference.warnings if n.code.startswith(_OF_THE_TIMES))]
 
-    def earlier(ends: Ends | None) -> Ends | None:
-        """Behind a cell the signal starts slowly, so the timeline finds its switches late."""
-        return (ends[0] - chamber.half_time, ends[1]) if ends and ends[0] is not None else ends
-
+    notices = [
+        Notice("chamber_doubtful", f"The chamber's reference '{label}': {d}") for d in doubts
+    ]
     return replace(
-        data,
+        _with_free_arrivals(data, chamber.half_time),
         chamber=replace(chamber, simulated=reference.simulated),
         reference=None,
-        exposures=[
-            replace(e, on_range=earlier(e.on_range), off_range=earlier(e.off_range))
-            for e in data.exposures
-        ],
-        notices=data.notices
-        + [Notice("chamber_doubtful", f"The chamber's reference '{label}': {d}") for d in doubts],
+        notices=data.notices + notices,
     )
+
+
+def _with_free_arrivals(data: Measurement, half_time: float) -> Measurement:
+    """A reference on its own clock cannot show the delay from the valve to the cell.
+
+    That delay would pass for the film's time, so the fit may move given switches too. It may move
+    any switch earlier, since the timeline finds a slow start late.
+    """
+
+    def widened(time: float | None, ends: Ends | None) -> Ends | None:
+        if time is None or (ends is None and time < data.time[0]):
+            return ends
+        low, high = ends or (time, None)
+        return None if low is None else low - half_time, high
+
+    exposures = [
+        replace(e, on_range=widened(e.on, e.on_range), off_range=widened(e.off, e.off_range))
+        for e in data.exposures
+    ]
+    each = zip(data.switches(), moments(exposures), strict=True)
+    found = [key for key, moment in each if moment.range]
+    delayed = [key for key in found if key not in data.found]
+    return replace(data, exposures=exposures, found=found, delayed=delayed)
 
 
 @lru_cache(maxsize=8)

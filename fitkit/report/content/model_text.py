@@ -196,6 +196,8 @@ def _staircase(result: Findings) -> Iterator[str]:
 
 def _switch_origin(measurements: list[Measurement]) -> str:
     found = sum(len(data.found) for data in measurements)
+    if found and all(data.found == data.delayed for data in measurements):
+        return "fitted from the given ones, to allow for the delay from the valve to the cell"
     if not found:
         return "given and held fixed"
     every = found == sum(len(data.switches()) for data in measurements)

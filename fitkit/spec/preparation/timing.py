@@ -42,7 +42,7 @@ def timed(transient: Transient, spec: RecordSpec) -> Measurement:
     )
     data = _with_faults(data, timeline, rows)
     inside = [each for each in given if data.time[0] < each.time < data.time[-1]]
-    notices = list(_disagreement(contradictions(timeline, inside)))
+    notices = list(_disagreement(contradictions(timeline, inside), spec))
 
     if not exposures:
         timeline, sharing = _with_guide(timeline, transient, data, spec)
@@ -173,11 +173,12 @@ def _anywhere(exposures: list[Exposure], data: Measurement, phase: str) -> list[
     return [replace(each, on_range=_ANYWHERE, off_range=_ANYWHERE)]
 
 
-def _disagreement(found: list[tuple[Moment, float]]) -> Iterator[Notice]:
+def _disagreement(found: list[tuple[Moment, float]], spec: RecordSpec) -> Iterator[Notice]:
+    use = "were used" if spec.chamber is None else "were only a start for the fit"
     if texts := [f"{_kind(g)} at {_time(seen)}, not at {_time(g.time)}" for g, seen in found]:
         yield Notice(
             "switch_disagrees",
-            f"The signal shows the switch {_some(texts, '; ')}. The given times were used. Check "
+            f"The signal shows the switch {_some(texts, '; ')}. The given times {use}. Check "
             "them and their unit, or leave them out so that they are found.",
         )
 
