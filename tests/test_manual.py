@@ -22,6 +22,7 @@ EXPECTED_OUTPUT = {
     "optical_from_spectra.py": "D_Kn",
     "paper_figures.py": "",
     "plain_lmfit.py": r"tau: +2[45]\d",
+    "mechanism.py": r"Mechanism: pores, with n = 1\.\d+ to 2\.\d+",
     "posterior.py": "converged",
     "thickness_series.py": r"upper_limit.*\n.*D is determined",
 }

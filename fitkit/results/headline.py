@@ -141,12 +141,22 @@ def quotable(model: Definition) -> list[str]:
     return list(dict.fromkeys([*paces, "D_pore", "tortuosity", *shapes, *rates, "E_a"]))
 
 
+def counterparts(key: str, parameters: Mapping[str, Parameter]) -> list[Parameter]:
+    """What records share under one model, each may have of its own under another."""
+    return (
+        [parameters[key]]
+        if key in parameters
+        else [p for p in parameters.values() if p.name == key]
+    )
+
+
 def is_narrow(key: str, models: list[Mapping[str, Parameter]]) -> bool:
     """Whether all of them determine it, within the factor `WIDEST`."""
     ends = []
     for parameters in models:
-        if key not in parameters or parameters[key].status != "determined":
+        own = counterparts(key, parameters)
+        if not own or any(each.status != "determined" for each in own):
             return False
-        ends += [parameters[key].low or 0, parameters[key].high or 0]
+        ends += [end or 0 for each in own for end in (each.low, each.high)]
     least, most = sorted(map(abs, (min(ends), max(ends))))
     return min(ends) * max(ends) > 0 and most <= WIDEST * least

@@ -71,7 +71,7 @@ def pace_of(data: Measurement, cycles: Sequence[CycleFigures]) -> Pace | None:
 
     optical, level = data.optical or optical_in_heading(data.name), own[0].concentration
     is_a_wavelength = bool(optical and optical.measure in OF_ONE_FRINGE)
-    cell, temperature = getattr(data, "chamber", None), data.film.get("temperature")
+    cell, temperature = data.chamber, data.film.get("temperature")
     return Pace(
         half_time=mean("half_time"),
         change=mean("change"),

@@ -71,6 +71,20 @@ def test_films_that_follow_their_cell_give_no_diffusivity(reference):
     assert "so strong" not in result.summary()
 
 
+@pytest.mark.parametrize(("filling", "mechanism"), [(60, "chamber"), (3, "surface")])
+def test_a_reference_tells_the_chamber_from_the_surface(filling, mechanism):
+    time, rng = np.linspace(-100, 700, 200), np.random.default_rng(0)
+
+    def rise(size, pace, times=time):
+        return fitkit.Transient(
+            times, size * (0.002 * noise(rng, 200) - np.expm1(-times.clip(0) / pace))
+        )
+
+    records = [{"transient": rise(size, 60), "thickness": f"{size} um"} for size in (2, 10)]
+    result = shared(records, "exponential", chamber=rise(1, filling, time * filling / 60))
+    assert result.mechanism == mechanism
+
+
 def test_rises_that_are_cut_short_do_not_acquit_the_pores():
     time = np.linspace(-20, 100, 120)
     records = [

@@ -8,7 +8,7 @@ from fitkit.inference.findings.of_fit import by_importance
 from fitkit.inference.optimise.optimum import THRESHOLD
 from fitkit.models.terms import EFFECTIVE
 from fitkit.results.findings import Findings, Parameter
-from fitkit.results.headline import with_half_times, with_headline, with_mechanism
+from fitkit.results.headline import counterparts, with_half_times, with_headline, with_mechanism
 from fitkit.spec.quantities import key_of
 
 
@@ -20,7 +20,8 @@ def summed_up(result: Findings) -> Findings:
         keys = (f"{key}[{part.cycle}]" for part in parts for key in part.result.headline)
         return replace(result, headline=[key for key in keys if key in result.parameters])
     result = with_headline(with_mechanism(with_half_times(result)), result.definition)
-    return _spanning(result) if result.choice else result
+    # Every model fits a film that only follows its cell, so their span would say nothing.
+    return _spanning(result) if result.choice and result.mechanism != "chamber" else result
 
 
 def _spanning(result: Findings) -> Findings:
@@ -33,7 +34,9 @@ def _spanning(result: Findings) -> Findings:
     ]
     parameters = dict(result.parameters)
     for key in [k for k, p in parameters.items() if p.name in EFFECTIVE or k in result.headline]:
-        parameters[key] = _union(parameters[key], [each[key] for each in rivals if key in each])
+        parameters[key] = _union(
+            parameters[key], [p for each in rivals for p in counterparts(key, each)]
+        )
     # τ is at most τ_eff, and equal to it if nothing is stored. So they share their open ends.
     for key, own in result.parameters.items():
         effective = parameters.get(key_of(f"{own.name}_eff", own.scope))

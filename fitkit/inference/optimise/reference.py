@@ -21,7 +21,7 @@ from fitkit.inference.objective.building import MOST_FREE_SWITCHES, make_records
 from fitkit.inference.objective.problem import Problem, placed
 from fitkit.inference.optimise.least_squares import fit_from, jacobian
 from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
-from fitkit.inference.optimise.pieces import cancels, has_baseline
+from fitkit.inference.optimise.pieces import cancels
 from fitkit.inference.optimise.search import search
 from fitkit.models import chamber as tanks
 from fitkit.models.references import cell_model
@@ -144,7 +144,7 @@ def _best_fit(data: Measurement) -> tuple[Optimum, int]:
         return _Trial(optimum.deviance + 2 * free if is_sound else np.inf, optimum, stages)
 
     trials = []
-    for two_tanks, drift in product((False, True), (False, True)[: 1 + has_baseline(data)]):
+    for two_tanks, drift in product((False, True), (False, True)[: 1 + data.has_baseline()]):
         trials.append(trial(two_tanks, 0, drift))
         for stages in _STAGES:
             if (new := trial(two_tanks, stages, drift)).criterion >= trials[-1].criterion:

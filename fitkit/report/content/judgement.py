@@ -67,7 +67,7 @@ def _reasons(result: Findings, fits: int) -> Iterator[str]:
     )
     spanned = [symbol(result, n) for n in names if term(result, n).rank != "observed"]
     yield f"the data cannot tell it from {_names(rivals)}, and none of those is simpler."
-    if spanned:
+    if spanned and result.mechanism != "chamber":
         yield f"The 95 % range of {listing(spanned)} spans them all."
     yield "Other intervals are of the chosen model alone."
 
