@@ -252,8 +252,7 @@ def _fit(
     fit_lag = lag is True or (lag is None and "lag" in fix | bounds)
     given_lag = None if fit_lag else lag or None
     settings = _filled(Settings, top, fix=fix, bounds=bounds, fit_lag=fit_lag, lag=given_lag)
-    is_one_of_several = isinstance(top.get("model"), list) or top.get("model") == AUTO
-    check_apparatus(model, settings, records, is_one_of_several, mistakes)
+    check_apparatus(model, settings, records, isinstance(top.get("model"), list), mistakes)
     with mistakes.at("fix", "fix"):
         if both := fix.keys() & bounds.keys():
             raise InputError(f"{min(both)} is both fixed and bounded. Choose one.")
@@ -322,7 +321,7 @@ def _concerning(model: Definition, models: list[Definition], top: dict[str, Any]
     kinds = {"free": model.kinetics.has_free_recovery, "separate": "separate" in model.pieces}
     if not kinds.get(top.get("recovery", "")):
         own["recovery"] = "adsorbing"
-    if not model.diffusive:
+    if isinstance(top.get("model"), list) and not model.diffusive:
         own.pop("geometry", None)
     for option in ("fix", "bounds"):
         own[option] = {k: v for k, v in (top.get(option) or {}).items() if k not in foreign}

@@ -125,7 +125,7 @@ def test_rounding_in_a_buried_layer_does_not_pass_for_a_response():
 
 
 def top_fifth():
-    return record(in_layer(lambda x: solver.uptake((TIME - 50) / 200, x=x), 0, 0.2))
+    return record(in_layer(lambda x: solver.uptake((TIME - 50) / 200, x=x), 0, 0.2), seed=1)
 
 
 def test_the_top_of_a_film_shows_no_adsorption_once_its_depth_is_given(tmp_path):
