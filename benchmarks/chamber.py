@@ -11,7 +11,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import fitkit
 from tests import cells
 
-TIME, RUNS = np.arange(900.0), int(sys.argv[1]) if sys.argv[1:] else 40
+TIME, RUNS = np.arange(900.0), int(sys.argv[1]) if sys.argv[1:] else 30
 
 
 def dispersed(t):
