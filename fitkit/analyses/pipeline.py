@@ -25,6 +25,7 @@ from fitkit.inference.findings.staircase import fit_staircase
 from fitkit.inference.noise.of_record import with_noise
 from fitkit.inference.numerics import numerics
 from fitkit.inference.optimise.optimum import Optimum
+from fitkit.inference.optimise.reference import with_chamber
 from fitkit.inference.optimise.solving import solve, uptake_or_recovery
 from fitkit.inference.profile.intervals import profile_intervals
 from fitkit.progress import advance, counted
@@ -52,7 +53,9 @@ def analyse(spec: Spec, transients: Sequence[Transient]) -> Result:
             advance("Finding the switches", 0, 1)
         measurements = [prepared(*pair, spec) for pair in zip(transients, records, strict=True)]
         if spec.families:
-            paces = (pace_of(data, observe(data).cycles) for data in measurements if records[1:])
+            paces = (
+                pace_of(with_chamber(d), observe(d).cycles) for d in measurements if records[1:]
+            )
             evidence = judged([pace for pace in paces if pace])
             result, optimum = choose(measurements, spec.families, evidence.mechanism)
             result = with_repeat(result, partial(_call_with, spec, result.settings))

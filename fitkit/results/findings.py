@@ -30,6 +30,7 @@ GRAVE = {
     "fit_not_converged": "The least-squares fit did not converge",
     "not_converged": "The sampling did not converge",
 }
+CHAMBER_LIMITS = {"chamber_limited", "chamber_slower"}  # A film is no slower than its reference.
 
 
 @dataclass(frozen=True)
@@ -221,6 +222,10 @@ class Findings:
     @property
     def codes(self) -> set[str]:
         return {notice.code for notice in self.warnings}
+
+    def follows_its_cell(self, record: RecordFit) -> bool:
+        start = f"{record.data.label}: " if len(self.records) > 1 else ""
+        return any(n.code in CHAMBER_LIMITS and n.message.startswith(start) for n in self.warnings)
 
     @property
     def is_staircase(self) -> bool:

@@ -123,7 +123,8 @@ def with_mechanism(result: F) -> F:
 
 
 def evidence_of(result: Findings) -> Evidence:
-    return judged([pace for r in result.records if (pace := pace_of(r.data, r.cycles))])
+    paces = (pace_of(r.data, r.cycles, result.follows_its_cell(r)) for r in result.records)
+    return judged([pace for pace in paces if pace])
 
 
 def _tests_its_model(result: Findings) -> bool:

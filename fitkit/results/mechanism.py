@@ -25,7 +25,7 @@ _Z = 1.96
 _SISTERS = 0.05  # the least share by which films differ, in thickness and in half-time
 _NEAR = 0.3  # An exponent so near to a whole number counts as that number.
 _CLEARLY = 2.5  # standard errors
-_AS_SLOW, _MUCH_FASTER = 1.15, 3  # a film's half-time over that of its reference
+_MUCH_FASTER = 3  # a film's half-time over that of its reference
 _ERF = 4.5, 8.0  # t_90/t_50 of strong adsorption, erf √(kt), is 5.9; an exponential's is 3.3
 _TAIL_ERROR = 0.15  # the share by which that ratio may differ between two like curves
 _AMOUNTS = re.compile(r"([nµupmk]?(g|m|Hz|mol)|RU)?(/c?m(²|2))?")  # units that add up over a film
@@ -48,6 +48,7 @@ class Pace:
     concentration: float | None
     temperature: float | None
     chamber: Measured | None
+    follows_its_cell: bool
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,9 @@ class Evidence:
     series: Sequence[Pace] = ()
 
 
-def pace_of(data: Measurement, cycles: Sequence[CycleFigures]) -> Pace | None:
+def pace_of(
+    data: Measurement, cycles: Sequence[CycleFigures], follows: bool = False
+) -> Pace | None:
     """From its cycles at the largest concentration; None if they have no half-time."""
     if not (own := [each for each in strongest(cycles) if each.half_time and each.change]):
         return None
@@ -79,17 +82,19 @@ def pace_of(data: Measurement, cycles: Sequence[CycleFigures]) -> Pace | None:
         is_amount=bool(_AMOUNTS.fullmatch(data.unit)) and not is_a_wavelength,
         finished=all(each.levelled_off for each in own),
         ratio=(own[0].response_time or 0) / (own[0].half_time or math.inf),
-        thickness=data.film.get("thickness"),
+        # The half-time of a layer at a fixed depth does not follow the film's thickness.
+        thickness=None if data.depth and data.depth.is_length else data.film.get("thickness"),
         concentration=level and float(f"{Level(level, data.concentration_unit).in_si().value:.9g}"),
         temperature=temperature and temperature.value,
         chamber=cell and Measured(cell.half_time, cell.half_time_error),
+        follows_its_cell=follows,
     )
 
 
 def judged(paces: Sequence[Pace]) -> Evidence:
     series = _largest(paces, lambda p: p.thickness, lambda p: (p.concentration, p.temperature))
     evidence = _by_thickness(series) if series else _untested(paces)
-    if paces and all(map(_follows_its_chamber, paces)):
+    if paces and all(pace.follows_its_cell for pace in paces):
         text = (
             "chamber. The film is no slower than the reference sensor, so the curve shows the "
             "cell filling. Use a faster flow, a smaller cell or a thicker film."
@@ -178,7 +183,7 @@ def _power(exponent: Parameter | None) -> str:
 
 def _own_half_time(pace: Pace) -> Measured:
     """Less that of the chamber. Half-times add up only roughly, which the error allows for."""
-    if not pace.chamber or _follows_its_chamber(pace):
+    if not pace.chamber or pace.follows_its_cell or pace.half_time <= pace.chamber:
         return pace.half_time
     cell = pace.chamber.value
     return Measured(pace.half_time.value - cell, math.hypot(pace.half_time.error, cell / 2))
@@ -230,13 +235,6 @@ def _is_strong_adsorption(series: Sequence[Pace], exponent: float, error: float)
     low, high = _ERF
     is_same = abs(exponent) <= _NEAR and exponent + _Z * error < 1
     return is_same and low < float(np.median([pace.ratio for pace in series])) < high
-
-
-def _follows_its_chamber(pace: Pace) -> bool:
-    if not pace.chamber:
-        return False
-    error = math.hypot(pace.half_time.error, pace.chamber.error)
-    return pace.half_time.value <= _AS_SLOW * pace.chamber.value + _Z * error
 
 
 def _why_the_surface(paces: Sequence[Pace]) -> str:

@@ -148,7 +148,7 @@ def condense(result: Findings) -> Summary:
         figures=dict(_figures(record)),
         headline=result.headline,
         mechanism=result.mechanism,
-        pace=pace_of(record.data, record.cycles),
+        pace=pace_of(record.data, record.cycles, result.follows_its_cell(record)),
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from fitkit.errors import Notice
 from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
 from fitkit.models.definition import Definition
-from fitkit.results.findings import Parameter
+from fitkit.results.findings import CHAMBER_LIMITS, Parameter
 from fitkit.spec.spec import Settings
 
 _APART = 1.2  # times an interval's end
@@ -40,7 +40,7 @@ def limit_notices(
     known = [p for p in watched if p.status == "determined" and p.name != "amplitude"]
     message = f"The data give {' and '.join(gaps)}."
     message += f" They do determine {_listing(model, known)}." if known else ""
-    if "misfit" not in codes:  # No other measurement helps before that is mended.
+    if not codes & {"misfit", *CHAMBER_LIMITS}:  # Those warnings say what to mend first.
         message += f" {_remedy(loose, known, model, codes, searched)}"
     return [Notice("not_determined", message)]
 

@@ -18,12 +18,11 @@ from fitkit.inference.objective.record import Record
 from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
 from fitkit.models import chamber as tanks
 from fitkit.models.seam import Values
-from fitkit.results.findings import Findings, Parameter
+from fitkit.results.findings import CHAMBER_LIMITS, Findings, Parameter
 from fitkit.spec.measurement import Measurement
 
 _REPEATABLE = 0.05  # of its half-time, by which a cell is allowed to differ from run to run
 _NOTICED = 0.1  # of a rise, by which the timeline has found its onset
-_LIMITING = {"chamber_limited", "chamber_slower"}
 _DELAYS = np.geomspace(1e-3, 1e3, 121)  # in half-times of the cell
 _SLOWINGS = 1e3 ** np.arange(7)
 _DIFFUSIVITIES = ("D", "D_eff", "D_ratio", "D_pore")
@@ -145,7 +144,7 @@ def _as_a_limit(parameter: Parameter, stretch: float) -> Parameter:
 def no_tighter(sampled: Mapping[str, Parameter], fit: Findings) -> dict[str, Parameter]:
     """A posterior does not know that two runs may differ, so it keeps the fit's looser limits."""
     kept = dict(sampled)
-    for key, before in fit.parameters.items() if fit.codes & _LIMITING else ():
+    for key, before in fit.parameters.items() if fit.codes & CHAMBER_LIMITS else ():
         if before.status == sampled[key].status == "upper_limit":
             kept[key] = sampled[key].between(None, max(before.high or 0, sampled[key].high or 0))
         elif before.status == sampled[key].status == "lower_limit":
