@@ -86,7 +86,7 @@ def pace_of(
         thickness=None if data.depth and data.depth.is_length else data.film.get("thickness"),
         concentration=level and float(f"{Level(level, data.concentration_unit).in_si().value:.9g}"),
         temperature=temperature and temperature.value,
-        chamber=cell and Measured(cell.half_time, cell.half_time_error),
+        chamber=Measured(cell.half_time, cell.half_time_error) if cell else None,
         follows_its_cell=follows,
     )
 

@@ -15,7 +15,7 @@ from fitkit.data.timeline.blocks import Blocks
 from fitkit.data.timeline.pieces import Pieces
 
 UNSEEN = 0.6  # the weight of a switch that no baseline comes before
-_LEAST_RECOVERY, _IN_SIGMAS = 0.03, 8  # of the uptake, and of the noise
+_LEAST_RECOVERY, _IN_SIGMAS = 0.025, 8  # of the uptake, and of the noise
 _STILL, _LEAST_PLATEAU = 0.02, 0.15  # shares of a change: in its last third of time, and in all
 _FEWEST_AHEAD, _PAIRS = 60, 50_000  # cuts that one exposure may span, and pairs that are tried
 _MOST_UNSEEN_DRIFT = 0.15  # of the uptake, during the exposure
