@@ -41,13 +41,13 @@ def one_for_all(curves: Sequence[Measurement], families: Sequence[Family]) -> Fa
             "a model, or leave out --fix, --bounds, --drift and --step.",
             option="model",
         )
+    search.pass_on_pieces(families)
     least = min(trial.criterion for trial in search.trials)
     close = [t for t in search.contenders() if t.criterion - least <= _SLIGHTLY * len(curves)]
     if len(close) > 1 and all(trial.model.diffusive for trial in close):
         counts = [_determined(trial) for trial in counted("Profiling", close)]
         close = [t for t, n in zip(close, counts, strict=True) if n >= _AS_OFTEN * max(counts)]
-    chosen = simplest_tied(close)
-    return Family(chosen.model, chosen.optimum.problem.settings, chosen.added)
+    return simplest_tied(close).family
 
 
 def choice_note(chosen: Family, judges: str) -> str:

@@ -22,6 +22,7 @@ from fitkit.inference.optimise.solving import solve_as_placed
 from fitkit.models.definition import Definition
 from fitkit.results.findings import Candidate, Findings, Parameter
 from fitkit.results.grading import worst
+from fitkit.spec.spec import Family
 
 TIE = 6.0  # The relative likelihood of a model is then 5 %.
 PER_PARAMETER = 2
@@ -42,13 +43,18 @@ class Trial:
     def model(self) -> Definition:
         return self.optimum.problem.model
 
+    @property
+    def family(self) -> Family:
+        return Family(self.model, self.optimum.problem.settings, self.added)
+
     @cached_property
     def criterion(self) -> float:
         return sum(map(criterion, self.optima))
 
     @cached_property
     def cancels(self) -> bool:
-        return any(map(cancels, self.optima))
+        """In over a tenth of its fits. One odd curve of many does not rule a model out."""
+        return 10 * sum(map(cancels, self.optima)) > len(self.optima)
 
     @property
     def records(self) -> list[tuple[Optimum, int]]:

@@ -5,6 +5,7 @@ That is forward selection (Efroymson, in Mathematical Methods for Digital Comput
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 
@@ -46,6 +47,18 @@ class Search:
             if self._is_worth_trying(family) and (bare := self._fit(family)):
                 self._grow(bare)
 
+    def pass_on_pieces(self, families: Sequence[Family]) -> None:
+        """Give the pieces of the best fit to the simpler models, which may not have promised to
+        gain from them at their own optimum."""
+        best = best_of(self.trials)
+        pieces = [piece for piece in best.optimum.problem.settings.extras if piece in best.added]
+        for family in families:
+            tried = [t for t in self.trials if t.model.name == family.model.name]
+            if tried and not family.added and not family.model.kinetics.stepped:
+                family = reduce(_with, pieces, family)
+                if not any(trial.added == family.added for trial in tried):
+                    self._fit(family)
+
     def contenders(self) -> list[Trial]:
         """Without those that only add to a better one: Occam's window (Madigan and Raftery, JASA
         89, 1535, 1994). Such a model mimics the simpler one, and leaves its own extras open."""
@@ -84,7 +97,9 @@ class Search:
         seen -= set(current.optimum.problem.settings.extras)
         pieces: Iterable[str] = dict.fromkeys([*seen, *self._promising(current)])
         while pieces:
-            tried = (self._fit(_with(current, piece)) for piece in list(pieces)[:_MOST_TRIED])
+            tried = (
+                self._fit(_with(current.family, piece)) for piece in list(pieces)[:_MOST_TRIED]
+            )
             best = best_of([current, *(each for each in tried if each and not each.cancels)])
             current, pieces = best, [] if best is current else self._promising(best)
 
@@ -126,9 +141,9 @@ def _squares(trial: Trial) -> float:
     return _typical([each.squares[index] for each, index in trial.records])
 
 
-def _with(trial: Trial, piece: str) -> Family:
-    added = trial.added | {piece: "fit" if piece == "lag" else True}
-    return Family(trial.model, with_piece(trial.optimum.problem.settings, piece), added)
+def _with(family: Family, piece: str) -> Family:
+    added = family.added | {piece: "fit" if piece == "lag" else True}
+    return Family(family.model, with_piece(family.settings, piece), added)
 
 
 def _extends(trial: Trial, other: Trial) -> bool:

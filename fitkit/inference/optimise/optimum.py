@@ -1,6 +1,5 @@
 """A fit's optimum with its residuals, its noise and its linear approximation."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,17 +11,13 @@ from fitkit.inference.noise.block_covariance import BlockNoise
 from fitkit.inference.noise.estimate import (
     Noise,
     autoregressive_noise,
-    estimate_noise,
     pooled,
     white_noise,
 )
-from fitkit.inference.noise.of_record import RecordNoise, blank_stretch
-from fitkit.inference.noise.wander import Stretch
+from fitkit.inference.noise.of_fit import from_residuals, with_lack_of_fit
 from fitkit.inference.objective.problem import Problem, placed
-from fitkit.inference.objective.record import Record
 from fitkit.inference.optimise.levenberg_marquardt import DIFFERENCE
 from fitkit.inference.optimise.search import Minima
-from fitkit.models.seam import Values
 from fitkit.results.grading import Grade, grade
 from fitkit.results.method import Convergence
 
@@ -30,8 +25,6 @@ THRESHOLD = 3.841458820694124  # the 95 % point of χ² with one degree of freed
 # No interval holds a curve with more than so many times the best rms. On real blanks, the fit at
 # the true values never had more than 2.22 times.
 MOST_RMS = 2.5
-_CYCLES_FOR_NOISE = 30
-_ABSORBED = 4  # A misfit is slow, and so is larger along the fit's own directions than across them.
 
 
 class Optimum:
@@ -70,7 +63,11 @@ class Optimum:
         jacobian *= record.weight
         residuals = (record.signal - curve) * record.weight
         degrees = len(residuals) - problem.free_parameters(index)
-        noise = apparent = self._noise(index, residuals, jacobian, degrees)
+        noise = with_lack_of_fit(record, float(residuals @ residuals))
+        if not (noise and (noise.lack_of_fit or self._is_trial)):
+            values = problem.curve_inputs(self.state[None], index)
+            noise = from_residuals(record, residuals, jacobian, degrees, values)
+        apparent = noise
         if record.settings.noise == "white":
             noise = white_noise(residuals, degrees, record.noise_floor)
         if record.settings.noise == "ar1":
@@ -82,42 +79,6 @@ class Optimum:
         self.noises.append(noise)
         self.grades.append(graded(problem, self.state, index, curve))
         self.jacobians.append(jacobian)
-
-    def _noise(
-        self, index: int, residuals: FloatArray, jacobian: FloatArray, degrees: float
-    ) -> Noise:
-        """The record's noise, with this fit's lack of fit.
-
-        If it has none, its residuals are noise too. They then show the slowest noise, which the
-        flexible curve absorbs, and so they take the place of that curve's.
-        """
-        record, settings = self.problem.records[index], self.problem.settings
-        own: RecordNoise = record.data.noise
-        noise, lack = own.noise, own.lack_of_fit(float(residuals @ residuals))
-        if noise and (lack or self._is_trial):
-            slope = 0.0 if settings.drift or settings.settling else noise.slope
-            return replace(
-                noise,
-                tested=True,
-                kind="wander" if lack else noise.kind,
-                slope=slope,
-                lack_of_fit=_ABSORBED * lack,
-            )
-        rows, columns = len(residuals), jacobian
-        if record.gains is not None:  # Each cycle's gain absorbs slow noise. The first cycles do.
-            gains = _first_cycles(record, self.problem.curve_inputs(self.state[None], index))
-            rows = gains.shape[1]
-            columns = np.vstack([jacobian[:, :rows], gains])
-            degrees = max(rows - len(columns) + 1, 1)
-        time, left = record.time[:rows], residuals[:rows]
-        quiet = int(time.searchsorted(record.data.quiet_until() - record.origin))
-        stretch = Stretch(
-            time, record.weight[:rows], left, lambda at: columns[:, at], settings.drift, quiet
-        )
-        floor, blank = record.noise_floor, blank_stretch(record.data, settings.drift)
-        growth = (np.mean(residuals**2) + floor**2) / (np.mean(left**2) + floor**2)
-        noise = estimate_noise(stretch, degrees, settings.noise, floor, blank)
-        return noise.extended(np.ptp(record.time) / np.ptp(time), growth)
 
     @cached_property
     def squares(self) -> list[float]:
@@ -257,11 +218,3 @@ def graded(problem: Problem, state: FloatArray, index: int, curve: FloatArray) -
         response = record.predicted.curve(values, record.time)[0]
     data = placed(problem, state, index)
     return grade(data, record.signal - curve, float(np.ptp(response)), record.settings.drift)
-
-
-def _first_cycles(record: Record, values: Values) -> FloatArray:
-    """The weighted columns of its first local gains, over the rows up to the next exposure."""
-    count, later = len(record.data.exposures), record.data.exposures[_CYCLES_FOR_NOISE:]
-    rows = np.searchsorted(record.time, later[0].on - record.origin) if later else None  # type: ignore[operator]
-    columns = record.predicted.response.columns(values, record.time[:rows])
-    return columns.times(np.eye(count, count - len(later))).T * record.weight[:rows]
