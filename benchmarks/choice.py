@@ -22,6 +22,7 @@ CASES = (
     *("overnight-pause", "zeroed-baseline", "small-wash", "fast-then-slow", "slow-recovery"),
     *("autorange-start", "partial-recovery", "settling-baseline", "late-jump"),
 )
+GIVEN = {"fast-then-slow": {"on": 0}}  # It has no baseline.
 
 
 def wrong_model(seed):
@@ -144,7 +145,7 @@ def on_file(path, options):
 def real_study():
     reference = Path(os.environ["FITKIT_REFERENCE_DIR"])
     jobs = [(reference / "data/psi-protein/eot.csv", {"on": 0})]
-    jobs += [(reference / f"cases/{name}.csv", {}) for name in CASES]
+    jobs += [(reference / f"cases/{name}.csv", GIVEN.get(name, {})) for name in CASES]
     heading("File", "Chosen", "Verdict", "rms (% of range)", "Switches (s)", "`wall`")
     for cells in each(on_file, jobs):
         row(*cells)

@@ -1,8 +1,9 @@
-"""Is the mechanism named rightly? python -m benchmarks.mechanism
+"""Is the mechanism named rightly? python -m benchmarks.mechanism [KIND ...]
 
 The series are simulated. With FITKIT_REFERENCE_DIR set, they have the noise of real blanks.
 """
 
+import sys
 from collections import Counter
 
 import fitkit
@@ -21,7 +22,7 @@ def named(kind, seed, blanks):
 if __name__ == "__main__":
     blanks = [signal for _, signal in real_blanks(360, 690)]
     heading("True mechanism", "Series", "Named rightly (%)", "Otherwise named")
-    for kind in KINDS:
+    for kind in sys.argv[1:] or KINDS:
         found = Counter(each(named, ((kind, seed, blanks) for seed in SEEDS)))
         right = found.pop(kind.partition(",")[0], 0)
         others = ", ".join(f"`{name}` {count}" for name, count in found.items())

@@ -18,8 +18,11 @@ KINDS = {
         1 - (0.5 ** (t.clip(0) * 1.6) + 0.5 ** (t.clip(0) / 3) / 2) / 1.5,
         size,
     ),
+    "chamber": lambda t, size: (1 - 0.5 ** t.clip(0), size),
+    "surface": lambda t, size: (1 - 0.5 ** t.clip(0), size),
     "mixed": lambda t, size: (_behind_a_lag(t, 3 * size**2, 0.6), size),
 }
+REFERENCES = {"chamber": 1.0, "surface": 0.05}  # the half-time of a reference sensor
 
 
 def _behind_a_lag(time, tau, lag):
@@ -43,4 +46,8 @@ def series(kind, seed, blanks=(), count=300):
             scatter = from_blank(rng, blanks[rng.integers(len(blanks))], count)
         film = fitkit.Transient(60 * time, amplitude * (clean + scatter), unit="nm", simulated=True)
         records.append({"transient": film, "thickness": f"{thickness} um"})
+    if half_time := REFERENCES.get(kind):
+        time = np.linspace(-2, 12, count) * half_time
+        bare = 1 - 0.5 ** (time.clip(0) / half_time) + 0.003 * noise(rng, count)
+        records = [each | {"chamber": fitkit.Transient(60 * time, bare)} for each in records]
     return records

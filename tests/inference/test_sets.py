@@ -25,7 +25,7 @@ def test_each_mechanism_is_named(kind):
     result = shared(series(kind, 1, count=150))
     assert result.mechanism == kind.partition(",")[0]
     assert f"Mechanism: {result.mechanism}." in result.summary()
-    if result.mechanism in ("entry", "not-pores"):
+    if result.mechanism not in ("pores", "mixed"):
         assert {key.partition("[")[0] for key in result.headline} == {"t_50", "thickness_exponent"}
 
 
@@ -69,20 +69,6 @@ def test_films_that_follow_their_cell_give_no_diffusivity(reference):
     assert result.mechanism == "not-pores"
     assert "k" not in result.headline
     assert "so strong" not in result.summary()
-
-
-@pytest.mark.parametrize(("filling", "mechanism"), [(60, "chamber"), (3, "surface")])
-def test_a_reference_tells_the_chamber_from_the_surface(filling, mechanism):
-    time, rng = np.linspace(-100, 700, 200), np.random.default_rng(0)
-
-    def rise(size, pace, times=time):
-        return fitkit.Transient(
-            times, size * (0.002 * noise(rng, 200) - np.expm1(-times.clip(0) / pace))
-        )
-
-    records = [{"transient": rise(size, 60), "thickness": f"{size} um"} for size in (2, 10)]
-    result = shared(records, "exponential", chamber=rise(1, filling, time * filling / 60))
-    assert result.mechanism == mechanism
 
 
 def test_rises_that_are_cut_short_do_not_acquit_the_pores():
