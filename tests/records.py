@@ -1,4 +1,4 @@
-"""Simulated records from the independent solver, for tests and benchmarks."""
+"""Simulated records from the independent solver, and one measured series."""
 
 from dataclasses import dataclass
 
@@ -38,6 +38,19 @@ def uptake_record(seed, alpha=1.0, tau=100.0, count=400, sigma=0.01, rho=0.0, le
     time += rng.uniform(-0.5, 0.5) * (time[1] - time[0])
     clean = response(time, tau, alpha)
     return fitkit.Transient(time, 5 + 2 * (clean + sigma * noise(rng, count, rho)), simulated=True)
+
+
+def sensorgrams(reference):
+    """The eight measured curves of the Biacore series, as records for `fit_shared`."""
+    levels = [27.71, 55.43, 110.9, 221.7, 443.4, 886.8, 1774, 3547]
+    path = reference / "data/spr-series/sensorgrams.txt"
+    return [
+        {
+            "transient": fitkit.read(path, time=2 * n + 1, signal=2 * n + 2),
+            "concentration": f"{level} nM",
+        }
+        for n, level in enumerate(levels)
+    ]
 
 
 @dataclass

@@ -11,6 +11,7 @@ from fitkit.models.registry import MODELS
 from fitkit.models.seam import Stimulus
 from tests import saturating_solver
 from tests.coverage import holds
+from tests.records import sensorgrams
 from tests.saturating_problems import random_problem
 
 TIME = np.linspace(-20, 600, 311)
@@ -123,15 +124,7 @@ def test_what_follows_from_the_fit_cannot_be_held(cycle):
 
 
 def test_the_published_rates_of_a_concentration_series(reference):
-    levels = [27.71, 55.43, 110.9, 221.7, 443.4, 886.8, 1774, 3547]
-    path = reference / "data/spr-series/sensorgrams.txt"
-    records = [
-        {
-            "transient": fitkit.read(path, time=2 * n + 1, signal=2 * n + 2),
-            "concentration": f"{level} nM",
-        }
-        for n, level in enumerate(levels)
-    ]
+    records = sensorgrams(reference)
     found = fitkit.fit_shared(
         records, "langmuir", on=0, off=180, step=True, exclude=[(-2, 2), (178, 182)],
         fix={"alpha": 0.01, "capacity": 1e6},

@@ -6,7 +6,7 @@ from scipy.integrate import solve_ivp
 
 import fitkit
 from tests.inference.test_fit import TIME, assert_recovers, record
-from tests.records import response
+from tests.records import response, sensorgrams
 
 K_ON, K_D = 0.004, 0.006  # per unit of the concentration and second, and per second
 SCHEDULE = [(50, 200, 1.0), (350, 500, 4.0), (600, 700, 10.0)]
@@ -60,15 +60,7 @@ def test_it_leaves_a_noisy_diffusion_curve_its_diffusivity():
 
 
 def test_the_published_rates_of_a_concentration_series(reference):
-    levels = [27.71, 55.43, 110.9, 221.7, 443.4, 886.8, 1774, 3547]
-    path = reference / "data/spr-series/sensorgrams.txt"
-    records = [
-        {
-            "transient": fitkit.read(path, time=2 * n + 1, signal=2 * n + 2),
-            "concentration": f"{level} nM",
-        }
-        for n, level in enumerate(levels)
-    ]
+    records = sensorgrams(reference)
     found = fitkit.fit_shared(records, "surface", on=0, off=180, step=True).parameters
     assert found["k_on"].value == pytest.approx(1.883, rel=0.1)
     assert found["k_d"].value == pytest.approx(1.189e-4, rel=0.1)
