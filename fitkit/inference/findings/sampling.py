@@ -1,6 +1,7 @@
 """From the findings of a fit to those of its posterior."""
 
 import secrets
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -96,8 +97,7 @@ def unsampled(result: Findings, model: Definition) -> Findings:
 
 def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings:
     priors, seed = sampling.priors, sampling.seed or 0
-    problem = problem_of([r.data for r in result.records], model, result.settings, priors)
-    problem = _linearised(problem, result)
+    problem = rebuilt(result, model, priors)
     density = Density(adjusted(problem, result), result.records, priors)
     for key in priors:
         if not any(key in (c.key, problem.quantities[c.key].name) for c in problem.coordinates):
@@ -116,8 +116,9 @@ def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings
     return posterior_result(result, problem, density, chain, rng, seed)
 
 
-def _linearised(problem: Problem, result: Findings) -> Problem:
-    """With any local parameters made linear about the fit."""
+def rebuilt(result: Findings, model: Definition, priors: Collection[str] = ()) -> Problem:
+    """The problem of a result, with any local parameters made linear about the fit."""
+    problem = problem_of([r.data for r in result.records], model, result.settings, priors)
     best = problem.point_from_values(result.starts[0])[None]
     rhos = [0.0 if fit.misfit_sigma else fit.rho for fit in result.records]
     records = [
