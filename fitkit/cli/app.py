@@ -63,13 +63,13 @@ for command in (figures, study, batch, report, simulate, demo, convert, eot, fil
     app.command()(command)
 
 
-def _as_by_a_shell(typed: list[str]) -> list[str]:
-    """Expand ~, * and ?, which Windows leaves to the program. No name there can hold * or ?."""
+def _expand_wildcards(typed: list[str]) -> list[str]:
+    """Expand ~, * and ?, which Windows leaves to the program. Its file names cannot hold * or ?."""
     arguments = []
     for word in typed:
         if word == "~" or word.startswith(("~/", "~\\")):
             word = os.path.expanduser(word)
-        # A batch follows its patterns itself, and keeps them out of its own output.
+        # A batch expands its own patterns, so that it can skip its output folder.
         is_pattern = typed[0] != "batch" and ("*" in word or "?" in word)
         matches = sorted(glob.glob(word.replace("[", "[[]"), recursive=True)) if is_pattern else []
         arguments += matches or [word]
@@ -83,10 +83,11 @@ def _will_report(arguments: list[str]) -> bool:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Exit status: 0 done, 1 the fit failed, 2 bad input or options."""
-    if arguments is None:  # The process is ours, and collecting among its imports frees nothing.
+    # We own the process, and garbage collection during imports frees nothing.
+    if arguments is None:
         gc.set_threshold(1_000_000)
         atexit.register(gc.freeze)
-        arguments = _as_by_a_shell(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
+        arguments = _expand_wildcards(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
         if _will_report(arguments):
             from fitkit.report import second_core
 
@@ -96,7 +97,7 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        # Typer's own expansion would take run[1].csv for a pattern, and open run1.csv.
+        # Typer's own expansion would treat run[1].csv as a pattern, and open run1.csv.
         app(args=arguments, prog_name="fitkit", obj=arguments, windows_expand_args=False)
     except (InputError, FitError) as error:
         print(f"Error: {error}", file=sys.stderr)

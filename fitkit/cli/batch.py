@@ -34,21 +34,21 @@ def batch(
     ] = None,
     signal: Annotated[
         list[str] | None,
-        option("--signal", "COL", "A channel to fit; repeat it for more. Default: all."),
+        option("--signal", "COL", "A channel to fit. Can be repeated. Default: all."),
     ] = None,
     sheet: Annotated[
         list[str] | None,
-        option("--sheet", "NAME", 'A sheet of each workbook; repeat it for more, or give "*".'),
+        option("--sheet", "NAME", 'A sheet of each workbook, or "*" for all. Can be repeated.'),
     ] = None,
     samples: Annotated[
         Path | None,
         option(
-            "--samples", "FILE", "Each file's device, concentration, thickness and temperature."
+            "--samples", "FILE", "A table of each file's device, concentration, thickness, etc."
         ),
     ] = None,
     pattern: Annotated[
         str | None,
-        option("--pattern", "TEXT", 'The same from the names: "{device}_{concentration}ppm".'),
+        option("--pattern", "TEXT", 'Read those from the names: "{device}_{concentration}ppm".'),
     ] = None,
     same_model: Annotated[
         bool, option("--same-model", "", "With --model auto: choose one model for all curves.")

@@ -17,7 +17,7 @@ def figures(
     overwrite: OverwriteOption = False,
     **options: Any,
 ) -> None:
-    """Read the response, its times and any calibration off the data, with no fit.
+    """Measure the response, the response times and a calibration, without a fit.
 
     \b
     Examples:

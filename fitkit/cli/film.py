@@ -25,7 +25,7 @@ def film(
     ] = None,
     range: Annotated[
         str | None,
-        typer.Option(metavar="LOW:HIGH", help="The wavelengths that gave them (default 500:800)."),
+        typer.Option(metavar="LOW:HIGH", help="The wavelengths used. Default: 500:800."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, in SI units.")] = False,
 ) -> None:
@@ -37,7 +37,7 @@ def film(
         print(f"Thickness  {_rounded(found.thickness * 1e6, found.thickness_error * 1e6)} µm")
         print(f"Porosity   {_rounded(found.porosity * 100, found.porosity_error * 100)} %")
         if found.thickness_error:
-            print("The ± is that of the inputs alone; the walls' index usually matters more.")
+            print("The ± comes from the inputs alone. The index of the walls usually matters more.")
     for notice in found.warnings:
         print(f"Warning: {notice.message}", file=sys.stderr)
 

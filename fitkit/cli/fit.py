@@ -13,7 +13,7 @@ from fitkit.progress import reporting
 from fitkit.spec.options import FITTING, MODEL, MODEL_NAMES, READING, SAMPLING, Option, flag
 
 _ANALYSIS = OUTPUT | FITTING | SAMPLING | READING
-_MODELS = Option("NAME", f"Repeat it, or list them with commas: {MODEL_NAMES}.", "list")
+_MODELS = Option("NAME", f"The models to compare, with commas: {MODEL_NAMES}.", "list")
 _MCMC = flag("Sample the posterior, whatever the file says.")
 File = Annotated[
     str,
@@ -40,7 +40,7 @@ def fit(context: typer.Context, file: File, **options: Any) -> None:
 
 @with_flags({"model": _MODELS} | _ANALYSIS)
 def compare(context: typer.Context, file: File, **options: Any) -> None:
-    """Fit several models and rank them. --mcmc samples the first.
+    """Fit several models and rank them. --mcmc samples the best one.
 
     \b
     Examples:

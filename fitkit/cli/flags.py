@@ -1,4 +1,4 @@
-"""The declared options as flags, and what was typed as their values."""
+"""Turns declared options into flags, and typed text into option values."""
 
 import functools
 import inspect

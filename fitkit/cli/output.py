@@ -22,7 +22,7 @@ OUTPUT = {
 
 
 def deliver(work: Callable[..., "Result"], context: typer.Context, options: dict[str, Any]) -> None:
-    """Check the folder, do the `work` with the other options, and put out its result."""
+    """Check the output folder, run `work` with the other options, and print or write its result."""
     from fitkit.report.content.summary import summarize, warning_lines
     from fitkit.report.writer import check_destination
     from fitkit.results.findings import with_repeat
@@ -33,7 +33,7 @@ def deliver(work: Callable[..., "Result"], context: typer.Context, options: dict
     result = work(**options)
     result = replace(result, command=_command(context.obj, result))
     if context.command.name == "fit":
-        result = with_repeat(result, lambda new: _command(_instead(context.obj, new), result))
+        result = with_repeat(result, lambda new: _command(_with_options(context.obj, new), result))
     if as_json:
         sys.stdout.write(result.to_json())
         if result.warnings:
@@ -44,8 +44,8 @@ def deliver(work: Callable[..., "Result"], context: typer.Context, options: dict
         print(f"Report: {result.report(out, overwrite=overwrite)}", file=sys.stderr)
 
 
-def _instead(arguments: list[str], options: dict[str, Any]) -> list[str]:
-    """With these options in the place of any that were typed, and with no folder to replace."""
+def _with_options(arguments: list[str], options: dict[str, Any]) -> list[str]:
+    """The command with `options` replacing those typed, and without the output options."""
     kept, words = [], iter(arguments)
     for word in words:
         name, joined, _ = word.removeprefix("--").partition("=")
@@ -57,7 +57,7 @@ def _instead(arguments: list[str], options: dict[str, Any]) -> list[str]:
 
 
 def _command(arguments: list[str], result: "Result") -> str:
-    """What was typed, with the seed that makes it repeat."""
+    """The typed command, with the seed that makes it repeatable."""
     if result.posterior and not any(word.startswith("--seed") for word in arguments):
         arguments = [*arguments, "--seed", str(result.posterior.seed)]
     return command_text(arguments)

@@ -13,7 +13,7 @@ def page(
 ) -> None:
     """Open a page on which to drop a file, see its curve, fit it and get the report.
 
-    It runs on this computer alone, and needs no network. Ctrl-C stops it.
+    It runs only on this computer, and needs no network. Ctrl-C stops it.
 
     \b
     Example:

@@ -1,1 +1,1 @@
-"""What was asked: the options, declared once and checked once."""
+"""The options of an analysis. Each is declared once and checked once."""

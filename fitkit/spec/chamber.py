@@ -1,4 +1,4 @@
-"""The reference record of `--chamber`, and what a result keeps of it."""
+"""The reference record of `--chamber`, and the part of it that a result stores."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,16 +9,16 @@ from fitkit.data.tables.source import is_folder
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
 
-_OF_THE_CLOCK = ("time_unit", "interval", "day_first", "decimal")
+_TIME_OPTIONS = ("time_unit", "interval", "day_first", "decimal")
 
 
 @dataclass(frozen=True)
 class Chamber:
-    """The response of the cell, as measured by a reference.
+    """The response of the cell, as measured by a reference sensor.
 
-    The reference makes half of its change in `half_time`, in s. `tanks` has the parameters of
-    `models/chamber.py`, whose inlet has so many `stages`.
-    `covariance` is that of their logarithms, with a logit for the share. `interval` is
+    `half_time` is the time in s in which the reference makes half of its change. `tanks` holds the
+    parameters of `models/chamber.py`, and `stages` is the number of inlet stages. `covariance`
+    refers to the logarithms of those parameters, and to the logit of `fill_share`. `interval` is
     the time between the reference's readings.
     """
 
@@ -34,7 +34,7 @@ class Chamber:
 
     @property
     def values(self) -> dict[str, float]:
-        """As a model takes them."""
+        """The parameters in the form that a model takes."""
         return self.tanks | {"stages": self.stages}
 
     def is_whole(self) -> bool:
@@ -63,11 +63,15 @@ def read_reference(source: Any, signal: Selector | None, reading: dict[str, Any]
 def reference_options(
     source: Any, signal: Selector | None, reading: dict[str, Any]
 ) -> dict[str, Any]:
-    """It may come from another instrument, so the film's options fill only what it leaves open."""
+    """The options with which to read the reference.
+
+    The reference may come from another instrument. The film's options are therefore used only if
+    the reference's file is ambiguous without them.
+    """
     own: dict[str, Any] = {"signal": signal}
     if isinstance(source, Transient):
         return own
-    names = [*_OF_THE_CLOCK, *(SPECTRA_OPTIONS if is_folder(source) else ())]
+    names = [*_TIME_OPTIONS, *(SPECTRA_OPTIONS if is_folder(source) else ())]
     alike = {n: reading[n] for n in names if reading.get(n) is not None and n != "times"}
     if not alike or is_folder(source):
         return own | alike

@@ -24,8 +24,8 @@ from fitkit.spec.preparation.planning import check_exposures
 from fitkit.spec.priors import parse_prior
 from fitkit.spec.quantities import check_names, possible_quantities, shape_basis
 from fitkit.spec.series import check_series, material_properties
-from fitkit.spec.slips import unit_slips
 from fitkit.spec.spec import PIECES, Family, RecordSpec, Sampling, Settings, Spec
+from fitkit.spec.unusual_values import unusual_values
 from fitkit.units import Measured, may_be_two
 
 COMPARED = (
@@ -37,7 +37,7 @@ COMPARED = (
     "two-exponentials",
     "stretched",
 )
-# The paper's model is first, and then they come cheapest first.
+# The model of Acquaroli (2019) comes first. The others are in order of computing time.
 _SEARCHED: tuple[tuple[str, dict[str, Any]], ...] = (
     ("wall", {}),
     ("diffusion", {}),
@@ -49,16 +49,18 @@ _SEARCHED: tuple[tuple[str, dict[str, Any]], ...] = (
     ("langmuir", {}),
     ("two-sites", {}),
 )
-_OF_PORES = {"radius", "porosity", "retardation"}
+_PORE_PROPERTIES = {"radius", "porosity", "retardation"}
 _ROOM_TEMPERATURE = 298.15
 
 
 def make_spec(
     asked: Mapping[str, Any], offered: Collection[str] = OPTIONS, mistakes: Mistakes | None = None
 ) -> Spec:
-    """`asked` has a model, or a list of them to compare, and any of the `offered` options.
+    """Check the options, and return them as a `Spec`.
 
-    The first mistake raises, unless `mistakes` collects them: then the spec is as much as is sound.
+    `asked` holds a model, or a list of models to compare, and any of the `offered` options. The
+    first mistake raises an error, unless `mistakes` collects them. In that case the spec holds only
+    the valid options.
     """
     mistakes = Mistakes() if mistakes is None else mistakes
     top = _parsed(asked, {"model", *offered}, "", mistakes)
@@ -79,12 +81,12 @@ def make_spec(
             or top.get("cycles", "whole") != "whole"
         ):
             raise InputError(
-                "Several models and `cycles` go with one record only. For a shared fit, name one "
-                "model, or auto."
+                "A comparison of models and --cycles need a single record. For a shared fit, name "
+                "one model, or auto, and leave out --cycles."
             )
-        # A study file may hold priors for the day that it is run with --mcmc.
+        # A study file may hold priors even when this run does not sample.
         if "mcmc" not in top and (top.get("priors") or top.get("max_steps")):
-            message = "Priors and a number of steps are for sampling. Add --mcmc, or mcmc=True."
+            message = "Priors and a number of steps are used only in sampling. Add --mcmc."
             raise InputError(message, option="mcmc")
 
     notices: list[Notice] = []
@@ -94,7 +96,7 @@ def make_spec(
     elif len(models) == 1:
         fits = [_fit(models[0], top, records, mistakes)]
     else:
-        fits, notices = _each_that_can(models, top, records, mistakes)
+        fits, notices = _comparable_fits(models, top, records, mistakes)
     sampling = _sampling(fits, top, records, mistakes) if fits else None
     with mistakes.at("record", None, skip=bool(mistakes)):
         notices += check_series(records, fits[0][1]) if fits else []
@@ -108,7 +110,7 @@ def make_spec(
 def make_sampling(
     asked: Mapping[str, Any], model: Definition, settings: Settings, data: list[Measurement]
 ) -> Sampling:
-    """For a fit that has been made."""
+    """The sampling options for an existing fit."""
     mistakes = Mistakes()
     records = [RecordSpec(film=d.film, concentration=([], d.concentration_unit)) for d in data]
     return _sampling([(model, settings)], _parsed(asked, SAMPLING, "", mistakes), records, mistakes)
@@ -125,18 +127,18 @@ def _per_record(offered: Collection[str]) -> list[str]:
 def _parsed(
     typed: Mapping[str, Any], known: Collection[str], prefix: str, mistakes: Mistakes
 ) -> dict[str, Any]:
-    """The options that are sound by themselves. One that is None undoes any given for all."""
-    sound = {}
+    """The options that are valid on their own. A record's None cancels the common value."""
+    valid = {}
     for name, value in typed.items():
         with mistakes.at(prefix + name, name):
             if prefix and name in OPTIONS and not OPTIONS[name].per_record:
-                raise InputError(f"'{name}' holds for all records. Move it out of the record.")
+                raise InputError(f"'{name}' applies to all records. Move it out of the record.")
             check_known(name, known)
             option = OPTIONS[name]
             if option.choices:
                 check_choice(name, value, option.choices)
-            sound[name] = option.parse(value) if option.parse and value is not None else value
-    return sound
+            valid[name] = option.parse(value) if option.parse and value is not None else value
+    return valid
 
 
 def _models(typed: Any, mistakes: Mistakes) -> list[Definition]:
@@ -145,7 +147,10 @@ def _models(typed: Any, mistakes: Mistakes) -> list[Definition]:
     for each in (typed or COMPARED) if compared else [typed]:
         with mistakes.at("model", "model"):
             if isinstance(each, str) and each == AUTO:
-                raise InputError("auto makes a comparison of its own. Use fitkit fit --model auto.")
+                raise InputError(
+                    "auto already compares models, so it cannot be one of them. Use fitkit fit "
+                    "--model auto."
+                )
             if isinstance(each, str) and not compared and not each.endswith(".py"):
                 check_choice("model", each, [*MODELS, AUTO])
             model = find_model(each)
@@ -171,9 +176,9 @@ def _record(given: dict[str, Any], top: dict[str, Any]) -> RecordSpec:
         )
         notices.append(Notice("assumed_temperature", message))
     given |= only(top, ["geometry"])
-    record = _filled(RecordSpec, given, reading=only(given, READING), film=film)
+    record = _from_fields(RecordSpec, given, reading=only(given, READING), film=film)
     return replace(
-        record, notices=notices + unit_slips(record, top.get("gas"), bool(top.get("bulk")))
+        record, notices=notices + unusual_values(record, top.get("gas"), bool(top.get("bulk")))
     )
 
 
@@ -186,10 +191,11 @@ def _check_record(record: RecordSpec, top: dict[str, Any]) -> None:
         message = "Knudsen theory needs the pore radius too. Add --radius, such as 6nm."
         raise InputError(message, option="radius")
     if top.get("bulk") and (
-        given := "gas" if top.get("gas") else min(record.film.keys() & _OF_PORES, default="")
+        given := "gas" if top.get("gas") else min(record.film.keys() & _PORE_PROPERTIES, default="")
     ):
         raise InputError(
-            f"--{given} is for pores, and --bulk says there are none. Drop one.", option=given
+            f"--{given} is for pores, but --bulk says there are none. Remove one of the two.",
+            option=given,
         )
     check_record_apparatus(record)
     check_options(record, top.get("gas"))
@@ -200,7 +206,7 @@ def _check_record(record: RecordSpec, top: dict[str, Any]) -> None:
 def _check_staircase(record: RecordSpec, top: dict[str, Any], typed_thickness: Any) -> None:
     if not record.staircase:
         if record.thicknesses:
-            message = "A list of thicknesses is for the steps of a --staircase. Give one thickness."
+            message = "A list of thicknesses needs --staircase. Give one thickness."
             raise InputError(message, option="thickness")
         return
     if isinstance(typed_thickness, str) and may_be_two(typed_thickness) and not record.thicknesses:
@@ -216,13 +222,13 @@ def _check_staircase(record: RecordSpec, top: dict[str, Any], typed_thickness: A
         "recovery": top.get("recovery") == "free",
     }
     if name := next(filter(clashes.get, clashes), None):
-        message = f"The column of a --staircase says what each step is. Drop --{name}."
+        message = f"With --staircase, the steps are read from its column. Remove --{name}."
         raise InputError(message, option=name)
     if isinstance(top.get("model"), list) or len(top.get("record") or ()) > 1:
         raise InputError(
             "A staircase is fitted with one model, or auto, and one record. Use fitkit fit or "
-            "fitkit batch; to compare models on a step, choose it with --window and give the "
-            "column as --input.",
+            "fitkit batch. To compare models on one step, select the step with --window and give "
+            "the column as --input.",
             option="staircase",
         )
 
@@ -234,24 +240,32 @@ def _fit(
         model.check_recovery(top.get("recovery", "adsorbing"))
     with mistakes.at("cycles", "cycles"):
         if top.get("cycles", "whole") != "whole" and not model.kinetics.additive:
-            raise InputError(f"The cycles of '{model.name}' do not add up. Drop --cycles.")
+            raise InputError(
+                f"'{model.name}' is not linear, so its cycles cannot be fitted separately. Remove "
+                "--cycles."
+            )
     for piece in filter(top.get, PIECES):
         with mistakes.at(piece, piece):
             if piece not in model.pieces:
                 others = ", ".join(name for name, each in MODELS.items() if piece in each.pieces)
                 raise InputError(
-                    f"--{piece} does not go with '{model.name}'. It goes with: {others}."
+                    f"--{piece} does not work with '{model.name}'. It works with: {others}."
                 )
-    model, per = model.with_pieces(_filled(Settings, top).pieces), _per(model, records)
+    model, per = (
+        model.with_pieces(_from_fields(Settings, top).pieces),
+        _concentration_unit(model, records),
+    )
     with mistakes.at("lag", "lag"):
         if model.kinetics.restarts and top.get("lag"):
-            raise InputError("A recovery of its own begins at an ideal switch. Drop --lag.")
+            raise InputError(
+                "--retained and --recovery separate assume an instant switch. Remove --lag."
+            )
     fix = _each(top, "fix", partial(parsing.fixed_value, model, per=per), mistakes)
     bounds = _each(top, "bounds", partial(parsing.bounds, model, per=per), mistakes)
     lag = top.get("lag")
     fit_lag = lag is True or (lag is None and "lag" in fix | bounds)
     given_lag = None if fit_lag else lag or None
-    settings = _filled(Settings, top, fix=fix, bounds=bounds, fit_lag=fit_lag, lag=given_lag)
+    settings = _from_fields(Settings, top, fix=fix, bounds=bounds, fit_lag=fit_lag, lag=given_lag)
     check_apparatus(model, settings, records, isinstance(top.get("model"), list), mistakes)
     with mistakes.at("fix", "fix"):
         if both := fix.keys() & bounds.keys():
@@ -259,18 +273,18 @@ def _fit(
     with mistakes.at("shared", "shared", skip=bool(mistakes)):
         if len(records) > 1 and top.get("shared") is None:
             settings = replace(settings, shared=material_properties(model, settings, records))
-    wishes = {
+    constraints = {
         "shared": settings.shared,
         "arrhenius": settings.arrhenius,
         "fix": fix,
         "bounds": bounds,
     }
-    _check_parameters(model, settings, records, wishes, mistakes)
+    _check_parameters(model, settings, records, constraints, mistakes)
     return model, settings
 
 
-def _per(model: Definition, records: list[RecordSpec]) -> str:
-    """The SI unit of the concentrations, where the model's rates are per that."""
+def _concentration_unit(model: Definition, records: list[RecordSpec]) -> str:
+    """The SI unit of concentration in the model's rate constants, or "" if they have none."""
     unit = records[0].concentration_unit if not model.kinetics.additive else None
     return Level(1, unit).in_si().unit if unit else ""
 
@@ -279,32 +293,32 @@ def _check_parameters(
     model: Definition,
     settings: Settings,
     records: list[RecordSpec],
-    wishes: Mapping[str, Collection[str]],
+    constraints: Mapping[str, Collection[str]],
     mistakes: Mistakes,
 ) -> None:
-    """Whether the fit will have the parameters that options name, and can move each on its own."""
-    if not any(wishes.values()):
+    """Check that each parameter named in `constraints` exists and can vary independently."""
+    if not any(constraints.values()):
         return
-    # A thickness that was refused must not make D unknown too.
+    # An invalid thickness must not cause a second error, about an unknown D.
     films = [FILM if mistakes else record.film for record in records]
     each = [possible_quantities(model, settings, film) for film in films]
-    for option, keys in wishes.items():
+    for option, keys in constraints.items():
         for key in keys:
             with mistakes.at(f"{option}.{key}", option):
                 check_names([key.partition("[")[0]], [q for own in each for q in own.values()])
     for quantities in each:
         with mistakes.at("record", None, skip=bool(mistakes)):
-            shape_basis(quantities, settings, wishes.get("priors", ()))
+            shape_basis(quantities, settings, constraints.get("priors", ()))
 
 
-def _each_that_can(
+def _comparable_fits(
     models: list[Definition], top: dict[str, Any], records: list[RecordSpec], mistakes: Mistakes
 ) -> tuple[list[tuple[Definition, Settings]], list[Notice]]:
-    """Each model of a comparison with the options that concern it, unless it refuses them."""
+    """Set up each model of a comparison. A model that cannot take the options is left out."""
     fits, refusals = [], {}
     for model in models:
         try:
-            fits.append(_fit(model, _concerning(model, models, top), records, Mistakes()))
+            fits.append(_fit(model, _options_for(model, models, top), records, Mistakes()))
         except InputError as error:
             refusals[model.name] = error
     with mistakes.at("model", None):
@@ -312,9 +326,11 @@ def _each_that_can(
     return fits, []
 
 
-def _concerning(model: Definition, models: list[Definition], top: dict[str, Any]) -> dict[str, Any]:
-    """The options, less those that are meant for others of the `models`."""
-    pieces = _filled(Settings, top).pieces
+def _options_for(
+    model: Definition, models: list[Definition], top: dict[str, Any]
+) -> dict[str, Any]:
+    """The options for `model`, without those that apply only to the other `models`."""
+    pieces = _from_fields(Settings, top).pieces
     foreign = {name for other in models for name in other.with_pieces(pieces).terms}
     foreign -= model.with_pieces(pieces).terms.keys()
     own = {name: v for name, v in top.items() if name not in PIECES or name in model.pieces}
@@ -333,19 +349,19 @@ def _concerning(model: Definition, models: list[Definition], top: dict[str, Any]
 def _families(
     models: list[Definition], top: dict[str, Any], records: list[RecordSpec], mistakes: Mistakes
 ) -> list[Family]:
-    """What `auto` searches. The user's own pieces hold for every model that has them."""
+    """The models that `auto` tries. An option such as `spread` applies to each that supports it."""
     with mistakes.at("recovery", "recovery"):
         if top.get("recovery") == "separate" or top.get("retained"):
             raise InputError(
-                "auto searches the physical models, and --retained and --recovery separate are "
-                "for descriptive curves. Name one, such as --model exponential."
+                "auto tries only physical models, but --retained and --recovery separate need a "
+                "descriptive curve. Name one, such as --model exponential."
             )
     families: list[Family] = []
     for name, added in _SEARCHED:
         if any(top.get(option) == value for option, value in added.items()):
             continue
-        own = _concerning(MODELS[name], models, top | added)
-        # What the paper's model refuses is a mistake; any other just drops out.
+        own = _options_for(MODELS[name], models, top | added)
+        # An option that `wall` rejects is an error. Any other model is just left out.
         with suppress(InputError) if families else nullcontext():
             model, settings = _fit(MODELS[name], own, records, Mistakes() if families else mistakes)
             families.append(Family(model, replace(settings, searched=True), added))
@@ -353,7 +369,7 @@ def _families(
 
 
 def skipped_models(left: int, refusals: dict[str, InputError]) -> list[Notice]:
-    """A comparison goes on without the models that refuse, as long as two are left."""
+    """Warn about the models that were left out. Raise an error if fewer than two remain."""
     if refusals and left < 2:
         raise next(iter(refusals.values()))
     return [Notice("model_skipped", f"'{name}' was left out. {e}") for name, e in refusals.items()]
@@ -365,30 +381,30 @@ def _sampling(
     records: list[RecordSpec],
     mistakes: Mistakes,
 ) -> Sampling:
-    """The priors must suit the model that comes first, so here one model that has them will do."""
+    """The ranking is not known yet, so the priors need to suit only one of the models."""
     named = {key.partition("[")[0] for key in top.get("priors") or ()}
     model, settings = max(fits, key=lambda fit: len(named & fit[0].terms.keys()))
-    per = _per(model, records)
+    per = _concentration_unit(model, records)
     priors = _each(top, "priors", lambda k, v: parse_prior(v, k, model.unit(k, per)), mistakes)
     if priors and top.get("mcmc"):
         with mistakes.at("priors", "priors"):
             if both := priors.keys() & settings.fix.keys():
                 raise InputError(
-                    f"{min(both)} is fixed, so it cannot have a prior. Drop one of the two."
+                    f"{min(both)} is fixed, so it cannot have a prior. Remove one of the two."
                 )
         _check_parameters(model, settings, records, {"priors": priors}, mistakes)
-    return _filled(Sampling, top, priors=priors)
+    return _from_fields(Sampling, top, priors=priors)
 
 
 def _each(top: dict[str, Any], option: str, parse: Any, mistakes: Mistakes) -> dict[str, Any]:
-    sound = {}
+    valid = {}
     for key, typed in (top.get(option) or {}).items():
         with mistakes.at(f"{option}.{key}", option):
-            sound[key] = parse(key, typed)
-    return sound
+            valid[key] = parse(key, typed)
+    return valid
 
 
-def _filled(kind: Any, values: dict[str, Any], **others: Any) -> Any:
-    """The dataclass `kind`, from the values that have a field in it."""
+def _from_fields(kind: Any, values: dict[str, Any], **others: Any) -> Any:
+    """Build the dataclass `kind` from those `values` that are fields of it."""
     own = only(values, [each.name for each in fields(kind)])
     return kind(**{name: value for name, value in own.items() if value is not None} | others)

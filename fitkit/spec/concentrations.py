@@ -16,7 +16,7 @@ _DIMENSIONED = ("mol/m³", "kg/m³", "Pa")
 
 
 class Level(NamedTuple):
-    """A concentration in the unit in which it was given. With none given, it is 1."""
+    """A concentration in the user's unit. The default is 1, with no unit."""
 
     value: float = 1.0
     unit: str = ""
@@ -30,8 +30,8 @@ class Level(NamedTuple):
             return self.value
         if _size(unit)[1] != _size(self.unit)[1]:
             raise InputError(
-                f"Concentrations in '{self.unit}' and in '{unit}' cannot be compared. Give them "
-                "all, and in units of one kind.",
+                f"Concentrations in '{self.unit}' and in '{unit}' cannot be compared. Give every "
+                "record a concentration, in units of the same kind.",
                 option="concentration",
             )
         return self.in_si().value / _size(unit)[0]
@@ -41,7 +41,7 @@ class Level(NamedTuple):
         return bool(self.unit) and self.in_si().unit in (FRACTION, RELATIVE_PRESSURE, *_DIMENSIONED)
 
     def molarity(self, vapour: str, temperature: Any) -> Any:
-        """In mol/m³ of an ideal gas, for one of `LIQUIDS`. A fraction is one of 1 atm."""
+        """In mol/m³ of an ideal gas, for one of `LIQUIDS`. A volume fraction refers to 1 atm."""
         value, unit = self.in_si()
         if unit in ("mol/m³", "kg/m³"):
             return value / (molar_mass(vapour) if unit == "kg/m³" else 1)
@@ -51,7 +51,7 @@ class Level(NamedTuple):
 
 
 def largest_level(measurements: Sequence[Measurement]) -> Level:
-    """That of any exposure, or of any measured input, in the unit of the first measurement."""
+    """The largest concentration or measured input, in the unit of the first measurement."""
     units = [d.concentration_unit if d.input is None else d.input_unit for d in measurements]
     unit, levels = units[0], []
     for data, its_unit in zip(measurements, units, strict=True):
@@ -71,7 +71,7 @@ def largest_level(measurements: Sequence[Measurement]) -> Level:
 
 @cache
 def _size(unit: str) -> tuple[float, str]:
-    """A unit that is none of these, such as sccm, stays as it is."""
+    """The factor to SI, and the SI unit. An unknown unit, such as sccm, is left as it is."""
     if share := share_unit(unit) if unit else (1.0, FRACTION):
         return share
     for si in _DIMENSIONED:

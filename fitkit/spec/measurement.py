@@ -25,14 +25,16 @@ _SURELY_BEFORE, _INPUT_AT_REST = 0.85, 0.05  # shares of the time, and of the in
 class Measurement:
     """The part of a transient inside the `window`, with what is known about it.
 
-    `found` names the switch times that were fitted rather than given (`on`, `off`, or `on[2]`
-    when there are several exposures). With no exposures, `input` drives the model. `film` has the
-    thickness, radius and temperature that are known. `excluded` lists the rows that were set
-    aside as bad readings, and `omitted` the stretches of time that the user left out. A `blank`
-    has the times and the signal of a run with no analyte. A fit takes a new level after each of
-    the `jumps`. If the exposures are `guessed`, the signal showed none. The `chamber` is the
-    response of the cell, which the first fit takes from the `reference`. The sensor sees only the
-    `depth`, if there is one.
+    `found` names the switch times that are fitted and not given: `on`, `off`, or `on[2]` if there
+    are several exposures. With no exposures, `input` drives the model. `guessed` means that the
+    signal showed no exposure.
+
+    `excluded` lists the rows that were set aside as bad readings. `omitted` lists the time ranges
+    that the user left out. The fit takes a new baseline after each of the `jumps`.
+
+    `film` holds the known thickness, radius and temperature. `blank` holds the times and the signal
+    of a run with no analyte. `chamber` is the response of the cell, which the first fit takes from
+    `reference`. `depth` is the sensed layer, or None for the whole film.
     """
 
     label: str
@@ -57,20 +59,22 @@ class Measurement:
     input_name: str = "input"
     input_unit: str = ""
     blank: tuple[FloatArray, FloatArray] | None = None
-    optical: Optical | None = None  # what the signal measures, if a retardation follows from it
+    optical: Optical | None = None  # what the signal measures, for the retardation
     jumps: list[Jump] = field(default_factory=list)
     pauses: list[tuple[float, float]] = field(default_factory=list)
     guessed: bool = False
     chamber: Chamber | None = None
-    delayed: list[str] = field(default_factory=list)  # given switches that a chamber made `found`
+    # Given switch times that are fitted, because of the `chamber`.
+    delayed: list[str] = field(default_factory=list)
     depth: Depth | None = None
-    is_film: bool = field(default=True, metadata={"stored": False})  # The settings store its shape.
+    # `Settings` stores the geometry.
+    is_film: bool = field(default=True, metadata={"stored": False})
     reference: Any = field(default=None, metadata={"stored": False})  # a transient
-    # Worked out once from the rows that are used, and again when a stored result needs it.
+    # Estimated once from the rows in use. It is estimated again for a loaded result.
     noise: Any = field(default=None, metadata={"stored": False})
 
     def quiet_until(self) -> float:
-        """A time that is surely before the first switch, which a misfit may have moved."""
+        """A time safely before the first switch, even if a poor fit has moved that switch."""
         first = next(iter(self.switches().values()), self.time[0])
         if self.input is not None and not self.exposures:
             moved = np.abs(self.input - self.input[0]) > _INPUT_AT_REST * np.ptp(self.input)
@@ -107,7 +111,7 @@ class Measurement:
         return switch_times(self.exposures)
 
     def ranges(self) -> dict[str, Ends]:
-        """Within which a fit may move each switch that was found."""
+        """The range within which a fit may move each switch time in `found`."""
         each = zip(self.switches(), moments(self.exposures), strict=True)
         return {key: moment.range or (None, None) for key, moment in each if key in self.found}
 
@@ -116,7 +120,7 @@ class Measurement:
         for number, each in enumerate(self.exposures):
             on = times.get(self.key("on", number), each.on)
             off = times.get(self.key("off", number), each.off)
-            if exposures and on is not None:  # Switches that have met keep their order.
+            if exposures and on is not None:  # Keep the switches in order.
                 on = max(on, exposures[-1].off or on)
             if on is not None and off is not None and off <= on:
                 off = float(np.nextafter(on, np.inf))

@@ -1,4 +1,4 @@
-"""Mistakes in options, raised at once or collected so that a file's are all told together."""
+"""Mistakes in options. They are raised at once, or collected to be reported together."""
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -13,7 +13,10 @@ class Mistakes(list[tuple[str, InputError]]):
 
     @contextmanager
     def at(self, place: str, option: str | None, skip: bool = False) -> Iterator[None]:
-        """With `skip`, a mistake here would only follow from an earlier one, and is not told."""
+        """Catch a mistake at `place`.
+
+        With `skip` it follows from an earlier one, and is dropped.
+        """
         try:
             with concerning(option):
                 yield
@@ -24,7 +27,7 @@ class Mistakes(list[tuple[str, InputError]]):
                 self.append((place, error))
 
     def raise_all(self, owner: str) -> None:
-        """The error has the option and the choices of the first."""
+        """Raise one error that lists all mistakes. It has the option and choices of the first."""
         if self:
             count, first = "1 mistake" if len(self) == 1 else f"{len(self)} mistakes", self[0][1]
             listed = "".join(f"\n  {place}: {error}" for place, error in self)

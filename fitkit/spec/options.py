@@ -22,7 +22,7 @@ Phase = Literal["auto", "uptake", "recovery", "cycle"]
 Cycles = Literal["whole", "each", "phases"]
 Geometry = Literal["film", "membrane", "cylinder", "sphere"]
 Loss = Literal["linear", "robust"]
-# How a value is written where there are only flags, or TOML.
+# How a value is written on the command line or in TOML.
 # Commas separate the items of a `list`, but not of what is `repeated`.
 Syntax = Literal[
     "flag",
@@ -41,7 +41,7 @@ Syntax = Literal[
 
 @dataclass(frozen=True)
 class Option:
-    """`choices` are those of a `Literal`. Each record may have its own value if `per_record`."""
+    """One option. If `per_record`, each record may have its own value."""
 
     metavar: str
     help: str
@@ -49,7 +49,7 @@ class Option:
     parse: Callable[[Any], Any] | None = None
     default: Any = None
     per_record: bool = False
-    flags: str = ""  # if they do not follow from its name
+    flags: str = ""  # only if the flag differs from the option's name
     choices: tuple[str, ...] = ()
 
 
@@ -70,39 +70,40 @@ def _own(
 # fmt: off
 class KeywordOptions(TypedDict, total=False):
     phase: Annotated[Phase, _choice(
-        "auto (default), uptake, recovery or cycle, where the record leaves that open.", "auto",
+        "What the record shows: auto (default), uptake, recovery or cycle.", "auto",
         per_record=True)]
     window: Annotated[Range | None, _own(
         "T1:T2", "Fit only these times: 5:60min.", "range", parsing.window)]
     exclude: Annotated[Range | Sequence[Range] | None, _own(
-        "T1:T2", "Leave these times out, such as a spike. Repeat it for more.", "repeated",
+        "T1:T2", "Leave out a time range, such as a spike. Can be repeated.", "repeated",
         parsing.stretches)]
     period: Annotated[Quantity | None, _own(
         "T", "Repeat the first exposure at this period.", parse=parsing.period)]
     schedule: Annotated[FilePath | Sequence[Any] | None, _own(
         "FILE", "A table of on, off and concentration.", "path", parsing.schedule)]
     valve: Annotated[bool, _own(
-        "COL", "A column with the valve's state; in Python, True for the input column.", "column",
+        "COL", "The valve's column. In Python, True uses the input column.", "column",
         bool, default=False)]
     staircase: Annotated[bool, _own(
-        "COL", "Fit each step of this pressure or humidity column; in Python, True for the input "
+        "COL", "Fit each step of this pressure or humidity column. In Python, True uses the input "
         "column.", "column", bool, default=False)]
     own_switches: Annotated[bool, _own(
-        "", "Find the switches in this channel alone, not with the file's other channels.", "flag",
+        "", "Find the switch times from this channel alone, and ignore the other channels.", "flag",
         bool, default=False)]
     concentration: Annotated[Sequence[Quantity] | Quantity | None, _own(
-        "C", "One for each exposure: 50,100,200ppm, or in %, %RH, p/p0, Pa, Torr, nM or mg/mL.",
+        "C", "One for each exposure: 50,100,200ppm. Also %, %RH, p/p0, Pa, Torr, nM, mg/mL.",
         "list", parsing.concentrations)]
     cycles: Annotated[Cycles, _choice(
-        "whole (default); each also fits every cycle alone, and phases every phase.", "whole")]
+        "whole (default) fits the whole record. each also fits every cycle separately. phases "
+        "also fits every uptake and recovery separately.", "whole")]
     lag: Annotated[Quantity | None, Option(
-        "T", "The chamber's filling time, or fit.", parse=parsing.lag)]
+        "T", "The chamber's filling time, or the word fit to estimate it.", parse=parsing.lag)]
     chamber: Annotated[Any, _own(
-        "FILE", "A run of a fast or bare sensor in the same cell. The film is fitted behind it.",
+        "FILE", "A run of a fast sensor in the same cell, to correct for the cell's response.",
         "path", parsing.reference)]
     chamber_signal: Annotated[Selector | None, _own(
         "COL", "The signal column of --chamber, if that file has several.", "column")]
-    step: Annotated[bool, flag("Fit an instant step from the medium's index.")]
+    step: Annotated[bool, flag("Fit an instant step, as from the medium's refractive index.")]
     settling: Annotated[bool, flag("Fit a baseline that settles exponentially.")]
     spread: Annotated[bool, flag("Add a spread of pore sizes to diffusion or reversible.")]
     barrier: Annotated[bool, flag("Add a barrier at the pore's mouth.")]
@@ -110,32 +111,32 @@ class KeywordOptions(TypedDict, total=False):
         "film (default), or a membrane, cylinder or sphere that is open on all sides. --thickness "
         "is then the whole thickness or the diameter.", "film")]
     depth: Annotated[Range | None, _own(
-        "A:B", "The sensed layer, from the open face: shares such as 0:0.2, or 1:1.5um.", "range",
-        parsing.depth)]
-    retained: Annotated[bool, flag("Add a share that never recovers to a descriptive curve.")]
+        "A:B", "The sensed layer, from the open face: fractions (0:0.2) or lengths (1:1.5um).",
+        "range", parsing.depth)]
+    retained: Annotated[bool, flag("For a descriptive curve: add a part that never recovers.")]
     blank: Annotated[Any, _own(
         "FILE", "A run of this sensor with no analyte, which shows how its baseline wanders.",
         "path")]
     loss: Annotated[Loss, _choice("linear (default), or robust to set outliers aside.", "linear")]
     fix: Annotated[Mapping[str, Quantity] | None, Option(
-        "NAME=VALUE", "Hold a parameter: alpha=0.", "table")]
+        "NAME=VALUE", "Fix a parameter, such as alpha=0.", "table")]
     bounds: Annotated[Mapping[str, Range] | None, Option(
-        "NAME=LOW:HIGH", "Bound a parameter: tau=1:600s.", "table")]
+        "NAME=LOW:HIGH", "Bound a parameter, such as tau=1:600s.", "table")]
     radius: Annotated[Quantity | None, _own(
         "R", "The pore radius, such as 6nm.", parse=parsing.radius)]
     temperature: Annotated[Quantity | None, _own(
-        "TEMP", "Such as 25degC.", parse=parsing.temperature)]
+        "TEMP", "The temperature, such as 25degC.", parse=parsing.temperature)]
     gas: Annotated[Quantity | None, Option(
-        "NAME", "A name, or a molar mass in g/mol, for Knudsen theory.", parse=parsing.gas)]
+        "NAME", "For Knudsen theory: the gas, or its molar mass in g/mol.", parse=parsing.gas)]
     sites: Annotated[Quantity | None, Option(
         "N", "Adsorption sites per m², for k_a.", parse=parsing.sites)]
     liquid: Annotated[bool, flag("The medium is a liquid: D is effective.")]
     bulk: Annotated[bool, flag("The sample has no pores: D is a plain diffusivity.")]
     retardation: Annotated[Quantity | None, _own(
-        "R", "Gas and adsorbate over gas, such as 4000+-500, for the pore's own diffusivity.",
+        "R", "(Gas + adsorbate)/gas, such as 4000+-500. It gives the diffusivity in the pore.",
         parse=parsing.retardation)]
     porosity: Annotated[Quantity | None, _own(
-        "P", "Such as 0.7+-0.03: the retardation then follows from an optical amplitude.",
+        "P", "The porosity, such as 0.7+-0.03. With an optical signal, it gives the retardation.",
         parse=parsing.porosity)]
     optical: Annotated[str | None, _own(
         "WHAT", 'For --porosity, what the signal in a table is: "eot 500:800", "phase 500:800", '
@@ -146,22 +147,25 @@ class KeywordOptions(TypedDict, total=False):
 
 
 class FitOptions(KeywordOptions, total=False):
-    """With those that `fit` also takes by position."""
+    """Adds the options that `fit` also takes by position."""
 
     on: Annotated[Times, _own(
-        "T", "When exposure begins: 0, 2.5min or a list, 10,70,130min. Default: find it.", "list",
+        "T", "When each exposure begins: 2.5min, or 10,70,130min. Default: automatic.", "list",
         parsing.on_times)]
-    off: Annotated[Times, _own("T", "When it ends, likewise.", "list", parsing.off_times)]
+    off: Annotated[Times, _own(
+        "T", "When each exposure ends. Default: automatic.", "list", parsing.off_times)]
     thickness: Annotated[Quantity | Sequence[Quantity] | None, _own(
-        "L", "For D: 5um, or 5.0+-0.2um. A staircase may have a list, one for each step.",
+        "L", "The film's thickness, needed for D: 5um, or 5.0+-0.2um. A staircase may have a list, "
+        "one for each step.",
         "quantities", parsing.thicknesses)]
     drift: Annotated[bool, flag("Fit a linear drift of the baseline.")]
     noise: Annotated[Noise, _choice(
-        "auto (default) widens the intervals as far as the noise is correlated or the baseline "
-        "wanders, wander always does, white never, and ar1 is in the likelihood.", "auto")]
+        "auto (default) widens the intervals if the noise is correlated or the baseline wanders. "
+        "wander always allows for a wandering baseline. white assumes independent noise. ar1 fits "
+        "with correlated noise.", "auto")]
     recovery: Annotated[Recovery, _choice(
-        "adsorbing (default); free: no sink in the purge; separate: a descriptive curve's recovery "
-        "has its own time.", "adsorbing")]
+        "adsorbing (default): adsorption goes on during the purge. free: it stops. separate: a "
+        "descriptive curve gets a second time constant for the recovery.", "adsorbing")]
 
 
 class ReadOptions(TypedDict, total=False):
@@ -172,22 +176,22 @@ class ReadOptions(TypedDict, total=False):
     error: Annotated[Selector | None, _own(
         "COL", "A column of the signal's standard uncertainty.", "column")]
     input: Annotated[Selector | None, _own(
-        "COL", "A column of the measured drive, in place of ideal steps.", "column")]
+        "COL", "A measured concentration or pressure, in place of ideal steps.", "column")]
     reference_channel: Annotated[Selector | None, _own(
         "COL", "A control sensor's column, whose change is subtracted from the signal.", "column")]
     where: Annotated[str | Sequence[str] | None, _own(
-        "COL=VALUE", "Keep only such rows; also != < <= > >=. Repeat it for more.", "repeated")]
+        "COL=VALUE", "Keep only matching rows. Also != < <= > >=. Can be repeated.", "repeated")]
     transform: Annotated[Transform | None, _own(
-        "KIND", f"Take the signal as one of {', '.join(get_args(Transform))}.", "text")]
+        "KIND", f"Convert the signal to one of: {', '.join(get_args(Transform))}.", "text")]
     sheet: Annotated[Selector | None, _own(
         "NAME", "The workbook's sheet, by name or number.", "column")]
     time_unit: Annotated[str | None, _own(
         "UNIT", "The unit of the file's times: ms, s, min, h or d.", "text")]
     day_first: Annotated[bool | None, _own(
-        "", "How to read a date such as 01/02/2025, where it matters.", "flag",
+        "", "How to read an ambiguous date, such as 01/02/2025.", "flag",
         flags="--day-first/--month-first")]
     decimal: Annotated[DecimalMark | None, _own(
-        "MARK", "point or comma, where the file leaves it open.", "text")]
+        "MARK", "The decimal mark, point or comma, if the file is ambiguous.", "text")]
     interval: Annotated[Quantity | None, _own(
         "TIME", "A fixed time between spectra or rows, such as 30s.")]
     times: Annotated[Any, _own(
@@ -197,7 +201,7 @@ class ReadOptions(TypedDict, total=False):
     measure: Annotated[Quantity | None, _own(
         "WHAT", "Spectra: eot (the default), phase, peak, dip, or a wavelength such as 650nm.")]
     eot_range: Annotated[Range | None, _own(
-        "LOW:HIGH", "Spectra: where to seek the optical thickness (nm).", "range")]
+        "LOW:HIGH", "Spectra: the range to search for the optical thickness (nm).", "range")]
     dark: Annotated[FilePath | None, _own("FILE", "Spectra: a dark spectrum to subtract.", "path")]
     reference: Annotated[FilePath | None, _own(
         "FILE", "Spectra: a lamp spectrum to divide by.", "path")]
@@ -209,7 +213,7 @@ class BatchOptions(FitOptions, ReadOptions, total=False):
 
 
 class ObservingOptions(TypedDict, total=False):
-    """Those of a fit that describe the record, and need no model."""
+    """The fit options that describe the record and need no model."""
 
     on: Times
     off: Times
@@ -253,21 +257,23 @@ SAMPLING = {
         "table",
         flags="--prior",
     ),
-    "seed": Option("N", "Makes random numbers repeat.", "count", parsing.seed),
+    "seed": Option("N", "The random seed, for repeatable results.", "count", parsing.seed),
     "max_steps": Option("N", "Give up sampling after N steps.", "count", parsing.max_steps),
 }
 SERIES = {
     "record": Option("", "Each record's own options.", "list"),
     "label": _own("", "The record's name.", "text", str, default=""),
     "shared": Option("", "The parameters that all records have in common.", "list", parsing.names),
-    "arrhenius": Option("", "Those that follow exp(−E/RT).", "list", parsing.names, default=()),
+    "arrhenius": Option(
+        "", "The parameters that follow exp(−E/RT).", "list", parsing.names, default=()
+    ),
 }
 FILE = {"file": _own("FILE", "The measurement.", "path")}
 OPTIONS = MODEL | FILE | READING | FITTING | SERIES | SAMPLING
 
 
 def with_input_column(options: dict[str, Any]) -> dict[str, Any]:
-    """Where the file is named beside them, `valve` and `staircase` name the input's column."""
+    """Convert `valve=COLUMN` or `staircase=COLUMN` to the Python form: True, and `input=COLUMN`."""
     named = [name for name in ("staircase", "valve", "input") if name in options]
     if len(named) > 1:
         message = f"Give a column as --{named[0]} or as --{named[1]}, not both."

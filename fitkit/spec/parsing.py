@@ -1,4 +1,4 @@
-"""One option's value as it was typed, checked and in SI."""
+"""Parsers that check one option's value and convert it to SI."""
 
 import math
 import re
@@ -27,7 +27,7 @@ from fitkit.units import (
 )
 
 schedules = OnFirstUse("fitkit.data.exposures.schedule")
-_THICKEST, _THINNEST = 0.05, 1e-3  # in m, and the share that a sensed layer must reach
+_THICKEST, _THINNEST = 0.05, 1e-3  # in m, and as a fraction of the thickness
 Times = Quantity | Sequence[Quantity] | None
 
 
@@ -39,7 +39,7 @@ def times(typed: Any, what: str) -> list[float]:
 
 
 def _film_property(name: str, low: float, high: float, example: str, typed: Quantity) -> Measured:
-    """Outside `low` to `high`, in SI, its unit was probably forgotten."""
+    """Parse a property. A value outside `low` to `high` (SI) probably lacks its unit."""
     measured = parse_measured(typed, FILM[name].unit, f"the {name}")
     if measured.value <= 0:
         raise InputError(f"The {name} '{typed}' must be positive. Give one such as {example}.")
@@ -49,7 +49,9 @@ def _film_property(name: str, low: float, high: float, example: str, typed: Quan
             f"Write it with its unit, such as {example}."
         )
     if measured.error > measured.value / 2:
-        raise InputError(f"The uncertainty of the {name} '{typed}' is over half of it. Check it.")
+        raise InputError(
+            f"The uncertainty of the {name} '{typed}' is over half of the value. Check it."
+        )
     return measured
 
 
@@ -71,7 +73,7 @@ seed = partial(count, what="The seed", least=0)
 
 
 def thicknesses(typed: Any) -> Measured | list[Measured]:
-    """One, or one for each step of a staircase."""
+    """One thickness, or one for each step of a staircase."""
     items = split_list(typed) if isinstance(typed, str) and is_list(typed) else _listed(typed)
     if not (found := [thickness(each) for each in items]):
         raise InputError("The list of thicknesses is empty. Give one such as 5um.")
@@ -85,11 +87,11 @@ def stretches(typed: Any) -> list[tuple[float, float]]:
         return ":" in item if isinstance(item, str) else bool(np.iterable(item))
 
     if not isinstance(typed, str) and not np.iterable(typed):
-        raise InputError(f'Cannot read the stretch {typed!r}. Give "T1:T2" or (T1, T2).')
+        raise InputError(f'Cannot read the time range {typed!r}. Give "T1:T2" or (T1, T2).')
     if isinstance(typed, str) or (len(typed) == 2 and not any(map(is_range, typed))):
         typed = [typed]
     spans = (each if is_range(each) else str(each) for each in typed)
-    return sorted(parse_range(span, "s", "the excluded stretch") for span in spans)
+    return sorted(parse_range(span, "s", "the excluded range") for span in spans)
 
 
 def max_steps(typed: Any) -> float:
@@ -127,13 +129,15 @@ def lag(typed: Quantity) -> float | bool:
     if typed == "fit" or typed is True:
         return True
     if (seconds := parse(typed or 0, "s", "the lag")) < 0:
-        raise InputError(f"The lag '{typed}' is negative. Give the chamber's volume over the flow.")
+        raise InputError(
+            f"The lag '{typed}' is negative. Give the chamber's volume divided by the flow."
+        )
     return seconds
 
 
 @dataclass(frozen=True)
 class Depth:
-    """The sensed layer, from the open face: in m if `is_length`, and else over the thickness."""
+    """The sensed layer, from the open face. In m if `is_length`, else as fractions."""
 
     top: float
     bottom: float
@@ -151,8 +155,8 @@ def depth(typed: Range) -> Depth | None:
     bottom = 1.0 if bottom == math.inf and not is_length else bottom
     if not 0 <= top < bottom <= (_THICKEST if is_length else 1):
         raise InputError(
-            f"The depth '{typed}' is not inside the film. Give shares of the thickness from 0 to "
-            "1, such as 0:0.2, or two lengths with their unit, such as 1:1.5um."
+            f"The depth '{typed}' is not inside the film. Give fractions of the thickness from 0 "
+            "to 1, such as 0:0.2, or two lengths with their unit, such as 1:1.5um."
         )
     if not is_length and bottom < _THINNEST:
         raise InputError(
@@ -166,7 +170,7 @@ def reference(typed: Any) -> Any:
     """A file or a transient. It is read with the measurement."""
     if not (isinstance(typed, str | PathLike) or hasattr(typed, "sha256")):
         raise InputError(
-            "The chamber is given by a reference record. Give its file, or fitkit.read(file). "
+            "--chamber needs a reference record. Give its file, or fitkit.read(file). "
             "For a known filling time, use --lag."
         )
     return typed
@@ -197,8 +201,10 @@ def fixed_value(model: Definition, key: str, typed: Quantity, per: str = "") -> 
     term, value = model.term(key), parse(typed, model.unit(key, per), key)
     shape = term if isinstance(term, Shape) else None
     if not term.signed and (value < 0 or (value == 0 and not (shape and shape.allows_zero))):
-        twins = (n for n, each in model.shapes.items() if each.material == key and each.allows_zero)
-        instead = "".join(f", or fix {name} at 0" for name in twins)
+        equivalents = (
+            n for n, each in model.shapes.items() if each.material == key and each.allows_zero
+        )
+        instead = "".join(f", or fix {name} at 0" for name in equivalents)
         raise InputError(f"{key} cannot be fixed at {typed}. Give a positive value{instead}.")
     low, high = shape.allowed() if shape else (-math.inf, math.inf)
     if not low <= value <= high:

@@ -1,4 +1,4 @@
-"""What --porosity needs of the options and of the signal, before a retardation may follow."""
+"""Checks of the options and the signal that `--porosity` needs to give a retardation."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,19 +15,19 @@ from fitkit.physics.liquids import ANTOINE_RANGE, LIQUIDS
 from fitkit.spec.concentrations import Level
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.retardation import walls_of
-from fitkit.spec.slips import oversaturation
 from fitkit.spec.spec import RecordSpec, Settings
+from fitkit.spec.unusual_values import oversaturation
 from fitkit.units import ICE_POINT, RELATIVE_PRESSURE
 
 _INSTEAD = "or give --retardation instead"
 _DRY = 0.02  # the quantile of the signal that is taken for the dry film's
-# A signal whose level is less than this many times its range counts from an arbitrary zero.
+# A signal whose level is below this multiple of its range is a shift from an arbitrary zero.
 _ABSOLUTE = 2
-_TOLERATED_RATIO = 1.25  # between the measured optical thickness and that of the film described
+_TOLERATED_RATIO = 1.25  # between the measured and the expected optical thickness
 
 
 def check_options(record: RecordSpec, gas: str | None) -> None:
-    """Whatever the data."""
+    """The checks that need no data."""
     if "porosity" not in record.film:
         return
     needs = {
@@ -41,7 +41,7 @@ def check_options(record: RecordSpec, gas: str | None) -> None:
     for option, (given, words) in needs.items():
         if not given:
             raise InputError(
-                f"The retardation follows from the porosity only with {words}. Add that, "
+                f"To get the retardation from the porosity, fitkit needs {words}. Add that, "
                 f"{_INSTEAD}.",
                 option=option,
                 choices=LIQUIDS if option == "gas" else (),
@@ -54,7 +54,7 @@ def check_options(record: RecordSpec, gas: str | None) -> None:
 def with_optics(
     data: Measurement, transient: Transient, record: RecordSpec, settings: Settings
 ) -> Measurement:
-    """With what its signal measures, if a retardation is to follow from that."""
+    """Add what the signal measures to `data`, if the retardation needs it."""
     if "porosity" not in data.film:
         return data
     if data.input is not None:
@@ -62,8 +62,8 @@ def with_optics(
     optical = _identified(data, transient, record.optical)
     if data.depth and optical.measure not in OF_ONE_FRINGE:
         raise InputError(
-            "--porosity takes this signal for the optical thickness of the whole film, and --depth "
-            f"says that it is of a part. Drop --porosity, {_INSTEAD}.",
+            "--porosity needs the optical thickness of the whole film, but --depth says that the "
+            f"signal comes from a part of it. Remove --porosity, {_INSTEAD}.",
             option="porosity",
         )
     signal = data.signal * optical.nanometres
@@ -88,8 +88,8 @@ def _check_wavelengths(used: Sequence[float], label: str, skeleton: str) -> None
 def _check_level(record: RecordSpec, gas: str, level: Level) -> None:
     if not (level.has_known_unit and level.value):
         raise InputError(
-            f"The largest concentration is '{level.value:g} {level.unit}', from which no "
-            f"retardation follows. Give one such as 1000ppm, 5Torr or 50%RH, {_INSTEAD}.",
+            f"The retardation cannot be calculated from the concentration '{level.value:g} "
+            f"{level.unit}'. Give one such as 1000ppm, 5Torr or 50%RH, {_INSTEAD}.",
             option="concentration",
         )
     temperature = record.film["temperature"].value
@@ -102,8 +102,8 @@ def _check_level(record: RecordSpec, gas: str, level: Level) -> None:
             )
         if record.assumes_temperature:
             raise InputError(
-                f"{level.value:g} {level.unit} is a share of the saturation pressure, which grows "
-                "by about 5 % for each degree. Add --temperature, such as 25degC.",
+                f"{level.value:g} {level.unit} is a fraction of the saturation pressure, which "
+                "grows by about 5 % for each degree. Add --temperature, such as 25degC.",
                 option="temperature",
             )
         low, high = ANTOINE_RANGE
@@ -120,11 +120,11 @@ def _check_level(record: RecordSpec, gas: str, level: Level) -> None:
 
 @concerning("optical")
 def _identified(data: Measurement, transient: Transient, stated: Optical | None) -> Optical:
-    """By the spectra that it came from, or else by the user, or else by its heading."""
+    """What the signal measures, according to its spectra, else the user, else its heading."""
     heading = join_label(data.name, data.unit)
     if not (nanometres := unit_ratio(data.unit, "nm")):
         raise InputError(
-            f"The retardation follows from an optical thickness or a wavelength, and the signal "
+            f"The retardation needs an optical thickness or a wavelength, but the signal "
             f"of {data.label} is in '{data.unit}'. Put (nm) in its heading, {_INSTEAD}.",
             option="porosity",
         )
@@ -136,10 +136,10 @@ def _identified(data: Measurement, transient: Transient, stated: Optical | None)
         )
     if not (optical := known or stated or optical_in_heading(heading)):
         raise InputError(
-            f"The heading '{heading}' of {data.label} does not say what was measured, and the "
-            'retardation depends on that 30-fold or more. Give --optical "eot 500:800" for '
-            'the Fourier peak 2nL over those wavelengths, "phase 500:800" for a shift from '
-            "the fringes' phase, or peak or dip for the wavelength of one fringe.",
+            f"The heading '{heading}' of {data.label} does not say what was measured. That can "
+            'change the retardation 30-fold or more. Give --optical "eot 500:800" for the Fourier '
+            'peak 2nL over those wavelengths. Give "phase 500:800" for a shift from the phase of '
+            "the fringes. Give peak or dip for the wavelength of one fringe.",
             choices=MEASURES,
         )
     return replace(optical, nanometres=float(f"{nanometres:.12g}"))
@@ -156,9 +156,9 @@ def _of_one_fringe(
         )
     _check_wavelengths([position], data.label, skeleton)
     message = (
-        f"The retardation takes the {kind} at {position:.0f} nm for a reflectance fringe of one "
-        "uniform layer. With the mean porosity of a stack, it can be off by 5 % for a cavity and "
-        "by a third for a mirror."
+        f"The retardation assumes that the {kind} at {position:.0f} nm is a reflectance fringe of "
+        "one uniform layer. For a stack of layers at its mean porosity, the error can be 5 % for "
+        "a cavity and a third for a mirror."
     )
     return replace(optical, position=position), [Notice("assumed_uniform_layer", message)]
 
@@ -171,8 +171,9 @@ def _of_fringes(
     if not optical.span:
         method = "the fringes' phase" if optical.measure == "phase" else "the Fourier peak 2nL"
         message = (
-            f"The retardation takes '{data.name}' for {method} over 500 to 800 nm. With walls of "
-            "silicon, other wavelengths change it by up to a fifth. Say which were used, such as "
+            f"The retardation assumes that '{data.name}' is {method} over 500 to 800 nm. With "
+            "walls of silicon, other wavelengths change it by up to a fifth. Say which were used, "
+            "such as "
             f'--optical "{optical.measure} 500:1000".'
         )
         notices.append(Notice("assumed_range", message))

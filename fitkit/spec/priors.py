@@ -13,7 +13,7 @@ _FORMS = (
     "uniform(LOW, HIGH), log-uniform(LOW, HIGH), normal(MEAN, SD) or log-normal(MEDIAN, FACTOR)"
 )
 _TYPED = re.compile(r"\s*(log)?[-_ ]?(uniform|normal)\s*\((.+)\)\s*", re.IGNORECASE)
-NORMAL_REACH = 7  # standard deviations that a normal prior is followed to
+NORMAL_REACH = 7  # a normal prior is cut off at this many standard deviations
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from fitkit.spec.retardation import optical_retardation
 from fitkit.spec.spec import Settings
 
 Role = Literal["shape", "switch", "linear", "computed", "given", "hidden", "local"]
-_LARGEST_LOG = 200  # keeps a stray point's value, and its square, finite
+_LARGEST_LOG = 200  # keeps an extreme value, and its square, finite
 ZERO = 1e-100  # stands for 0 on a logarithmic scale
 
 
@@ -49,9 +49,10 @@ class Form:
 
 @dataclass(frozen=True)
 class Quantity:
-    """`form` gives the quantity on its `scale`. A `hidden` one is not reported.
+    """A reported or intermediate quantity. `form` gives its value on its `scale`.
 
-    One with a `rule` is a variable of its own, and a `computed` one depends on such a variable.
+    A quantity with a `rule` is not linear in the coordinates, so it is a variable of its own. The
+    role `computed` marks what depends on such a variable. A `hidden` quantity is not reported.
     """
 
     name: str
@@ -84,7 +85,7 @@ def from_scale(value: Any, scale: Scale) -> Any:
 
 
 def compute(rule: Computed, sources: Sequence[Any]) -> Any:
-    """On the rule's scale."""
+    """Evaluate `rule`. The result is on the rule's scale."""
     return to_scale(rule.function(dict(zip(rule.sources, sources, strict=True))), rule.scale)
 
 
@@ -95,9 +96,9 @@ def kinetic_quantities(
     level: Level | None = None,
     optical: Optical | None = None,
 ) -> dict[str, Quantity]:
-    """Shape parameters and derived quantities, as forms of the former and of the `film`'s.
+    """The shape parameters and derived quantities, as forms of the shapes and `film` properties.
 
-    `level` is the concentration at which the response is the amplitude, and `optical` is what
+    `level` is the concentration at which the response equals the amplitude. `optical` says what
     that amplitude measures.
     """
     found: dict[str, Quantity] = {}
@@ -145,7 +146,7 @@ def kinetic_quantities(
 def possible_quantities(
     model: Definition, settings: Settings, film: Iterable[str]
 ) -> dict[str, Quantity]:
-    """What a fit may have, whatever its data. Only the shapes have their forms."""
+    """The quantities that a fit can have with any data. Only the shapes have real forms."""
     others = ["amplitude", "baseline", *settings.extras, "on", "off"]
     if settings.arrhenius:
         others.append("E_a")
@@ -158,7 +159,8 @@ def check_names(keys: Iterable[str], quantities: Iterable[Quantity]) -> None:
     for key in keys:
         if any(key in (each.name, each.key) and each.role == "computed" for each in movable):
             raise InputError(
-                f"{key} follows from the fit, and cannot be set. Set tau, D or a rate instead."
+                f"{key} is calculated from the fit, so it cannot be set. Set tau, D or a rate "
+                "instead."
             )
         if not any(key in (quantity.name, quantity.key) for quantity in movable):
             names = dict.fromkeys(
@@ -169,22 +171,23 @@ def check_names(keys: Iterable[str], quantities: Iterable[Quantity]) -> None:
 
 
 def name_and_scope(key: str, label: str) -> tuple[str, str]:
-    """Of a record's own parameter, such as `on[2]`. The `label` is empty for a lone record."""
+    """Split a record's parameter key, such as `on[2]`. `label` is empty for a single record."""
     name, _, cycle = key.removesuffix("]").partition("[")
     return name, ", ".join(filter(None, [label, cycle]))
 
 
-def asked_key(wishes: Collection[str], name: str, scope: str) -> str | None:
-    """The key under which a wish names this parameter: with its scope, or else for all."""
-    return next((key for key in (key_of(name, scope), name) if key in wishes), None)
+def asked_key(constraints: Collection[str], name: str, scope: str) -> str | None:
+    """The key in `constraints` that applies to this parameter. One with its scope comes first."""
+    return next((key for key in (key_of(name, scope), name) if key in constraints), None)
 
 
 def shape_basis(
     quantities: Mapping[str, Quantity], settings: Settings, priors: Collection[str], scope: str = ""
 ) -> dict[str, list[float]]:
-    """As many independent quantities as there are shapes, each with its weights on the shapes.
+    """Choose one independent quantity for each shape, and give its weights on the shapes.
 
-    What is fixed, shared, bounded or has a prior comes before the model's own parameters.
+    Quantities that are fixed, shared, bounded or have a prior are chosen before the model's own
+    parameters.
     """
     kinetic = [name for name, quantity in quantities.items() if quantity.role == "shape"]
     shapes = [name for name in kinetic if quantities[name].form.terms == {name: 1}]
@@ -195,12 +198,15 @@ def shape_basis(
             raise InputError(
                 f"{message} D needs each film's thickness.", option=option, choices=kinetic
             )
-    wishes = {
+    constraints = {
         option: getattr(settings, option) for option in ("fix", "arrhenius", "shared", "bounds")
     }
-    wishes["priors"] = priors
+    constraints["priors"] = priors
     binding = {
-        n: option for option in wishes for n in kinetic if asked_key(wishes[option], n, scope)
+        n: option
+        for option in constraints
+        for n in kinetic
+        if asked_key(constraints[option], n, scope)
     }
     basis: dict[str, list[float]] = {}
     for name in dict.fromkeys([*binding, *shapes]):

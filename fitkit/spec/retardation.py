@@ -19,7 +19,7 @@ _NM = 1e9  # per m
 
 @cache
 def optical_retardation(gas: str, skeleton: str, level: Level, optical: Optical | None) -> Computed:
-    """A result that was stored with no `optical` took its signal for the default one."""
+    """`optical` is None in older result files, which assumed the default measure."""
     liquid, mass = LIQUIDS[gas_name(gas)], molar_mass(gas)
     optical, walls = optical or Optical(), walls_of(skeleton)
 

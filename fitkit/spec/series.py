@@ -8,7 +8,7 @@ from fitkit.spec.spec import RecordSpec, Settings
 def material_properties(
     model: Definition, settings: Settings, records: list[RecordSpec]
 ) -> list[str]:
-    """The parameters that do not depend on a film's thickness, less those spoken for."""
+    """The parameters that do not depend on the thickness, and are not fixed or Arrhenius."""
     with_thickness = {"thickness" in record.film for record in records}
     if len(with_thickness) > 1:
         raise InputError("Only some records have a thickness. Give it for all, or list `shared`.")
@@ -43,6 +43,6 @@ def check_series(records: list[RecordSpec], settings: Settings) -> list[Notice]:
         message = "An activation energy needs each record's temperature, and two that differ."
         raise InputError(message, option="temperature")
     message = (
-        "The activation energy takes the temperatures as exact; their uncertainty is not in it."
+        "The activation energy treats the temperatures as exact. Their uncertainty is not included."
     )
     return [Notice("temperature_exact", message)] if any(t.error for t in temperatures) else []

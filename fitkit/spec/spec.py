@@ -1,4 +1,4 @@
-"""What was asked, checked and in SI. `checking.make_spec` makes it."""
+"""The checked options of an analysis, in SI. `checking.make_spec` builds them."""
 
 import math
 from dataclasses import dataclass, field
@@ -19,9 +19,10 @@ PIECES = ("spread", "barrier", "retained")
 
 @dataclass(frozen=True)
 class Settings:
-    """Choices that hold for every record of a fit. `lag` is the chamber's time in s, if given.
+    """Choices that apply to every record of a fit.
 
-    If `searched`, the model and its pieces are among those that `auto` tried.
+    `lag` is the chamber's filling time in s, if given. `searched` means that `auto` tried this
+    model with these options.
     """
 
     drift: bool = False
@@ -54,7 +55,7 @@ class Settings:
 
     @property
     def extras(self) -> list[str]:
-        """What is fitted beside any model."""
+        """The terms that can be fitted with any model."""
         wanted = {
             "drift": self.drift,
             "step": self.step,
@@ -65,14 +66,14 @@ class Settings:
 
     @property
     def pieces(self) -> list[str]:
-        """What is added to the model itself."""
+        """The extensions of the model itself."""
         wanted = {name: getattr(self, name) for name in PIECES}
         wanted |= {"separate": self.recovery == "separate", self.geometry: self.geometry != "film"}
         return [name for name in wanted if wanted[name]]
 
 
 class Family(NamedTuple):
-    """A model that `auto` tries, with the options that it has `added` to those asked."""
+    """A model that `auto` tries, with the options that `auto` has `added` to the user's."""
 
     model: Definition
     settings: Settings
@@ -81,10 +82,10 @@ class Family(NamedTuple):
 
 @dataclass(frozen=True)
 class RecordSpec:
-    """What is known of one record before its data are seen. `reading` has keywords of `read`.
+    """The options of one record, before its data are read. `reading` has keywords of `read`.
 
-    `schedule` and `concentration` each come with the unit of their concentrations. If a
-    staircase has `thicknesses`, one for each step, the `film` holds the first.
+    `schedule` and `concentration` each include the unit of their concentrations. If a staircase has
+    `thicknesses`, one for each step, then `film` holds the first.
     """
 
     file: str | None = None
@@ -117,7 +118,7 @@ class RecordSpec:
 
     @property
     def largest_concentration(self) -> tuple[float, str]:
-        """With its unit; 0 if none is given."""
+        """The value and its unit. The value is 0 if none is given."""
         scheduled = [each.concentration or 0 for each in self.schedule[0]] if self.schedule else []
         levels = self.concentration[0] if self.concentration else scheduled
         return max(levels, default=0), self.concentration_unit or ""
@@ -144,11 +145,11 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Spec:
-    """An analysis. Several `fits` are a comparison, and several `records` a shared fit.
+    """An analysis. Several `fits` are a comparison, and several `records` are a shared fit.
 
-    `asked` is its serial form: the options that were given, as plain data with the keys of a
-    study file, from which `make_spec` makes it again. `notices` arose in checking it. `auto`
-    has `families` to search.
+    `asked` holds the given options as plain data, with the keys of a study file. `make_spec` can
+    rebuild the spec from it. `notices` are the warnings from checking the options. `families` are
+    the models that `auto` tries.
     """
 
     asked: dict[str, Any]

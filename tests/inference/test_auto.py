@@ -99,8 +99,8 @@ def test_it_reports_progress_and_can_be_stopped(stepped):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda record: fitkit.compare(record, ["auto", "wall"]), "comparison of its own"),
-        (lambda record: fitkit.fit(record, "auto", retained=True), "descriptive curves"),
+        (lambda record: fitkit.compare(record, ["auto", "wall"]), "already compares models"),
+        (lambda record: fitkit.fit(record, "auto", retained=True), "descriptive curve"),
         (lambda record: fitkit.fit(record, "automatic"), "Choose from: .*auto"),
     ],
 )

@@ -139,7 +139,7 @@ def test_saturating_sites_follow_the_cell():
         ({"chamber": 9}, "use --lag"),
         ({"chamber": "missing.csv"}, "Cannot read the chamber's reference"),
         ({"chamber": cells.reference(), "lag": "fit"}, "both describe the cell"),
-        ({"chamber": cells.reference(), "retained": True}, "ideal switch"),
+        ({"chamber": cells.reference(), "retained": True}, "instant switch"),
         ({"chamber_signal": 2}, "Add --chamber"),
     ],
 )

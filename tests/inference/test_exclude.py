@@ -47,7 +47,7 @@ def test_the_robust_loss_counts_only_its_own_outliers():
 def test_an_outlier_is_placed_on_the_true_clock_and_a_hidden_time_is_not_given():
     exclude = [*SPIKES, "100:140"]
     result = fitkit.fit(spiked(outlier=True), "exponential", 50, 250, exclude=exclude)
-    assert any("first at 400 s" in notice.message for notice in result.warnings)
+    assert any("first is at 400 s" in notice.message for notice in result.warnings)
     assert result.records[0].cycles[0].response_time is None
 
 

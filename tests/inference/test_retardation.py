@@ -188,7 +188,7 @@ def test_each_liquid_boils_where_it_should(vapour, boiling):
         ({"concentration": "50 %RH"}, "humidity of water", "concentration"),
         ({"gas": "water", "concentration": "50 %"}, "15.9 times its saturated", "concentration"),
         ({"concentration": "0.5 p/p0", "temperature": "500 K"}, "known here", "temperature"),
-        ({"concentration": "0 ppm"}, "no retardation", "concentration"),
+        ({"concentration": "0 ppm"}, "retardation cannot be calculated", "concentration"),
         ({"optical": "eot 300:800"}, "index of silicon", "optical"),
         ({"optical": "eot 500:"}, "both ends", "optical"),
         ({"optical": "colour"}, "Cannot read", "optical"),

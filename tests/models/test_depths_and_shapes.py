@@ -171,7 +171,7 @@ def test_a_batch_takes_each_depth_over_its_own_thickness(tmp_path):
     ("model", "options", "words"),
     [
         ("wall-tip", {"geometry": "membrane"}, "has no tip"),
-        ("exponential", {"geometry": "sphere"}, "does not go with"),
+        ("exponential", {"geometry": "sphere"}, "does not work with"),
         ("surface", {"depth": "0:0.2"}, "has no depth"),
         ("wall", {"depth": "0:0.2", "geometry": "sphere"}, "flat layer"),
         ("wall", {"depth": "0:1um"}, "needs --thickness"),

@@ -91,7 +91,7 @@ def test_files_of_a_series_share_one_gain_whatever_their_units():
         records.append({"transient": record(5 + clean, seed), "concentration": typed})
     found = fitkit.fit_shared(records, "langmuir", on=0, off=200).parameters
     assert near(found["amplitude"], 1) and near(found["K"], 16 / (30 * 0.1 * 1e-3))
-    with pytest.raises(fitkit.InputError, match="units of one kind"):
+    with pytest.raises(fitkit.InputError, match="units of the same kind"):
         fitkit.fit_shared([records[0], records[1] | {"concentration": "5 nM"}], "langmuir", on=0)
 
 
@@ -119,7 +119,7 @@ def test_a_batch_that_is_split_among_threads_gives_the_same_curves(monkeypatch):
 
 
 def test_what_follows_from_the_fit_cannot_be_held(cycle):
-    with pytest.raises(fitkit.InputError, match="follows from the fit"):
+    with pytest.raises(fitkit.InputError, match="calculated from the fit"):
         fitkit.fit(cycle, "langmuir", fix={"tau_eff": 80})
 
 

@@ -77,7 +77,7 @@ def test_they_keep_the_history_before_the_window_and_refuse_single_cycles(satura
     result = fitkit.fit(saturating, SITES, schedule=SCHEDULE, window="310:")
     assert len(result.records[0].data.exposures) == 3
     assert_recovers(result, tau=120, affinity=0.3, amplitude=5)
-    with pytest.raises(fitkit.InputError, match="do not add up"):
+    with pytest.raises(fitkit.InputError, match="cannot be fitted separately"):
         fitkit.fit(saturating, SITES, schedule=SCHEDULE, cycles="each")
 
 

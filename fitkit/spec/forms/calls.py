@@ -15,7 +15,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Those that are not at their default, in the types of JSON."""
+    """The options that differ from their defaults, as JSON types."""
     defaults = {name: repr(option.default) for name, option in OPTIONS.items()}
     return {name: plain(v) for name, v in options.items() if repr(v) != defaults.get(name)}
 
@@ -31,7 +31,7 @@ def plain(item: Any) -> Any:
         return [plain(value) for value in item]
     if hasattr(item, "signal") and hasattr(item, "sha256"):  # A transient's text omits its data.
         return f"{item!r} {hashlib.sha256(item.signal.tobytes()).hexdigest()[:12]}"
-    if hasattr(item, "magnitude"):  # Pint's
+    if hasattr(item, "magnitude"):  # a Pint quantity
         return plain(list(item)) if getattr(item, "ndim", 0) else str(item)
     if hasattr(item, "columns"):  # A table's printed form leaves out rows and digits.
         return item.to_csv()
@@ -48,7 +48,7 @@ def python_call(function: str, data: str, options: Mapping[str, Any]) -> str:
 
 
 def spelled_out(function: F) -> F:
-    """Show each keyword of `**options: Unpack[...]` to `help`, notebooks and `inspect` too."""
+    """List the keywords of `**options: Unpack[...]` in the function's signature and docstring."""
     signature = inspect.signature(function)
     *named, rest = signature.parameters.values()
     types = get_type_hints(get_args(rest.annotation)[0])

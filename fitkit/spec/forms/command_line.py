@@ -1,4 +1,4 @@
-"""Options as they are typed after their flags, and back."""
+"""Conversion between option values and the text that follows their flags."""
 
 import os
 import re
@@ -32,7 +32,7 @@ def from_typed(typed: Mapping[str, Any], declared: Mapping[str, Option]) -> dict
 
 
 def _is_one_concentration(typed: Mapping[str, Any], lists: Mapping[str, list[str]]) -> bool:
-    """Whether the comma of `0,5ppm` or `2,5ppm` is a decimal mark, by the exposures given."""
+    """Whether the comma in `2,5ppm` is a decimal mark. The number of exposures decides."""
     text, *more = typed.get("concentration") or [""]
     if more or "," not in text or is_list(text) or typed.keys() & {"schedule", "valve"}:
         return False
@@ -41,7 +41,7 @@ def _is_one_concentration(typed: Mapping[str, Any], lists: Mapping[str, list[str
 
 
 def as_typed(name: str, value: Any, comma: str = ",") -> list[str]:
-    """What follows the option's flag, for each time that the flag is given."""
+    """The text after the option's flag, once for each time that the flag is given."""
     syntax = OPTIONS[name].syntax
     if isinstance(value, Mapping):
         return [f"{key}={_joined(name, item, ':')}" for key, item in value.items()]
@@ -52,7 +52,7 @@ def as_typed(name: str, value: Any, comma: str = ",") -> list[str]:
 
 
 def flags(options: Mapping[str, Any]) -> list[str]:
-    """As words of a command."""
+    """The options as the words of a command."""
     words: list[str] = []
     for name, value in options.items():
         flag, _, opposite = flag_of(name, OPTIONS[name]).partition("/")
@@ -72,7 +72,7 @@ def command_text(arguments: list[str]) -> str:
 def _joined(name: str, value: Any, mark: str) -> str:
     if not isinstance(value, list | tuple):
         return str(value)
-    # Typed, a bare number would take the last item's unit, where in a list it is SI.
+    # On the command line a bare number takes the last item's unit. In a Python list it is in SI.
     *others, last = [str(item).strip() for item in value] or [""]
     if split_list(",".join([*others, last]))[: len(others)] != others:
         raise InputError(f"Give each value of {name} its unit: {value}.", option=name)
@@ -88,7 +88,7 @@ def _table(typed: list[str], name: str, flag: str) -> dict[str, str]:
 
 
 def _lists(options: dict[str, list[str]]) -> dict[str, list[str]]:
-    """Repeated options and comma lists as one list each; a list's last unit holds for all of it."""
+    """Merge repeated flags and comma lists. The last unit in a list applies to all its items."""
     lists = {
         name: [item for text in texts for item in split_list(text)]
         for name, texts in options.items()

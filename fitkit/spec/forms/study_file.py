@@ -26,13 +26,13 @@ _LISTS_FOR_PATHS = ("model", "schedule")
 
 
 def read_study(path: Path, mistakes: Mistakes) -> dict[str, Any]:
-    top = _sound(_parse(path), "", path.parent, mistakes)
+    top = _valid_options(_parse(path), "", path.parent, mistakes)
     entries = top.pop("record", None) or ([{}] if "file" in top else [])
     with mistakes.at("record", "record"):
         if not (entries and isinstance(entries, list) and all(type(e) is dict for e in entries)):
             raise InputError('Add a [[record]] table with file = "run.csv" for each measurement.')
         top["record"] = [
-            _sound(entry, f"record {number}, ", path.parent, mistakes)
+            _valid_options(entry, f"record {number}, ", path.parent, mistakes)
             for number, entry in enumerate(entries, start=1)
         ]
     if isinstance(top.get("model"), list) and len(top["model"]) == 1:
@@ -57,9 +57,11 @@ def _parse(path: Path) -> dict[str, Any]:
         ) from error
 
 
-def _sound(table: dict[str, Any], prefix: str, folder: Path, mistakes: Mistakes) -> dict[str, Any]:
-    """Without the values of a wrong type, and with paths taken from `folder`."""
-    sound = {key: value for key, value in table.items() if key not in OPTIONS}
+def _valid_options(
+    table: dict[str, Any], prefix: str, folder: Path, mistakes: Mistakes
+) -> dict[str, Any]:
+    """Drop the values of a wrong type, and make paths relative to `folder`."""
+    valid = {key: value for key, value in table.items() if key not in OPTIONS}
     for key in filter(OPTIONS.__contains__, table):
         value, syntax = table[key], OPTIONS[key].syntax
         types, words = _TYPES[
@@ -68,11 +70,11 @@ def _sound(table: dict[str, Any], prefix: str, folder: Path, mistakes: Mistakes)
         with mistakes.at(prefix + key, key):
             if type(value) not in types:
                 raise InputError(f"Give {words}, not {value!r}.")
-            sound[key] = _located(key, value, folder) if syntax == "path" else value
-    column = "staircase" if "staircase" in sound else "valve"
+            valid[key] = _located(key, value, folder) if syntax == "path" else value
+    column = "staircase" if "staircase" in valid else "valve"
     with mistakes.at(prefix + column, column):
-        return with_input_column(sound)
-    return sound
+        return with_input_column(valid)
+    return valid
 
 
 def _located(key: str, value: Any, folder: Path) -> Any:

@@ -1,4 +1,4 @@
-"""The combinations of a chamber, a sensed depth and a geometry that have no meaning."""
+"""Checks that reject meaningless combinations of chamber, sensed depth and geometry."""
 
 from fitkit.errors import InputError
 from fitkit.models.definition import Definition
@@ -10,31 +10,31 @@ _ROUND = ("cylinder", "sphere")
 
 
 def check_record_apparatus(record: RecordSpec) -> None:
-    """Whatever the model."""
+    """The checks that apply to every model."""
     if record.chamber is None and record.chamber_signal is not None:
         message = "--chamber-signal is a column of the chamber's reference. Add --chamber FILE."
         raise InputError(message, option="chamber")
     if record.geometry in _ROUND and "porosity" in record.film:
         raise InputError(
-            f"--porosity takes the amplitude for a shift of a film's fringes, which a "
-            f"{record.geometry} does not have. Give --retardation instead.",
+            f"--porosity needs the fringes of a flat film, which a {record.geometry} does not "
+            "have. Give --retardation instead.",
             option="porosity",
         )
     if record.depth and record.geometry in _ROUND:
         raise InputError(
-            f"--depth is a flat layer, which a {record.geometry} does not have. Drop --depth, or "
+            f"--depth is a flat layer, which a {record.geometry} does not have. Remove --depth, or "
             "choose a film or a membrane.",
             option="depth",
         )
 
 
 def check_depth(record: RecordSpec) -> None:
-    """Only with the data, since a batch may take each thickness from its sample sheet."""
+    """Runs when the data are read, because a batch may take thicknesses from its sample sheet."""
     if not (record.depth and record.depth.is_length):
         return
     if "thickness" not in record.film:
         raise InputError(
-            "A depth in a unit of length needs --thickness. Add it, or give shares of the "
+            "A depth in a unit of length needs --thickness. Add it, or give fractions of the "
             "thickness, such as 0:0.2.",
             option="depth",
         )
@@ -54,22 +54,28 @@ def check_apparatus(
     is_compared: bool,
     mistakes: Mistakes,
 ) -> None:
-    """A curve with no diffusion in it may be compared with models that have a depth."""
+    """In a comparison, a model without diffusion ignores the depth."""
     with mistakes.at("chamber", "chamber"):
         if any(record.chamber is not None for record in records):
             if settings.fit_lag or settings.lag:
-                raise InputError("--chamber and --lag both describe the cell. Drop one.")
+                raise InputError(
+                    "--chamber and --lag both describe the cell. Remove one of the two."
+                )
             if model.kinetics.restarts:
                 raise InputError(
-                    "A recovery of its own begins at an ideal switch. Drop --chamber, or drop "
-                    "--retained and --recovery separate."
+                    "--retained and --recovery separate assume an instant switch. Remove them, or "
+                    "remove --chamber."
                 )
     with mistakes.at("geometry", "geometry"):
         if (shape := settings.geometry) != "film" and shape not in model.pieces:
             others = ", ".join(name for name, each in MODELS.items() if shape in each.pieces)
-            cause = f"A {shape} has no tip" if model.kinetics.has_layers else "It has no shape"
+            cause = (
+                f"A {shape} has no tip"
+                if model.kinetics.has_layers
+                else "That model has no geometry"
+            )
             raise InputError(
-                f"--geometry {shape} does not go with '{model.name}'. {cause}. Choose from: "
+                f"--geometry {shape} does not work with '{model.name}'. {cause}. Choose from: "
                 f"{others}."
             )
     with mistakes.at("depth", "depth", skip=settings.geometry in _ROUND):

@@ -1,4 +1,4 @@
-"""From a transient and what the user knows of it to the measurement that a model takes."""
+"""Builds the measurement that a model fits, from a transient and the user's options."""
 
 import hashlib
 from dataclasses import replace
@@ -19,7 +19,7 @@ from fitkit.spec.parsing import finite_or_none
 from fitkit.spec.preparation.apparatus import check_depth
 from fitkit.spec.spec import RecordSpec, Settings
 
-NOT_OF_A_BLANK = frozenset({"error", "input", "times"})  # among the options of reading
+NOT_OF_A_BLANK = frozenset({"error", "input", "times"})  # reading options
 _FEWEST_POINTS, _FEWEST_BLANK_POINTS = 5, 30
 _MOST_EXPOSURES = 1000
 _MOST_DRIVEN_ROWS = 200_000
@@ -63,7 +63,7 @@ def measured(transient: Transient, spec: RecordSpec) -> Measurement:
 
 @concerning("blank")
 def _blank(spec: RecordSpec, transient: Transient) -> tuple[FloatArray, FloatArray]:
-    """A file is read as the measurement was, but for the columns that a blank has no use for."""
+    """Read a blank with the measurement's options, except for columns that it does not need."""
     blank = spec.blank
     if not isinstance(blank, Transient):
         blank = read(blank, **spec.reading | dict.fromkeys(NOT_OF_A_BLANK))
@@ -89,7 +89,7 @@ def _with_omissions(data: Measurement, stretches: list[tuple[float, float]]) -> 
             omitted.append((max(low, first), min(high, last)))
         else:
             message = (
-                f"The excluded stretch from {low:g} to {high:g} s holds no point; the data run "
+                f"The excluded range from {low:g} to {high:g} s contains no point. The data run "
                 f"from {first:g} to {last:g} s. Check its times and their unit."
             )
             notices.append(Notice("empty_stretch", message))
@@ -97,7 +97,7 @@ def _with_omissions(data: Measurement, stretches: list[tuple[float, float]]) -> 
     offered = data.offered()
     if len(np.unique(data.time[offered])) < _FEWEST_POINTS or np.ptp(data.signal[offered]) == 0:
         raise InputError(
-            f"--exclude leaves {offered.sum()} points of {data.label}, where a fit needs at least "
+            f"--exclude leaves {offered.sum()} points of {data.label}, but a fit needs at least "
             f"{_FEWEST_POINTS} that vary. Exclude less: the data run from {first:g} to {last:g} s.",
             option="exclude",
         )
@@ -112,12 +112,12 @@ def _with_omissions(data: Measurement, stretches: list[tuple[float, float]]) -> 
 
 
 def plan(data: Measurement, model: Definition, settings: Settings) -> Measurement:
-    """A measurement with its timeline, as that model takes it."""
+    """Adapt a measurement, whose timeline is known, to one model."""
     if data.input is None:
         return within(data, model.kinetics.additive)
     if model.kinetics.restarts:
         raise InputError(
-            "A recovery of its own needs switch times. Use the column as a --valve.",
+            "--retained and --recovery separate need switch times. Use the column as a --valve.",
             option="input",
         )
     _check_driven(data, settings)
@@ -125,15 +125,17 @@ def plan(data: Measurement, model: Definition, settings: Settings) -> Measuremen
 
 
 def given_exposures(transient: Transient, spec: RecordSpec) -> list[Exposure]:
-    """Empty if some times are left to be found."""
+    """The exposures that the user gave. Empty if some times must still be found."""
     return _from_valve(transient) if spec.valve else _stated(spec, float(transient.time[-1]))
 
 
 def check_exposures(spec: RecordSpec) -> None:
-    """What is wrong with them, whatever the data."""
+    """The checks of the exposures that need no data."""
     if (spec.phase == "uptake" and spec.off) or (spec.phase == "recovery" and spec.on):
         kind = "off" if spec.phase == "uptake" else "on"
-        raise InputError(f"--phase {spec.phase} has no --{kind} time. Drop one.", option="phase")
+        raise InputError(
+            f"--phase {spec.phase} has no --{kind} time. Remove one of the two.", option="phase"
+        )
     if bool(spec.on or spec.off or spec.period) + bool(spec.schedule) + spec.valve > 1:
         message = "Give the exposures in one way: --on and --off, --schedule, or --valve."
         raise InputError(message, option="valve" if spec.valve else "schedule")
@@ -143,7 +145,7 @@ def check_exposures(spec: RecordSpec) -> None:
 
 
 def _stated(spec: RecordSpec, end: float) -> list[Exposure]:
-    """For a record that ends at `end`; none if some times are left to be found."""
+    """The exposures of a record that ends at `end`. Empty if some times must still be found."""
     with concerning("off"):
         exposures = pair(spec.on, spec.off) if spec.on and spec.off else []
     if spec.period is None:
@@ -183,7 +185,7 @@ def _check_data(data: Measurement, transient: Transient) -> None:
             else "Check the columns, or record more."
         )
         raise InputError(
-            f"{data.label} has too few points: {count} different times, where a fit needs at "
+            f"{data.label} has too few points: {count} different times, but a fit needs at "
             f"least {_FEWEST_POINTS}. {way_out}",
             option="window" if windowed else None,
         )
@@ -200,7 +202,7 @@ def _check_driven(data: Measurement, settings: Settings) -> None:
     assert data.input is not None
     if settings.recovery == "free":
         raise InputError(
-            "A measured input takes the place of a free recovery. Drop one of the two."
+            "A measured input cannot be combined with a free recovery. Remove one of the two."
         )
     if np.ptp(data.input) == 0:
         raise InputError(f"The input column of {data.label} never changes. Choose another.")
@@ -213,8 +215,10 @@ def _check_driven(data: Measurement, settings: Settings) -> None:
 
 @concerning("window")
 def within(data: Measurement, additive: bool) -> Measurement:
-    """With the exposures that shape the window. If they add up, the last before it stands for all
-    earlier ones."""
+    """Keep only the exposures that affect the window.
+
+    For an `additive` model, the last exposure before the window stands for all earlier ones.
+    """
     first, last = data.time[0], data.time[-1]
     kept = [
         each if each.off is None or each.off < last else replace(each, off=None, off_range=None)

@@ -1,4 +1,4 @@
-"""From a record whose input is a staircase to one measurement for each of its steps."""
+"""Splits a staircase record into one measurement for each step."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -18,13 +18,14 @@ T = TypeVar("T")
 _BASELINE_SHARE = 0.15  # of the hold before a step, kept as that step's baseline
 _FEWEST_BASELINE_ROWS, _FEWEST_ROWS = 3, 8
 _MOST_STEPS = 200
-# A glitch's least size, as a share of the step's range; a true peak may lie at the ramp's end.
+# The smallest glitch, relative to the step's range. It is larger on a ramp, which may end in a true
+# peak.
 _GLITCH, _GLITCH_ON_RAMP, _ROWS_AFTER_RAMP = 0.25, 2.0, 3
 
 
 @dataclass(frozen=True)
 class Step:
-    """`rows` are those of the whole record in `data`: a baseline, the ramp, and the hold."""
+    """One step. `rows` locates it in the whole record: a baseline, the ramp and the hold."""
 
     number: int
     level_before: float
@@ -44,7 +45,7 @@ def plan_steps(whole: Measurement, spec: RecordSpec, settings: Settings) -> list
     check_step_keys(settings.bounds, len(pairs), "bounds")
     drive, steps = steadied(whole.time, whole.input, holds), []
     for number, (before, after) in enumerate(pairs, start=1):
-        # After a long first level, a share of it would outweigh the step.
+        # Use the shorter hold, so that a long first level does not outweigh the step.
         shorter = min(hold.last - hold.first for hold in (before, after))
         baseline = max(int(_BASELINE_SHARE * shorter), _FEWEST_BASELINE_ROWS)
         rows = slice(max(before.last - baseline, before.first), after.last + 1)
@@ -75,16 +76,18 @@ def plan_steps(whole: Measurement, spec: RecordSpec, settings: Settings) -> list
     return steps
 
 
-def for_step(wishes: Mapping[str, T], number: int) -> dict[str, T]:
-    """Those for all steps, and over them those such as `tau[3]` for this one."""
+def for_step(constraints: Mapping[str, T], number: int) -> dict[str, T]:
+    """The constraints for one step. A key such as `tau[3]` overrides `tau`."""
     scope = f"[{number}]"
-    own = {key.removesuffix(scope): wish for key, wish in wishes.items() if key.endswith(scope)}
-    return {key: wish for key, wish in wishes.items() if "[" not in key} | own
+    own = {
+        key.removesuffix(scope): value for key, value in constraints.items() if key.endswith(scope)
+    }
+    return {key: value for key, value in constraints.items() if "[" not in key} | own
 
 
-def check_step_keys(wishes: Mapping[str, T], count: int, option: str) -> None:
+def check_step_keys(constraints: Mapping[str, T], count: int, option: str) -> None:
     scopes = {"", *(f"{number}]" for number in range(1, count + 1))}
-    for key in wishes:
+    for key in constraints:
         if key.partition("[")[2] not in scopes:
             message = f"{key} names no step. Give a number from 1 to {count} in the brackets."
             raise InputError(message, option=option)
@@ -94,7 +97,7 @@ def _check_count(whole: Measurement, pairs: list[tuple[Hold, Hold]], thicknesses
     if not pairs:
         raise InputError(
             f"'{whole.input_name}' of {whole.label} has no step from one steady level to another. "
-            "Check the column and any window, or let it drive a single fit with --input.",
+            "Check the column and any window, or give the column as --input for a single fit.",
             option="staircase",
         )
     if len(pairs) > _MOST_STEPS:

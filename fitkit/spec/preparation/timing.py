@@ -1,6 +1,6 @@
-"""A record's one timeline: what the user said of it, completed and checked by what it shows.
+"""A record's timeline: the user's switch times, completed and checked against the signal.
 
-The plot, the figures and every fit take the measurement that `timed` returns.
+The plot, the figures and every fit use the measurement that `timed` returns.
 """
 
 from collections.abc import Iterator, Sequence
@@ -30,7 +30,7 @@ def timed(transient: Transient, spec: RecordSpec) -> Measurement:
     data = measured(transient, spec)
     if data.input is not None:
         if spec.on or spec.off or spec.period or spec.schedule:
-            message = "A measured input takes the place of switch times. Drop one of the two."
+            message = "A measured input takes the place of switch times. Remove one of the two."
             raise InputError(message, option="input")
         return data
     exposures = given_exposures(transient, spec)
@@ -48,10 +48,10 @@ def timed(transient: Transient, spec: RecordSpec) -> Measurement:
         timeline, sharing = _with_guide(timeline, transient, data, spec)
         timeline = in_phase(timeline, spec.phase)
         exposures = completed(timeline, spec.on, spec.off) if given else timeline.exposures
-        exposures, doubts = _settled(exposures, timeline, spec, bool(given))
-        notices += sharing + doubts
+        exposures, ambiguities = _chosen_exposures(exposures, timeline, spec, bool(given))
+        notices += sharing + ambiguities
     if guessed := not exposures or (spec.is_blank and not given):
-        exposures = _anywhere(timeline.alternative or timeline.exposures, data, spec.phase)
+        exposures = _free_exposure(timeline.alternative or timeline.exposures, data, spec.phase)
         notices = [Notice("no_exposure", _NO_EXPOSURE)]
     return replace(
         data,
@@ -65,7 +65,7 @@ def timed(transient: Transient, spec: RecordSpec) -> Measurement:
 
 
 def blank_readings(transient: Transient, spec: RecordSpec) -> Stretch:
-    """Of a run with no analyte: those in its window, without the bad ones."""
+    """The good readings inside the window of a run with no analyte."""
     data = measured(transient, spec)
     time, signal = data.time[data.offered()], data.signal[data.offered()]
     rows = np.flatnonzero(~find_spikes(signal))[wild_rows(signal) :]
@@ -73,7 +73,7 @@ def blank_readings(transient: Transient, spec: RecordSpec) -> Stretch:
 
 
 _NO_EXPOSURE = (
-    "The signal shows no exposure that stands clear of its noise, so the switch times of this fit "
+    "The signal shows no exposure above its noise, so the switch times of this fit "
     "are a guess. If there was an exposure, give its times with --on and --off."
 )
 
@@ -96,13 +96,13 @@ def _with_guide(
     return both, [] if alike or both is own else [Notice("switches_shared", message)]
 
 
-def _settled(
+def _chosen_exposures(
     exposures: list[Exposure], timeline: Timeline, spec: RecordSpec, has_given: bool
 ) -> tuple[list[Exposure], list[Notice]]:
-    """What the user said may decide between two likely sets of times. If not, both are named."""
+    """Choose between two likely sets of times with the user's options, or else report both."""
     levels = len(spec.concentration[0]) if spec.concentration else 0
     if spec.phase == "cycle" and len(moments(exposures)) == 1:
-        message = "The signal shows no uptake followed by a recovery. Drop --phase cycle."
+        message = "The signal shows no uptake followed by a recovery. Remove --phase cycle."
         raise InputError(message, option="phase")
     if spec.phase in ("uptake", "recovery") and has_given:
         return [Exposure(next(iter(spec.on), None), next(iter(spec.off), None))], []
@@ -116,7 +116,7 @@ def _settled(
             return lone, [Notice("switches_ambiguous", message)]
     if exposures and not has_given and timeline.clarity < CLEAR:
         message = (
-            f"The exposure is faint, and may be a wander of the baseline: {_listed(exposures)}. "
+            f"The exposure is faint, and may be only baseline wander: {_listed(exposures)}. "
             "If you know the times, give them with --on and --off."
         )
         return exposures, [Notice("faint_exposure", message)]
@@ -148,10 +148,10 @@ def _listed(exposures: Sequence[Exposure]) -> str:
         " and ".join(f"{_kind(m)} at {_time(m.time)}" for m in moments([each]))
         for each in exposures
     ]
-    return _some(texts, "; ") or "no exposure there"
+    return _first_few(texts, "; ") or "no exposure there"
 
 
-def _some(texts: Sequence[str], between: str) -> str:
+def _first_few(texts: Sequence[str], between: str) -> str:
     more = f"{between}and {len(texts) - _MOST_NAMED} more" if texts[_MOST_NAMED:] else ""
     return between.join(texts[:_MOST_NAMED]) + more
 
@@ -164,8 +164,8 @@ def _time(time: float) -> str:
     return f"{time:.0f} s" if abs(time) >= 1000 else f"{time:.4g} s"
 
 
-def _anywhere(exposures: list[Exposure], data: Measurement, phase: str) -> list[Exposure]:
-    """A fit needs an exposure, and may put one that the signal does not show where it likes."""
+def _free_exposure(exposures: list[Exposure], data: Measurement, phase: str) -> list[Exposure]:
+    """One exposure that the fit may move anywhere, for a signal that shows none."""
     first = float(data.time[0])
     each = (exposures or [Exposure(None, first) if phase == "recovery" else Exposure(first, None)])[
         0
@@ -174,17 +174,17 @@ def _anywhere(exposures: list[Exposure], data: Measurement, phase: str) -> list[
 
 
 def _disagreement(found: list[tuple[Moment, float]], spec: RecordSpec) -> Iterator[Notice]:
-    use = "were used" if spec.chamber is None else "were only a start for the fit"
+    use = "were used" if spec.chamber is None else "were only starting values for the fit"
     if texts := [f"{_kind(g)} at {_time(seen)}, not at {_time(g.time)}" for g, seen in found]:
         yield Notice(
             "switch_disagrees",
-            f"The signal shows the switch {_some(texts, '; ')}. The given times {use}. Check "
+            f"The signal shows the switch {_first_few(texts, '; ')}. The given times {use}. Check "
             "them and their unit, or leave them out so that they are found.",
         )
 
 
 def _with_faults(data: Measurement, timeline: Timeline, rows: np.ndarray) -> Measurement:
-    """`rows` are those of the measurement that the timeline was found in."""
+    """`rows` are the rows of the measurement in which the timeline was found."""
     bad = np.zeros(len(data.time), bool)
     bad[rows[timeline.wild_start + timeline.spikes]] = True
     for jump in timeline.jumps:
@@ -198,8 +198,8 @@ def _with_faults(data: Measurement, timeline: Timeline, rows: np.ndarray) -> Mea
 def glitch_notice(times: FloatArray, count: int) -> Notice:
     return Notice(
         "glitches_excluded",
-        f"Set aside as glitches, far from their neighbours: {len(times)} of {count} points, first "
-        f"at {times[0]:g} s.",
+        f"{len(times)} of {count} points are far from their neighbours, and were set aside as "
+        f"glitches. The first is at {times[0]:g} s.",
     )
 
 
@@ -209,7 +209,7 @@ def _fault_notices(data: Measurement, timeline: Timeline, rows: np.ndarray) -> I
         yield Notice(
             "wild_start",
             f"The first {subject} far from the rest, as when a meter is still finding its range. "
-            "That was left out of the figures and of any fit.",
+            "The figures and any fit leave that out.",
         )
     if timeline.spikes:
         yield glitch_notice(data.time[rows[timeline.spikes]], len(rows))
@@ -225,15 +225,15 @@ def _fault_notices(data: Measurement, timeline: Timeline, rows: np.ndarray) -> I
             yield Notice(
                 "jump",
                 f"The signal jumps by {size} at {jump.stop:.10g} s and then goes on as before, as "
-                "when a contact moves. The figures and any fit take a new level from there. If it "
-                "is a switch, give its time. To use only the side with the response, give "
+                "when a contact moves. The figures and any fit use a new baseline from there. If "
+                "it is a switch, give its time. To use only the side with the response, give "
                 f"--window {sides[bool(np.ptp(before) > np.ptp(after))]}",
             )
     if spans := [f"from {_time(start)} to {_time(stop)}" for start, stop in timeline.pauses]:
         yield Notice(
             "pause",
-            f"The recording pauses {_some(spans, ', ')}. No figure is measured across a pause. A "
-            "fit takes a new level after it, unless a switch lies there.",
+            f"The recording pauses {_first_few(spans, ', ')}. No figure is measured across a "
+            "pause. A fit uses a new baseline after it, unless a switch lies in the pause.",
         )
 
 

@@ -1,4 +1,4 @@
-"""Remarks on values that can be right, but are likelier a slip of the unit."""
+"""Warnings for values that are possible, but probably have the wrong unit."""
 
 from collections.abc import Iterator
 
@@ -9,15 +9,15 @@ from fitkit.spec.concentrations import Level
 from fitkit.spec.spec import RecordSpec
 from fitkit.units import FRACTION, ICE_POINT, RELATIVE_PRESSURE
 
-# In m. A film is no thicker than its wafer, and wider pores than these hold no Knudsen flow.
+# In m. A film is no thicker than its wafer. Wider pores have no Knudsen flow.
 _USUAL_LENGTHS = {"thickness": (20e-9, 1e-3), "radius": (0.2e-9, 1e-6)}
 _LENGTH_UNITS = {"mm": 1e-3, "µm": 1e-6, "nm": 1e-9, "pm": 1e-12}
 _ROOM = (10, 100)  # °C, from a cool room to a hot cell
-_ABOVE_SATURATION = 1.1  # allows for the vapour pressure's own error, and the thermometer's
+_ABOVE_SATURATION = 1.1  # allows for errors of the vapour pressure and of the thermometer
 
 
-def unit_slips(record: RecordSpec, gas: str | None, bulk: bool) -> list[Notice]:
-    """A value is remarked on if it is unusual, and its number is usual in the next unit."""
+def unusual_values(record: RecordSpec, gas: str | None, bulk: bool) -> list[Notice]:
+    """Warn if a value is unusual, but the same number is usual in a neighbouring unit."""
     found = [] if bulk else list(_lengths(record))
     vapour = gas_name(gas) in LIQUIDS if gas else False
     temperature = record.film.get("temperature")
@@ -36,7 +36,7 @@ def unit_slips(record: RecordSpec, gas: str | None, bulk: bool) -> list[Notice]:
 
 
 def oversaturation(level: Level, vapour: str, temperature: float) -> str:
-    """What to say of a concentration at which the vapour would condense; else nothing."""
+    """A message if the vapour would condense at this concentration, or else ""."""
     if not ANTOINE_RANGE[0] <= temperature <= ANTOINE_RANGE[1]:
         return ""
     saturated = Level(1, RELATIVE_PRESSURE).molarity(vapour, temperature)
@@ -46,7 +46,7 @@ def oversaturation(level: Level, vapour: str, temperature: float) -> str:
     return (
         f"{level.value:g} {level.unit} of {vapour} is {ratio:.3g} times its saturated vapour at "
         f"{temperature - ICE_POINT:.0f} °C. Check the unit and --temperature. A plain % is by "
-        f"volume; write a share of saturation as {relative}."
+        f"volume. Write a fraction of saturation as {relative}."
     )
 
 
