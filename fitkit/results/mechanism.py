@@ -61,6 +61,13 @@ class Evidence:
     series: Sequence[Pace] = ()
 
 
+def grows_with_the_film(data: Measurement) -> bool:
+    """Whether the signal is an amount, such as a mass or an optical thickness."""
+    optical = data.optical or optical_in_heading(data.name)
+    is_a_wavelength = bool(optical and optical.measure in OF_ONE_FRINGE)
+    return bool(_AMOUNTS.fullmatch(data.unit)) and not is_a_wavelength
+
+
 def pace_of(
     data: Measurement, cycles: Sequence[CycleFigures], follows: bool = False
 ) -> Pace | None:
@@ -72,14 +79,13 @@ def pace_of(
         value, error = np.mean([(getattr(c, name), c.errors.get(name, 0)) for c in own], axis=0)
         return Measured(abs(float(value)), float(error))
 
-    optical, level = data.optical or optical_in_heading(data.name), own[0].concentration
-    is_a_wavelength = bool(optical and optical.measure in OF_ONE_FRINGE)
+    level = own[0].concentration
     cell, temperature = data.chamber, data.film.get("temperature")
     return Pace(
         half_time=mean("half_time"),
         change=mean("change"),
         unit=data.unit,
-        is_amount=bool(_AMOUNTS.fullmatch(data.unit)) and not is_a_wavelength,
+        is_amount=grows_with_the_film(data),
         finished=all(each.levelled_off for each in own),
         ratio=(own[0].response_time or 0) / (own[0].half_time or math.inf),
         # The half-time of a layer at a fixed depth does not follow the film's thickness.
