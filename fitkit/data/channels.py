@@ -1,4 +1,4 @@
-"""What a file holds to choose from: its tables, and the channels of each."""
+"""Lists the tables of a file, and the channels of each table."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -30,9 +30,9 @@ from fitkit.errors import InputError
 
 @dataclass(frozen=True)
 class Survey:
-    """The `channels` of a table, and its other `columns` too, as `signal` and the like name them.
+    """The `channels` and all `columns` of a table, named as options such as `signal` take them.
 
-    A channel's transient is None if it was not read. Its warnings may be another channel's.
+    A channel's transient is None if it was not read. Its warnings may come from another channel.
     """
 
     channels: dict[str, Transient | None]
@@ -55,7 +55,7 @@ def sheets(source: Any, decimal: DecimalMark | None = None) -> list[str]:
 
 
 def survey(source: Any, most: int, **options: Any) -> Survey:
-    """The `most` first channels are read, from one pass over the file."""
+    """Read the first `most` channels, in one pass over the file."""
     opened = open_columns(source, options | {"signal": None})
     table, found = opened.table, {}
     with suppress(InputError):  # A table with no clear time still has columns to choose from.
@@ -80,7 +80,7 @@ def _channels(opened: Opened, options: dict[str, Any]) -> dict[str, tuple[Column
     def seconds(time: Column) -> FloatArray:
         try:
             return read_times(table, time).seconds
-        except InputError:  # Reading that channel will say why.
+        except InputError:  # The error is reported when that channel is read.
             return np.zeros(len(table))
 
     def selectors(signal: Column) -> dict[str, tuple[Column, int | None]]:

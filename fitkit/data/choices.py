@@ -1,4 +1,4 @@
-"""The types of the reader's options, apart from the reader so that `fitkit --help` stays quick."""
+"""The types of the reader's options. They are separate so that `fitkit --help` stays fast."""
 
 import os
 from typing import Literal

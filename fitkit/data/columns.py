@@ -1,4 +1,4 @@
-"""From the columns of a table, each in its role, to a transient."""
+"""Builds a transient from the chosen columns of a table."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -29,7 +29,7 @@ ROLES = ("time", "signal", "error", "input", "reference_channel")
 
 
 class Opened(NamedTuple):
-    """A table, the column of each role that was named, the rows to keep, and any run asked for."""
+    """An open table, with the column chosen for each role, the rows to keep and the chosen run."""
 
     table: Table
     chosen: dict[str, Column]
@@ -88,7 +88,7 @@ def from_table(opened: Opened, interval: Quantity | None) -> Transient:
     signal = chosen.pop("signal", None) or only_signal(
         table, [*times, *chosen.values(), *kept.constant]
     )
-    chosen.pop("reference_channel", None)  # It is read apart, since it may have its own times.
+    chosen.pop("reference_channel", None)  # It is read separately, and may have its own times.
     rows = own_rows(table, signal)
     if interval is not None:
         seconds, about_time = stepped(np.cumsum(rows) - 1, interval, table.dialect)
@@ -140,7 +140,7 @@ def own_rows(table: Table, signal: Column) -> np.ndarray:
 def _numbers(table: Table, column: Column, role: str, kept: np.ndarray) -> Values:
     if kept.all():
         values = read_values(table, column)
-    else:  # Rows that are left out have no say in the unit, and give no warnings.
+    else:  # Rows that are left out must not affect the unit or cause warnings.
         units = None if column.cell_units is None else column.cell_units[kept]
         own = read_values(table, replace(column, cells=column.cells[kept], cell_units=units))
         values = Values(np.full(len(kept), np.nan), own.unit)
@@ -155,7 +155,7 @@ def _numbers(table: Table, column: Column, role: str, kept: np.ndarray) -> Value
 
 
 def _error_scale(values: dict[str, Values], signal: np.ndarray) -> float | np.ndarray:
-    """What turns the uncertainty into the signal's unit."""
+    """The factor that converts the uncertainty to the signal's unit."""
     unit, target = values["error"].unit, values["signal"].unit
     if unit == "%" and target != "%":
         return np.abs(signal) / 100

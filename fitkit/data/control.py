@@ -1,4 +1,4 @@
-"""A control sensor beside the signal, whose drift is taken out of it."""
+"""Subtracts the drift of a control sensor from the signal."""
 
 import copy
 
@@ -8,14 +8,14 @@ from fitkit.data.tables.labels import is_unit, unit_ratio
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice, concerning
 
-_FIRST_READINGS = 5  # Their median is the control's level, whatever one wild reading does.
+_FIRST_READINGS = 5  # Their median is the control's starting level, so one bad reading is harmless.
 
 
 @concerning("reference_channel")
-def less_control(transient: Transient, control: Transient) -> Transient:
-    """The signal less the control's change since its start, so that the baseline keeps its level.
+def subtract_control(transient: Transient, control: Transient) -> Transient:
+    """Subtract the control's change since its start, so that the baseline keeps its level.
 
-    A control with other times is interpolated.
+    A control with different times is interpolated.
     """
     ratio = unit_ratio(control.unit, transient.unit)
     if ratio is None and is_unit(control.unit) and is_unit(transient.unit):
@@ -29,7 +29,7 @@ def less_control(transient: Transient, control: Transient) -> Transient:
     if covered.sum() < 2:
         raise InputError(
             f"The reference channel runs from {control.time[0]:g} to {control.time[-1]:g} s, and "
-            f"the signal from {time[0]:g} to {time[-1]:g} s. Choose one recorded beside it."
+            f"the signal from {time[0]:g} to {time[-1]:g} s. Choose one recorded at the same time."
         )
     same_rows = np.array_equal(time, control.time)
     level = control.signal if same_rows else np.interp(time[covered], control.time, control.signal)

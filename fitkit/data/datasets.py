@@ -26,7 +26,7 @@ def catalogue() -> dict[str, Any]:
 
 def _folder() -> Path:
     package = Path(__file__).parents[1]
-    # A wheel carries the folder inside the package; a checkout has it beside.
+    # A wheel has the folder inside the package. A checkout has it next to the package.
     return (
         package / "_datasets" if (package / "_datasets").is_dir() else package.parent / "datasets"
     )

@@ -12,7 +12,7 @@ from fitkit.units import Measured, Quantity, parse_measured, parse_range
 
 @dataclass(frozen=True)
 class Film:
-    """Thickness in m and porosity from 0 to 1, with errors from those of the inputs alone."""
+    """Thickness in m and porosity from 0 to 1. The errors come from the inputs' errors alone."""
 
     thickness: float
     thickness_error: float
@@ -53,7 +53,8 @@ def film(
     for option, (value, _) in zip(("--dry", "--wet"), given, strict=True):
         if not 100 <= value <= 1e7:
             raise InputError(
-                f"{option} is {value:g} nm, which no fringes show. Give its unit.",
+                f"{option} is {value:g} nm, which is not a plausible optical thickness. Give its "
+                "unit.",
                 option=option[2:],
             )
     if given[1].value <= given[0].value:
@@ -86,7 +87,9 @@ def film(
         )
         notices.append(Notice("assumed_skeleton", message))
     if range is None and (skeleton is None or str(skeleton).strip().lower() == "silicon"):
-        message = "The optical thicknesses were taken to be from 500 to 800 nm. Else give --range."
+        message = (
+            "The optical thicknesses were assumed to come from 500 to 800 nm. If not, give --range."
+        )
         notices.append(Notice("assumed_range", message))
     return Film(thickness * 1e-9, errors[0] * 1e-9, porosity, errors[1], tuple(notices))
 
@@ -94,7 +97,7 @@ def film(
 def _material(
     given: Quantity, known: dict[str, optics.Material], option: str
 ) -> tuple[Callable[[float], optics.Material], Measured]:
-    """The material as a function of its typed index, and that index; a name has no use for it."""
+    """The material as a function of its index, and that index. A named material ignores it."""
     if named := known.get(str(given).strip().lower()):
         return lambda _: named, Measured(0.0)
     advice = f"Give a refractive index between 1 and 7, or one of {', '.join(known)}."

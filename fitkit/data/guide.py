@@ -1,4 +1,4 @@
-"""Among the channels of a file, the one that shows the switches best."""
+"""Finds the channel of a file that shows the switches most clearly."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -11,12 +11,12 @@ from fitkit.data.tables.times.time_column import time_columns
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
 
-_MOST_CHANNELS, _MOST_READINGS = 16, 10**6  # that are compared, which limits the time to read
+_MOST_CHANNELS, _MOST_READINGS = 16, 10**6  # limits on the comparison, to keep reading fast
 _BLOCKS, _FEWEST_ROWS = 256, 10
 
 
 def clearer_channel(opened: Opened, own: Transient) -> Transient | None:
-    """In the same unit and on the same clock as `own`; None if `own` is the clearest."""
+    """The clearest channel with the unit and times of `own`. None if that is `own` itself."""
     table, chosen = opened.table, opened.chosen
     if "signal" not in chosen or len(own) < _FEWEST_ROWS:
         return None
@@ -41,7 +41,7 @@ def _is_alike(other: Transient, own: Transient) -> bool:
 
 
 def _clarity(transient: Transient) -> float:
-    """How far the signal leaves a straight line, over how rough it is."""
+    """The signal's departure from a straight line, divided by its roughness."""
     signal = transient.signal
     means = np.array(
         [np.median(part) for part in np.array_split(signal, min(_BLOCKS, len(signal)))]

@@ -1,4 +1,4 @@
-"""Whatever a notebook holds (lists, arrays, Series, Pint quantities) as flat float arrays."""
+"""Converts lists, arrays, Series and Pint quantities to flat float arrays."""
 
 import datetime as dt
 from typing import Any
@@ -11,7 +11,7 @@ from fitkit.errors import InputError
 
 
 def as_numbers(values: Any, what: str) -> FloatArray:
-    """`values` as float64, with NaN for the missing and the masked."""
+    """`values` as float64, with NaN for missing and masked values."""
     if type(values) is np.ndarray and values.ndim == 1 and values.dtype == float:
         return values
     column = as_series(getattr(values, "magnitude", values), what)

@@ -15,7 +15,7 @@ _WORDS = {
     "peak": r"peak|maximum|resonan",
     "dip": r"dip|valley|trough|minimum",
 }
-# These have peaks and phases that are not those of a film's fringes.
+# Spectra whose peaks and phases are not a film's fringes.
 _OTHER_SPECTRA = re.compile(r"\b(pl|l?spr)\b|lumin|fluor|emis|plasm|raman|absor")
 _SPAN = re.compile(r"(?<![\d.])(\d{3,4}) *(?:nm)? *(?:[-–:_]|to) *(\d{3,4}) *nm")
 
@@ -54,7 +54,7 @@ def optical_named(typed: str) -> Optical:
 
 
 def optical_in_heading(heading: str) -> Optical | None:
-    """None unless the heading leaves no doubt."""
+    """What the heading says was measured. None if the heading is ambiguous."""
     text = heading.casefold()
     found = {measure for measure, words in _WORDS.items() if re.search(words, text)}
     if found == {"eot", "phase"}:

@@ -5,7 +5,7 @@ from typing import Any
 
 from fitkit.data.choices import DecimalMark, FilePath, Selector, Transform
 from fitkit.data.columns import ROLES, from_table, open_columns
-from fitkit.data.control import less_control
+from fitkit.data.control import subtract_control
 from fitkit.data.guide import clearer_channel
 from fitkit.data.tables.conditions import conditions
 from fitkit.data.tables.source import is_folder
@@ -88,11 +88,11 @@ def read(
             transient.transformed(transform),
             control and control.transformed(transform),
         )
-    return less_control(transient, control) if control else transient
+    return subtract_control(transient, control) if control else transient
 
 
 def check_reading(options: dict[str, Any]) -> None:
-    """Refuse now what `read` would refuse of these keywords, whatever the file."""
+    """Check the options of `read` that can be checked without a file."""
     given = options.get
     mark_named(given("decimal"))
     conditions(given("where"))

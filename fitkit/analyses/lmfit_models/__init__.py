@@ -1,1 +1,1 @@
-"""What makes the `lmfit.Model` classes start unaided, converge in SI and admit their doubts."""
+"""Gives the `lmfit.Model` classes starting values, convergence in SI and reliable errors."""

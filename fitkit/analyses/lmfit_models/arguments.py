@@ -1,4 +1,4 @@
-"""Times and masks as `Transient` takes them. lmfit would cast both away."""
+"""Handles durations, dates and masks as `Transient` does. lmfit would cast them to floats."""
 
 from typing import Any
 
@@ -31,7 +31,7 @@ def for_evaluation(times: Any) -> Any:
 
 
 def for_fitting(data: Any, weights: Any, times: dict[str, Any]) -> tuple[Any, Any, dict[str, Any]]:
-    """The times in seconds, and all without the rows that are masked in any of them."""
+    """Convert the times to seconds, and drop the rows that are masked in any argument."""
     masks = [np.ma.getmaskarray(v) for v in (data, weights, *times.values()) if np.ma.is_masked(v)]
     times = {name: _in_seconds(values) for name, values in times.items()}
     if not masks:

@@ -26,7 +26,7 @@ from fitkit.spec.quantities import Form, kinetic_quantities
 from fitkit.spec.spec import RecordSpec, Settings
 from fitkit.units import Quantity, parse
 
-_THICKEST = 0.1  # m; beyond it the unit was forgotten
+_THICKEST = 0.1  # in m; a larger value probably lacks its unit
 
 
 class _FilmModel(ScaledModel):
@@ -58,7 +58,7 @@ class _FilmModel(ScaledModel):
             type(self).__name__.removesuffix("Model").lower(), curve, list(hints)
         )
         super().__init__(function, ["t"], prefix=prefix, nan_policy=nan_policy, name=name)
-        # lmfit strips the prefix from a hint's name, and would take the "a" of "alpha" for one.
+        # lmfit strips the prefix from a hint's name, so the prefix "a" would break "alpha".
         for root, hint in hints.items():
             self.set_param_hint(prefix + root, **hint)
         # lmfit cannot vary a number as small as D, so τ varies and D follows.
@@ -111,7 +111,7 @@ class _FilmModel(ScaledModel):
             | given
         )
         if len(times) == 2 and times["off"] <= times["on"]:
-            # No return shows, so any times in the right order will do.
+            # The signal shows no recovery, so any times in the right order will do.
             span = record.time[-1] - record.time[0]
             times["on"] = given.get("on", min(step, given.get("off", math.inf) - span / 10))
             times["off"] = (times["on"] + record.time[-1]) / 2
@@ -123,10 +123,10 @@ class _FilmModel(ScaledModel):
             return
         if not getattr(fitresult, "scaled", False):
             warnings.warn(
-                "This fit ran on lmfit's own optimiser, which can stall on very small values and "
-                "gives an error to a parameter that the data leave open. With another model "
-                "first in a composite, it also ignores masks and takes durations for raw ticks. "
-                "Put the fitkit model first, and keep the default method.",
+                "This fit used lmfit's own optimiser. It can stall on very small values, and it "
+                "gives an error bar even to a parameter that the data do not determine. If "
+                "another model comes first in a composite, it also ignores masks and the unit of "
+                "durations. Put the fitkit model first, and keep the default method.",
                 stacklevel=2,
             )
         curve, values = self.func.curve, self.make_funcargs(fitresult.params)

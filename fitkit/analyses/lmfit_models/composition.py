@@ -11,11 +11,11 @@ import numpy as np
 from fitkit.analyses.lmfit_models.arguments import as_transient, for_evaluation, for_fitting
 from fitkit.analyses.lmfit_models.function import ModelFunction, warps_of
 from fitkit.analyses.lmfit_models.scaled_problem import ScaledProblem
-from fitkit.analyses.lmfit_models.scaled_result import ScaledResult, swing
+from fitkit.analyses.lmfit_models.scaled_result import ScaledResult, variation
 from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
 
-_ROWS_FOR_A_GUESS, _ROUGHLY = 1000, {"ftol": 1e-4, "max_nfev": 30}
+_ROWS_FOR_A_GUESS, _ROUGH_TOLERANCES = 1000, {"ftol": 1e-4, "max_nfev": 30}
 _FAST, _SLOW = 0.2, 3.0  # factors on τ when one response is split in two
 _OFFSETS = ("baseline", "intercept", "c", "c0")  # the constant term, here and in lmfit's models
 
@@ -26,7 +26,10 @@ class ScaledModel(lmfit.Model):
     def fit(
         self, data: Any, params: Any = None, weights: Any = None, method: str = "leastsq", **kw: Any
     ) -> lmfit.model.ModelResult:
-        """As `lmfit.Model.fit`. An error is infinite where the data leave a parameter open."""
+        """As `lmfit.Model.fit`.
+
+        A parameter that the data do not determine has an infinite error.
+        """
         times = {name: kw.pop(name) for name in self.independent_vars if name in kw}
         data, weights, times = for_fitting(data, weights, times)
         kw |= times
@@ -82,11 +85,13 @@ class Composite(ScaledModel, lmfit.CompositeModel):
         """Starting values for a sum. Only its first baseline varies: two cannot be told apart."""
         if not _is_sum(self):
             raise InputError(
-                "guess knows sums of models only. Guess each part and add the parameters."
+                "guess works only for sums of models. Guess each part and add the parameters."
             )
         record = as_transient(data, x if t is None else t)
         time, signal = record.time, record.signal
-        starts = [self._in_turn(parts, time, signal) for parts in (self.components[::-1], None)]
+        starts = [
+            self._guess_in_sequence(parts, time, signal) for parts in (self.components[::-1], None)
+        ]
         for first, second in combinations(self.components, 2):
             if isinstance(first.func, ModelFunction) and type(first) is type(second):
                 starts.append(_split(starts[1], first, second))
@@ -97,13 +102,15 @@ class Composite(ScaledModel, lmfit.CompositeModel):
     def _descend(self, start: Any, time: FloatArray, signal: FloatArray) -> tuple[float, Any]:
         times = dict.fromkeys(self.independent_vars, time)
         problem = ScaledProblem(
-            lambda p: signal - self.eval(p, **times), start, warps_of(self), swing(signal)
+            lambda p: signal - self.eval(p, **times), start, warps_of(self), variation(signal)
         )
-        found = problem.minimise(problem.start, None, **_ROUGHLY)
+        found = problem.minimise(problem.start, None, **_ROUGH_TOLERANCES)
         return found.squares, problem.at(found.x)
 
-    def _in_turn(self, parts: Any, time: FloatArray, signal: FloatArray) -> lmfit.Parameters:
-        """Guess each part from what those before it leave."""
+    def _guess_in_sequence(
+        self, parts: Any, time: FloatArray, signal: FloatArray
+    ) -> lmfit.Parameters:
+        """Guess each part from the residual that the earlier parts leave."""
         params, offset = self.make_params(), 0.0
         for part in parts or self.components:
             try:
@@ -131,10 +138,10 @@ def _is_sum(model: lmfit.Model) -> bool:
 def _split(params: lmfit.Parameters, first: lmfit.Model, second: lmfit.Model) -> lmfit.Parameters:
     """Share the response of `first` between a fast and a slow part that switch together."""
     split = deepcopy(params)
-    for part, pace in ((first, _FAST), (second, _SLOW)):
+    for part, factor_on_tau in ((first, _FAST), (second, _SLOW)):
         factors = {
             "amplitude": 0.5,
-            "tau": pace,
+            "tau": factor_on_tau,
             **dict.fromkeys(first.func.curve.stimulus.moving, 1.0),
         }
         for name, factor in factors.items():

@@ -28,7 +28,7 @@ from fitkit.results.findings import Findings
 from fitkit.spec.concentrations import largest_level
 from fitkit.spec.quantities import asked_key
 
-_NARROWEST = 1e-12  # lmfit takes closer bounds for equal ones
+_NARROWEST = 1e-12  # lmfit treats closer bounds as equal
 
 
 @numerics()
@@ -41,10 +41,10 @@ def model_result(result: Findings, model: Definition) -> lmfit.model.ModelResult
         raise InputError("Each step is a fit of its own. Use result.parts[i].result.to_lmfit().")
     result = unsampled(result, model)
     data, settings = result.records[0].data, result.settings
-    # With no bounds to hold, the layout varies the model's own parameters and never D or k.
+    # Without bounds, the layout varies the model's own parameters and never D or k.
     record = Record(data, model, replace(settings, bounds={}), largest_level([data]))
     params = _parameters(result, Layout([record]), model)
-    # The apparatus stays where the fit left it.
+    # The parameters of the apparatus are held at their fitted values.
     problem = Problem(make_records([data], model, settings))
     inputs = problem.inputs(problem.point_from_values(next(iter(result.starts), {}))[None], 0)
     held = {n: inputs[n][0] for n, q in problem.layout.inputs[0].items() if q.role == "hidden"}
@@ -73,7 +73,7 @@ def _parameters(result: Findings, layout: Layout, model: Definition) -> lmfit.Pa
     values = result.records[0].data.switches() | {k: p.value for k, p in result.parameters.items()}
     for key, quantity in layout.quantities.items():
         if key not in values or quantity.form.terms.keys() & layout.computed.keys():
-            continue  # No expression gives it, and a constant would go stale.
+            continue  # It has no expression, and a constant would not follow the other parameters.
         fitted = key not in result.parameters or result.parameters[key].status != "fixed"
         params.add(lmfit_name(key), values[key], vary=fitted)
         if fitted and list(quantity.form.terms) != [key]:

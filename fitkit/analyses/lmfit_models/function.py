@@ -36,7 +36,7 @@ class ModelFunction:
         named |= dict(zip(self.keys, ordered, strict=False))
         values = {key: named[name] for name, key in self.keys.items()}
         values["tau"], latest = max(values["tau"], _TINY), -math.inf
-        for switch in self.curve.stimulus.moving:  # None may pass the one before it.
+        for switch in self.curve.stimulus.moving:  # Keep the switches in order.
             values[switch] = latest = max(values[switch], latest)
         return self.curve(t, values)
 
@@ -47,7 +47,7 @@ def lmfit_name(key: str) -> str:
 
 
 def warps_of(model: lmfit.Model) -> dict[str, Warp]:
-    """For the shapes of each fitkit model within `model`."""
+    """The variable transforms for the shapes of each fitkit model within `model`."""
     return {
         part.prefix + name: _SQUARE if shape.squared else _LOG1P if shape.prior_knee else _LOG
         for part in _own_parts(model)

@@ -15,11 +15,12 @@ Residual = Callable[[lmfit.Parameters], FloatArray]
 
 _TOLERANCES = {"ftol": 1e-7, "xtol": 1e-10, "gtol": 1e-14, "max_nfev": 200}
 _LARGEST_WARPED = 200
-# A step whose effect, as a share of the swing, is within these ends is neither rounding nor curved.
+# The target effect of a probing step, relative to the signal's variation. A smaller effect may be
+# rounding, and a larger one may be nonlinear.
 _LEAST_EFFECT, _EFFECT, _MOST_EFFECT, _PROBES = 1e-3, 5e-3, 3e-2, 12
 
 
-class Reached(NamedTuple):
+class Solution(NamedTuple):
     x: FloatArray
     squares: float
     success: bool = True
@@ -29,8 +30,8 @@ class Reached(NamedTuple):
 class ScaledProblem:
     """The varying parameters as a vector that starts at 1.
 
-    A parameter with no warp is scaled so that a unit step changes the residual by `size`,
-    the norm of the signal's swing.
+    A parameter with no warp is scaled so that a unit step changes the residual by `size`. That is
+    the norm of the signal about its mean.
     """
 
     def __init__(
@@ -70,8 +71,8 @@ class ScaledProblem:
         self.evaluations += len(vectors)
         return np.array([self._residual(self.at(vector)) for vector in vectors]) / self.size
 
-    def minimise(self, start: FloatArray, held: int | None = None, **options: Any) -> Reached:
-        """The variable `held` keeps its start."""
+    def minimise(self, start: FloatArray, held: int | None = None, **options: Any) -> Solution:
+        """The variable with the index `held` stays at its starting value."""
         x = np.clip(start, self.lower, self.upper)
         free = np.arange(len(x)) != held
 
@@ -85,7 +86,7 @@ class ScaledProblem:
             bounds = self.lower[free], self.upper[free]
             x[free], outcome = minimise(residuals, x[free], bounds, **_TOLERANCES | options)
             ending = outcome.success, outcome.message
-        return Reached(x, np.sum(self.residuals(x[None]) ** 2), *ending)
+        return Solution(x, np.sum(self.residuals(x[None]) ** 2), *ending)
 
     def _warp(self, values: Any) -> FloatArray:
         pairs = zip(self._warps, values, strict=True)

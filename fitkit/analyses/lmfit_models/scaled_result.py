@@ -7,7 +7,7 @@ import lmfit
 import numpy as np
 
 from fitkit.analyses.lmfit_models.function import switches_of, warps_of
-from fitkit.analyses.lmfit_models.scaled_problem import Reached, ScaledProblem
+from fitkit.analyses.lmfit_models.scaled_problem import ScaledProblem, Solution
 from fitkit.analyses.lmfit_models.standard_errors import standard_errors
 from fitkit.arrays import FloatArray
 from fitkit.errors import FitError, InputError
@@ -16,10 +16,10 @@ _ON_A_SAMPLE = 0.01  # of the distance to the next one
 
 
 class _Stopped(Exception):
-    """`iter_cb` asked for it."""
+    """Raised when `iter_cb` asks to stop the fit."""
 
 
-def swing(data: FloatArray, weights: Any = None) -> float:
+def variation(data: FloatArray, weights: Any = None) -> float:
     """The weighted norm of the data about their mean."""
     return float(np.linalg.norm((data - data.mean()) * (1 if weights is None else weights))) or 1.0
 
@@ -38,13 +38,13 @@ class ScaledResult(lmfit.model.ModelResult):
             self._with_errors, self._adopted = False, None
         self.components = self.model.components
         # lmfit floors the total sum of squares at 1e-15, which makes R² = 1 for any small signal.
-        self.rsquared = 1 - (np.linalg.norm(self.data - self.best_fit) / swing(self.data)) ** 2
+        self.rsquared = 1 - (np.linalg.norm(self.data - self.best_fit) / variation(self.data)) ** 2
 
     def adopt(self, data: FloatArray, weights: Any, errors: dict[str, float]) -> None:
-        """Take the parameters for the optimum, with these standard errors."""
+        """Accept the current parameters as the optimum, with these standard errors."""
         self._adopted = errors
         self.fit(data=data, weights=weights)
-        # lmfit derives errors from the covariance alone, which lacks that of a given thickness.
+        # lmfit derives errors from the covariance alone, which omits the thickness's error.
         self.uvars = None
         for name, error in errors.items():
             self.params[name].stderr = error
@@ -53,17 +53,15 @@ class ScaledResult(lmfit.model.ModelResult):
         result = self.prepare_fit(params)
         result.method, result.scaled = "least_squares", True
         if result.nvarys >= np.size(self.data):
-            raise InputError(
-                "There are no more points than free parameters. Fix some, or add data."
-            )
-        size = swing(self.data, self.weights)
+            raise InputError("A fit needs more points than free parameters. Fix some, or add data.")
+        size = variation(self.data, self.weights)
         problem = ScaledProblem(self._plain_residual, result.params, warps_of(self.model), size)
         if budget := max_nfev or self.max_nfev:
             options["max_nfev"] = max(budget // (2 * result.nvarys + 1), 1)
         self._reporting = True
         try:
             found = (
-                Reached(problem.start, 0)
+                Solution(problem.start, 0)
                 if self._adopted
                 else problem.minimise(problem.start, **options)
             )
@@ -113,17 +111,17 @@ class ScaledResult(lmfit.model.ModelResult):
         result.errorbars = bool(np.all(np.isfinite(list(errors.values()))))
         for name, parameter in result.params.items():
             parameter.stderr = errors.get(name, 0.0)
-        sound = [n for n, name in enumerate(problem.names) if 0 < errors[name] < np.inf]
-        for row in sound:
+        reliable = [n for n, name in enumerate(problem.names) if 0 < errors[name] < np.inf]
+        for row in reliable:
             name = problem.names[row]
             result.params[name].correl = {
                 other: covariance[row, column] / (errors[name] * errors[other])
                 for column, other in enumerate(problem.names)
-                if column in sound and column != row
+                if column in reliable and column != row
             }
         times = np.unique(self.userkws["t"])
         for name in set(switches_of(self.model)) & set(problem.names) - set(self._adopted or ()):
-            # On a sample the slope of a √t onset is infinite, and its error spuriously small.
+            # At a sample time, a √t onset has an infinite slope, so its error comes out too small.
             switch = result.params[name]
             nearest, second = np.sort(np.abs(times - switch.value))[:2]
             if nearest < _ON_A_SAMPLE * second:

@@ -13,17 +13,15 @@ _SINGULAR = 1e-6  # of the largest singular value; below it, differences are rou
 _INSIDE = 1e-5
 _LINEAR = 0.02  # a shape parameter known better than this needs no further check
 _FAR = 4.0  # standard errors
-_ACCEPTABLE = 10.0  # rise in χ² within which the data do not rule a fit out
-_LEAST_RISE, _MARGIN = (
-    4,
-    1.6,
-)  # A rival counts as two errors away at least, and may be so much more.
-_LONGEST_STEP, _MOST_STEPS = 2.0, 4  # toward a rival, in the warped variables
+_ACCEPTABLE = 10.0  # the largest rise in χ² of an acceptable fit
+# An alternative fit may lie _MARGIN × √max(rise, _LEAST_RISE) standard errors away.
+_LEAST_RISE, _MARGIN = 4, 1.6
+_LONGEST_STEP, _MOST_STEPS = 2.0, 4  # toward an alternative fit, in the warped variables
 _LOOSE = 1e-2  # share of a parameter's gradient that lies in singular directions
 
 
 def standard_errors(
-    problem: ScaledProblem, best: FloatArray, variance: float, with_rivals: bool
+    problem: ScaledProblem, best: FloatArray, variance: float, check_alternatives: bool
 ) -> tuple[dict[str, float], FloatArray]:
     """The error of each varying or derived parameter, and the covariance of the varying ones.
 
@@ -51,8 +49,10 @@ def standard_errors(
     # τ and k are positive, so an error of half the value is no symmetric interval.
     positive = problem.warped + list(range(len(problem.names), len(names)))
     misleading[positive] |= errors[positive] > 0.5 * np.abs(centre[positive])
-    for other, rise in _rival_fits(problem, best, spread, variance) if with_rivals else ():
-        # A sound error puts a fit whose χ² is higher by `rise` at most √rise errors away.
+    for other, rise in (
+        _alternative_fits(problem, best, spread, variance) if check_alternatives else ()
+    ):
+        # A reliable error puts a fit whose χ² is higher by `rise` at most √rise errors away.
         misleading |= (
             np.abs(values(other) - centre) > _MARGIN * np.sqrt(max(rise, _LEAST_RISE)) * errors
         )
@@ -61,7 +61,7 @@ def standard_errors(
     return dict(zip(names, stderr.tolist(), strict=True)), factor @ factor.T
 
 
-def _rival_fits(
+def _alternative_fits(
     problem: ScaledProblem, best: FloatArray, spread: FloatArray, variance: float
 ) -> Iterator[tuple[FloatArray, float]]:
     """Acceptable fits with a shape parameter held far from its best value, and their rise in χ²."""

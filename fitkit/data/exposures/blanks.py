@@ -34,7 +34,7 @@ class Blank(NamedTuple):
 
 
 def blank_change(stretches: Iterable[Stretch], length: float) -> Blank | None:
-    """Of the change over the time `length`, pooled over the stretches that are long enough."""
+    """The blank's change over the time `length`, pooled over the stretches that are long enough."""
     found = [
         _of_one(*each, length) for each in stretches if len(np.unique(each[0])) >= _FEWEST_ROWS
     ]

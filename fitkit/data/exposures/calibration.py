@@ -1,7 +1,7 @@
 """Sensitivity and detection limit from the responses to a series of concentrations.
 
-Each curve is a gain times a shape with at most one parameter, so the whole 95 % region of its
-profile likelihood is found on a grid of that parameter.
+Each curve is a gain times a shape with at most one parameter. The whole 95 % region of the profile
+likelihood is therefore found on a grid of that parameter.
 """
 
 import math
@@ -17,22 +17,22 @@ from fitkit.units import Measured
 
 Form = Literal["line", "power law", "Langmuir"]
 
-_REPEATABILITY = (
-    0.02  # Above the noise, the errors of responses are taken as in proportion to them.
-)
+# Above the noise, the error of a response is assumed to be this fraction of it.
+_REPEATABILITY = 0.02
 _DETECTABLE = 3  # times the standard deviation of a blank
 _EXPONENTS = np.geomspace(0.02, 5, 1500)
-_AFFINITIES = np.geomspace(1e-4, 1e4, 1500)  # times the largest concentration, to times the least
+_AFFINITIES = np.geomspace(1e-4, 1e4, 1500)  # K runs from 1e-4/(largest c) to 1e4/(smallest c)
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """A curve through zero, in the unit of the `concentrations`.
+    """A calibration curve through zero, in the unit of the `concentrations`.
 
-    It is `gain` times c, c^`shape` or c/(1 + `shape` c). The sensitivity is its slope at zero or,
-    for a power law, at the lowest concentration. The open end of a 95 % interval is None.
+    The curve is `gain` times c, c^`shape` or c/(1 + `shape` c). The sensitivity is its slope at
+    zero. For a power law it is the slope at the lowest concentration. The open end of a 95 %
+    interval is None.
 
-    With no `gain`, as the first release stored it, it holds only over its `concentrations`.
+    Files of the first release have no `gain`. Their line applies only over the `concentrations`.
     """
 
     sensitivity: float  # per unit of concentration: of the response if `relative`, else the change
@@ -68,14 +68,14 @@ class _Profile(NamedTuple):
         return self.shapes[inside], self.gains[inside] + np.outer([-1, 1], reach)
 
     def saturates(self, most: float) -> bool:
-        """Whether the response may be level throughout, so that its start is unknown."""
+        """Whether the response may be saturated at every concentration, so its slope is unknown."""
         return self.form != "line" and self.squares[-1 if self.form == "Langmuir" else 0] <= most
 
 
 def fit_calibration(
     concentrations: FloatArray, responses: FloatArray, blank: Measured, relative: bool
 ) -> Calibration:
-    """A line unless a curve fits significantly better, which takes three concentrations.
+    """Fit a line, or a curve if that is significantly better. A curve needs three concentrations.
 
     `blank` is the standard deviation of the response of a blank.
     """
@@ -101,7 +101,8 @@ def fit_calibration(
     row = int(chosen.squares.argmin())
     shape, gain = chosen.shapes[row], chosen.gains[row]
 
-    # Only slopes at zero mean the same. The limit lies below the data, where any form may hold.
+    # A power law's slope is defined differently, so it is not pooled with the others. The detection
+    # limit lies below the data, where any of the forms may apply.
     alike = [p for p in profiles if (p.form == "power law") == (chosen.form == "power law")]
     slopes = np.concatenate([_slope(p.form, *p.region(most), levels[0]).ravel() for p in alike])
     slope = float(_slope(chosen.form, shape, gain, levels[0]))
@@ -111,11 +112,13 @@ def fit_calibration(
         ends[int(slope > 0)] = None
     limit, limit_ends = None, None
     if noise and responds:
-        limit = _finite(_reaching(chosen.form, shape, gain, _DETECTABLE * noise))
+        limit = _finite(_concentration_at(chosen.form, shape, gain, _DETECTABLE * noise))
         detectable = _DETECTABLE * noise * np.exp(1.96 * (blank.error or 0) / noise * np.r_[-1, 1])
-        reached = [_reaching(p.form, *p.region(most), y) for p in profiles for y in detectable]
+        reached = [
+            _concentration_at(p.form, *p.region(most), y) for p in profiles for y in detectable
+        ]
         limits = np.concatenate(reached, axis=None)
-        if chosen is not line:  # Below the data, the response may as well fall in a straight line.
+        if chosen is not line:  # Below the data, the response could also fall in a straight line.
             limits = np.r_[
                 limits, levels[0] * min(detectable[1] / (typical[level == 0][0] + 1e-300), 1)
             ]
@@ -153,7 +156,9 @@ def _slope(form: Form, shapes: FloatArray, gains: FloatArray, lowest: float) -> 
     return gains * shapes * lowest ** (shapes - 1) if form == "power law" else gains
 
 
-def _reaching(form: Form, shapes: FloatArray, gains: FloatArray, response: float) -> FloatArray:
+def _concentration_at(
+    form: Form, shapes: FloatArray, gains: FloatArray, response: float
+) -> FloatArray:
     """The concentration at which the curve reaches that size; infinite if it never does."""
     with np.errstate(divide="ignore", over="ignore"):
         share = response / np.abs(gains)

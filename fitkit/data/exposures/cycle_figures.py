@@ -25,55 +25,56 @@ from fitkit.units import Measured
 
 DEFINITIONS = {
     "change": (
-        "The signal at the off time, or at the end of an uptake, minus that at the on time; each "
-        "is the last sample up to that time or, if the scatter exceeds 0.2 % of the change, the "
-        "end of a smooth curve through the phase before it."
+        "The signal at the off time, or at the end of an uptake, minus the signal at the on time. "
+        "Each is the last sample up to that time. If the scatter exceeds 0.2 % of the change, "
+        "each is the end of a smooth curve through the phase before it."
     ),
     "response": (
-        "The change divided by the size of the signal at the on time, (S_off − S_on)/|S_on|. A "
-        "signal that is a shift from a zeroed level has none."
+        "The change divided by the size of the signal at the on time, (S_off − S_on)/|S_on|. It "
+        "is not given for a signal that is a shift from zero."
     ),
     "response_time": (
         "The time from the on time until the signal has made 90 % of the change, interpolated on "
         "the closest monotonic curve."
     ),
-    "half_time": "The time from the on time until half of the change, interpolated likewise.",
+    "half_time": "The time from the on time to half of the change, interpolated in the same way.",
     "half_time_diffusivity": (
-        "0.1967 L² over the half-time, which holds for plain diffusion into a film of thickness L "
-        "that has levelled off."
+        "0.1967 L² divided by the half-time. This is valid for plain diffusion into a film of "
+        "thickness L, if the signal has levelled off."
     ),
     "errors": (
         "Standard errors from the scatter, the rounding, the sampling, the wander of the baseline, "
-        "any found switch time and the thickness. They do not hold differences between cycles."
+        "any found switch time and the thickness. They do not include differences between cycles."
     ),
     "recovery_time": (
-        "The time from the off time until the signal has made 90 % of its return up to the next "
-        "exposure or the end of the record, interpolated likewise."
+        "The time from the off time until the signal has made 90 % of its return, interpolated in "
+        "the same way. The return is measured up to the next exposure or the end of the record."
     ),
     "signal_to_noise": (
-        "The size of the change divided by the noise, which is the standard deviation about a "
-        "straight line of the last fifth, and at least 8 samples, of the phase before the exposure."
+        "The size of the change divided by the noise. The noise is the standard deviation about a "
+        "straight line in the last fifth (at least 8 samples) of the phase before the exposure."
     ),
     "recovery_cut_short": (
-        "True if the signal came less than 90 % of the way back, or the record ended sooner than "
-        "the other purges did with the signal not yet back; the recovery time is then too short."
+        "True if the signal came less than 90 % of the way back, or if the record ended early in "
+        "the purge, before the signal was back. The recovery time is then too short."
     ),
     "sensitivity": (
-        "The slope of the calibration curve at zero or, for a power law, at the lowest "
-        "concentration; the curve is of the change where a response is missing."
+        "The slope of the calibration curve at zero. For a power law, it is the slope at the "
+        "lowest concentration. If a response is missing, the curve is fitted to the change."
     ),
     "detection_limit": (
-        "The concentration at which that curve reaches three standard deviations of what a blank "
-        "reads over the same exposure (IUPAC). The blank is a run with no analyte, or else the "
-        "baseline. The interval spans all forms of curve that fit, since below the lowest "
-        "concentration the limit is an extrapolation."
+        "The concentration at which the calibration curve reaches three standard deviations of a "
+        "blank over the same exposure time (IUPAC). The blank is a run with no analyte, or else "
+        "the baseline. Below the lowest concentration the limit is an extrapolation, so its "
+        "interval spans all forms of curve that fit."
     ),
 }
 
 _NOISE_SAMPLES, _FEW = 8, 4
 _NOISY = 0.002  # of a phase's change; above it, the phase is smoothed
 _HALF_TIME = 0.1967  # D t½ / L² (Crank, The Mathematics of Diffusion, 1975)
-_NEVER_DOUBLE = ("Hz", "nm", "pm", "µm", "RU", "°", "deg", "rad")  # but as a shift
+# Units in which only a shift can double.
+_SHIFT_UNITS = ("Hz", "nm", "pm", "µm", "RU", "°", "deg", "rad")
 _LEVELLED = 0.6  # of an exposure, by which 90 % of its change must be made
 
 
@@ -103,7 +104,7 @@ class CycleFigures:
 
 @dataclass(frozen=True)
 class _Record:
-    """`rounding` is the least error of any level. `blank` takes the length of an exposure."""
+    """`rounding` is the smallest error of any level. `blank` takes the length of an exposure."""
 
     time: FloatArray
     signal: FloatArray
@@ -130,7 +131,7 @@ def cycle_figures(
     blank: Stretch | None = None,
     unit: str = "",
 ) -> list[CycleFigures]:
-    """One entry for each exposure. One whose start the record does not hold has no figures."""
+    """One entry for each exposure. An exposure that began before the record has no figures."""
     times, values = sorted_record(time, signal)
     check_order(exposures)
     # Each purge runs from an off time to the next on time; the record's ends close the outer two.
@@ -149,11 +150,11 @@ def cycle_figures(
             replace(c, response=None, errors={k: v for k, v in c.errors.items() if k != "response"})
             for c in cycles
         ]
-    return [_completed(*pair, thickness) for pair in zip(cycles, exposures, strict=True)]
+    return [_with_switch_errors(*pair, thickness) for pair in zip(cycles, exposures, strict=True)]
 
 
 def strongest(cycles: Sequence[CycleFigures]) -> list[CycleFigures]:
-    """Those at the largest concentration."""
+    """The cycles at the largest concentration."""
     top = max((each.concentration or 0 for each in cycles), default=0)
     return [each for each in cycles if (each.concentration or 0) == top]
 
@@ -190,7 +191,7 @@ def calibrate(
 
 
 def _blank_deviation(cycle: CycleFigures) -> tuple[float, float] | None:
-    """With its error. With too short a baseline, it is that of two independent readings."""
+    """The blank's deviation and its error. With too short a baseline, assume white noise."""
     if cycle.blank_deviation:
         return cycle.blank_deviation, cycle.errors.get("blank_deviation", 0)
     if not (cycle.change and (ratio := cycle.signal_to_noise)):
@@ -216,11 +217,11 @@ def _without_analyte(
 
 
 def _is_zeroed(signal: FloatArray, cycles: list[CycleFigures], unit: str) -> bool:
-    """The signal touches zero, or more than doubles in a unit that cannot do that."""
+    """Whether the signal is a shift: it touches zero, or doubles in a unit that cannot double."""
     if any(c.change is not None and c.response is None for c in cycles):
         return True
     doubles = any(abs(c.response or 0) > 1 for c in cycles)
-    is_shift = unit == "%" or (doubles and unit.endswith(_NEVER_DOUBLE))
+    is_shift = unit == "%" or (doubles and unit.endswith(_SHIFT_UNITS))
     return is_shift or bool(
         len(signal) and signal.min() <= 0 <= signal.max() and (doubles or not signal[0])
     )
@@ -261,7 +262,7 @@ def _measure(
         return blank.wander if (blank := record.blank(float(f"{duration:.2g}"))) else 0.0
 
     def is_timed(switch: float, ends: Ends | None) -> bool:
-        """A switch that was found within a pause starts no clock."""
+        """A response time is not measured from a switch that was found inside a pause."""
         return not ends or not any(start < switch < stop for start, stop in record.pauses)
 
     start = phase(before, time[before][0], sizes[0]).end
@@ -316,7 +317,7 @@ def _measure(
 def _last_before(
     time: FloatArray, signal: FloatArray, way: float, switch: Moment, rows: slice
 ) -> int | None:
-    """The row after the peak, if a found time leaves it open which of a few samples that is."""
+    """The row after the peak, if a found switch time is uncertain by a few samples."""
     low, high = time.searchsorted(switch.time + 2 * switch.error * np.array([-1, 1]), side="right")
     low, high = max(low - 1, rows.start), min(high, rows.stop)
     return (
@@ -326,8 +327,10 @@ def _last_before(
     )
 
 
-def _completed(cycle: CycleFigures, exposure: Exposure, thickness: Measured | None) -> CycleFigures:
-    """With the errors of its switch times, and with the diffusivity."""
+def _with_switch_errors(
+    cycle: CycleFigures, exposure: Exposure, thickness: Measured | None
+) -> CycleFigures:
+    """Add the errors of the switch times, and the half-time diffusivity."""
     own = {"on" if each.is_on else "off": each.error for each in moments([exposure]) if each.error}
     switch = {"half_time": "on", "response_time": "on", "recovery_time": "off"}
     errors = {

@@ -1,7 +1,8 @@
 """The levels at which a measured pressure or humidity was held.
 
-A level is where the column dwells. Widening a band around it hardly lengthens the stay within that
-band, whereas on a ramp twice the width gives twice the stay, and at a peak √2 times.
+Draw a band around a value, and measure how long the column stays inside it. At a level, doubling
+the band hardly lengthens that time. On a ramp it doubles the time, and at a peak it multiplies the
+time by √2.
 """
 
 from dataclasses import dataclass, replace
@@ -18,10 +19,10 @@ _FEWEST_ROWS, _FEWEST_AT_START = 8, 3  # of a level, and of the one before the f
 _BLOCKS, _SHORTEST_BLOCK, _QUIET_BLOCKS = 50, 16, 0.3  # in which the wander is measured
 _BAND_IN_SIGMAS, _BAND_OF_RANGE = 5.0, 0.0015  # the band's least half-width
 _WIDENINGS = (1, 2, 4)  # of the band, for levels that wander more than the others
-_DWELLING = 0.8  # a level's least stay in a band, over that in one twice as wide
-_FRAGMENTS = 0.5  # the most of a stay that they may cover
+_MIN_STAY_RATIO = 0.8  # the least ratio of the stay in a band to the stay in one twice as wide
+_FRAGMENTS = 0.5  # the largest fraction of a stay that earlier holds may cover
 _SEEDS = 1000
-_BAND_IN_DIGITS, _COARSEST = 1.1, 0.1  # of a display, unless that is such a share of the range
+_BAND_IN_DIGITS, _COARSEST = 1.1, 0.1  # in display digits, unless a digit is this much of the range
 _PAUSE = 0.15  # Stays that add up to less than this share of both neighbours' are part of a ramp.
 _DEGREE, _ROWS_PER_DEGREE, _ONLY_NOISE = 6, 10, 1.5  # of a hold's trend; rms left, in sigmas
 
@@ -36,7 +37,7 @@ class Hold:
 
 
 def find_holds(time: FloatArray, column: FloatArray) -> list[Hold]:
-    """In order of time, each at another level than the one before."""
+    """The holds in order of time. Neighbouring holds have different levels."""
     smooth = ndimage.median_filter(column, _SMOOTHING, mode="nearest")
     if len(column) < _SHORTEST_BLOCK or np.ptp(smooth) == 0:
         return []
@@ -48,10 +49,11 @@ def find_holds(time: FloatArray, column: FloatArray) -> list[Hold]:
     return [_settled(hold, column, smooth, band) for hold in _joined(holds, band)]
 
 
-def steadied(time: FloatArray, column: FloatArray, holds: list[Hold]) -> FloatArray:
-    """The column, with each hold replaced by its trend where only noise surrounds that.
+def smoothed_holds(time: FloatArray, column: FloatArray, holds: list[Hold]) -> FloatArray:
+    """The column, with each hold replaced by its trend if the rest is only noise.
 
-    Noise in a regressor shrinks its coefficient (regression dilution), here an instant step's.
+    Noise in a regressor shrinks its coefficient (regression dilution). Here it would shrink the
+    instant step.
     """
     steady = column.copy()
     for hold in holds:
@@ -66,7 +68,7 @@ def steadied(time: FloatArray, column: FloatArray, holds: list[Hold]) -> FloatAr
 
 
 def _band(column: FloatArray, smooth: FloatArray) -> float:
-    """The half-width that holds a level's wander, which slow control loops make correlated."""
+    """The half-width of a band that contains a level's wander, even if that is correlated."""
     length = max(len(smooth) // _BLOCKS, _SHORTEST_BLOCK)
     blocks = smooth[: len(smooth) // length * length].reshape(-1, length).T
     line = np.vander(np.arange(length), 2)
@@ -88,7 +90,7 @@ def _stay(smooth: FloatArray, row: int, band: float) -> tuple[int, int]:
 
 
 def _with_more(holds: list[Hold], smooth: FloatArray, band: float) -> list[Hold]:
-    """The longest stays come first, so that the end of a ramp is never taken for a level."""
+    """Add the holds found with this band, longest first, so that a ramp's end is never a level."""
     holds, taken = list(holds), np.zeros(len(smooth), bool)
     for hold in holds:
         taken[hold.first : hold.last + 1] = True
@@ -104,7 +106,7 @@ def _with_more(holds: list[Hold], smooth: FloatArray, band: float) -> list[Hold]
         if sum(hold.last - hold.first + 1 for hold in met) > _FRAGMENTS * count:
             continue
         wide_first, wide_last = _stay(smooth, row, 2 * band)
-        if count >= _DWELLING * (wide_last - wide_first + 1):
+        if count >= _MIN_STAY_RATIO * (wide_last - wide_first + 1):
             holds = [hold for hold in holds if hold not in met]
             holds.append(Hold(first, last, float(np.median(smooth[first : last + 1]))))
             taken[first : last + 1] = True
@@ -133,7 +135,7 @@ def _without_pauses(holds: list[Hold], time: FloatArray) -> list[Hold]:
 
 
 def _settled(hold: Hold, column: FloatArray, smooth: FloatArray, band: float) -> Hold:
-    """With the level of its later half, and without the foot of the next ramp."""
+    """Take the level from the hold's later half, and cut off the start of the next ramp."""
     middle = (hold.first + hold.last) // 2
     level = float(np.median(column[middle : hold.last + 1]))
     near = np.flatnonzero(np.abs(smooth[middle : hold.last + 1] - level) <= band / 2)

@@ -1,4 +1,4 @@
-"""The course of the signal from one switch to the next, read through its noise with no model."""
+"""The signal from one switch to the next, smoothed with no model."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from fitkit.arrays import FloatArray
 
 _FEWEST_SMOOTHED, _ROWS_PER_TERM, _MOST_TERMS = 15, 5, 12
 _ENOUGH_ROWS, _ENOUGH_TO_HALF = 4000, 50  # means that stand for a long phase, and for its start
-_FOLLOWS = 2.0  # times the noise: a smooth curve that leaves more does not follow the signal
+_MAX_RESIDUAL = 2.0  # times the noise; a smooth curve with larger residuals is rejected
 _AROUND = 0.04  # of the change, on each side of a level, over which the slope is taken
 _MOST_CORRELATION = 0.9
 
@@ -30,10 +30,10 @@ class Phase:
     def time_to(
         self, share: float, start: tuple[float, float], wander: float
     ) -> tuple[float, float]:
-        """From the level `start` to that share of the way to the end, with its standard error.
+        """The time from the level `start` to that `share` of the change, with its standard error.
 
-        It is read off the isotonic regression, as noise would bring a raw first crossing forward.
-        `wander` is that of the baseline over the whole phase.
+        It is read from an isotonic regression, because noise makes a raw first crossing too early.
+        `wander` is the baseline's wander over the whole phase.
         """
         change = self.values[-1] - start[0]
         progress = np.r_[0.0, isotonic_regression((self.values - start[0]) / change).x]
@@ -49,7 +49,7 @@ class Phase:
         level = np.linalg.norm([self.errors[row - 1], share * self.end[1], (1 - share) * start[1]])
         passed = time / times[-1]  # A random walk moves both this level and the end.
         level = np.hypot(level, wander * np.sqrt(passed * (1 - 2 * share) + share**2))
-        # A straight line between two samples errs the more, the more the signal moves in between.
+        # Linear interpolation is less accurate when the signal moves far between two samples.
         between = (times[row] - times[row - 1]) * min(progress[row] - progress[row - 1], 0.3)
         return time, float(np.hypot(pace * level / abs(change), between))
 
@@ -82,7 +82,7 @@ def read_phase(elapsed: FloatArray, signal: FloatArray, noise: float, smooth: bo
     kept = min(kept + 1, terms)
     values = late + basis[:, :kept] @ gains[:kept]
     left = signal - values
-    if (scatter := np.sqrt(left @ left / (count - kept))) > _FOLLOWS * noise:
+    if (scatter := np.sqrt(left @ left / (count - kept))) > _MAX_RESIDUAL * noise:
         return raw
     rho = np.clip(left[1:] @ left[:-1] / (left @ left + 1e-300), 0, _MOST_CORRELATION)
     errors = scatter * np.sqrt(np.sum(basis[:, :kept] ** 2, axis=1) * (1 + rho) / (1 - rho))

@@ -1,4 +1,4 @@
-"""The noise of a record, with no model of its course."""
+"""The noise of a record, estimated with no model."""
 
 import numpy as np
 

@@ -27,8 +27,8 @@ _SAME_LEVEL = 0.05  # measured plateaus within this share of the highest are one
 class Exposure:
     """Times in s. `on` is None if it began before the record, `off` if the record ends first.
 
-    A time that was found has a range, which reaches `REACH` standard errors to each side. A fit
-    may move it within that range. An end is None where the record sets no limit.
+    A time that was found from the signal has a range of `REACH` standard errors on each side. A fit
+    may move it within that range. An end of the range is None if the record sets no limit.
     """
 
     on: float | None
@@ -59,7 +59,7 @@ class Moment(NamedTuple):
 
     @property
     def error(self) -> float:
-        """The standard error of a found time, by the wider side of its range that is known."""
+        """The standard error of a found time, from the wider known side of its range."""
         return (
             max([0, *(abs(end - self.time) for end in self.range or () if end is not None)]) / REACH
         )

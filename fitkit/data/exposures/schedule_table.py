@@ -26,7 +26,7 @@ def schedule_rows(table: Table) -> tuple[FloatArray, str]:
     if "on" not in columns or columns.keys().isdisjoint(("off", "duration")):
         raise InputError(f"{table.place} needs an on column and an off or duration one. {_EXAMPLE}")
     values = {role: _values(table, column) for role, column in columns.items()}
-    # A row skipped or a decimal mark guessed would shift a cycle with nothing to show for it.
+    # A skipped row or a guessed decimal mark would shift a cycle without any visible sign.
     if table.notices:
         raise InputError(f"{table.place} is not a clean schedule. {table.notices[0].message}")
     concentration, unit = values.pop("concentration", (np.full(len(table), np.nan), ""))

@@ -1,8 +1,8 @@
 """The Airy reflectance of one layer times a smooth lamp, fitted to a short spectrum.
 
-See Born and Wolf, Principles of Optics, §7.6. With few fringes the lamp and the film can stand in
-for each other, so the parameters have Gaussian priors, and errors come from Laplace's
-approximation to the posterior (MacKay, Information Theory, ch. 27).
+See Born and Wolf, Principles of Optics, §7.6. With few fringes, the lamp's shape can mimic the
+film. The parameters therefore have Gaussian priors. Errors come from Laplace's approximation to the
+posterior (MacKay, Information Theory, ch. 27).
 """
 
 from typing import NamedTuple
@@ -22,15 +22,15 @@ _FILM_PRIORS = {
     "dispersion": 0.15,  # the relative rise of the group index from the centre to the blue end
     "stray light": 0.03,  # as a share of the greatest value
 }
-# Those of the Legendre coefficients of the lamp's logarithm: as it is, and divided by a reference.
+# Priors of the Legendre coefficients of the lamp's logarithm: raw, and divided by a reference.
 _RAW_LAMP, _FLAT_LAMP = (np.inf, 0.7, 0.5, 0.2, 0.1), (np.inf, 0.2, 0.05, 0.02, 0.01)
 _WIDE, _NARROW = (np.array([*_FILM_PRIORS.values(), *lamp]) for lamp in (_RAW_LAMP, _FLAT_LAMP))
 _FIRST_OF_LAMP = len(_FILM_PRIORS)
 _STARTS = (1.0, 1.6, 2.2, 2.8, 3.5, 4.3)  # fringes across the range
-# What the model misses is smooth, so its residuals count as only so many independent values.
+# The model's errors are smooth, so the residuals count as only this many independent values.
 INDEPENDENT_VALUES = 16
-# Misfits as shares of the spectrum's standard deviation: the first guess, the least that the model
-# is trusted to reach, and the most that leaves an earlier fit a good start.
+# Misfits relative to the spectrum's standard deviation: the first guess, the smallest that is
+# believed, and the largest at which an earlier fit is still a good start.
 _FIRST_MISFIT, _LEAST_MISFIT, _NEAR = 0.05, 0.003, 0.3
 _ROUGHLY, _EXACTLY, _MOST_STEPS = 1e-3, 1e-10, 60
 _COMPLEX_STEP = 1e-20
@@ -42,7 +42,7 @@ class Solution(NamedTuple):
     widths: FloatArray
     # The standard error of the count of fringes.
     error: float
-    # Minus the logarithm of the evidence, which counts a freedom that was not needed against it.
+    # Minus the logarithm of the evidence. It penalises parameters that are not needed.
     cost: float
 
     @property
@@ -50,7 +50,7 @@ class Solution(NamedTuple):
         return abs(float(self.parameters[0]))
 
     @property
-    def surprise(self) -> float:
+    def prior_chi2(self) -> float:
         """The χ² of the priors."""
         return float(np.sum((self.parameters / self.widths) ** 2))
 
@@ -61,12 +61,15 @@ class AiryFit:
     def __init__(self, position: FloatArray, values: FloatArray) -> None:
         self._position, self._values, self._spread = position, values, float(values.std())
         self._legendre = legvander(2 * position, len(_RAW_LAMP) - 1)
-        # The ends of a range are its least reliable part, but so few fringes cannot spare them.
+        # The ends of the range are the least reliable, but so few fringes cannot do without them.
         weights = np.cos(np.pi * position) ** 0.5
         self._weights = weights / np.linalg.norm(weights)
 
     def solve(self, before: Solution | None) -> Solution:
-        """Keeping to the solution `before`, if it is near, is quick and keeps a series smooth."""
+        """Start from the solution `before` if it is close.
+
+        That is fast, and keeps a series smooth.
+        """
         guess = _FIRST_MISFIT * self._spread
         if before and self.misfit(before.parameters) < _NEAR * self._spread:
             rough = [self._descend(before.parameters, before.widths, guess, _ROUGHLY)]
@@ -76,10 +79,10 @@ class AiryFit:
             rough.append(self._descend(start, _NARROW, guess, _ROUGHLY))
         best = min(rough, key=lambda each: each.cost)
         # Another count that is about as probable widens the error.
-        rivalry = max((s.fringes - best.fringes) ** 2 * np.exp(best.cost - s.cost) for s in rough)
-        # The better the model fits, the less the priors may say.
+        ambiguity = max((s.fringes - best.fringes) ** 2 * np.exp(best.cost - s.cost) for s in rough)
+        # The better the model fits, the less weight the priors get.
         best = self._descend(best.parameters, best.widths, self.misfit(best.parameters), _EXACTLY)
-        return best._replace(error=float(np.sqrt(best.error**2 + rivalry)))
+        return best._replace(error=float(np.sqrt(best.error**2 + ambiguity)))
 
     def curve(self, parameters: np.ndarray, with_fringes: bool = True) -> np.ndarray:
         count, phase, contrast, sharpness, dispersion, stray = (
@@ -138,9 +141,9 @@ class AiryFit:
 
 
 def _mostly_normal(dispersion: np.ndarray) -> np.ndarray:
-    """Shrink negative values, smoothly: a clear film's index rises towards the blue.
+    """Shrink negative values smoothly, because a clear film's index rises towards the blue.
 
-    Left free, anomalous dispersion stands in for a bump of the lamp and moves the thickness.
+    Otherwise anomalous dispersion would mimic a bump of the lamp, and bias the thickness.
     """
     size = np.sqrt(dispersion**2 + _BEND**2) - _BEND
     return dispersion + (1 - _ANOMALOUS_SHARE) * (size - dispersion) / 2

@@ -11,15 +11,15 @@ from fitkit.data.spectra.spectrum import Spectrum
 
 _SMOOTHING = 1.5  # the Gaussian's standard deviation, in pixels
 _SIGNIFICANCE = 7  # the least prominence, in standard deviations of the noise
-# Shares of the greatest prominence that make a feature its equal, and its rival.
-_EQUAL, _RIVAL = 0.9, 0.3
+# Fractions of the greatest prominence at which a feature counts as equal, or as a competitor.
+_EQUAL, _COMPETING = 0.9, 0.3
 
 
 class Feature(NamedTuple):
     position: float
     # The distance to the nearest other feature that could be taken for this one.
     clearance: float
-    # Many such features at irregular distances are noise, however smooth the spectrometer made it.
+    # Many features at irregular distances are noise, even if the spectrometer smoothed it.
     is_among_noise: bool
 
 
@@ -38,17 +38,17 @@ def find_feature(spectrum: Spectrum, sign: int, previous: float | None) -> Featu
         # Of equal fringes, the middle one has the most room to move.
         wanted, strong = float(wavelength[[0, -1]].mean()), prominence > _EQUAL
     else:
-        wanted, strong = previous, prominence > _RIVAL
+        wanted, strong = previous, prominence > _COMPETING
     chosen = int(np.argmin(np.where(strong, np.abs(wavelength[places] - wanted), np.inf)))
-    rivals = np.setdiff1d(places[prominence > _RIVAL], places[chosen])
-    clearance = np.min(np.abs(wavelength[rivals] - wavelength[places[chosen]]), initial=np.inf)
+    competitors = np.setdiff1d(places[prominence > _COMPETING], places[chosen])
+    clearance = np.min(np.abs(wavelength[competitors] - wavelength[places[chosen]]), initial=np.inf)
 
     # The centre of the area above half height uses every pixel and moves smoothly between them.
     ends = [shape[side][chosen] for side in ("left_ips", "right_ips")]
     left, right = np.interp(ends, np.arange(len(values)), wavelength)
     fine = np.linspace(left, right, 400)
     area = np.maximum(CubicSpline(wavelength, smooth)(fine) - shape["width_heights"][chosen], 0)
-    bumps = find_peaks(smooth, prominence=_RIVAL * shape["prominences"].max())[0]
+    bumps = find_peaks(smooth, prominence=_COMPETING * shape["prominences"].max())[0]
     gaps = np.log(np.diff(bumps))
     is_among_noise = len(gaps) > 9 and bool(np.median(np.abs(np.diff(gaps))) > 0.2)
     return Feature(float(np.average(fine, weights=area)), float(clearance), is_among_noise)

@@ -16,7 +16,7 @@ from fitkit.data.tables.times.time_column import time_columns
 from fitkit.data.tables.times.timing import Times, numeric_times, read_times, stepped
 from fitkit.errors import InputError
 
-_FEW = 6  # columns; more are hardly one spectrum with its companions
+_FEW = 6  # A file with more columns is unlikely to be one spectrum with its dark and reference.
 
 
 class FileSeries(Series):

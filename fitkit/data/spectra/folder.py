@@ -37,7 +37,9 @@ def list_files(folder: Path, excluded: list[Path]) -> list[Path]:
             and not (others and on_disk(path.resolve()) in others)
         ]
     except OSError as cause:
-        raise InputError(f"Cannot list {folder}: {cause.strerror}. Check its rights.") from cause
+        raise InputError(
+            f"Cannot list {folder}: {cause.strerror}. Check its permissions."
+        ) from cause
     if not files:
         raise InputError(f"{folder} holds no spectra. Give the folder that has the files in it.")
     return sorted(files, key=lambda path: natural_key(path.name))

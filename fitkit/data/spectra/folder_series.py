@@ -38,7 +38,7 @@ class FolderSeries(Series):
     def _times(self) -> Times:
         word = self.choices.word
         if self.choices.interval is not None:
-            return stepped(self._slots(), self.choices.interval, self.choices.dialect)
+            return stepped(self._step_numbers(), self.choices.interval, self.choices.dialect)
         if word == "modified":
             return self._from_modification()
         if len(self._paths) == 1:
@@ -59,7 +59,7 @@ class FolderSeries(Series):
             found, key=lambda times: len(np.unique(times.seconds[np.isfinite(times.seconds)]))
         )
 
-    def _slots(self) -> np.ndarray:
+    def _step_numbers(self) -> np.ndarray:
         """The step at which each file was saved, which leaves room for files that are missing."""
         count = np.arange(len(self._paths))
         if not has_one_form(self._paths):
@@ -73,8 +73,8 @@ class FolderSeries(Series):
         if numbers is None or np.median(np.diff(numbers)) != 1 or np.ptp(numbers) == count[-1]:
             return count
         message = (
-            f"The numbers in the names skip {np.ptp(numbers) - count[-1]:.0f} spectra, whose "
-            "times were left free. If none is missing, give a table with --times."
+            f"The numbers in the names skip {np.ptp(numbers) - count[-1]:.0f} spectra, so gaps "
+            "were left in the times. If none is missing, give a table with --times."
         )
         self.notices.append(Notice("missing_spectra", message))
         return numbers - numbers[0]

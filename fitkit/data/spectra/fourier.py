@@ -59,7 +59,7 @@ class Transform:
         self._size = next_fast_len(_PADDING * len(self.position))
         count = np.arange(self._size // 2 + 1) * (len(self.position) - 1) / self._size
         self.thickness = count[count <= len(wavenumber) / 2] * self.resolution
-        self.amplitude = self._amplitude_of(_less(self._parabola, self._tapered))
+        self.amplitude = self._amplitude_of(_project_out(self._parabola, self._tapered))
 
     @property
     def slow_amplitude(self) -> float:
@@ -74,7 +74,7 @@ class Transform:
     @property
     def variation(self) -> float:
         """The amplitude of a sinusoid that varies as much as the spectrum, slope and all."""
-        about_mean = _less(self._parabola[:, :1], self._tapered)
+        about_mean = _project_out(self._parabola[:, :1], self._tapered)
         return float(2**0.5 * np.linalg.norm(about_mean) / np.linalg.norm(self._taper))
 
     def strongest_peak(self, sought: Span | None, curved: bool | None) -> Peak | None:
@@ -146,11 +146,11 @@ class Transform:
         """The weights of a cosine and a sine about the centre, and the sum of squares left."""
         phase = 2 * np.pi * thickness / self.resolution * self.position
         waves = np.column_stack([np.cos(phase), np.sin(phase)]) * self._taper[:, None]
-        waves, fringes = _less(background, waves), _less(background, self._tapered)
+        waves, fringes = _project_out(background, waves), _project_out(background, self._tapered)
         weights = np.linalg.solve(waves.T @ waves, waves.T @ fringes)
         rest = fringes - waves @ weights
         return weights.astype(float), float(rest @ rest)
 
 
-def _less(orthonormal: FloatArray, values: FloatArray) -> FloatArray:
+def _project_out(orthonormal: FloatArray, values: FloatArray) -> FloatArray:
     return values - orthonormal @ (orthonormal.T @ values)

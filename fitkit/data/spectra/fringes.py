@@ -1,4 +1,4 @@
-"""Which variation of a spectrum is the film's fringes, and not the lamp, a harmonic or a ripple."""
+"""Distinguishes the film's fringes from the lamp's shape, a harmonic or a ripple."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -8,10 +8,10 @@ from fitkit.data.spectra.spectrum import Span, are_counts
 from fitkit.data.spectra.thin_film import MOST_FRINGES, ThinFilm, fit_thin_film
 
 _ENOUGH_FRINGES = 4  # with fewer, the lamp's shape pulls a Fourier peak
-_PAST_LAMP = 10  # no bump of a lamp's shape passes for so many fringes
-_DOMINANT = 0.7  # a peak this high beside the slower fringes is no harmonic of theirs
-# Windows and coatings in a spectrometer add a ripple of a few percent. A peak below the first share
-# of the spectrum's variation may be that, and below the second it probably is.
+_MOST_LAMP_FRINGES = 10  # the lamp's shape cannot mimic this many fringes
+_DOMINANT = 0.7  # a peak this high, relative to slower fringes, is not their harmonic
+# Windows and coatings in a spectrometer add a ripple of a few percent. A peak below the first
+# fraction of the spectrum's variation may be such a ripple. Below the second it probably is.
 _FAINT, _RIPPLE = 0.15, 0.1
 _FAINT_CONTRAST = 0.04  # the same for a flat spectrum, as a share of its mean
 # Up to this contrast a ripple is still likely where something slower makes most of the variation.
@@ -39,10 +39,10 @@ class NoFringes(Exception):
 def find_fringes(
     transform: Transform, sought: Span | None, before: Fringes | None = None
 ) -> Fringes:
-    """The film's fringes, or else `NoFringes` is raised.
+    """The film's fringes. Raises `NoFringes` if there are none.
 
-    Two methods differ by more than a sensor's signal, so that of the spectrum `before` is kept as
-    long as it finds the same fringes.
+    The two methods differ by more than a sensor's signal. The method used for the spectrum `before`
+    is therefore kept while it finds the same fringes.
     """
     earlier = before and before.basis
     peak = transform.strongest_peak(sought, earlier.curved if isinstance(earlier, Peak) else None)
@@ -54,11 +54,11 @@ def find_fringes(
     if low < MOST_FRINGES * transform.resolution:
         film = fit_thin_film(transform, earlier if isinstance(earlier, ThinFilm) else None)
     if film is None or not low <= film.thickness <= high:
-        # Of a film that lies out of range, a harmonic or a worse value may lie within it.
-        if peak is None or (film and not _is_rival(peak, film, transform)):
+        # If the film lies outside the range, a peak inside it may be only its harmonic.
+        if peak is None or (film and not _is_second_layer(peak, film, transform)):
             raise NoFringes
         return _from_peak(peak, transform, sought)
-    if peak and _is_rival(peak, film, transform):
+    if peak and _is_second_layer(peak, film, transform):
         if peak.height > _FAINT * film.height:
             return Fringes(peak, _two_kinds(peak.thickness, film.thickness))
         return Fringes(film, _two_kinds(film.thickness, peak.thickness))
@@ -80,12 +80,12 @@ def _needs_no_fit(peak: Peak, transform: Transform, earlier: Peak | ThinFilm | N
 def _from_peak(peak: Peak, transform: Transform, sought: Span | None) -> Fringes:
     count, share = peak.thickness / transform.resolution, peak.height / transform.variation
     is_unclear = count < _ENOUGH_FRINGES or peak.is_harmonic or peak.is_irregular
-    is_outdone = peak.height < _DOMINANT * transform.slow_amplitude or share < _FAINT
-    if is_unclear and is_outdone and count < _PAST_LAMP and not sought:
+    is_weak = peak.height < _DOMINANT * transform.slow_amplitude or share < _FAINT
+    if is_unclear and is_weak and count < _MOST_LAMP_FRINGES and not sought:
         raise NoFringes
     if sought and count < LEAST_FRINGES and not _has_thick_layer(transform, peak):
         raise NoFringes
-    # The slow variation of counts is the lamp's, and says nothing against the peak.
+    # In raw counts the slow variation comes from the lamp, so it is no evidence against the peak.
     if share < _RIPPLE and not sought and not are_counts(transform.values):
         raise NoFringes(peak.thickness)
     if is_unclear:
@@ -116,7 +116,7 @@ def _are_same(thickness: float, other: float, transform: Transform) -> bool:
     return abs(thickness - other) <= transform.resolution / 2
 
 
-def _is_rival(peak: Peak, film: ThinFilm, transform: Transform) -> bool:
+def _is_second_layer(peak: Peak, film: ThinFilm, transform: Transform) -> bool:
     """Whether `peak` is a second set of regular fringes, and no multiple of the film's."""
     is_multiple = any(_are_same(peak.thickness, n * film.thickness, transform) for n in (1, 2))
     return not (is_multiple or peak.is_irregular)
@@ -124,6 +124,6 @@ def _is_rival(peak: Peak, film: ThinFilm, transform: Transform) -> bool:
 
 def _two_kinds(chosen: float, other: float) -> str:
     return (
-        f"has fringes of {other:.0f} nm beside those of {chosen:.0f} nm, which were taken for the "
+        f"has fringes of {other:.0f} nm and of {chosen:.0f} nm. The second were assumed to be the "
         "film's. Check them with --figure, and choose with --eot-range."
     )

@@ -61,10 +61,10 @@ def eot(
 
 
 class Reduction:
-    """A series with the `options` of `eot`. Only what there is to show of it is kept in memory.
+    """Measures a series with the `options` of `eot`. Only the spectra to be shown stay in memory.
 
-    `shown` has the first and the last spectrum that gave a value, each with that, and `first` is
-    the first spectrum, whether it gave one or not.
+    `shown` holds the first and the last spectrum that gave a value, each with its value. `first` is
+    the first spectrum, whether or not it gave a value.
     """
 
     def __init__(self, source: FilePath, options: Mapping[str, Any]) -> None:
@@ -145,7 +145,7 @@ def _usable(spectrum: Spectrum) -> Spectrum:
 
 
 def _too_few(failures: dict[str, list[str]], method: Measure, name: str, total: int) -> InputError:
-    """What is left of such a series is a chance selection, and often of wrong peaks."""
+    """The error for a series in which most spectra fail. The rest would often be wrong peaks."""
     code = max(failures, key=lambda code: len(failures[code]))
     message, lost = failures[code][0], sum(map(len, failures.values()))
     if total > 1:
@@ -175,4 +175,4 @@ def _summaries(failures: dict[str, list[str]], method: Measure, total: int) -> I
     for code, cases in failures.items():
         yield Notice(code, f"Left out {len(cases)} of {total} spectra. {cases[0]}")
     for code, (first, *others) in method.doubts.items():
-        yield Notice(code, first + (f" The same holds for {len(others)} more." if others else ""))
+        yield Notice(code, first + (f" The same applies to {len(others)} more." if others else ""))

@@ -65,7 +65,7 @@ class Series:
         file = read_spectra(loaded, choices.signal, choices.sheet, decimal, corrects)
         self._hashes[loaded.name] = loaded.sha256
         self.simulated |= file.table.simulated
-        # What holds for one file mostly holds for all, and is said once.
+        # A warning about one file usually applies to all, so it is given only once.
         said = {notice.code for notice in self.notices}
         first = {notice.code: notice for notice in reversed(file.notices)}
         self.notices += [

@@ -54,8 +54,8 @@ class Spectrum:
         ):
             raise UnusableSpectrum(
                 "unreadable_spectrum",
-                f"{self.name} has several values at each wavelength, which differ as those of "
-                "different spectra do. Give each spectrum its own column or file.",
+                f"{self.name} has several values at each wavelength, and they look like different "
+                "spectra. Give each spectrum its own column or file.",
             )
         return replace(self, wavelength=wavelength, values=means)
 

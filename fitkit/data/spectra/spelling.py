@@ -1,7 +1,7 @@
-"""Paths as a disk spells them, where it also answers to other spellings.
+"""Finds a path's spelling on disk, on file systems that accept several spellings.
 
-On macOS, RUN1.CSV opens run1.csv, yet the two paths are unequal even once resolved. The same goes
-for an é typed as one character and stored as two.
+On macOS, RUN1.CSV opens run1.csv, but the two paths are unequal even when resolved. The same
+happens to an é that is typed as one character and stored as two.
 """
 
 import os
@@ -10,7 +10,7 @@ from pathlib import Path
 
 
 class Spelling:
-    """It lists each folder only once."""
+    """Looks up spellings, and lists each folder only once."""
 
     def __init__(self) -> None:
         self._names: dict[Path, set[str]] = {}

@@ -1,7 +1,7 @@
 """The optical thickness of a film with too few fringes for the Fourier method.
 
-A few fringes and the lamp's shape share the same frequencies, so both are fitted at once. Almost
-any smooth spectrum can be fitted so; the work here is to refuse what is no film.
+A few fringes and the lamp's shape have the same frequencies, so both are fitted together. Almost
+any smooth spectrum can be fitted in this way. This module rejects the fits that are not a film.
 """
 
 from typing import NamedTuple
@@ -17,11 +17,11 @@ _FEWEST_FRINGES, MOST_FRINGES = 1.4, 5.0
 _BINS = 64
 # A film's spectrum turns at least twice, each time by this share of its whole swing.
 _TURN = 0.03
-# These limits part simulated films from lamps and absorption bands; see benchmarks/spectra.py.
+# These limits separate simulated films from lamps and absorption bands. See benchmarks/spectra.py.
 _TOLERATED_MISFIT = 0.2  # of the fringes' own standard deviation
 _TOLERATED_ERROR = 0.04  # of the optical thickness
-_TOLERATED_SURPRISE = 20  # χ² of the seven priors, which chance passes 6 times in 1000
-# The fringes' share of the whole variation: the lamp may neither dwarf nor cancel them.
+_MAX_PRIOR_CHI2 = 20  # χ² of the seven priors, which chance passes 6 times in 1000
+# The fringes' share of the whole variation. The lamp must not dominate or cancel them.
 _LEAST_SHARE, _MOST_SHARE = 0.5, 1.25
 
 
@@ -41,7 +41,7 @@ def fit_thin_film(transform: Transform, before: ThinFilm | None = None) -> ThinF
     position, values = _binned(transform.position), _binned(transform.values)
     if len(values) < INDEPENDENT_VALUES or _turns(values) < 2:
         return None
-    # The model is positive, as a spectrum less its baseline is not.
+    # The model is positive, but a spectrum with its baseline subtracted may not be.
     floor = min(values.min(), 0.0)
     scale = values.max() - floor
     model = AiryFit(position, (values - floor) / scale)
@@ -52,7 +52,7 @@ def fit_thin_film(transform: Transform, before: ThinFilm | None = None) -> ThinF
     if not (
         _FEWEST_FRINGES <= found.fringes <= MOST_FRINGES
         and found.error < _TOLERATED_ERROR * found.fringes
-        and found.surprise < _TOLERATED_SURPRISE
+        and found.prior_chi2 < _MAX_PRIOR_CHI2
         and model.misfit(found.parameters) < _TOLERATED_MISFIT * swing
         and _LEAST_SHARE * variation < swing < _MOST_SHARE * variation
         and _turns(curve) >= 2

@@ -19,9 +19,9 @@ from fitkit.errors import InputError, Notice, concerning
 def listed_times(
     source: Any, names: list[str], dialect: Dialect, notices: list[Notice]
 ) -> tuple[list[int], Times]:
-    """The places among `names` that the table `source` lists, and their times.
+    """The indices of the `names` that the table `source` lists, and their times.
 
-    A table of times alone goes by order.
+    A table with only times is matched to the names by order.
     """
     table = open_table(source, None, dialect)
     table.notices = notices

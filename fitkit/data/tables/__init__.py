@@ -2,5 +2,5 @@
 
     source → text | workbook | containers | frames → Table → selection, timing → Transient
 
-Text and workbooks become rows of cells, in which `layout` finds the data and `header` the names.
+Text and workbooks become rows of cells, in which `layouts` finds the data and the names.
 """

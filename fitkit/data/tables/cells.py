@@ -25,7 +25,7 @@ _MISSING = re.compile(
     r"[-+]?(?:nan|n/?a|n\.a\.|null|none|nat|-+|–|—|\?+|\*+|\d\.#\w+|#+(?:[a-z/0]+[!?]|n/a|nv)|##+)",
     re.IGNORECASE,
 )
-# 11.50am and 14h05 are values, as 12.01pm and 14h are; their column shows that they are clocks.
+# 11.50am and 14h05 count as values here. Their column later shows that they are clocks.
 _ODD_CLOCK = re.compile(
     r"00?(\.00){0,2} ?[ap]\.? ?m\.?|0+ ?h ?00?|(0+ ?h ?)?(00? ?m(in)? ?)?(00?([.,]0+)? ?s(ec)?)?",
     re.IGNORECASE,
@@ -55,7 +55,7 @@ def split_value(text: str) -> tuple[str, str] | None:
 
 
 def decimal_mark(numbers: Iterable[str]) -> str | None:
-    """The decimal mark that most of `numbers` prove. 1,234 and 1.234 prove nothing."""
+    """The decimal mark that most of `numbers` show. 1,234 and 1.234 are ambiguous, and ignored."""
     votes = {".": 0, ",": 0}
     for digits in numbers:
         marks = re.findall(r"[.,]", digits)
@@ -66,7 +66,7 @@ def decimal_mark(numbers: Iterable[str]) -> str | None:
 
 
 def may_be_thousands(numbers: list[str]) -> bool:
-    """Whether `numbers` are like 998, 1.002, 1.050, which no one format with decimals gives."""
+    """Whether `numbers` are like 998, 1.002, 1.050, where the mark must separate thousands."""
     grouped = any(_LOOKS_GROUPED.fullmatch(digits) for digits in numbers)
     hundreds = any(re.fullmatch(r"-?\d{3}", digits) for digits in numbers)
     return grouped and hundreds and not decimal_mark(numbers)

@@ -40,7 +40,7 @@ class Kept:
 
 
 def conditions(where: str | Sequence[str] | None) -> list[str]:
-    """Each has a column, a sign and a value, whatever the table."""
+    """The conditions as a list, checked to have a column, a sign and a value."""
     texts = list(where) if isinstance(where, list | tuple) else [] if where is None else [where]
     for text in texts:
         if not isinstance(text, str) or not _readings(text):
@@ -87,15 +87,15 @@ def _compared(table: Table, column: Column, sign: str, value: str) -> tuple[np.n
     """The cells as they were compared, and which meet the condition."""
     test = _TESTS[sign]
     if column.kind == NUMBER and _BEGINS_AS_NUMBER.match(value):
-        # What is amiss in this column is no warning about the signal.
+        # Problems in this column must not become warnings about the signal.
         numbers, unit = read_values(replace(table, notices=[]), column)
         target = parse(value, unit, f"the value for {column.title}")
         near = np.isclose(numbers, target, rtol=_ROUNDING, atol=0)
         return numbers, test(np.where(near, target, numbers), target)
     if test not in (operator.eq, operator.ne):
         raise InputError(
-            f"'{sign}' compares numbers, but {column.title} is set against '{value}' as text. Use "
-            "= or != for text, and --window for times."
+            f"'{sign}' compares numbers, but {column.title} is compared with '{value}' as text. "
+            "Use = or != for text, and --window for times."
         )
     cells = column.text()
     codes, distinct = pd.factorize(cells)

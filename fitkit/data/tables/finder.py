@@ -1,4 +1,4 @@
-"""From a source to the one table in it that is meant."""
+"""Chooses the table of measurements in a source."""
 
 import re
 from collections.abc import Callable
@@ -26,7 +26,7 @@ def has_time(table: Table) -> bool:
 
 
 def holds_readings(path: Path) -> bool:
-    """Whether the file has a table with a time or of some length, as notes and settings do not."""
+    """Whether the file holds a long table or one with a time, unlike notes and settings."""
     with suppress(InputError):
         tables = map(upright, table_selectors(load(path), None, None)[0])
         return any(has_time(table) or len(table) > _SETTINGS_ROWS for table in tables)
@@ -105,7 +105,7 @@ def find_table(
 def table_selectors(
     source: Source, sheet: str | int | None, decimal: str | None
 ) -> tuple[dict[Table, str], list[Table]]:
-    """What selects each table of `source`, or of its `sheet`, and those that are minor."""
+    """The selector of each table in `source` or its `sheet`, and the list of minor tables."""
     tables = sheet_tables(source, sheet) if has_sheets(source) else text_tables(source, decimal)
     by_sheet: dict[str, list[Table]] = {}
     for table in tables:
@@ -125,7 +125,7 @@ def table_selectors(
 
 
 def _is_plain(table: Table) -> bool:
-    """Whether its rows start with a value, as those of settings do not."""
+    """Whether its rows start with a value. Rows of settings start with a word."""
     return next((c.kind != TEXT for c in table.columns if c.filled.size), False)
 
 

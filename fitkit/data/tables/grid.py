@@ -1,4 +1,4 @@
-"""A small table of words, such as a sample sheet, in which there are no readings to look for."""
+"""Reads a small table of text, such as a sample sheet, without searching for readings."""
 
 import csv
 import io
@@ -10,7 +10,7 @@ from fitkit.errors import InputError
 
 
 def text_cells(source: Source) -> list[list[str]]:
-    """Of a workbook's first sheet, or of text with tabs, semicolons or commas."""
+    """The cells of a workbook's first sheet, or of text with tabs, semicolons or commas."""
     if is_workbook(source):
         rows = first_grid(source)
         return [[f"{c:.12g}" if isinstance(c, float) else str(c).strip() for c in r] for r in rows]

@@ -30,7 +30,7 @@ _OTHER_UNIT = re.compile(
     r"[°º] ?[CF]?|deg(ree)? ?[CF]?|%\s?\w*|pp[mbt]v?|RH|counts?|cts|a\.? ?u\.?|arb\.?( ?u\w*\.?)?"
     r"|Å|eV|dB|sccm|sl?pm|slm|lpm|rpm|psi|RIU|RU|cm\^?[-−]1|1/cm|[kMG]",
 )
-# Loggers that write only capitals. Those that are also words or other units, as UV is, stay out.
+# For loggers that write only capitals. Ambiguous units, such as UV, are left out.
 _IN_CAPITALS = {
     unit.upper(): unit
     for unit in re.findall(

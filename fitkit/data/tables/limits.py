@@ -1,4 +1,4 @@
-"""The largest inputs that are read. Past them a file is refused before it can fill the memory."""
+"""The largest inputs that are read. A larger file is refused before it can fill the memory."""
 
 from fitkit.errors import InputError
 
@@ -9,7 +9,7 @@ MAX_UNPACKED_BYTES = 500 * 10**6
 MAX_SHEET_CELLS = 50_000_000
 MAX_VALUES = 50_000_000
 MAX_JSON_BYTES = 200 * 10**6
-MAX_JSON_ENTRIES = 5_000_000  # Each becomes an object of Python's.
+MAX_JSON_ENTRIES = 5_000_000  # Each becomes a Python object.
 
 
 def refuse_past(limit: int, size: int, what: str, place: str) -> None:

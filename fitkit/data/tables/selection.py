@@ -1,4 +1,4 @@
-"""Which column is meant: by what the user typed, or by what the table offers."""
+"""Selects columns, by what the user typed or by what the table contains."""
 
 import re
 from dataclasses import replace
@@ -12,7 +12,7 @@ from fitkit.data.tables.finder import quoted
 from fitkit.data.tables.labels import folded, names_time, plain, words
 from fitkit.data.tables.side_columns import side_columns
 from fitkit.data.tables.table import Column, Table
-from fitkit.data.tables.values import glance
+from fitkit.data.tables.values import quick_values
 from fitkit.errors import InputError, Notice, as_flag
 
 _COUNTER = re.compile(
@@ -26,7 +26,10 @@ _MOST_CHOICES = 200  # Finding each selector looks at every column, and spectra 
 
 
 def matching(table: Table, selector: Selector) -> list[Column]:
-    """The columns that `selector` could mean. A string is a name before it is a number."""
+    """The columns that `selector` could mean.
+
+    A string is tried as a name first, then as a number.
+    """
     if isinstance(selector, str):
         tests = (
             lambda c: selector == c.label,
@@ -91,7 +94,7 @@ def is_counter(table: Table, column: Column) -> bool:
         is_index = names_time(table.columns[1].label)
     if not (words(column.label) or column.label == "#" or is_index):
         return False
-    numbers = glance(table, column)
+    numbers = quick_values(table, column)
     return len(numbers) < 2 or np.mean(np.diff(numbers) == 1) > 0.8
 
 
@@ -139,15 +142,15 @@ def only_signal(table: Table, taken: list[Column]) -> Column:
     side = side_columns(table) - {*taken, found[0]}
     if named := [column for column in table.columns if column in side and words(column.label)]:
         message = (
-            f"{found[0].title} was taken as the signal, and these columns as calculations beside "
-            f"it: {listing(named)}. To choose, give --signal."
+            f"{found[0].title} was taken as the signal. These columns look like calculations "
+            f"beside it: {listing(named)}. To choose, give --signal."
         )
         table.notices.append(Notice("assumed_signal_column", message))
     return found[0]
 
 
 def separate_channels(table: Table, kept: np.ndarray) -> None:
-    """Where a `Channel` column says whose turn each row is, give each channel its own column."""
+    """If a `Channel` column says which channel each row is from, give each its own column."""
     for tag in table.columns:
         names = ("channel", "chan", "sensor id") + (("sensor", "ch") if tag.kind == TEXT else ())
         if tag.label.lower().replace("_", " ") not in names or tag.filled.size < len(table):
@@ -180,7 +183,7 @@ def separate_channels(table: Table, kept: np.ndarray) -> None:
 
 
 def _varies(table: Table, column: Column) -> bool:
-    return len(set(column.sample)) > 1 or len(np.unique(glance(table, column))) > 1
+    return len(set(column.sample)) > 1 or len(np.unique(quick_values(table, column))) > 1
 
 
 def _is_sensor(column: Column) -> bool:

@@ -1,4 +1,4 @@
-"""Files in named parts, among which `--sheet` chooses: workbooks, TDMS, MATLAB and JSON."""
+"""Files with named parts that `--sheet` selects: workbooks, TDMS, MATLAB and JSON."""
 
 from fitkit.data.tables.containers.json_files import is_json, json_tables
 from fitkit.data.tables.containers.matlab import is_matlab, matlab_tables

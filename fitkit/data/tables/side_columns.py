@@ -1,4 +1,4 @@
-"""The calculations and notes that a sheet's owner keeps beside the measured curves."""
+"""Recognises calculations and notes that a user keeps beside the measured curves."""
 
 import re
 from dataclasses import dataclass, field
@@ -26,7 +26,7 @@ class _Group:
 
 
 def side_columns(table: Table) -> set[Column]:
-    """The columns of numbers that are no channels, by their place, heading and content."""
+    """The numeric columns that are not channels, judged by position, heading and content."""
     groups = _groups(table)
     curves = [group for group in groups if group.time and any(map(_is_named, group.columns))]
     times_follow = not groups or (not groups[0].time and table.filled_columns[-1].is_time)
@@ -82,12 +82,12 @@ def _is_named(column: Column) -> bool:
 
 
 def _is_result(label: str) -> bool:
-    """101 or 2.5 over a column may name it; 14.3083 is something that was worked out."""
+    """101 or 2.5 above a column may be its name. 14.3083 is a calculated result."""
     return bool(_LONG_DECIMAL.fullmatch(label))
 
 
 def _is_unrounded(label: str) -> bool:
-    """Right beside the channels, 1.5625 is rather a step of a dilution series."""
+    """Next to the channels, a heading such as 1.5625 may be a step of a dilution series."""
     return _is_result(label) and len(re.sub(r"\D", "", label).lstrip("0")) >= _RESULT_DIGITS
 
 

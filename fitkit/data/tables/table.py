@@ -20,7 +20,7 @@ from fitkit.errors import Notice
 
 
 class Dialect(NamedTuple):
-    """What the user says about a file that leaves it open."""
+    """The user's choices for what a file leaves ambiguous."""
 
     time_unit: str | None = None
     day_first: bool | None = None
@@ -38,11 +38,11 @@ class Column:
     comment: str = ""
     # The unit of each cell, where another column holds it.
     cell_units: np.ndarray | None = None
-    # The rows that belong to this column, where channels take turns.
+    # The rows that belong to this column, if the rows alternate between channels.
     rows: np.ndarray | None = None
-    # What to say if these cells, which the file only implies, are used as the time.
-    doubt: Notice | None = None
-    # Whether the file itself says that other columns are what was measured.
+    # The warning to give if this column, which the file only implies, is used as the time.
+    time_warning: Notice | None = None
+    # Whether the file marks other columns as the measured ones.
     is_auxiliary: bool = False
 
     def __post_init__(self) -> None:
@@ -88,7 +88,7 @@ class Column:
             return False
         if not "".join(words(self.name)).startswith("logtime"):
             return names_function_of_time(self.label) or names_function_of_time(self.heading)
-        # A logger's time goes in even steps, and a logarithm in ever shorter ones.
+        # A logger's "LogTime" has even steps. A logarithm of time has ever shorter steps.
         steps = np.diff(self.cells[self.filled]) if self.cells.dtype == float else np.zeros(0)
         return len(steps) > 2 and bool(np.all(np.diff(steps[:5]) < 0) and steps[0] > 2 * steps[-1])
 

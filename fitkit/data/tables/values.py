@@ -16,8 +16,8 @@ from fitkit.errors import InputError, Notice
 
 # SCPI instruments write ±9.9E37 for an overload and 9.91E37 for no reading.
 _OVERLOAD = 9e37
-# Keithley's analysers write a code from 1E22 to 1E23, and other meters 1E30 or the like. Only a
-# density is ever so large, and then the rest of its column is not far below.
+# Keithley's analysers write error codes from 1E22 to 1E23, and other meters about 1E30. A real
+# reading this large is a density, and then the rest of its column is also large.
 _CODES_FROM, _READINGS_BELOW, _MOST_CODES = 1e20, 1e17, 12
 _PLACEHOLDERS = (-999.0, -999.9, -9999.0, -99999.0)
 RANGE_TOLERANCE = 0.3  # decades; a meter that changes range reads about the same before and after
@@ -67,7 +67,7 @@ def read_values(table: Table, column: Column) -> Values:
             numbers[plain_rows], is_text[plain_rows] = quick[np.isfinite(quick)], False
         codes, texts = pd.factorize(cells[is_text])
         parts = [split_value(text) or ("", "") for text in texts]
-        # 998 ppb is no sign that the point of 1.002 ppm parts thousands.
+        # 998 ppb does not show that the point in 1.002 ppm separates thousands.
         marked = {unit for digits, unit in parts if "." in digits or "," in digits}
         mark = decimal or _choose_mark(table, column, [d for d, unit in parts if unit in marked])
         parsed = [
@@ -89,8 +89,11 @@ def read_values(table: Table, column: Column) -> Values:
     return _in_one_unit(numbers, units, column, table.notices)
 
 
-def glance(table: Table, column: Column) -> FloatArray:
-    """The finite numbers of `column`, good for judging its shape though maybe not its scale."""
+def quick_values(table: Table, column: Column) -> FloatArray:
+    """The finite numbers of `column`, read quickly.
+
+    Their shape is right, but maybe not their scale.
+    """
     numbers = column.cells
     if numbers.dtype != float:
         mark = decimal_mark(c for c in column.sample if isinstance(c, str)) or table.decimal
@@ -114,8 +117,8 @@ def range_changes(numbers: FloatArray, title: str) -> list[Notice]:
             before, after = numbers[rows[step : step + 2]]
             message = (
                 f"{title} jumps from {before:g} to {after:g} at reading {rows[step + 1] + 1}, as "
-                "if a meter had changed its range. If so, all that follows from it is wrong: "
-                "export the unit of each reading too, or fix the meter's range."
+                "if a meter had changed its range. If so, every result is wrong. Export the unit "
+                "of each reading too, or fix the meter's range."
             )
             return [Notice("range_change", message)]
     return []
@@ -130,7 +133,7 @@ def _choose_mark(table: Table, column: Column, numbers: list[str]) -> str:
         return "."
     if table.decimal and table.decimal in doubtful:
         return table.decimal
-    # Whole numbers among them speak for thousands, as in 998, 999, "1,000".
+    # Whole numbers among them suggest thousands, as in 998, 999, "1,000".
     mixed = any(digits.lstrip("+-").isdigit() for digits in numbers)
     options = (
         f"--decimal point ({to_float(doubtful, '.'):g}) or comma ({to_float(doubtful, ','):g})"
@@ -160,7 +163,7 @@ def _blank_markers(numbers: FloatArray) -> int:
     markers |= _error_codes(np.where(markers, np.nan, np.abs(numbers)))
     placeholders = np.isin(numbers, _PLACEHOLDERS)
     others = numbers[~(markers | placeholders | np.isnan(numbers))]
-    # -999 is a reading like any other if the signal comes anywhere near it.
+    # -999 is an ordinary reading if the signal comes anywhere near it.
     if others.size and others.min() > -500:
         markers |= placeholders
     numbers[markers] = np.nan
@@ -186,7 +189,7 @@ def _in_one_unit(
     if not counts:
         return Values(numbers, column.unit)
     target = max(counts, key=lambda unit: (bool(unit), counts[unit]))
-    # A few cells with a unit do not tell that of the many without.
+    # A few cells with a unit do not give the unit of many cells without one.
     is_rare = counts[target] < counts[""]
     if is_unit(column.unit) and (is_rare or unit_ratio(target, column.unit)):
         target = column.unit

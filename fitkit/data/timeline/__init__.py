@@ -1,1 +1,1 @@
-"""The exposures and the faults of a record, found once, before any fit and with no pore model."""
+"""Finds the exposures and instrument faults of a record, before any fit and with no model."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 
-TOLERANCE = 0.001  # of the signal's range: no finer detail is followed, however small the noise
+TOLERANCE = 0.001  # of the signal's range; finer detail is ignored even if the noise is smaller
 _FEWEST_BLOCKS = 64
 _SIGNIFICANT = 4  # standard deviations
 _QUIET_SHARE, _QUIET_IN_SIGMAS = 0.4, 0.524  # a quantile of |noise| that the switches do not reach
@@ -28,7 +28,10 @@ class Blocks:
     noise_by_scale: FloatArray
 
     def noise(self, rows: FloatArray) -> FloatArray:
-        """Of a mean over so many rows. A noise that still grows at the longest block goes on."""
+        """The noise of a mean over `rows` rows.
+
+        Beyond the longest block, its growth is extrapolated.
+        """
         known = np.log(self.noise_by_scale)
         scale, top = np.log2(np.maximum(rows, 1)), len(known) - 1
         growth = np.clip(
@@ -38,7 +41,10 @@ class Blocks:
 
 
 def in_blocks(time: FloatArray, signal: FloatArray, rounding: float) -> Blocks:
-    """The times rise strictly, and the signal's range is about 1. `rounding` is its least noise."""
+    """Times must rise strictly, and the signal's range be about 1.
+
+    `rounding` is the noise floor.
+    """
     count = len(time)
     sizes = 2 ** np.arange(max(int(np.log2(count / _FEWEST_BLOCKS)), 0) + 1)
     is_start, noises = np.zeros(count, bool), list[float]()

@@ -1,4 +1,4 @@
-"""What an instrument did and the film did not: spikes, pauses and sudden steps of the level."""
+"""Instrument faults: spikes, pauses, bad first readings and sudden steps of the level."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from scipy import ndimage
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.scatter import resolution
 
-_NEAR = 5  # rows on each side, which show how the signal goes on
+_NEAR = 5  # rows on each side that give the local trend
 _SUDDEN = 8  # times the usual change from row to row
 _LEAST_STEP, _MOST_STEPS = 0.04, 3  # of the range; more steps than that are noise or switches
 _PAUSE_IN_STEPS, _PAUSE_SHARE = 20, 0.05  # of the sampling on both sides, and of the recorded time
@@ -17,7 +17,7 @@ _WILD_SIZE, _WILD_IF_STEADY = 0.25, 2  # times the later range
 
 
 class Step(NamedTuple):
-    """The signal leaves its course by `size` between the rows `before` and `after`."""
+    """The signal steps away from its trend by `size` between the rows `before` and `after`."""
 
     before: int
     after: int
@@ -25,7 +25,7 @@ class Step(NamedTuple):
 
 
 def _usual_change(signal: FloatArray, rows: int, weight: float = 1) -> FloatArray:
-    """Around each pair of neighbouring rows, times the `weight`; at least that of the noise."""
+    """The local median change between rows, times `weight`. It is at least that of the noise."""
     changes = np.abs(np.diff(signal))
     local = ndimage.median_filter(changes, 2 * rows + 1, mode="mirror")
     return np.maximum(weight * local, max(1.3 * np.median(changes), resolution(signal) / 2))
@@ -34,12 +34,12 @@ def _usual_change(signal: FloatArray, rows: int, weight: float = 1) -> FloatArra
 def find_spikes(signal: FloatArray, least: FloatArray | float = 0.0) -> np.ndarray:
     """Hampel's identifier (Davies and Gather, JASA 88, 782, 1993): rows far from a running median.
 
-    Its scale is the change between rows nearby, so that a sharp peak of a response is kept. Each
-    spike also departs by the share `least` of the signal's range.
+    The scale is the change between nearby rows, so a sharp peak of a response is kept. A spike must
+    also exceed the fraction `least` of the signal's range.
     """
     if len(signal) < 3 * _NEAR:
         return np.zeros(len(signal), bool)
-    # The first rows are kept, since a record may start as a fast response does.
+    # The first rows are kept, because a record may begin with a fast response.
     smooth = ndimage.median_filter(np.r_[signal, signal[-2:-5:-1]], _NEAR + 2, mode="nearest")[:-3]
     usual = _usual_change(signal, _NEAR + 1, weight=0.5)
     around = np.maximum(np.r_[usual, 0], np.r_[0, usual])
@@ -66,8 +66,8 @@ def find_pauses(time: FloatArray, signal: FloatArray) -> list[Step]:
     ]
 
 
-def wild_rows(signal: FloatArray) -> int:
-    """How many first readings lie far from the rest, and end in a sudden step."""
+def bad_first_rows(signal: FloatArray) -> int:
+    """The number of first readings that lie far from the rest and end in a sudden step."""
     most = min(_MOST_WILD, int(_WILD_SHARE * len(signal)))
     if not most:
         return 0
@@ -86,7 +86,7 @@ def wild_rows(signal: FloatArray) -> int:
 def find_steps(signal: FloatArray, first: int) -> list[Step]:
     """Changes that take one or two rows, with a quiet signal on both sides.
 
-    A response that is quicker than the sampling looks the same, so these are only suspects.
+    A response that is faster than the sampling looks the same, so these are only possible faults.
     """
     signal = signal[first:]
     if len(signal) < 6 * _NEAR:

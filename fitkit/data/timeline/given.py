@@ -1,4 +1,4 @@
-"""Switch times that the user gave: they win over those found, and are checked against them."""
+"""Switch times that the user gave. They replace those found, and are checked against them."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,13 +10,15 @@ import numpy as np
 from fitkit.data.exposures.schedule import Exposure, Moment, from_moments, moments
 from fitkit.data.timeline.record import Timeline
 
-_HARMLESS = (
-    0.25  # of the time to 60 % of the change: a gas that arrives so late moves no figure much
-)
+# A fraction of the time to 60 % of the change. So small a delay hardly changes any figure.
+_TOLERATED_DELAY = 0.25
 
 
 def completed(timeline: Timeline, ons: Sequence[float], offs: Sequence[float]) -> list[Exposure]:
-    """Only `ons` or only `offs` are given. Several given times are all that there are of a kind."""
+    """Complete the given `ons` or `offs` with the switches that were found.
+
+    If several times are given, no more switches of that kind are added.
+    """
     is_on, given = bool(ons), ons or offs
     found = moments(timeline.exposures)
     if found:
@@ -51,7 +53,7 @@ def _with_ons(offs: list[Moment], ons: list[Moment]) -> Iterator[Moment]:
 
 
 def in_phase(timeline: Timeline, phase: str) -> Timeline:
-    """With the one exposure that the user says the record holds."""
+    """Reduce the timeline to the `phase` that the user says the record shows."""
     exposures = timeline.exposures or timeline.alternative
     if phase == "cycle" and len(moments(exposures)) < 2 <= len(moments(timeline.alternative)):
         exposures = timeline.alternative
@@ -78,7 +80,7 @@ def contradictions(timeline: Timeline, given: Sequence[Moment]) -> list[tuple[Mo
         not _differs(g.time, shown[row.argmin()], timeline)
         for g, row in zip(given, distances, strict=True)
     ]
-    # A switch of the signal that one given time explains suggests nothing for another.
+    # A switch that agrees with one given time cannot contradict another.
     distances[:, distances[agrees].argmin(axis=1)] = np.inf
     distances[np.not_equal.outer([g.is_on for g in given], [s.is_on for s in shown])] = np.inf
     return [
@@ -92,5 +94,5 @@ def contradictions(timeline: Timeline, given: Sequence[Moment]) -> list[tuple[Mo
 
 def _differs(time: float, found: Moment, timeline: Timeline) -> bool:
     low, high = found.range or (found.time, found.time)
-    margin = _HARMLESS * timeline.paces.get(found.time, 0)
+    margin = _TOLERATED_DELAY * timeline.rise_times.get(found.time, 0)
     return time > (high or 0) + margin or (low is not None and time < low - margin)

@@ -1,7 +1,7 @@
 """The time of a switch between the samples, and its standard error.
 
-Near a switch the signal follows a smooth course, and then leaves it as some power of the delay. The
-likelihood of that two-phase regression (Hudson, JASA 61, 1097, 1966) is averaged over the powers.
+Near a switch the signal follows a smooth trend, and then leaves it as a power of the delay. The
+likelihood of this two-phase regression (Hudson, JASA 61, 1097, 1966) is averaged over the powers.
 """
 
 import numpy as np
@@ -9,44 +9,46 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.data.timeline.interpretation import Switch
 
-# An onset is linear, or starts as √t as diffusion does, or at once, or with a foot.
+# An onset may be linear, like √t (diffusion), instant, or gradual.
 _POWERS = np.array([[1, 2, 3], [0.5, 1, 2], [0, 1, 2], [1.5, 2.5, 3.5], [2, 3, 4], [3, 4, 5]])
 _UNUSUAL = np.array([0, 3, 5, 4, 4, 6])  # deviances by which each must beat the first
 _PER_TERM = 4  # likewise, for each further power
 _FEWEST_ROWS, _MOST_ROWS = 8, 40  # on each side
 _TRIALS = 21
-_YET_TO_GO = 0.15  # of the change
-_FINEST = 1e-4  # of the change: the powers follow no response more closely
+_REMAINING_CHANGE = 0.15  # of the change
+_FINEST = 1e-4  # of the change; the powers cannot fit a response more closely
 
 
-def placed(
+def locate_switch(
     time: FloatArray, signal: FloatArray, switch: Switch, cuts: FloatArray
 ) -> tuple[float, float]:
-    """The rows reach to the switches on either side, and `signal` rises at this one."""
-    guess, pace = switch.time, switch.pace
+    """The switch's time and error. The rows span to its neighbours, and `signal` rises at it."""
+    guess, rise_time = switch.time, switch.rise_time
     knee = int(np.clip(np.searchsorted(time, guess, side="right"), 1, len(time) - 1))
-    before = min(2 * pace, 0.5 * (guess - time[0]))
-    after = min(1.5 * pace, 3 * before)
+    before = min(2 * rise_time, 0.5 * (guess - time[0]))
+    after = min(1.5 * rise_time, 3 * before)
     before = min([before, *(guess - cuts[cuts < guess - before / 3][-1:])])
     after = min([after, *(cuts[cuts > guess + after / 2][:1] - guess)])
     first, stop = np.searchsorted(time, [guess - before, guess + after])
     first = max(min(first, knee - _FEWEST_ROWS), knee // 3)
     rows = slice(first, max(stop, knee + _FEWEST_ROWS))
     times, values = time[rows], signal[rows]
-    # The switch is not where the signal has yet to go far the other way.
-    above = values[: knee - first] - np.interp(guess, times, values) > _YET_TO_GO * switch.score
+    # The switch cannot lie where the signal still has far to move in the opposite direction.
+    above = (
+        values[: knee - first] - np.interp(guess, times, values) > _REMAINING_CHANGE * switch.score
+    )
     low = max(
         [times[(knee - first) // 3], *times[: knee - first][np.minimum.accumulate(above)][-1:]]
     )
-    high = min(max(guess + min(pace, after / 2), time[knee]), times[-3:][0])
+    high = min(max(guess + min(rise_time, after / 2), time[knee]), times[-3:][0])
     centre, variance = guess, 0.0
     if len(times) > _FEWEST_ROWS and low < high:
         trials = np.linspace(low, high, _TRIALS)
-        weights = _likelihoods(*_thinned(times, values, guess), trials, pace)
+        weights = _likelihoods(*_thinned(times, values, guess), trials, rise_time)
         likely = np.flatnonzero(weights > 1e-3 * weights.max())[[0, -1]]
         low, high = trials[np.clip(likely + np.array([-1, 1]), 0, _TRIALS - 1)]
         trials = np.linspace(low, high, _TRIALS)
-        weights = _likelihoods(*_thinned(times, values, trials.mean()), trials, pace)
+        weights = _likelihoods(*_thinned(times, values, trials.mean()), trials, rise_time)
         centre = float(np.average(trials, weights=weights))
         variance = (
             np.average((trials - centre) ** 2, weights=weights) + np.ptp(trials[:2]) ** 2 / 12
@@ -55,13 +57,13 @@ def placed(
     step = time[row] - time[row - 1]
     error = float(np.sqrt(variance + step**2 / 6))
     nearest = float(time[row - (centre - time[row - 1] < 0.75 * step)])
-    # So few rows show no more than the last sample before the change.
-    is_coarse = pace < _FEWEST_ROWS * step and abs(nearest - centre) < error
+    # With so few rows, only the last sample before the change is known.
+    is_coarse = rise_time < _FEWEST_ROWS * step and abs(nearest - centre) < error
     return nearest if is_coarse else centre, error
 
 
 def _thinned(time: FloatArray, signal: FloatArray, centre: float) -> tuple[FloatArray, FloatArray]:
-    """Means over rows, the fewer the nearer to the `centre`."""
+    """Means over groups of rows. The groups are smaller near `centre`."""
     knee, share = np.searchsorted(time, centre), np.linspace(0, 1, _MOST_ROWS) ** 1.5
     edges = np.r_[knee * (1 - share), knee + (len(time) - knee) * share].astype(int)
     starts = np.unique(edges[edges < len(time)])
@@ -70,15 +72,15 @@ def _thinned(time: FloatArray, signal: FloatArray, centre: float) -> tuple[Float
 
 
 def _likelihoods(
-    time: FloatArray, signal: FloatArray, trials: FloatArray, pace: float
+    time: FloatArray, signal: FloatArray, trials: FloatArray, rise_time: float
 ) -> FloatArray:
-    """Of each trial time. Correlated residuals count as fewer rows."""
-    progress = -np.expm1(-np.maximum(time - trials[:, None], 0) / (1.3 * pace))
+    """The likelihood of each trial time. Correlated residuals count as fewer rows."""
+    progress = -np.expm1(-np.maximum(time - trials[:, None], 0) / (1.3 * rise_time))
     powers, which = np.unique(_POWERS, return_inverse=True)
     columns = np.exp(np.log(progress + 1e-30) * powers[:, None, None]) * (progress > 0)
     place = (time - time[0]) / np.ptp(time)
-    course = np.linalg.qr(np.c_[np.vander(place, 2), np.exp(-5 * place)]).Q
-    columns, values = (each - each @ course @ course.T for each in (columns, signal))
+    trend = np.linalg.qr(np.c_[np.vander(place, 2), np.exp(-5 * place)]).Q
+    columns, values = (each - each @ trend @ trend.T for each in (columns, signal))
     # Gram–Schmidt gives the fits with the first one, two and three powers of each onset.
     directions: list[tuple[FloatArray, FloatArray]] = []
     left, squares, leading = values, [], 0.0

@@ -1,9 +1,9 @@
-"""A record cut into relaxing pieces, by penalised least squares.
+"""Cuts a record into exponential pieces, by penalised least squares.
 
-Each piece is a straight line and one or two exponential decays in one direction. The cuts minimise
-χ² plus a penalty for each piece, which optimal partitioning solves exactly (Jackson et al., IEEE
+Each piece is a straight line plus one or two exponential decays in one direction. The cuts minimise
+χ² plus a penalty for each piece. Optimal partitioning solves this exactly (Jackson et al., IEEE
 Signal Process. Lett. 12, 105, 2005). `ruptures` has that search, but it calls Python for each trial
-piece, and has no cost for such pieces.
+piece, and has no cost function for such pieces.
 """
 
 from dataclasses import dataclass
@@ -14,14 +14,14 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.data.timeline.blocks import TOLERANCE, Blocks
 
-_PENALTY = 20.0  # Schwarz's, for the six numbers of a piece among some tens of blocks
+_PENALTY = 20.0  # Schwarz's criterion, for six parameters and some tens of blocks
 _LONGEST, _SHORTEST = 64, 2  # pieces, in blocks
-_DECAYS = 9  # time constants that are tried; a piece has two neighbours among them
+_DECAYS = 9  # time constants that are tried; a piece uses two adjacent ones
 _TIMING = 0.05  # A cut may miss a switch by part of a block, and so by this share of its change.
 # Noise that comes in bursts would be cut into many pieces, so the penalty rises to limit them.
 _SWING, _MOST_PER_SWING = 0.15, 4
 _TURN = 4  # standard deviations
-_AT_ONCE = 60  # first blocks, which keeps the work in the cache
+_BLOCKS_PER_BATCH = 60  # starting blocks handled together, so that the work fits in the cache
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def in_pieces(blocks: Blocks) -> Pieces:
     change = np.abs(np.diff(blocks.value))
     timing = _TIMING * np.minimum(np.r_[change, 0], np.r_[0, change])
     weights = 1 / (blocks.noise(blocks.rows) ** 2 + TOLERANCE**2 + timing**2)
-    firsts = np.array_split(np.arange(count), -(-count // _AT_ONCE))
+    firsts = np.array_split(np.arange(count), -(-count // _BLOCKS_PER_BATCH))
     costs, decays = map(
         np.vstack, zip(*(_costs(blocks, weights, each) for each in firsts), strict=True)
     )
@@ -60,7 +60,7 @@ def in_pieces(blocks: Blocks) -> Pieces:
         curve[piece] = (
             columns @ np.linalg.lstsq(columns * root[:, None], blocks.value[piece] * root, 1e-7)[0]
         )
-        # A piece may pass through a turn so gentle that only its context makes it a switch.
+        # A gentle turn inside a piece may also be a switch, so it is offered as a cut.
         for turn in (curve[piece].argmin(), curve[piece].argmax()):
             ends = np.abs(curve[piece][[0, -1]] - curve[first + turn]) * root[turn]
             turns += [first + turn] * bool(ends.min() > _TURN)
@@ -82,7 +82,7 @@ def _partition(costs: FloatArray) -> list[int]:
 
 
 def _swings(values: FloatArray) -> int:
-    """How often the signal moves on by a good share of its range."""
+    """How many times the signal moves by a large fraction of its range."""
     count, level = 0, values[0]
     for value in values.tolist():
         if abs(value - level) > _SWING:

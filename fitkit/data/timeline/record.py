@@ -7,7 +7,7 @@ from fitkit.data.exposures.schedule import Exposure
 
 @dataclass(frozen=True, order=True)
 class Jump:
-    """The level moved by `size` between two readings, and no switch did that."""
+    """A step of the level by `size` between two readings, which no switch caused."""
 
     start: float
     stop: float
@@ -16,17 +16,17 @@ class Jump:
 
 @dataclass(frozen=True)
 class Timeline:
-    """Times are in s, and `wild_start` and `spikes` are rows of the record.
+    """The exposures and faults of a record. Times are in s. `wild_start` and `spikes` are rows.
 
-    `alternative` has other exposures that are about as likely or, if the signal shows none, the
-    least unlikely. `paces` has the time to 60 % of the change after each switch, by its time.
-    `clarity` is the clearest exposure's size over the noise. If `one_stands_out`, the other
-    switches may be a wander of the baseline.
+    `alternative` holds other exposures that are about as likely. If the signal shows no exposure,
+    it holds the best guess. `rise_times` maps each switch time to the time to 60 % of its change.
+    `clarity` is the size of the clearest exposure divided by the noise. If `one_stands_out`, the
+    other switches may be baseline wander.
     """
 
     exposures: list[Exposure] = field(default_factory=list)
     alternative: list[Exposure] = field(default_factory=list)
-    paces: dict[float, float] = field(default_factory=dict)
+    rise_times: dict[float, float] = field(default_factory=dict)
     clarity: float = 0.0
     wild_start: list[int] = field(default_factory=list)
     spikes: list[int] = field(default_factory=list)

@@ -1,7 +1,7 @@
-"""What each possible exposure of a record would explain, in units of the signal's range.
+"""Scores each possible exposure of a record, in units of the signal's range.
 
-An exposure begins at one cut between the pieces and ends at a later one. Each of its switches
-scores how far the signal then leaves its course, less any delay before it does.
+An exposure begins at one cut between the pieces and ends at a later one. A switch scores the
+distance by which the signal then leaves its trend. A delayed departure lowers the score.
 """
 
 from collections.abc import Sequence
@@ -14,24 +14,25 @@ from fitkit.arrays import FloatArray
 from fitkit.data.timeline.blocks import Blocks
 from fitkit.data.timeline.pieces import Pieces
 
-UNSEEN = 0.6  # the weight of a switch that no baseline comes before
+UNSEEN = 0.6  # the weight of a switch with no baseline before it
 _LEAST_RECOVERY, _IN_SIGMAS = 0.025, 8  # of the uptake, and of the noise
 _STILL, _LEAST_PLATEAU = 0.02, 0.15  # shares of a change: in its last third of time, and in all
 _FEWEST_AHEAD, _PAIRS = 60, 50_000  # cuts that one exposure may span, and pairs that are tried
 _MOST_UNSEEN_DRIFT = 0.15  # of the uptake, during the exposure
-_ROWS_TO_STOP = 16  # In fewer, any exposure seems to stop suddenly.
+_ROWS_TO_STOP = 16  # With fewer rows, every exposure seems to stop suddenly.
 _PLACES = np.linspace(0, 1, 30)[:, None]
-_LOOKING_BACK = np.array([[1], [1 / 4], [1 / 10]])  # shares of the delay that show the course
+# Fractions of the delay over which the earlier trend is measured.
+_LOOKING_BACK = np.array([[1], [1 / 4], [1 / 10]])
 
 
 class Departure(NamedTuple):
-    """Of the signal from its course, up to each of some horizons."""
+    """How far the signal leaves its trend, up to each of several horizons."""
 
     score: FloatArray
-    pace: FloatArray  # the time to 60 % of it
+    rise_time: FloatArray  # the time to 60 % of it
     noise: FloatArray
     fallen: FloatArray  # from its peak, by the horizon
-    certain: FloatArray  # the part that no reading of the course explains
+    certain: FloatArray  # the part that no estimate of the trend explains
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,10 @@ class Candidates:
     late_change: FloatArray  # in the last quarter of the exposure
     noise: FloatArray
     length: FloatArray
-    pace: FloatArray
+    rise_time: FloatArray
 
 
-class Course:
+class Trend:
     """The fitted pieces. The `events` are the blocks at the start, at the cuts and at the end."""
 
     def __init__(self, blocks: Blocks, pieces: Pieces) -> None:
@@ -67,9 +68,9 @@ class Course:
         stop = self.time[events[ends]]
         length = stop - self.time[events[:-1], None]
         rises = [self.departure(events[i], sign, length[i]) for i in range(last)]
-        uptake, pace, noise, fallen, _ = np.transpose(rises, (1, 0, 2))
+        uptake, rise_time, noise, fallen, _ = np.transpose(rises, (1, 0, 2))
         uptake = np.minimum(uptake, 2 * (uptake - fallen).clip(0)) * (ahead <= last)
-        # A start that is not seen must beat any that is seen during its exposure.
+        # A start with no baseline must score more than any switch during its exposure.
         inner = np.arange(1, width)
         seen = uptake - _IN_SIGMAS * self._wander(self.time[:1], self.time[-1:])
         uptake[0] -= [2 * seen[inner[:j], j - inner[:j]].max(initial=0) for j in range(width)]
@@ -83,7 +84,7 @@ class Course:
                 about = uptake[pairs], length[pairs], fallen[pairs], drift[rows]
                 recovery[pairs] = self._recovery(events[end], sign, *about)
         late = np.maximum(sign * (self.at(stop) - self.at(stop - length / 4)), 0)
-        return Candidates(ends, uptake, recovery, late, noise, length, pace)
+        return Candidates(ends, uptake, recovery, late, noise, length, rise_time)
 
     def _recovery(
         self,
@@ -94,12 +95,12 @@ class Course:
         fallen: FloatArray,
         drift: FloatArray,
     ) -> FloatArray:
-        """The score of an off there, for exposures of each `length`; 0 if it does not stand out."""
+        """The score of an off switch at `block`, for each exposure `length`. 0 if it is unclear."""
         time, near = self.time[block], length / 32
         fall = self.departure(block, -sign, 2 * length)
         falling = np.minimum(fall.score, 2 * fall.certain)
-        # A film that keeps all that it took up shows its off only as a sudden stop.
-        # The speeds after it skip the nearest stretch, in case the cut is a little off.
+        # A film that does not recover shows its off switch only as a sudden stop. The slopes after
+        # it skip the nearest rows, in case the cut is slightly misplaced.
         spans = np.array([[-8, 0], [-1, 0], [1, 3], [1, 8]]).T[..., None]
         known = np.minimum(3 * (time - length - self.time[0]) / length, 1)
         speeds = sign * np.diff(self.at(time + near * spans), axis=0)[0] / (spans[1] - spans[0])
@@ -108,12 +109,12 @@ class Course:
         stopping *= (
             self._row[block] - np.interp(time - length, self.time, self._row) > _ROWS_TO_STOP
         )
-        # A baseline that drifts against the response turns the signal too. Where no baseline
-        # shows that drift, it is the slope with which the signal goes on.
+        # A baseline that drifts against the response also turns the signal. If no baseline shows
+        # that drift, the later slope of the signal is used.
         rest = np.minimum(2 * length, self.time[-1] - time)
         going_on = sign * (self.at(time + rest / 2) - self.at(time + rest)) / (rest / 2)
         going_on = np.minimum(going_on, _MOST_UNSEEN_DRIFT * uptake / length)
-        drifted = np.maximum(known * drift + (1 - known) * going_on, 0) * fall.pace / 0.6
+        drifted = np.maximum(known * drift + (1 - known) * going_on, 0) * fall.rise_time / 0.6
         beyond_drift = falling - (drifted - 3 * stopping).clip(0, drifted)
 
         until = time + np.minimum(length, rest)
@@ -134,42 +135,47 @@ class Course:
         levels = np.interp(starts + (stops - starts) * _PLACES, self.time, self._blocks.value)
         return np.median(np.abs(np.diff(levels, 3, axis=0)), axis=0) / (0.6745 * 20**0.5)
 
-    def unexplained(self, times: Sequence[float], paces: Sequence[float]) -> float:
+    def unexplained(self, times: Sequence[float], rise_times: Sequence[float]) -> float:
         """The rms that is left by one decay and a line from each of the `times` to the next.
 
         The baseline has two decays, since a meter may settle quickly.
         """
         edges = np.r_[0, self.time.searchsorted(times, side="right"), len(self.time)]
         squares, root = 0.0, np.sqrt(self._blocks.rows)
-        for first, stop, pace in zip(
-            edges, edges[1:], [times[0] / np.array([2, 20]), *paces], strict=False
+        for first, stop, rise_time in zip(
+            edges, edges[1:], [times[0] / np.array([2, 20]), *rise_times], strict=False
         ):
             if first:  # A cut may come early, so the steep part is left out.
-                first = max(first, self.time.searchsorted(self.time[first - 1] + 0.8 * pace))
+                first = max(first, self.time.searchsorted(self.time[first - 1] + 0.8 * rise_time))
             if stop - first > 3:
                 delay, rows = self.time[first:stop] - self.time[first], slice(first, stop)
-                columns = np.c_[delay**0, delay, np.exp(-delay[:, None] / pace)] * root[rows, None]
+                columns = (
+                    np.c_[delay**0, delay, np.exp(-delay[:, None] / rise_time)] * root[rows, None]
+                )
                 values = self._curve[rows] * root[rows]
                 squares += np.sum((values - columns @ np.linalg.lstsq(columns, values)[0]) ** 2)
         return float(np.sqrt(squares / self._blocks.rows.sum()))
 
     def _drift(self, times: FloatArray) -> FloatArray:
-        """The slope that the record has kept up until each time, less if that is falling."""
+        """The steady slope of the record up to each time.
+
+        It is reduced if the slope is decaying.
+        """
         third = (times - self.time[0]) / 3 + 1e-300
         slopes = np.diff(self.at(times - third * [[3], [2], [1], [0]]), axis=0) / third
         least = np.median([slopes.min(axis=0), slopes.max(axis=0), 0 * third], axis=0)
         return least * np.minimum(1.2 * slopes[2] / (slopes[0] + 1e-300), 1).clip(0)
 
     def departure(self, block: int, sign: int, horizons: FloatArray) -> Departure:
-        """A movement that was under way does not count, nor one that follows a plateau."""
+        """The departure after `block`, without an earlier trend or any movement after a plateau."""
         time, level = self.time[block], self._curve[block]
         rows = slice(block, self.time.searchsorted(time + horizons.max()) + 1)
         delay = self.time[rows] - time
         moved = certain = plain = sign * (self._curve[rows] - level)
         if block:
             before = np.minimum(delay * _LOOKING_BACK, time - self.time[0]) + 1e-300
-            courses = np.maximum(sign * (level - self.at(time - before)), 0) / before * delay
-            moved, certain = moved - courses[:2].min(axis=0), moved - courses.max(axis=0)
+            trends = np.maximum(sign * (level - self.at(time - before)), 0) / before * delay
+            moved, certain = moved - trends[:2].min(axis=0), moved - trends.max(axis=0)
         furthest = np.maximum.accumulate(moved) + 1e-12 * delay
         size = np.interp(horizons, delay, furthest)
         fallen = np.interp(horizons, delay, np.maximum.accumulate(plain) - plain)
@@ -180,11 +186,13 @@ class Course:
             delay[still].searchsorted(_LEAST_PLATEAU * horizons),
         )
         size = np.minimum(size, plateaus[first])
-        early, pace = (np.interp(share * size, furthest, delay) for share in (0.2, 0.6))
-        score = size * (1 - (np.maximum(early - delay[1], 0) / pace) ** 2)
-        if not block:  # With no course before it, only its bend tells a response from a drift.
+        early, rise_time = (np.interp(share * size, furthest, delay) for share in (0.2, 0.6))
+        score = size * (1 - (np.maximum(early - delay[1], 0) / rise_time) ** 2)
+        if not block:  # With no baseline, only curvature distinguishes a response from a drift.
             bend = 2 * np.interp(horizons / 2, delay, moved) - size
             score = UNSEEN * np.minimum(score, 4 * bend)
-        noise = self._blocks.noise(np.interp(time + pace, self.time, self._row) - self._row[block])
+        noise = self._blocks.noise(
+            np.interp(time + rise_time, self.time, self._row) - self._row[block]
+        )
         certain = np.interp(horizons, delay, np.maximum.accumulate(certain))
-        return Departure(score, pace, noise, fallen, certain)
+        return Departure(score, rise_time, noise, fallen, certain)

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from fitkit.data.exposures.levels import Hold, find_holds, steadied
+from fitkit.data.exposures.levels import Hold, find_holds, smoothed_holds
 from fitkit.data.timeline.faults import find_spikes
 from fitkit.errors import InputError
 from fitkit.spec.measurement import Measurement
@@ -43,7 +43,7 @@ def plan_steps(whole: Measurement, spec: RecordSpec, settings: Settings) -> list
     _check_count(whole, pairs, len(spec.thicknesses))
     check_step_keys(settings.fix, len(pairs), "fix")
     check_step_keys(settings.bounds, len(pairs), "bounds")
-    drive, steps = steadied(whole.time, whole.input, holds), []
+    drive, steps = smoothed_holds(whole.time, whole.input, holds), []
     for number, (before, after) in enumerate(pairs, start=1):
         # Use the shorter hold, so that a long first level does not outweigh the step.
         shorter = min(hold.last - hold.first for hold in (before, after))

@@ -11,7 +11,7 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.blanks import Stretch
 from fitkit.data.exposures.schedule import Exposure, Moment, moments
-from fitkit.data.timeline.faults import find_spikes, wild_rows
+from fitkit.data.timeline.faults import bad_first_rows, find_spikes
 from fitkit.data.timeline.finding import find_timeline
 from fitkit.data.timeline.given import completed, contradictions, in_phase
 from fitkit.data.timeline.record import Timeline
@@ -68,7 +68,7 @@ def blank_readings(transient: Transient, spec: RecordSpec) -> Stretch:
     """The good readings inside the window of a run with no analyte."""
     data = measured(transient, spec)
     time, signal = data.time[data.offered()], data.signal[data.offered()]
-    rows = np.flatnonzero(~find_spikes(signal))[wild_rows(signal) :]
+    rows = np.flatnonzero(~find_spikes(signal))[bad_first_rows(signal) :]
     return time[rows], signal[rows]
 
 

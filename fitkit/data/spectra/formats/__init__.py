@@ -1,1 +1,1 @@
-"""From a file of any layout to its spectra."""
+"""Reads the spectra in a file, whatever its layout."""

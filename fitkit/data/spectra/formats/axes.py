@@ -38,7 +38,7 @@ def is_monotonic(numbers: FloatArray) -> bool:
 
 
 def sweeps(numbers: FloatArray) -> list[slice]:
-    """The runs of an axis that starts again for each spectrum; none if `numbers` are no axis."""
+    """The runs of an axis that restarts for each spectrum. Empty if `numbers` are not an axis."""
     present = np.flatnonzero(np.isfinite(numbers))
     if len(present) < 3:
         return []
@@ -63,7 +63,7 @@ def _restarts(axis: FloatArray) -> list[int]:
 
 
 def strays(numbers: FloatArray) -> np.ndarray:
-    """The rows that spoil one sweep: a few settings or garbled lines, or zeros as padding."""
+    """The rows that interrupt a single sweep: a few settings, garbled lines or padding zeros."""
     rows = np.flatnonzero(np.isfinite(numbers))
     kept = rows[numbers[rows] != 0]
     if len(kept) > 2 * MIN_POINTS and len(sweeps(numbers[kept])) != 1:
@@ -83,7 +83,7 @@ def could_be_nanometres(numbers: FloatArray) -> bool:
 def in_nanometres(
     numbers: FloatArray, heading: str, settings: str, notices: list[Notice]
 ) -> tuple[FloatArray, bool]:
-    """`numbers` in nm by the unit in `heading`, or as they are with False if that cannot be."""
+    """Convert `numbers` to nm by the unit in `heading`. The flag is False if that is impossible."""
     heading = plain(heading).casefold().replace("_", " ")
     if re.search(r"raman|pixel", heading) or re.search(r"XAxis mode: (Raman|Pixel)", settings):
         return numbers, False

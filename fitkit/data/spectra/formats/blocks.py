@@ -1,4 +1,4 @@
-"""Spectra that stand one below another in a file: a series, or a sample with its reference."""
+"""Spectra stacked one below another in a file: a series, or a sample with its reference."""
 
 import re
 from dataclasses import replace
@@ -34,7 +34,7 @@ def listing(blocks: list[Block]) -> str:
 
 
 def titles_in(text: str, count: int) -> list[str]:
-    """The words above each of `count` runs of numbers; empty unless each run has its own."""
+    """The title above each of `count` runs of numbers. Empty unless every run has one."""
     above: list[str] = []
     found = []
     filled = filter(str.strip, text.split("\n"))
@@ -61,7 +61,7 @@ def named_block(blocks: list[Block], signal: Selector, source: str) -> Block:
     found = found or [block for block in blocks if wanted in folded(block.title)]
     if len(found) != 1:
         raise InputError(
-            f"{source} has no one block '{signal}'. Give --signal a title or a number: "
+            f"{source} has no single block '{signal}'. Give --signal a title or a number: "
             f"{listing(blocks)}.",
             option="signal",
             choices=[str(block.number) for block in blocks],
@@ -70,7 +70,7 @@ def named_block(blocks: list[Block], signal: Selector, source: str) -> Block:
 
 
 def samples_among(blocks: list[Block], source: str, corrects: bool) -> list[Block]:
-    """The blocks that are no dark or reference, corrected with those if `corrects`."""
+    """The blocks that are not dark or reference spectra, corrected with those if `corrects`."""
     in_counts = [are_counts(block.spectrum.values) for block in blocks]
     roles = roles_of([block.title for block in blocks], in_counts)
     places = measured(roles)
@@ -81,7 +81,7 @@ def samples_among(blocks: list[Block], source: str, corrects: bool) -> list[Bloc
     if corrects and (len(darks) > 1 or len(references) > 1):
         raise InputError(
             f"{source} has several dark or reference spectra: {listing(darks + references)}. "
-            "Save the right ones apart, and give them with --dark and --reference.",
+            "Save the right ones as separate files, and give them with --dark and --reference.",
             option="reference",
         )
     dark, reference = (each[0] if each and corrects else None for each in (darks, references))
@@ -94,7 +94,7 @@ def samples_among(blocks: list[Block], source: str, corrects: bool) -> list[Bloc
 
 
 def _is_raw(sample: Spectrum, role: Role, dark: Block | None, reference: Block | None) -> bool:
-    """Titles do not settle it: counts may be called "processed", and a ratio "sample"."""
+    """Whether the sample needs correction. Its title can mislead, so the values decide."""
     if are_counts(sample.values):
         return True
     if role is Role.RESULT:

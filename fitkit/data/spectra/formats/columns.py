@@ -76,7 +76,7 @@ def read_columns(
 def _value_columns(
     table: Table, numbers: dict[Column, FloatArray], axes: list[Column], signal: Selector | None
 ) -> list[Column]:
-    """Of Sample, Dark, Reference and Reflectance, only the last is the spectrum."""
+    """The columns that hold spectra. Of Sample, Dark, Reference and Reflectance, only the last."""
     if signal is not None:
         chosen = [select(table, signal, "signal")]
     else:

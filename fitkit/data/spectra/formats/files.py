@@ -80,7 +80,7 @@ def read_spectra(
         message = (
             f"Skipped {len(odd)} rows whose first number, such as "
             f"{numbers[columns[0]][odd[0]]:g}, does not continue the wavelengths. Check that they "
-            "are no data."
+            "are not data."
         )
         table.notices.append(Notice("skipped_lines", message))
         numbers[columns[0]] = numbers[columns[0]].copy()
@@ -107,7 +107,8 @@ def read_one_spectrum(file: SpectraFile) -> Spectrum:
         columns = [column for column in file.table.columns[1:] if column.filled.size]
         cause = (
             f"holds {len(file.spectra)} spectra where one is needed: {listing(columns)}. Choose "
-            f"one with --signal {quoted(selector_of(file.table, columns[-1]))}, or give it alone."
+            f"one with --signal {quoted(selector_of(file.table, columns[-1]))}, or give the file "
+            "alone."
         )
         raise column_error(file.table, cause, "signal", columns)
     return file.spectra[0]

@@ -104,7 +104,7 @@ def _pairs(body: str, decimal: str | None) -> tuple[FloatArray, FloatArray]:
         numbers = np.array([t.replace(",", ".").replace("?", "nan") for t in texts], dtype=float)
         if len(numbers) % 2 == 0 and is_monotonic(numbers[::2]):
             return numbers[::2], numbers[1::2]
-    raise ValueError("its numbers are no pairs of a wavelength and a value")
+    raise ValueError("its numbers are not pairs of a wavelength and a value")
 
 
 def _ordinates(body: str) -> FloatArray:

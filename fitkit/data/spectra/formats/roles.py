@@ -1,4 +1,4 @@
-"""What the name of a column or a block says that it holds."""
+"""The role of a column or block, according to its name."""
 
 import re
 from enum import Enum, auto
@@ -40,16 +40,16 @@ def roles_of(names: list[str], in_counts: list[bool]) -> list[Role]:
 
 
 def measured(roles: list[Role]) -> list[int]:
-    """The places of the results, or else of the samples, or else all."""
+    """The indices of the results. Without results, those of the samples. Without samples, all."""
     for wanted in (Role.RESULT, Role.SAMPLE):
         if places := [place for place, role in enumerate(roles) if role is wanted]:
             return places
     return list(range(len(roles)))
 
 
-def _role(name: str, doubts_letter: bool) -> Role:
+def _role(name: str, letter_is_ambiguous: bool) -> Role:
     for role, known in _WORDS.items():
         if known.intersection(words(name)):
             return role
-    is_letter = _RESULT_LETTER.fullmatch(name.strip()) and not doubts_letter
+    is_letter = _RESULT_LETTER.fullmatch(name.strip()) and not letter_is_ambiguous
     return Role.RESULT if is_letter or _RESULT.search(name) else Role.SAMPLE

@@ -1,4 +1,4 @@
-"""What the lines above a spectrum's numbers say."""
+"""Settings and time stamps in the lines above a spectrum's numbers."""
 
 import re
 from dataclasses import replace
@@ -7,14 +7,14 @@ from fitkit.data.spectra.formats.axes import could_be_nanometres, names_axis
 from fitkit.data.tables.cells import NUMBER, QUANTITY, STAMP, kind_of
 from fitkit.data.tables.stamps import match_stamp
 from fitkit.data.tables.table import Table
-from fitkit.data.tables.values import glance
+from fitkit.data.tables.values import quick_values
 
 _COMMENT_MARKS = ("#", "%", "//", "!", "*")
 _TIME_OF_SETTING = re.compile(r"\b(date|datum|exposure|integration)", re.IGNORECASE)
 
 
 def drop_setting_taken_for_names(table: Table) -> None:
-    """A last line of settings such as `#Date;20250301` is no heading of the columns below it."""
+    """Remove column names that are really a last line of settings, such as `#Date;20250301`."""
     # Two cells over three columns may have been taken for the names of the last two.
     is_shifted = len(table.columns) == 3 and not table.columns[0].label
     first, second, *others = table.columns[1:] if is_shifted else table.columns
@@ -29,7 +29,7 @@ def drop_setting_taken_for_names(table: Table) -> None:
         row[0].startswith(_COMMENT_MARKS) and first.label in row[0] for row in table.preamble if row
     )
     has_value = kind_of(second.label) in (NUMBER, QUANTITY, STAMP)
-    is_plausible = could_be_nanometres(glance(table, first))
+    is_plausible = could_be_nanometres(quick_values(table, first))
     is_worded_setting = _TIME_OF_SETTING.search(first.label) or (
         is_comment and first.is_time and not first.unit
     )

@@ -1,4 +1,4 @@
-"""What one file holds, in whichever layout."""
+"""The spectra of one file, in any layout."""
 
 from dataclasses import dataclass, field
 
@@ -12,7 +12,7 @@ from fitkit.errors import Notice
 class SpectraFile:
     table: Table
     spectra: list[Spectrum]
-    # What may give the times: columns with a cell for each spectrum, or their headings or titles.
+    # Possible sources of the times: columns with a cell for each spectrum, headings or titles.
     leading: list[Column] = field(default_factory=list)
     headings: list[str] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)

@@ -20,7 +20,7 @@ from fitkit.errors import Notice
 def by_spectrum(
     table: Table, numbers: dict[Column, FloatArray], axis: Column
 ) -> dict[Column, FloatArray]:
-    """Sort a table with every time under each wavelength, so that it has a block for each."""
+    """Sort a table that lists every time under each wavelength into one block for each time."""
     count = len(np.unique(numbers[axis]))
     repeats, rest = divmod(len(numbers[axis]), count)
     if repeats < 2 or rest or np.ptp(numbers[axis].reshape(count, repeats), axis=1).any():
@@ -67,7 +67,7 @@ def read_stacked(
         Block(n, title, replace(whole, wavelength=whole.wavelength[run], values=whole.values[run]))
         for n, (title, run) in enumerate(zip(titles, runs, strict=True), 1)
     ]
-    if any(titles):  # They are the lines that were skipped.
+    if any(titles):  # The skipped lines were the titles.
         table.notices[:] = [notice for notice in table.notices if notice.code != "skipped_lines"]
     file = _from_blocks(table, found, signal if means_block else None, corrects)
     for column in times:

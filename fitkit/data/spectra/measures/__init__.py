@@ -17,7 +17,7 @@ def choose_measure(measure: str | float | None, span: Any, eot_range: Any) -> Me
     kind = str("eot" if measure is None else measure).strip().lower()
     if eot_range is not None and kind not in _OF_FRINGES:
         raise InputError(
-            "--eot-range goes only with --measure eot or phase. Leave it out.", option="eot_range"
+            "--eot-range works only with --measure eot or phase. Leave it out.", option="eot_range"
         )
     wavelengths = _nanometre_range(span, "range")
     if kind in _OF_FRINGES:

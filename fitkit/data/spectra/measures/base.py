@@ -1,4 +1,4 @@
-"""What all measures share: one range for the whole series, and the doubts that arise."""
+"""What all measures share: one wavelength range for the whole series, and its warnings."""
 
 import math
 from abc import ABC, abstractmethod
@@ -12,7 +12,7 @@ from fitkit.errors import InputError
 
 
 class Measure(ABC):
-    """Measures the spectra of one series in order of time; the first one settles the range."""
+    """Measures the spectra of one series in order of time. The first one sets the range."""
 
     name: str
     kind = ""  # as --measure names it
@@ -23,7 +23,7 @@ class Measure(ABC):
     def __init__(self, span: Span | None) -> None:
         self.asked = span
         self.span: Span | None = None
-        # What is doubtful about values that were kept, by the code of its notice.
+        # Warnings about values that were kept, by warning code.
         self.doubts: dict[str, list[str]] = defaultdict(list)
 
     def __call__(self, spectrum: Spectrum) -> float:
@@ -44,7 +44,8 @@ class Measure(ABC):
             )
         if part.is_clipped():
             self.doubts["saturated"].append(
-                f"{part.name} is flat at its top. Keep --range clear of that part."
+                f"{part.name} is flat at its top, as if the detector was saturated. Keep --range "
+                "clear of that part."
             )
         value = self._measure(part)
         self.span = span

@@ -1,7 +1,7 @@
 """The shift of the optical thickness since the first spectrum, from the fringes' phase.
 
-The Fourier peak measures how far apart the fringes are; their phase measures where they are, which
-changes several times more. The price is that a shift of one wavelength looks like none.
+The Fourier peak measures the spacing of the fringes. The phase measures their position, which
+changes several times more. But a shift of one whole wavelength looks like no shift.
 """
 
 import cmath
@@ -30,7 +30,7 @@ class PhaseShift(OpticalThickness):
     def __init__(self, span: Span | None, sought: Span | None) -> None:
         super().__init__(span, sought)
         self._anchor: _Anchor | None = None
-        # Of the latest spectrum: its shift, and the thickness that its fringes' spacing gave.
+        # The latest spectrum's shift, and its thickness from the fringe spacing.
         self._shift = self._coarse = 0.0
 
     @property
@@ -72,10 +72,10 @@ def _is_other_layer(transform: Transform, peak: float, followed: float, anchor: 
 
 
 def _in_phase(transform: Transform, thickness: float, wanted: complex) -> float:
-    """The thickness nearest to the one given at which the fringes have the phase of `wanted`.
+    """The thickness nearest to the given one at which the fringes have the phase of `wanted`.
 
-    Dividing the phase by the central wavenumber alone would be off by as much as the lamp moves
-    the fringes' weight from the centre.
+    Simply dividing the phase by the central wavenumber would be biased, because the lamp moves the
+    fringes' weight away from the centre.
     """
     for _ in range(_ROUNDS):
         turns = cmath.phase(transform.phasor(thickness) * wanted.conjugate()) / cmath.tau

@@ -15,7 +15,7 @@ from fitkit.data.spectra.thin_film import ThinFilm
 # Silicon absorbs below 500 nm, and silicon detectors fade above 1000 nm.
 _USUAL_SPAN = (500.0, 1000.0)
 _NARROWEST_USUAL = 200  # nm; with less of the usual span than this, the whole spectrum is used
-_CLEAR_OF_LAMP = 6.5  # fringes; a parabola leaves enough of a lamp to pull a peak with fewer
+_CLEAR_OF_LAMP = 6.5  # fringes; with fewer, the lamp biases a peak even after a parabola is removed
 _AGREEMENT = 0.1  # of the optical thickness; past this, the fit with more fringes is believed
 
 
@@ -40,7 +40,7 @@ class OpticalThickness(Measure):
     def __init__(self, span: Span | None, sought: Span | None) -> None:
         super().__init__(span)
         self.sought = sought
-        # Those of the first and of the latest spectrum that had any.
+        # The fringes of the first and of the latest spectrum that had any.
         self.first: Fringes | None = None
         self.latest: Fringes | None = None
         self._methods: dict[str, None] = {}
@@ -51,7 +51,7 @@ class OpticalThickness(Measure):
         return super().description + (f", {methods}" if any(self._methods) else "")
 
     def transforms(self, spectra: list[Spectrum]) -> Iterator[Shown]:
-        """Of the first and the last spectrum that were measured, as far out as there is to see."""
+        """The transforms of the first and last measured spectrum, cut off beyond their peaks."""
         chosen = [each for each in (self.first, self.latest) if each][: len(spectra)]
         for spectrum, fringes in zip(spectra, chosen, strict=False):
             assert self.span
@@ -71,7 +71,7 @@ class OpticalThickness(Measure):
         narrow = self._tried(part)
         if narrow and not narrow.doubt:
             return usual
-        # A thin film needs every wavelength there is, unless the ends spoil it.
+        # A thin film needs all wavelengths, unless the ends are too noisy.
         wide = self._tried(spectrum.within(*whole))
         if not (narrow and isinstance(narrow.basis, ThinFilm)):
             return whole
@@ -89,7 +89,8 @@ class OpticalThickness(Measure):
         if before and abs(found.thickness - before.thickness) > transform.resolution / 2:
             self.doubts["peak_jump"].append(
                 f"{part.name} jumps from {before.thickness:.0f} to {found.thickness:.0f} nm. That "
-                "is another peak, unless the pores filled at once. Hold one peak with --eot-range."
+                "is another peak, unless the pores filled at once. Select one peak with "
+                "--eot-range."
             )
         count = found.thickness / transform.resolution
         is_curved = isinstance(found.basis, Peak) and found.basis.curved
@@ -119,8 +120,8 @@ class OpticalThickness(Measure):
         message = (
             f"{part.name} shows no fringes from {part.wavelength[0]:.0f} to "
             f"{part.wavelength[-1]:.0f} nm{' within --eot-range' if self.sought else ''}, or too "
-            "few to tell from the lamp's shape: that takes 1.5, which a film thinner than "
-            f"{1.5 * transform.resolution:.0f} nm in EOT does not have. Widen "
+            "few to tell from the lamp's shape. It takes 1.5 fringes, which means an EOT of at "
+            f"least {1.5 * transform.resolution:.0f} nm. Widen "
             f"{'--eot-range or ' if self.sought else ''}--range, or give --reference."
         )
         if lack.ripple:

@@ -1,4 +1,4 @@
-"""From named arrays to tables: those of one group and one length belong together."""
+"""Builds tables from named arrays. Arrays of one group and one length form a table."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -13,7 +13,7 @@ from fitkit.data.tables.layouts.unit_columns import attach_unit_columns
 from fitkit.data.tables.table import Column, Table
 from fitkit.errors import InputError, Notice
 
-_TOP = "main"  # the name of what is in no group
+_TOP = "main"  # the sheet name for arrays outside any group
 
 
 class Array(NamedTuple):
@@ -23,7 +23,7 @@ class Array(NamedTuple):
     name: str
     cells: np.ndarray
     unit: str = ""
-    doubt: Notice | None = None
+    time_warning: Notice | None = None
     is_auxiliary: bool = False
 
 
@@ -41,7 +41,7 @@ class Budget:
 
 
 def tables_of(arrays: Iterable[Array], source: str) -> list[Table]:
-    """Single values are settings. A group with no time takes the only one of its length."""
+    """Single values are settings. A group with no time uses the only time of the same length."""
     groups: dict[tuple[str, int], list[Array]] = {}
     for array in arrays:
         if len(array.cells) > 1:
@@ -53,11 +53,11 @@ def tables_of(arrays: Iterable[Array], source: str) -> list[Table]:
         if len(times[length]) == 1 and (time := times[length][0]).group != name:
             message = (
                 f"'{name}' has no time of its own, so '{time.name}' from another part of the file "
-                "was used. Else give --time or --interval."
+                "was used. If that is wrong, give --time or --interval."
             )
             is_above = not time.group or name.startswith(f"{time.group}.")
-            doubt = time.doubt if is_above else Notice("assumed_time_column", message)
-            group.append(time._replace(group=name, doubt=doubt))
+            time_warning = time.time_warning if is_above else Notice("assumed_time_column", message)
+            group.append(time._replace(group=name, time_warning=time_warning))
             if len(groups.get((time.group, length), ())) == 1:
                 del groups[time.group, length]
     tables = [table_of(group, source) for group in groups.values()]
@@ -82,12 +82,12 @@ def table_of(arrays: list[Array], source: str) -> Table:
             each.cells,
             each.name,
             each.unit,
-            doubt=each.doubt,
+            time_warning=each.time_warning,
             is_auxiliary=each.is_auxiliary,
         )
         for number, each in enumerate(arrays, 1)
     ]
-    # A colon parts a sheet from the number of its table.
+    # A colon separates a sheet from the number of its table.
     table = Table(columns, source, " ".join(arrays[0].group.replace(":", ".").split()))
     attach_unit_columns(table)
     rewrite_odd_clocks(table)

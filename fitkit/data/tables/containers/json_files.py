@@ -16,17 +16,17 @@ from fitkit.data.tables.text.decoding import to_utf8
 from fitkit.errors import InputError, Notice
 
 _BETWEEN = r"(?:[\s,]|(?:#|//)[^\n]*)*+"  # JSON has no comments, but people write them.
-# A log's `[10:00:00]` and a heading's `[s]` are none.
+# A log's `[10:00:00]` and a heading's `[s]` are not JSON.
 _OPENING = re.compile(_BETWEEN.encode() + rb'((\[\s*)?\{\s*"[^"\n]*"\s*:|\[\s*\[\s*[-"\d])')
 _SYNTAX = re.compile(rb'[{}]|":|\[\s*[-"\d]|^\s*\]', re.MULTILINE)
-_MOST_SPOILT_LINES = 100
-_BESIDE_THE_TEXT = b"\0\xef\xbb\xbf\xff\xfe"  # byte-order marks, and the zeros of UTF-16
+_MOST_BAD_LINES = 100
+_ENCODING_BYTES = b"\0\xef\xbb\xbf\xff\xfe"  # byte-order marks, and the zeros of UTF-16
 _RESULT = re.compile(rb'\{\s*"format":\s*\d+,')
 
 
 def is_json(content: bytes) -> bool:
     """Its last lines count too, since a table may have its settings in JSON above it."""
-    last_lines = content[-4096:].translate(None, _BESIDE_THE_TEXT).strip().splitlines()[-3:]
+    last_lines = content[-4096:].translate(None, _ENCODING_BYTES).strip().splitlines()[-3:]
     return bool(_OPENING.match(_head(content)) and _SYNTAX.search(b"\n".join(last_lines)))
 
 
@@ -36,7 +36,7 @@ def is_result(content: bytes) -> bool:
 
 
 def _head(content: bytes) -> bytes:
-    return content[:4096].translate(None, _BESIDE_THE_TEXT).lstrip()
+    return content[:4096].translate(None, _ENCODING_BYTES).lstrip()
 
 
 def json_tables(source: Source) -> list[Table]:
@@ -61,7 +61,7 @@ def json_tables(source: Source) -> list[Table]:
 
 
 def _documents(text: str) -> tuple[list[Any], list[Notice]]:
-    """One, or one on each line. A logger may leave some lines unfinished."""
+    """One document, or one on each line. A logger may leave some lines unfinished."""
     decoder, position = json.JSONDecoder(parse_int=float, strict=False), 0
     documents: list[Any] = []
     spoilt: list[Row] = []
@@ -71,7 +71,7 @@ def _documents(text: str) -> tuple[list[Any], list[Notice]]:
             document, position = decoder.raw_decode(text, start)
             documents.append(document)
         except json.JSONDecodeError:
-            if not documents or len(spoilt) >= _MOST_SPOILT_LINES:
+            if not documents or len(spoilt) >= _MOST_BAD_LINES:
                 raise
             position = text.find("\n", start) + 1 or len(text)
             spoilt.append(Row(text.count("\n", 0, start), [text[start:position][:100]]))

@@ -56,7 +56,7 @@ def _variables(source: Source) -> tuple[dict[str, Any], list[str]]:
         command, input=source.content, capture_output=True, env=os.environ | settings
     )
     if run.returncode:
-        raise ValueError("its structure makes no sense")
+        raise ValueError("its structure is invalid")
     with np.load(io.BytesIO(run.stdout), allow_pickle=False) as arrays:
 
         def restored(node: dict[str, Any]) -> Any:

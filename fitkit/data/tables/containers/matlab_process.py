@@ -19,7 +19,7 @@ import numpy as np
 ARRAY = "array number"  # No variable can have this name.
 _HEADER_BYTES, _COMPRESSED, _PIECE = 128, 15, 1 << 16
 _VERSION_7_3 = (b"\0\2IM", b"\2\0MI")  # in either order of bytes; such a file is HDF5
-_PATIENCE, _PATIENCE_PER_BYTE = 5.0, 5e-6  # s; a sound file needs under a tenth of that
+_TIMEOUT, _TIMEOUT_PER_BYTE = 5.0, 5e-6  # s; a valid file needs under a tenth of that
 _LIBRARIES = 500 * 10**6  # bytes
 _BYTES_PER_OBJECT = 200  # of Python's own, for each entry of a cell array or a structure
 _PLAIN = {"double", "single", "logical", "char", "cell", "struct", "canonical empty", ""}
@@ -31,7 +31,7 @@ class _TooLarge(Exception):
 
 
 class Unpacker:
-    """Makes dictionaries and lists of the variables, in which `arrays` stand by their numbers."""
+    """Converts the variables to dictionaries and lists, which refer to `arrays` by number."""
 
     def __init__(self, limit: int) -> None:
         self.limit, self.size = limit, 0
@@ -73,7 +73,7 @@ class Unpacker:
             start = stop
 
     def _of_array(self, value: Any, name: str) -> Any:
-        """As SciPy gives it."""
+        """Convert a value as `scipy.io.loadmat` returns it."""
         if type(value).__name__ in ("MatlabOpaque", "MatlabObject", "MatlabFunction"):
             self.objects.append(_name_of_object(value, name))
             return None
@@ -135,7 +135,7 @@ class Unpacker:
         return _nested(entries)
 
     def _numbers(self, value: np.ndarray) -> Any:
-        """Complex numbers and arrays of more than two dimensions are no readings."""
+        """A numeric array. Complex arrays and those of more than two dimensions are ignored."""
         value = value.squeeze()
         if value.dtype.kind not in "biuf" or value.ndim > 2:
             return None
@@ -159,7 +159,7 @@ def _name_of_object(value: Any, name: str) -> str:
 
 def _watch(content: bytes) -> None:
     """End this process if it hangs, even within compiled code."""
-    faulthandler.dump_traceback_later(_PATIENCE + _PATIENCE_PER_BYTE * len(content), exit=True)
+    faulthandler.dump_traceback_later(_TIMEOUT + _TIMEOUT_PER_BYTE * len(content), exit=True)
 
 
 def _cap_memory(size: int) -> None:

@@ -24,7 +24,7 @@ from fitkit.data.tables.table import Table
 from fitkit.errors import InputError, Notice
 
 _DATA, _INDEX = b"TDSm", b"TDSh"
-_NEVER = np.datetime64("1904-01-01")  # LabVIEW's time zero, which stands for no time
+_TIME_ZERO = np.datetime64("1904-01-01")  # LabVIEW's time zero, which stands for no time
 
 
 def is_tdms(content: bytes) -> bool:
@@ -38,7 +38,7 @@ def tdms_tables(source: Source) -> list[Table]:
         raise InputError(f"{source.name} is only the index of a measurement. Give its .tdms file.")
     with (
         refusing_damage(source.name, "TDMS"),
-        _complaints() as complaints,
+        _logged_warnings() as problems,
         np.errstate(all="ignore"),
     ):
         budget = Budget(source.name)
@@ -46,21 +46,21 @@ def tdms_tables(source: Source) -> list[Table]:
             for channel in group.channels():
                 budget.spend(len(channel))
         groups = TdmsFile.read(io.BytesIO(source.content)).groups()
-        arrays = [array for group in groups for array in _arrays(group, bool(complaints))]
+        arrays = [array for group in groups for array in _arrays(group, bool(problems))]
         tables = tables_of(arrays, source.name)
-        if complaints and not tables:
-            raise ValueError(complaints[0])
-    for table in tables if complaints else []:
+        if problems and not tables:
+            raise ValueError(problems[0])
+    for table in tables if problems else []:
         message = (
-            f"{source.name} may be cut short or damaged ({complaints[0]}). Check that the record "
-            "is whole."
+            f"{source.name} may be cut short or damaged ({problems[0]}). Check that the record "
+            "is complete."
         )
         table.notices.append(Notice("damaged_file", message))
     return tables
 
 
 @contextmanager
-def _complaints() -> Iterator[list[str]]:
+def _logged_warnings() -> Iterator[list[str]]:
     """What npTDMS would print of a damaged file, which it reads as far as it can."""
     from nptdms.log import log_manager
 
@@ -78,7 +78,7 @@ def _complaints() -> Iterator[list[str]]:
 
 
 def _arrays(group: Any, is_cut: bool) -> Iterator[Array]:
-    """A channel of times comes before a waveform's step, which LabVIEW also writes unmeasured."""
+    """A channel of times is preferred to a waveform's step, which may be only a default."""
     channels = [(c.properties, array) for c in group.channels() if (array := _array(group.name, c))]
     lengths = {len(array.cells) for _, array in channels if is_time(array)}
     last_timing = None
@@ -102,9 +102,9 @@ def _array(group: str, channel: Any) -> Array | None:
     if len(values) < 2 or values.dtype.kind not in "biufMO":
         return None
     if values.dtype.kind == "M":
-        dates = np.where(values > _NEVER, values, np.datetime64("NaT", "us"))
+        dates = np.where(values > _TIME_ZERO, values, np.datetime64("NaT", "us"))
         # Times that count from LabVIEW's zero are durations.
-        dates = values if values.max() < _NEVER + np.timedelta64(365, "D") else dates
+        dates = values if values.max() < _TIME_ZERO + np.timedelta64(365, "D") else dates
         return Array(group, channel.name, as_seconds(dates), "s")
     if values.dtype.kind == "O":
         cells = np.array([" ".join(text.split()) or np.nan for text in values], dtype=object)
@@ -115,7 +115,7 @@ def _array(group: str, channel: Any) -> Array | None:
 def _waveform_time(group: str, properties: Any, rows: int, start: float, step: float) -> Array:
     name = str(properties.get("wf_xname") or "Time")
     unit = str(properties.get("wf_xunit_string") or ("s" if name == "Time" else ""))
-    is_bare = step == 1 and not properties.get("wf_start_time", _NEVER) > _NEVER
+    is_bare = step == 1 and not properties.get("wf_start_time", _TIME_ZERO) > _TIME_ZERO
     is_unmeasured = is_bare or properties.get("wf_samples") == 1
-    doubt = unmeasured_step(f"wf_increment = {step:g}") if is_unmeasured else None
-    return Array(group, name, start + float(step) * np.arange(rows), unit, doubt)
+    time_warning = unmeasured_step(f"wf_increment = {step:g}") if is_unmeasured else None
+    return Array(group, name, start + float(step) * np.arange(rows), unit, time_warning)

@@ -69,7 +69,7 @@ def _of_rows(rows: Any, path: str, budget: Budget, names: list[str]) -> Iterator
             names, *rows = rows
         width = max(map(len, rows))
         budget.spend(*sorted([len(rows), width], reverse=True))
-        # A pair (times, signal) lies on its side.
+        # A pair (times, signal) has its columns as rows.
         is_sideways = width > max(len(rows), _MOST_CHANNELS) and len(names) != width
         columns = rows if is_sideways else list(zip_longest(*rows))
     for place, cells in enumerate(columns):

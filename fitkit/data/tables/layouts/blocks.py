@@ -1,4 +1,4 @@
-"""Which rows are data. Titles, settings, messages and footers are what does not look like it."""
+"""Finds the rows that are data, and skips titles, settings, messages and footers."""
 
 import re
 from collections import Counter
@@ -15,7 +15,7 @@ _LEAST_CURVE_ROWS = 10
 
 @dataclass
 class Block:
-    """One table: its data, the lines between them that are none, and the rows above it."""
+    """One table: its data rows, the other lines between them, and the rows above it."""
 
     pattern: Pattern
     above: list[Row]
@@ -41,7 +41,8 @@ def find_blocks(rows: list[Row]) -> list[Block]:
     regions = [[row for row in rows if row.kinds]]
     while regions and len(blocks) < _MAX_BLOCKS:
         region = regions.pop()
-        # Lone numbers are a table only where there is nothing better; else they are settings.
+        # Single numbers count as a table only if there is nothing better. Otherwise they are
+        # settings.
         if not (seed := _seed(region, least_values=2 if blocks else 1)):
             continue
         pattern, position = seed
@@ -56,14 +57,14 @@ def find_blocks(rows: list[Row]) -> list[Block]:
                 block.data.append(row)
             elif row.words() not in headings:
                 block.skipped.append(row)
-        block.skipped += _spoilt_end(region[end + 1 :], pattern, region[end])
+        block.skipped += _bad_last_rows(region[end + 1 :], pattern, region[end])
         blocks.append(block)
         regions += [region[end + 1 :], region[:top]]
     return sorted(blocks, key=lambda block: block.data[0].line)
 
 
-def _spoilt_end(rows: list[Row], pattern: Pattern, last: Row) -> list[Row]:
-    """The `rows` right under the data that hold readings, after something that is no time."""
+def _bad_last_rows(rows: list[Row], pattern: Pattern, last: Row) -> list[Row]:
+    """The rows directly below the data that hold readings but have an unreadable time."""
     spoilt: list[Row] = []
     for row in rows:
         has_readings = pattern.tally(row) == (len(pattern.places) - 1, 1) != (0, 1)

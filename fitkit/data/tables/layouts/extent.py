@@ -1,4 +1,4 @@
-"""Where a table begins and ends: it runs on over messages, and stops at another's heading."""
+"""Where a table begins and ends. It continues across messages, and stops at another heading."""
 
 import re
 from itertools import pairwise
@@ -16,7 +16,7 @@ _SUMMARY = re.compile(
 _PROSE = re.compile(r" [a-z]+ \w+$")
 _SYMBOL = 2  # characters, as in R1
 _JUMP = 20  # times the steps on both sides
-_SETTLED = 3  # rows of one width that show it to be their table's
+_SETTLED = 3  # this many rows of one width establish the table's width
 
 
 def first_row(rows: list[Row], pattern: Pattern, start: int) -> int:
@@ -65,7 +65,7 @@ def last_row(rows: list[Row], pattern: Pattern, start: int, end: int) -> int:
             if _changes_width(rows, end, position):
                 break
         end, gap = position, []
-    # Statistics under the data can have its very form.
+    # Statistics below the data can have the same form as the data.
     tail = range(end, max(end - 8, start) - 1, -1)
     return next((p for p in tail if not is_summary(rows[p])), end)
 
@@ -118,11 +118,11 @@ def _changes_width(rows: list[Row], above: int, below: int) -> bool:
 def _heading(
     gap: list[Row], rows: list[Row], above: int | None, below: int
 ) -> set[tuple[Any, ...]]:
-    """The words of those rows of `gap` that head the columns of row `below`, and are no message."""
+    """The words of the rows in `gap` that are headings for row `below`, and not messages."""
     if not (places := rows[below].value_places()):
         return set()
     names = [row for row in gap if _covers(row, places)]
-    # Words alone are a message, unless the columns do not run on under them.
+    # Words alone are a message, unless the columns restart or jump below them.
     exact = [row for row in names if len(row.kinds) == len(rows[below].kinds) == len(row.texts())]
     are_symbols = any(max(map(len, row.texts())) <= _SYMBOL for row in exact)
     is_heading = (
@@ -131,7 +131,7 @@ def _heading(
         or (
             bool(names)
             and len(places) > 1
-            and (are_symbols or _starts_anew(rows, above, below, in_any_column=bool(exact)))
+            and (are_symbols or _columns_restart(rows, above, below, in_any_column=bool(exact)))
         )
     )
     if not is_heading:
@@ -157,7 +157,7 @@ def _covers(row: Row, places: list[int]) -> bool:
 
 
 def _states_a_quantity(row: Row) -> bool:
-    """As the message `Flow 50 sccm` does, in one cell or in several."""
+    """Whether the row holds a number with a unit, like the message `Flow 50 sccm`."""
     texts = " ".join(map(row.text, range(len(row.kinds)))).split()
     return any(
         kind_of(a) == NUMBER and is_unit(b) and b == bare_unit(b) for a, b in pairwise(texts)
@@ -182,7 +182,7 @@ def _is_headed(row: Row, below: Row, place: int) -> bool:
 
 
 def _has_unit(row: Row) -> bool:
-    """Whether a cell is like `I (A)`, which the end of a sentence is not, or many are units."""
+    """Whether a cell is like `I (A)` and is not the end of a sentence, or most cells are units."""
     labels = (split_label(text) for text in row.texts() if not _PROSE.search(text))
     return _is_units(row) or any(name != unit and is_unit(unit) for name, unit in labels)
 
@@ -191,8 +191,8 @@ def _is_units(row: Row) -> bool:
     return 2 * sum(is_unit(bare_unit(text)) for text in row.texts()) > len(row.texts())
 
 
-def _starts_anew(rows: list[Row], above: int | None, below: int, in_any_column: bool) -> bool:
-    """Whether the first column turns back across a gap, or any jumps. A message does neither."""
+def _columns_restart(rows: list[Row], above: int | None, below: int, in_any_column: bool) -> bool:
+    """Whether the first column turns back across a gap, or any column jumps."""
     if not above or below + 2 > len(rows):
         return False
     around = [*rows[above - 1 : above + 1], *rows[below : below + 2]]

@@ -48,7 +48,7 @@ def _as_frame(source: Any) -> pd.DataFrame:
             source = {name: source[name] for name in names}
         if isinstance(source, Mapping):
             return _from_columns(source)
-        # A pair (times, signal) lies on its side.
+        # A pair (times, signal) has its columns as rows.
         if 0 < len(source) < np.size(source[0]) and not isinstance(source[0], str):
             return _from_columns(dict(enumerate(source)), by_position=True)
         if isinstance(source, np.ndarray) and source.ndim in (1, 2) and source.size:

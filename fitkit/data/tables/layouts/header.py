@@ -20,9 +20,9 @@ from fitkit.data.tables.table import cell_text
 
 
 def take_headings(block: Block, is_padded: bool = False) -> dict[int, Heading]:
-    """The heading of each place. Moves a row of `block` that proves to be names, or spoilt data.
+    """The heading of each column. Moves a row of `block` that turns out to be names or bad data.
 
-    `is_padded` says that extra delimiters may serve to line the cells up for the eye.
+    `is_padded` means that extra delimiters may have been added to align the cells.
     """
     pattern = block.pattern
     near = block.above[-HEADING_ROWS:]
@@ -66,7 +66,7 @@ def _heads_time(row: Row, pattern: Pattern) -> bool:
 
 
 def _with_time_in_small_letters(row: Row) -> Row:
-    """In a row of units in capitals, such as `S, OHM`, the first is a time and no conductance."""
+    """Lower the case of the first unit in a row such as `S, OHM`. It is seconds, not siemens."""
     first, *others = [unit for unit in map(bare_unit, row.texts()) if unit.strip("#")] or [""]
     if not (seconds_in(first) and "".join([first, *others]).isupper()) or is_time_unit(first):
         return row
@@ -108,7 +108,10 @@ def _bare_units_position(near: list[Row]) -> int | None:
 
 
 def _paired_times(row: Row) -> list[int]:
-    """The places of the units of time before another unit. Of several pairs it may be unknown."""
+    """The positions of time units that precede another unit.
+
+    With several pairs, that may be any.
+    """
     places = [p for p in range(len(row.kinds) - 1) if row.kinds[p + 1] == TEXT]
     times = [place for place in places if is_time_unit(row.text(place))]
     units = {place: bare_unit(row.text(place + 1)) for place in times}
@@ -141,8 +144,8 @@ def _names_position(near: list[Row], pattern: Pattern) -> int | None:
             continue
         if row.names_time():
             # Under a row of names, a second row of words is remarks; under a title, it is names.
-            rivals = [p for p in worded if p > position and not _is_units(near[p], pattern)]
-            if not rivals or (position in full and near[rivals[0]].line - row.line <= 2):
+            candidates = [p for p in worded if p > position and not _is_units(near[p], pattern)]
+            if not candidates or (position in full and near[candidates[0]].line - row.line <= 2):
                 return position
     nearest = next((p for p in full if p >= last - 2), None)
     if nearest is not None and nearest - 1 in full and pattern.is_wordy(near[nearest - 1]):
@@ -178,7 +181,7 @@ def _is_plainly_unit(text: str) -> bool:
 
 
 def _aligned(row: Row, pattern: Pattern, data: Row) -> Row:
-    """Put names over their columns where extra tabs line them up for the eye."""
+    """Put names over their columns if extra tabs were used to align them."""
     places = [place for place, kind in enumerate(pattern.kinds) if kind != EMPTY]
     cells = [cell for cell, kind in zip(row.cells, row.kinds, strict=False) if kind != EMPTY]
     gapped = EMPTY in row.kinds or EMPTY in pattern.kinds

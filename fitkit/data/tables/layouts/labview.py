@@ -40,7 +40,7 @@ class _Header:
 
 
 def labview_delimiter(sample: list[str]) -> str | None:
-    """Told from the header, whose lines can outnumber those of the data."""
+    """The delimiter of a LabVIEW header, whose lines can outnumber those of the data."""
     return next((line[7] for line in sample if line.startswith(("Delta_X\t", "Delta_X,"))), None)
 
 
@@ -89,7 +89,7 @@ def unmeasured_step(setting: str) -> Notice:
     return Notice(
         "assumed_interval",
         f"The times come from {setting} s in the header, which LabVIEW also writes when it does "
-        "not know the spacing. If that is wrong, so is every rate and diffusivity: give "
+        "not know the spacing. Every rate and diffusivity depends on this. If it is wrong, give "
         "--interval.",
     )
 
@@ -125,15 +125,18 @@ def _time(column: Column, headers: list[_Header], sizes: np.ndarray, channels: l
     starts = cells[(np.cumsum(sizes) - sizes)[sizes > 0]]
     if len(starts) > 1 and not np.ptp(starts):  # Each counts from its own start.
         cells = cells + np.repeat(_delays(headers, place), sizes)
-    doubt = None
+    time_warning = None
     stepped = [header for header, size in zip(headers, sizes, strict=True) if size > 1]
     if any(_is_placeholder(header, place) for header in stepped) and np.array_equal(cells, implied):
-        doubt = unmeasured_step(f"Delta_X = {steps[0]:g}")
-    return replace(column, cells=cells, doubt=doubt)
+        time_warning = unmeasured_step(f"Delta_X = {steps[0]:g}")
+    return replace(column, cells=cells, time_warning=time_warning)
 
 
 def _is_placeholder(header: _Header, place: int) -> bool:
-    """Single readings have no step, and a bare array, which has no unit either, is given 1."""
+    """Whether Delta_X is a default.
+
+    LabVIEW writes one for single readings, and 1 for a bare array.
+    """
     is_bare = header.number("Delta_X", place) == 1 and not header.text("Y_Unit_Label", place)
     return header.number("Samples", place) == 1 or is_bare
 

@@ -9,7 +9,10 @@ _ENTRY = re.compile(r"[#%/*;! ]*([^\W\d]*)[ _#\[(]*(\d{1,3})[\])]?[ :=.,-]+([^\W
 
 
 def listed_names(block: Block) -> tuple[dict[int, str], int]:
-    """By place, and the last line of their list. It numbers every column, and one is a time."""
+    """The names by position, and the last line of their list.
+
+    The list must number every column, and include a time.
+    """
     lists: dict[str, dict[int, str]] = {}
     ends: dict[str, int] = {}
     for row in block.above:

@@ -38,11 +38,11 @@ def rewrite_odd_clocks(table: Table) -> None:
             or _dashed(column)
             or _twelve_hour(column)
             or _spelled(column)
-            or _grown(column)
+            or _stopwatch(column)
         ):
             table.columns[place] = replace(column, cells=np.array(texts, dtype=object))
         elif column.cells.dtype == float and (heading := _counts_to_sixty(column)):
-            column.doubt = Notice(
+            column.time_warning = Notice(
                 "assumed_time_unit",
                 f"{column.title} steps evenly only if it counts to 60, as a clock does, but was "
                 f"read as plain numbers. Add its form to the heading: {heading}.",
@@ -56,7 +56,7 @@ def _spread(columns: list[Column]) -> list[str] | None:
     if any(column.cells.dtype != float for column in columns):
         return None
     hour, minute, second = (column.cells for column in columns)
-    # Else they are the same time three times over.
+    # Otherwise they are one time in three units.
     if np.any(np.r_[hour, minute] % 1 > 0) or np.any(np.r_[minute, second] >= 60):
         return None
     return [f"{h:.0f}:{m:.0f}:{s:09.6f}" for h, m, s in zip(hour, minute, second, strict=True)]
@@ -88,7 +88,7 @@ def _packed(column: Column) -> list[str] | None:
 
 
 def _dotted(column: Column) -> list[str] | None:
-    """10.07.30, as Windows writes a clock in Finland or Italy. In a date the front changes most."""
+    """10.07.30, as Windows writes a clock in Finland or Italy. In a date, the day changes most."""
     if not (matches := _matches(column, _DOTTED)):
         return None
     hours, minutes, seconds = (len({match[n] for match in matches}) for n in (1, 2, 3))
@@ -110,7 +110,7 @@ def _dashed(column: Column) -> list[str] | None:
 
 
 def _twelve_hour(column: Column) -> list[str] | None:
-    """11.50am. Alone, 12.01 pm may be a shift in picometres, so it takes a heading or the front."""
+    """11.50am. Since 12.01 pm may be picometres, it needs a time heading or the first column."""
     if not (matches := _matches(column, _TWELVE_HOUR)):
         return None
     is_picometres = all(match[0].rstrip().endswith("pm") for match in matches)
@@ -137,7 +137,7 @@ def _spelled(column: Column) -> list[str] | None:
     ]
 
 
-def _grown(column: Column) -> list[str] | None:
+def _stopwatch(column: Column) -> list[str] | None:
     """30, 45, 1:00: a stopwatch that shows its colon only from the first minute on."""
     if column.cells.dtype == float or not column.has_clock:
         return None
@@ -151,7 +151,7 @@ def _grown(column: Column) -> list[str] | None:
 
 
 def _counts_to_sixty(column: Column) -> str | None:
-    """The form of a time without a unit whose even steps go from 11.59 to 12.00."""
+    """The clock format of a time with no unit, if its even steps go from 11.59 to 12.00."""
     if not column.is_time or stated_time_unit(column.unit, column.label) or column.filled.size < 5:
         return None
     for form, factor in {"(hh.mm) or (mm.ss)": 100, "(hhmmss) or (hhmm)": 1}.items():

@@ -1,4 +1,4 @@
-"""A row of cells by their kinds, and the usual row of a table, against which others are judged."""
+"""A row described by the kinds of its cells, and the pattern of a table's usual row."""
 
 import re
 from typing import Any
@@ -53,18 +53,18 @@ class Pattern:
     def __init__(self, kinds: str) -> None:
         self.kinds = kinds
         self.places = [place for place, kind in enumerate(kinds) if kind in VALUES]
-        # So many cells make a row count as data, or as words.
+        # This many cells make a row count as data, or as words.
         self.quorum = min(2, len(self.places))
-        self._verdicts: dict[str, tuple[int, int]] = {}
+        self._tallies: dict[str, tuple[int, int]] = {}
 
     def tally(self, row: Row) -> tuple[int, int]:
         """How many of the places for values hold one in `row`, and how many hold something else."""
-        if row.kinds not in self._verdicts:
+        if row.kinds not in self._tallies:
             pairs = [(self.kinds[p], row.kinds[p]) for p in self.places if p < len(row.kinds)]
             values = sum(_agrees(*pair) for pair in pairs)
             filled = sum(kind not in EMPTY + MISSING for _, kind in pairs)
-            self._verdicts[row.kinds] = values, filled - values
-        return self._verdicts[row.kinds]
+            self._tallies[row.kinds] = values, filled - values
+        return self._tallies[row.kinds]
 
     def is_clean(self, row: Row) -> bool:
         values, others = self.tally(row)

@@ -1,4 +1,4 @@
-"""A table that lies on its side, with the time along one row and a curve along each other."""
+"""A transposed table, with the time in one row and a curve in each other row."""
 
 from dataclasses import replace
 from itertools import takewhile
@@ -14,10 +14,10 @@ _FEWEST_TIMES = 5
 
 
 def upright(table: Table) -> Table:
-    """Turned if each row begins with a name, and the name of the first is that of a time."""
+    """Transpose the table if each row begins with a name, and the first name is a time."""
     leading = list(takewhile(_holds_names, table.columns))
     readings = table.columns[len(leading) :]
-    # With more rows than columns, it is rather a table whose times were not understood.
+    # With more rows than columns, it is more likely a table whose times were not understood.
     if not leading or len(readings) < max(_FEWEST_TIMES, len(table)):
         return table
     has_heading = 2 * sum(kind_of(column.label) in VALUES for column in readings) > len(readings)

@@ -73,10 +73,10 @@ def _curves(headings: dict[int, Heading]) -> list[list[int]]:
 
 
 def _titles(row: Row, curves: list[list[int]]) -> dict[int, str]:
-    """The title of each signal. One cell, merged or not, reaches right to the next."""
+    """The title of each signal. A cell, merged or not, applies up to the next filled cell."""
     titles = {}
     for time, *signals in curves:
-        # A number over a signal is something worked out from it; over a time, a condition.
+        # A number above a signal is a calculated result. Above a time, it is a condition.
         title = row.text(time) if row.kinds[time : time + 1] in (TEXT, QUANTITY, NUMBER) else ""
         for place in signals:
             if row.kinds[place : place + 1] in (TEXT, QUANTITY):

@@ -46,7 +46,7 @@ def _holds_units(column: Column, before: Column | None) -> bool:
 
 
 def _owners(table: Table, column: Column, units: np.ndarray, near: list[Column]) -> list[Column]:
-    """The readings that it names, or else those that jump where it changes, or else the nearest."""
+    """The columns that a unit column describes: by name, else by their jumps, else the nearest."""
     free = [other for other in near if other.kind == NUMBER and other.cell_units is None]
     name = [word for word in _tokens(column.label) if word not in _UNIT_WORDS]
     if named := [other for other in free if name and _tokens(other.name) == name]:
@@ -72,7 +72,7 @@ def _tokens(label: str) -> list[str]:
 
 
 def _counts_up(column: Column) -> bool:
-    """As an index or a time with no name does."""
+    """Whether the column rises evenly, like an index or an unnamed time."""
     if column.cells.dtype != float or column.unit or column.filled.size < 3:
         return False
     steps = np.diff(column.cells[column.filled])

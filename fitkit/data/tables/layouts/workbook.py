@@ -60,7 +60,7 @@ def _opened(source: Source) -> Iterator[tuple[Any, dict[str, bool]]]:
         yield book, {s.name: s.visible == SheetVisibleEnum.Visible for s in sheets}
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
-    except BaseException as cause:  # A panic in the Rust reader is no Exception.
+    except BaseException as cause:  # A panic in the Rust reader is not an Exception.
         raise InputError(
             f"{source.name} is not a readable workbook ({cause}). If it is an archive, unpack it; "
             "if it is damaged or has a password, save it again as xlsx or CSV."

@@ -1,4 +1,4 @@
-"""The marks that an aborted run or a bad connection leaves on a text file."""
+"""Handles the damage that an aborted run or a bad connection leaves in a text file."""
 
 import re
 from itertools import pairwise
@@ -37,10 +37,10 @@ def balance_quotes(content: bytes) -> bytes:
 
 
 def set_aside_garbled(block: Block, named_width: int, positional: bool) -> None:
-    """Move to `skipped` the rows whose cells cannot be told to be in their columns.
+    """Move the rows whose cells may be in the wrong columns to `skipped`.
 
-    Those are rows with a number too many, and, where cells are known only by counting
-    (`positional`), rows with one too few.
+    These are rows with one number too many. If cells are known only by counting (`positional`),
+    they also include rows with one too few.
     """
     usual = [len(row.cells) for row in block.data if row.kinds == block.pattern.kinds]
     if not usual:
@@ -106,7 +106,7 @@ def is_cut_short(rows: list[Row], is_terminated: bool) -> bool:
     padded = any(re.search(r"[.,]\d*0(?:[eE]|$)", text) for text in texts)
     if padded and len(tails) == 1 and len(_tail(final)) < len(next(iter(tails))):
         return True
-    # In a free format the sign is a short number far from its neighbours.
+    # In a free format, a cut shows as a short number that is far from its neighbours.
     recent = texts[-10:]
     if len(recent) < 4 or len(final) >= min(map(len, recent)) or not split_value(final):
         return False

@@ -12,8 +12,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
-# A heading is too short for statistics, but its word for time or its ohm sign gives the page away.
-_TELLTALES = {
+# A heading is too short for statistics. Its word for time or its ohm sign identifies the code page.
+_CODE_PAGE_WORDS = {
     "cp1251": ["Время", "время"],
     "cp1253": ["Χρόνος", "(Ω)", "[Ω]", "kΩ", "MΩ", "/Ω"],
     "gb18030": ["时间", "Ω)", "Ω]"],
@@ -34,7 +34,7 @@ def to_utf8(content: bytes, name: str) -> bytes:
             "instrument's program as text or as a workbook."
         )
     if not content.isascii():
-        # Marks turn up in the middle where files were joined.
+        # Byte-order marks also occur in the middle of joined files.
         content = _from_narrow(content.replace(codecs.BOM_UTF8, b""))
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -73,13 +73,13 @@ def _code_page(probe: bytes) -> str:
     foreign = b"\n".join(line for line in probe.splitlines() if not line.isascii())
     told = [
         (len(word.encode(page)), page)
-        for page, words in _TELLTALES.items()
+        for page, words in _CODE_PAGE_WORDS.items()
         for word in words
         if word.encode(page) in foreign
     ]
     if told:
         return max(told)[1]
-    # A stray byte from a bad connection does not make UTF-8 anything else.
+    # One stray byte from a bad connection does not change the encoding.
     text = foreign.decode(errors="replace")
     if 2 * text.count("\ufffd") <= sum(not character.isascii() for character in text):
         return "utf-8"

@@ -1,4 +1,4 @@
-"""The lines of a text, indexed so that a million of them need not be looked at one by one."""
+"""The lines of a text, indexed so that a million of them need not be examined one by one."""
 
 import io
 

@@ -22,7 +22,7 @@ _PAIR = re.compile(
 )
 _UNIT = re.compile(r" ?([^\s,;|:=]+)(?=[\s,;|]|$)(?! *[:=])")
 _SEPARATOR = re.compile(r"[\s,;|]*")
-_COMPLAINT = re.compile(r"warn|error|fail|alarm|retry", re.IGNORECASE)
+_ERROR_MESSAGE = re.compile(r"warn|error|fail|alarm|retry", re.IGNORECASE)
 
 
 def is_labelled_log(sample: list[str]) -> bool:
@@ -36,10 +36,10 @@ def read_labelled_log(lines: Lines, source: str) -> Table:
     parsed = [_parse(lines[line]) for line in range(len(lines))]
     counts = Counter(label for _, pairs in parsed for label in pairs)
     forms = Counter(tuple(pairs) for _, pairs in parsed if pairs)
-    commonest = max(forms, key=lambda form: (not _COMPLAINT.match(form[0]), forms[form]))
+    commonest = max(forms, key=lambda form: (not _ERROR_MESSAGE.match(form[0]), forms[form]))
     least = min(counts[label] for label in commonest) / 4
     labels = [
-        n for n in counts if n in commonest or (counts[n] > least and not _COMPLAINT.search(n))
+        n for n in counts if n in commonest or (counts[n] > least and not _ERROR_MESSAGE.search(n))
     ]
     readings = [n for n, (_, pairs) in enumerate(parsed) if pairs and pairs.keys() <= set(labels)]
     notices = []

@@ -41,7 +41,7 @@ _HAS_TWO_PARSERS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT_BYTES = 2_000_000
 # Lines above and below the data do not count as rows.
 _SPARE_LINES = 1000
-_TELLING_ROWS = 8
+_FEWEST_INDEX_ROWS = 8
 _MAX_LINE_BYTES = 40 * limits.MAX_COLUMNS
 
 
@@ -130,8 +130,12 @@ def _has_row_names(block: Block, lines: Lines) -> bool:
 
 
 def _has_bare_index(block: Block, lines: Lines, delimiter: str) -> bool:
-    """Whether the name of the time stands over 1, 2, 3, a time follows, and one name is lacking."""
-    if not block.above or len(block) < _TELLING_ROWS or set(block.pattern.kinds[2:]) != {NUMBER}:
+    """Whether the first column is an unnamed row index, so that all names are shifted by one."""
+    if (
+        not block.above
+        or len(block) < _FEWEST_INDEX_ROWS
+        or set(block.pattern.kinds[2:]) != {NUMBER}
+    ):
         return False
     names = split(lines[block.above[-1].line], delimiter)
     if len(names) != len(block.pattern.kinds) - 1 or not names_time(names[0]):

@@ -47,7 +47,7 @@ def elapsed_seconds(
         clock -= np.nan_to_num(fields.get("offset", 0.0))
         whole = _with_dates(fields, clock, day_first, f"{place} has dates like {example}", notices)
         if "hour" in fields:
-            whole = _mend_dated_rollovers(whole, fields["hour"], place, notices)
+            whole = _undo_dated_rollovers(whole, fields["hour"], place, notices)
     else:
         clock[np.isnan(fields["hour"])] = np.nan
         if _is_minutes_and_seconds(fields, unit, f"{place} has times like {example}"):
@@ -57,7 +57,7 @@ def elapsed_seconds(
     if np.isnan(whole).all():
         return whole
     if "offset" not in fields and "hour" in fields:
-        whole = _mend_clock_changes(whole, fields["hour"], place, notices)
+        whole = _undo_clock_changes(whole, fields["hour"], place, notices)
     # Whole seconds and their parts stay apart until the large origin is gone.
     seconds = whole - np.nanmin(whole) + parts
     return np.round(seconds - np.fmin.reduce(seconds), 9)
@@ -80,7 +80,7 @@ def _is_minutes_and_seconds(fields: Fields, unit: str, found: str) -> bool:
 
 
 def _with_hours(clock: FloatArray, fields: Fields) -> FloatArray:
-    """Among times of three numbers, one of two has lost its seconds or has not reached an hour."""
+    """Decide whether a short time, among times like hh:mm:ss, is hh:mm or mm:ss."""
     short = np.isnan(fields.get("second", 0.0)) & np.isfinite(clock)
     if not short.any():
         return _unwrapped(clock, _DAY)
@@ -105,7 +105,7 @@ def _unwrapped(clock: FloatArray, period: float) -> FloatArray:
     if direction > 0 and period == _DAY and _shows_twelve_hours(shown // _HOUR):
         turns[steps < -_DAY / 4] = 0.5
     elif direction > 0 and turns.any():
-        # A stopwatch that is set back to zero long before the period is up has restarted.
+        # A stopwatch that returns to zero long before the period ends was restarted.
         usual = np.median(np.abs(steps))
         is_reset = (np.maximum(shown[1:], shown[0]) <= usual) & (
             steps + period > _LONG_PAUSE * usual
@@ -120,10 +120,10 @@ def _shows_twelve_hours(hours: FloatArray) -> bool:
     return bool(np.fmin.reduce(hours) >= 1 and 11 <= np.fmax.reduce(hours) <= 12)
 
 
-def _mend_dated_rollovers(
+def _undo_dated_rollovers(
     seconds: FloatArray, hour: FloatArray, place: str, notices: list[Notice]
 ) -> FloatArray:
-    """Go on through noon on a 12-hour clock, and through midnight under a date that stays."""
+    """Continue through noon on a 12-hour clock, and through midnight if the date is not updated."""
     if np.all(seconds[1:] >= seconds[:-1]):
         return seconds
     rows = np.flatnonzero(np.isfinite(seconds))
@@ -177,10 +177,10 @@ def _with_dates(
     ]
     if "dotted" in fields or not any(spreads):
         return first
-    return _unbroken_reading(readings, found, notices)
+    return _order_without_gap(readings, found, notices)
 
 
-def _unbroken_reading(
+def _order_without_gap(
     readings: dict[str, FloatArray], found: str, notices: list[Notice]
 ) -> FloatArray:
     """The one order of day and month in which a run goes through midnight without a gap."""
@@ -196,7 +196,7 @@ def _unbroken_reading(
             option="day_first",
         )
     message = (
-        f"{found}, read {unbroken[0]}, since only then does the record run on through midnight. "
+        f"{found}. They were read {unbroken[0]}, because only then is there no gap at midnight. "
         "To choose, give --day-first or --month-first."
     )
     notices.append(Notice("assumed_date_order", message))
@@ -217,7 +217,7 @@ def _days(year: FloatArray, month: FloatArray, day: FloatArray) -> FloatArray:
     return np.repeat(np.where(exists, start + day - 1, np.nan), np.diff(changes, append=len(key)))
 
 
-def _mend_clock_changes(
+def _undo_clock_changes(
     seconds: FloatArray, hour: FloatArray, place: str, notices: list[Notice]
 ) -> FloatArray:
     """Undo the hour that repeats when summer time ends; report the one missing when it starts."""

@@ -1,4 +1,4 @@
-"""Curves side by side, each with a time that no heading calls one."""
+"""Curves side by side, each with a time column that is not labelled as a time."""
 
 import re
 
@@ -9,7 +9,7 @@ from fitkit.data.tables.cells import NUMBER
 from fitkit.data.tables.labels import is_time_unit, is_unit, words
 from fitkit.data.tables.selection import is_counter, listing
 from fitkit.data.tables.table import Column, Table
-from fitkit.data.tables.values import glance
+from fitkit.data.tables.values import quick_values
 from fitkit.errors import Notice
 
 _RISING = 0.9  # of the steps; a clock may restart
@@ -24,7 +24,7 @@ def mark_paired_times(table: Table, signals: list[Column]) -> list[Notice]:
     lettered = [] if has_named else _lettered(table, columns)
     times = lettered if len(lettered) > 1 else _periodic(table, columns)
     guessed = [column for column in times if not column.is_time]
-    # Beside a named time, only a column without a name, before one that has one, is another.
+    # Next to a named time, another time must be unnamed and come before a named column.
     is_unnamed = all(not c.label and columns[columns.index(c) + 1].label for c in guessed)
     if has_named and not is_unnamed:
         return []
@@ -44,7 +44,7 @@ def mark_paired_times(table: Table, signals: list[Column]) -> list[Notice]:
     message = f"Columns {listing(times)} were taken as times, each for the columns after it."
     if not is_clear:
         message = f"Columns {listing(times)} could each be a time; the first was used."
-    return [Notice("assumed_time_column", f"{message} Else give --time.")]
+    return [Notice("assumed_time_column", f"{message} If that is wrong, give --time.")]
 
 
 def rising_share(numbers: FloatArray) -> float:
@@ -60,7 +60,7 @@ def is_even(numbers: FloatArray) -> bool:
 
 
 def _lettered(table: Table, columns: list[Column]) -> list[Column]:
-    """Those headed like `Run1_X`, `X2` or `A(X)`, if they could be times."""
+    """The columns headed like `Run1_X`, `X2` or `A(X)`, if they could be times."""
 
     labels = {column.label for column in columns}
 
@@ -78,11 +78,11 @@ def _lettered(table: Table, columns: list[Column]) -> list[Column]:
 
 
 def _are_alike(table: Table, columns: list[Column]) -> bool:
-    """By a shared word, or else by starting together, which a ramp of temperature does not."""
+    """Whether they share a word or, if unnamed, start together. A temperature ramp does not."""
     names = [{word for word in words(column.label) if len(word) > 1} for column in columns]
     if any(names) or not columns:
         return bool(names and set.intersection(*names))
-    times = [glance(table, column) for column in columns]
+    times = [quick_values(table, column) for column in columns]
     return bool(np.ptp([time[0] for time in times]) <= min(map(np.ptp, times)) / 2)
 
 
@@ -100,11 +100,11 @@ def _periodic(table: Table, columns: list[Column]) -> list[Column]:
         ):
             continue
         rest = [column for column in columns if column not in times]
-        if not is_even(glance(table, times[0])):
+        if not is_even(quick_values(table, times[0])):
             if not any(_could_be_time(table, column) for column in rest):
                 return times
-        elif all(is_even(glance(table, time)) for time in times) and not all(
-            is_even(glance(table, column)) for column in rest
+        elif all(is_even(quick_values(table, time)) for time in times) and not all(
+            is_even(quick_values(table, column)) for column in rest
         ):
             return times
     return []
@@ -113,7 +113,7 @@ def _periodic(table: Table, columns: list[Column]) -> list[Column]:
 def _could_be_time(table: Table, column: Column) -> bool:
     if column.is_function_of_time or (is_unit(column.unit) and not is_time_unit(column.unit)):
         return False
-    numbers = glance(table, column)
+    numbers = quick_values(table, column)
     if len(numbers) < 2:
         return False
     # A valve's state also hardly ever falls.

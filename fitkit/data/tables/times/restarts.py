@@ -1,4 +1,4 @@
-"""Where time runs backwards: a counter that rolls over, or a clock started anew for another run."""
+"""Where time runs backwards: a counter that rolls over, or a clock restarted for another run."""
 
 import numpy as np
 
@@ -12,15 +12,15 @@ _COUNTER_PERIODS = (
     86400e3,
     1e5,
 )
-# The time of day in days, hours or minutes, and the hands of a clock. Runs have such lengths too.
+# The periods of a time of day and of a clock. A whole run may have such a length too.
 _ROUND_PERIODS = (1.0, 24.0, 60.0, 1440.0, 3600.0)
 _MOST_FALLS = 1 / 3  # of all steps; with more, the rows are in no order
-_LEAST_OVERLAP = 2  # rows; one alone is a spoilt time, or two rows that changed places
+_LEAST_OVERLAP = 2  # rows; a single one is a corrupt time, or two swapped rows
 _STEP_TOLERANCE, _IN_STEP = 1.5, 0.01
 
 
 def unwrapped(numbers: FloatArray, title: str, notices: list[Notice]) -> FloatArray:
-    """`numbers`, counted on wherever they fall by a counter's period less one usual step."""
+    """Add a counter's period wherever `numbers` fall by that period minus one usual step."""
     if np.all(numbers[1:] >= numbers[:-1]):
         return numbers
     rows = np.flatnonzero(np.isfinite(numbers))
@@ -50,8 +50,8 @@ def unwrapped(numbers: FloatArray, title: str, notices: list[Notice]) -> FloatAr
 def rollover_notice(place: str, row: int, period: str) -> Notice:
     return Notice(
         "clock_rollover",
-        f"At data row {row + 1}, {place} rolls over after {period}; the time was counted on. If "
-        "another run starts there, split the file.",
+        f"At data row {row + 1}, {place} rolls over after {period}. The time was continued from "
+        "there. If another run starts there, split the file.",
     )
 
 

@@ -19,11 +19,11 @@ from fitkit.data.tables.selection import column_error, is_counter, listing, sign
 from fitkit.data.tables.table import Column, Table
 from fitkit.data.tables.times.pairs import is_even, rising_share
 from fitkit.data.tables.times.timing import not_understood, read_times
-from fitkit.data.tables.values import glance
+from fitkit.data.tables.values import quick_values
 from fitkit.errors import InputError, Notice
 
-_SAME_PACE = 0.01
-# These are durations of something, not the time of the row.
+_SAME_SPEED = 0.01
+# Headings with these words are durations, not the time of the row.
 _SECONDARY = re.compile(
     r"step|cycle|integration|exposure|dwell|delay|response|interval|delta|fract"
 )
@@ -43,8 +43,8 @@ def time_columns(table: Table, signal: Column | None) -> list[Column]:
     if unread and not all(top[:2]):
         raise not_understood(table, unread[0])
     best = [column for column in named if ranks[column] == top]
-    rivals = [c for c in named if all(ranks[c][:2])] + [c for c in unread if c.kind == TEXT]
-    own = [c for c in rivals if c not in best and _starts_own_curve(table, c, best[0])]
+    candidates = [c for c in named if all(ranks[c][:2])] + [c for c in unread if c.kind == TEXT]
+    own = [c for c in candidates if c not in best and _starts_own_curve(table, c, best[0])]
     for column in [c for c in unread if c.kind == TEXT and c.filled.size and c not in own][:1]:
         message = (
             f"{column.title} has cells like '{column.sample[0]}', which cannot be read as times; "
@@ -60,8 +60,8 @@ def time_of(table: Table, times: list[Column], signal: Column) -> Column:
         return times[0]
     signals = [column.number for column in signal_columns(table, times)] or [signal.number]
     in_a_row = not any(times[0].number < number < times[-1].number for number in signals)
-    if in_a_row and (namesake := _namesake(table, times, signal)):
-        return namesake
+    if in_a_row and (named_alike := _time_named_like(table, times, signal)):
+        return named_alike
     if min(signals) < times[0].number and max(signals) < times[-1].number:
         return next((time for time in times if time.number > signal.number), times[-1])
     chosen = times[0]
@@ -73,8 +73,8 @@ def time_of(table: Table, times: list[Column], signal: Column) -> Column:
     return chosen
 
 
-def views_of(table: Table, time: Column, times: list[Column]) -> list[Column]:
-    """The other columns that time the same readings, and not other curves. Clocks come first."""
+def other_time_columns(table: Table, time: Column, times: list[Column]) -> list[Column]:
+    """The other time columns for the same readings, with clocks first."""
     others = [c for c in table.columns if c is not time and c.is_time and all(_rank(table, c)[:2])]
     signals = [column.number for column in signal_columns(table, times)] if others else []
 
@@ -89,8 +89,8 @@ def views_of(table: Table, time: Column, times: list[Column]) -> list[Column]:
     return sorted(views, key=lambda column: column.kind != STAMP)
 
 
-def _namesake(table: Table, times: list[Column], signal: Column) -> Column | None:
-    """Of `t1, t2` the one that belongs to `R2`; None where the times are one in several units."""
+def _time_named_like(table: Table, times: list[Column], signal: Column) -> Column | None:
+    """The time named like the signal: `t2` for `R2`. None if the times differ only in unit."""
 
     def tokens(column: Column) -> set[str]:
         return {*words(column.name), *re.findall(r"\d+", column.name)}
@@ -104,10 +104,12 @@ def _namesake(table: Table, times: list[Column], signal: Column) -> Column | Non
         return found[0]
     if len(set(map(_size, times))) > 1:
         return None
-    if not all(np.array_equal(glance(table, time), glance(table, times[0])) for time in times):
+    if not all(
+        np.array_equal(quick_values(table, time), quick_values(table, times[0])) for time in times
+    ):
         message = (
             f"Any of the columns {listing(times)} could be the time of {signal.title}; the first "
-            "was used. Else give --time."
+            "was used. If that is wrong, give --time."
         )
         table.notices.append(Notice("assumed_time_column", message))
     return times[0]
@@ -125,7 +127,7 @@ def _is_unread_time(column: Column) -> bool:
 
 
 def _starts_own_curve(table: Table, column: Column, best: Column) -> bool:
-    """Whether a time amid the signals is that of those after it, not a second view of `best`."""
+    """Whether a time among the signals belongs to those after it, and is not a copy of `best`."""
     signals = [signal.number for signal in signal_columns(table, [])]
     is_amid = min(signals, default=0) < max(column.number, best.number)
     if not is_amid or column.number + 1 not in signals:
@@ -141,7 +143,7 @@ def _starts_own_curve(table: Table, column: Column, best: Column) -> bool:
         return False
     lag = second - first
     # Clocks are often cut to whole seconds.
-    tolerance = 1 + _SAME_PACE * (np.nanmax(first) - np.nanmin(first))
+    tolerance = 1 + _SAME_SPEED * (np.nanmax(first) - np.nanmin(first))
     is_same = np.array_equal(np.isnan(first), np.isnan(second))
     return not (is_same and np.nanmax(lag) - np.nanmin(lag) <= tolerance)
 
@@ -155,7 +157,7 @@ def _rank(table: Table, column: Column) -> tuple[bool, bool, int]:
     primary = not _SECONDARY.search(column.label.lower()) and column.label.lower() != "min"
     if column.kind == STAMP:
         return len(set(column.sample)) > 1 and column.has_clock, primary, 1
-    numbers = glance(table, column)
+    numbers = quick_values(table, column)
     advances = len(numbers) > 1 and bool(np.ptp(numbers)) and rising_share(numbers) > 0.5
     return advances, primary, 2 if stated_time_unit(column.unit, column.label) else 0
 
@@ -168,7 +170,7 @@ def _unnamed_time(table: Table, signal: Column | None) -> Column:
         if not is_unit(c.unit)
         or is_time_unit(c.unit)
         # In capitals, S and MS may be seconds or siemens.
-        or (c.unit.isupper() and seconds_in(c.unit) and is_even(glance(table, c)))
+        or (c.unit.isupper() and seconds_in(c.unit) and is_even(quick_values(table, c)))
     ]
     possible = [
         c for c in possible if not is_counter(table, c) and "wavelength" not in words(c.label)
@@ -176,10 +178,10 @@ def _unnamed_time(table: Table, signal: Column | None) -> Column:
     if sum(not is_counter(table, column) for column in numeric[:3]) < 2 and signal is None:
         raise InputError(
             f"{table.place} has only one column of readings. If that is the signal, give the time "
-            "between rows with --interval; else check the export.",
+            "between rows with --interval. If not, check the export.",
             option="interval",
         )
-    numbers = {column: glance(table, column) for column in possible[:50]}
+    numbers = {column: quick_values(table, column) for column in possible[:50]}
     rising = [c for c, n in numbers.items() if len(n) < 2 or (np.ptp(n) and rising_share(n) > 0.9)]
     even = [column for column in rising if is_even(numbers[column])]
     lettered = [column for column in rising if column.name in ("T", "x", "X")]
@@ -197,6 +199,9 @@ def _unnamed_time(table: Table, signal: Column | None) -> Column:
         hint = " For spectra, give --measure eot." if spectrum else ""
         raise column_error(table, cause + hint, "time", numeric)
     if not lettered and (chosen[0] not in leading or (len(rising) > 1 and chosen[0] not in even)):
-        message = f"No column is named as the time; {chosen[0].title} was used. Else give --time."
+        message = (
+            f"No column is named as the time, so {chosen[0].title} was used. If that is wrong, "
+            "give --time."
+        )
         table.notices.append(Notice("assumed_time_column", message))
     return chosen[0]

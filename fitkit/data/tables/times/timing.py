@@ -33,13 +33,13 @@ def read_times(table: Table, column: Column) -> Times:
         raise not_understood(table, column)
     times = _clock_times(table, column) if column.kind == STAMP else _counted_times(table, column)
     _refuse_many_unread(table, column, times.seconds)
-    if column.doubt:
-        table.notices.append(column.doubt)
+    if column.time_warning:
+        table.notices.append(column.time_warning)
     return times
 
 
 def not_understood(table: Table, column: Column, cell: str | None = None) -> InputError:
-    """Why `column`, which is named or chosen as the time, cannot be it."""
+    """The error for a column that is named or chosen as the time, but cannot be read as one."""
     if not column.filled.size:
         cause = f"has no times in {column.title}."
     elif cell is None and column.is_function_of_time:
@@ -57,7 +57,7 @@ def not_understood(table: Table, column: Column, cell: str | None = None) -> Inp
 
 
 def _refuse_many_unread(table: Table, column: Column, seconds: FloatArray) -> None:
-    """A few spoilt cells cost their rows. Many are a form of time that was not understood."""
+    """A few bad cells only lose their rows. Many mean that the time format was not understood."""
     if not np.isnan(seconds).any() or column.cells.dtype == float:
         return
     texts = replace(column, cells=column.cells[np.isnan(seconds)]).text()
@@ -72,7 +72,7 @@ def _counted_times(table: Table, column: Column) -> Times:
     numbers, unit = read_values(table, column)
     if unit != column.unit and not seconds_in(unit) and unit != "m":
         raise not_understood(table, column, str(column.sample[-1]))
-    # A remark such as "30 min" or "ml/min" tells of the experiment, not of this column.
+    # A remark such as "30 min" or "ml/min" describes the experiment, not this column.
     remark = "" if re.search(r"[\d/]", column.comment) else column.comment
     hints = (unit, column.label, remark, _unit_setting(table))
     numbers = unwrapped(numbers, column.title, table.notices)
@@ -95,8 +95,8 @@ def numeric_times(
     # "x100 ms" and "s^0.5" hold a unit without being one.
     if hints[0] == "m" or (stated and re.search(r"\d *[^\W\d]+$|\^|√", hints[0])):
         raise InputError(
-            f"The time {title} is in '{hints[0]}', which is not clear. Give what one count of it "
-            "is, such as --time-unit min or --time-unit 100ms.",
+            f"The time {title} is in '{hints[0]}', which is not clear. Give the length of one "
+            "count, such as --time-unit min or --time-unit 100ms.",
             option="time_unit",
             choices=_USUAL_UNITS,
         )
@@ -106,7 +106,7 @@ def numeric_times(
     seconds, unit = as_dates(numbers, " ".join(hints)) or (numbers, "s")
     message = (
         f"The time ({title}) states no unit and was taken as {'seconds' if unit == 's' else unit}. "
-        "If that is wrong, so is every rate and diffusivity: give --time-unit."
+        "Every rate and diffusivity depends on this. If it is wrong, give --time-unit."
     )
     notices.append(Notice("assumed_time_unit", message))
     return Times(seconds, f"{title} in {unit} (assumed)")
