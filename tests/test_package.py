@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 import fitkit
-from fitkit.report.figures.export import chart_files
 from fitkit.report.figures.selection import all_charts
+from fitkit.report.files import chart_files
 from tests.report import results
 
 ROOT = Path(__file__).parents[1]

@@ -5,14 +5,17 @@ from fitkit.report.content.methods import methods
 from fitkit.report.content.references import bibtex
 from fitkit.report.content.table import Table
 from fitkit.report.content.tables import all_tables
-from fitkit.report.figures.export import chart_files
+from fitkit.report.figures.chart import Chart
+from fitkit.report.figures.export import chart_csv, chart_pictures
 from fitkit.report.figures.selection import all_charts
 from fitkit.report.formats.document import full_report
 from fitkit.report.formats.latex import latex_methods, latex_table
 from fitkit.report.formats.markdown import markdown_methods, markdown_table
 from fitkit.report.formats.page import html
 from fitkit.report.formats.pdf import pdf
+from fitkit.report.second_core import map_on_both
 from fitkit.report.spreadsheets import table_csv, workbook
+from fitkit.report.style import DEFAULT, Style
 from fitkit.results.findings import Findings
 
 
@@ -33,6 +36,18 @@ def report_files(result: Findings) -> dict[str, bytes]:
         "report.pdf": pdf(document, pictures),
         "report.html": html(document, pictures, whole_page=True).encode(),
     }
+
+
+def chart_files(charts: list[Chart], simulated: bool, style: Style = DEFAULT) -> dict[str, bytes]:
+    files = {f"{chart.name}.csv": chart_csv(chart, simulated) for chart in charts}
+    jobs = [
+        (chart, f"{chart.name}-{columns}", width, simulated)
+        for chart in charts
+        for columns, width in zip(("single", "double"), style.widths, strict=True)
+    ]
+    for pictures in map_on_both(chart_pictures, jobs):
+        files |= pictures
+    return files
 
 
 def table_files(result: Findings, tables: list[Table]) -> dict[str, bytes]:

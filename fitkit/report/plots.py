@@ -36,19 +36,21 @@ def plot_residuals(result: Findings, ax: Axes | None = None, *, record: int | No
 
 def plot_sqrt_time(result: Findings, ax: Axes | None = None) -> Axes:
     """The first uptake and recovery against the square root of the time since the switch."""
-    lack = "This fit has no switch time with data after it. Use plot_fit."
-    return _show(result, curves.sqrt_time_panel(result), ax, lack)
+    if_missing = "This fit has no switch time with data after it. Use plot_fit."
+    return _show(result, curves.sqrt_time_panel(result), ax, if_missing)
 
 
 def plot_profile(result: Findings, parameter: str, ax: Axes | None = None) -> Axes:
     """The profile likelihood of one parameter, such as "alpha"."""
     _check_key(parameter, result.profiles, "profile")
-    lack = f"The profile of {parameter} has too few points to draw. See its status in the summary."
-    return _show(result, uncertainty.profile_panel(result, parameter), ax, lack)
+    if_missing = (
+        f"The profile of {parameter} has too few points to draw. See its status in the summary."
+    )
+    return _show(result, uncertainty.profile_panel(result, parameter), ax, if_missing)
 
 
 def plot_trace(result: Findings, parameter: str, ax: Axes | None = None) -> Axes:
-    """A few walkers' paths, within the spread of all."""
+    """The paths of a few walkers, in a band that holds 95 % of all walkers."""
     _check_key(parameter, _samples(result), "samples")
     return _show(result, uncertainty.trace_panel(result, parameter), ax)
 
@@ -66,7 +68,7 @@ def plot_corner(result: Findings, parameters: Sequence[str] | None = None, axes:
     panels = uncertainty.corner_panels(result, keys)
     used = [grid[cell] for cell in corner_cells(len(panels))]
     for panel, ax in zip(panels, used, strict=True):
-        draw(panel, ax, 4)
+        draw(panel, ax, (4, 4))
     tidy_corner(used)
     for ax in grid[np.triu_indices(side, 1)]:
         ax.set_axis_off()
@@ -78,8 +80,8 @@ def plot_depth(result: Findings, ax: Axes | None = None, *, record: int = 0) -> 
     """The concentration along the pore; empty axes that say so, if its shape is not determined."""
     _record(result, record)
     panel = depth.depth_panel(result, record) if depth.has_depth(result) else None
-    lack = "Depth profiles need a pore model, such as 'wall', and a signal that responds."
-    return _show(result, panel, ax, lack)
+    if_missing = "Depth profiles need a pore model, such as 'wall', and a signal that responds."
+    return _show(result, panel, ax, if_missing)
 
 
 def plot_comparison(result: Findings, ax: Axes | None = None) -> Axes:
@@ -100,49 +102,59 @@ def plot_repeatability(result: Findings, parameter: str, ax: Axes | None = None)
     elif result.parts:
         _check_key(parameter, result.parameters, "estimate")
         panel = series.parts_panel(result, parameter)
-    lack = (
+    if_missing = (
         f"This result has no series of values of '{parameter}'. Fit with cycles='each', or leave "
         "it unshared in fitkit.fit_shared."
     )
-    return _show(result, panel, ax, lack)
+    return _show(result, panel, ax, if_missing)
 
 
 def plot_steps(result: Findings, parameter: str, ax: Axes | None = None) -> Axes:
     """A parameter of a staircase, such as "D", against the level."""
     panel = staircase.level_panel(result, parameter) if result.is_staircase else None
-    lack = f"No step of this result sets a limit on '{parameter}'. Fit with staircase=True."
-    return _show(result, panel, ax, lack)
+    if_missing = f"No step of this result sets a limit on '{parameter}'. Fit with staircase=True."
+    return _show(result, panel, ax, if_missing)
 
 
 def plot_isotherm(result: Findings, ax: Axes | None = None) -> Axes:
     """The equilibrium change of a staircase's signal against the level."""
-    lack = "An isotherm needs a fit with staircase=True whose steps determine their amplitudes."
-    return _show(result, staircase.isotherm_panel(result), ax, lack)
+    if_missing = (
+        "An isotherm needs a fit with staircase=True whose steps determine their amplitudes."
+    )
+    return _show(result, staircase.isotherm_panel(result), ax, if_missing)
 
 
 def plot_calibration(result: Findings, ax: Axes | None = None, *, record: int = 0) -> Axes:
     """The response against the concentration."""
     fit = _record(result, record)
-    lack = "A calibration needs cycles at two concentrations or more. Fit with concentration=[...]."
-    return _show(result, series.calibration_panel(fit) if fit.calibration else None, ax, lack)
+    if_missing = (
+        "A calibration needs cycles at two concentrations or more. Fit with concentration=[...]."
+    )
+    return _show(result, series.calibration_panel(fit) if fit.calibration else None, ax, if_missing)
 
 
 def plot_arrhenius(result: Findings, parameter: str, ax: Axes | None = None) -> Axes:
     """A parameter of a temperature series against 1000/T."""
     _check_key(parameter, result.settings.arrhenius, "Arrhenius law")
-    lack = f"The data set no limit on {parameter} at any temperature, so there is nothing to draw."
-    return _show(result, series.arrhenius_panel(result, parameter), ax, lack)
+    if_missing = (
+        f"The data set no limit on {parameter} at any temperature, so there is nothing to draw."
+    )
+    return _show(result, series.arrhenius_panel(result, parameter), ax, if_missing)
 
 
 def _show(
-    result: Findings, panel: Panel | None, ax: Axes | None, lack: str = "", legend: bool = True
+    result: Findings,
+    panel: Panel | None,
+    ax: Axes | None,
+    if_missing: str = "",
+    legend: bool = True,
 ) -> Axes:
     if panel is None:
-        raise InputError(lack)
+        raise InputError(if_missing)
     ax = _new_axes(1) if ax is None else ax
-    key = draw(panel, ax)
-    if legend and key:
-        ax.legend(*legend_entries(key), fontsize="small", frameon=False)
+    entries = draw(panel, ax)
+    if legend and entries:
+        ax.legend(*legend_entries(entries), fontsize="small", frameon=False)
     _mark_simulated(result, ax)
     return ax
 
@@ -175,7 +187,9 @@ def _samples(result: Findings) -> Collection[str]:
 
 def _check_key(key: str, known: Collection[str], what: str) -> None:
     if key not in known:
-        choices = f"Choose from: {', '.join(known)}." if known else "Nor has any other parameter."
+        choices = (
+            f"Choose from: {', '.join(known)}." if known else "No other parameter has one either."
+        )
         raise InputError(
             f"This result has no {what} for '{key}'. {choices}", option="parameter", choices=known
         )

@@ -1,9 +1,8 @@
 """A second process for the command line, which loads matplotlib while the fit runs, and then draws.
 
-A library call starts none, since a script may not be written to be imported again.
+A library call starts no process, because that would import the user's script again.
 """
 
-import importlib
 import multiprocessing
 import os
 import signal
@@ -23,7 +22,7 @@ def start() -> None:
     if (os.cpu_count() or 1) < 2:
         return
     quiet_resource_tracker()
-    # It inherits this, so that Ctrl-C is answered once.
+    # The second process inherits this, so that only the first one answers Ctrl-C.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(OSError, NotImplementedError):  # Some systems allow no processes.
         helper = ProcessPoolExecutor(
@@ -34,18 +33,18 @@ def start() -> None:
     signal.signal(signal.SIGINT, handler)
 
 
-def shared_out(work: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
-    """The results in order. What the second process fails at, this one does."""
+def map_on_both(work: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
+    """The results of the jobs, in order. If the second process fails, this one does its jobs."""
     waiting, done = deque(range(len(jobs))), dict[int, T]()
 
-    def hand_over(helper: Executor) -> None:
+    def feed(helper: Executor) -> None:
         while True:  # It ends when none is left, or when the helper is lost.
             place = waiting.pop()
             done[place] = helper.submit(work, *jobs[place]).result()
 
     with ThreadPoolExecutor(1) as thread:
         for helper in _started:
-            thread.submit(hand_over, helper)
+            thread.submit(feed, helper)
         try:
             while waiting:
                 try:
@@ -59,4 +58,6 @@ def shared_out(work: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[
 
 
 def _load() -> None:
-    importlib.import_module("fitkit.report.figures.export").warm_up()
+    from fitkit.report.figures.export import warm_up
+
+    warm_up()

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 
 import fitkit
 from fitkit import report
-from fitkit.report.figures.export import _csv, _house_style, chart_svg, compose
-from fitkit.report.figures.rendering import svgs
+from fitkit.report.figures.export import _house_style, chart_csv, chart_svg, compose
 from fitkit.report.figures.selection import all_charts, fit_chart
 from fitkit.report.figures.uncertainty import smooth_profile
+from fitkit.report.rendering import svg
 from fitkit.results.findings import Profile
 from tests import solver
 from tests.report import results
@@ -76,8 +76,8 @@ def test_every_chart_lies_within_a_single_column(kind):
     style = dict(matplotlib.rcParams.copy())
     for chart in all_charts(kind()):
         with _house_style():
-            figure = compose(chart, "single", True)
-            svgs(figure)
+            figure = compose(chart, 85, True)
+            svg(figure)
             box = figure.get_tightbbox()
         assert box.x0 > -0.02 and box.x1 < 85 / 25.4 + 0.02, chart.name
     assert dict(matplotlib.rcParams.copy()) == style
@@ -85,7 +85,7 @@ def test_every_chart_lies_within_a_single_column(kind):
 
 def test_the_csv_holds_the_data_in_the_units_of_the_axes():
     result = results.spiked()
-    header, *rows = csv.reader(io.StringIO(_csv(fit_chart(result), True).decode("utf-8-sig")))
+    header, *rows = csv.reader(io.StringIO(chart_csv(fit_chart(result), True).decode("utf-8-sig")))
     columns = {
         name: [float(c) for c in cells if c] for name, *cells in zip(header, *rows, strict=True)
     }
@@ -103,7 +103,7 @@ def test_a_million_points_give_a_small_figure_that_keeps_a_spike():
     long = replace(record, fitted=fitted, data=replace(record.data, time=time, signal=signal))
     chart = fit_chart(replace(results.cycle(), records=[long]))
     assert len(chart_svg(chart, True)) < 500_000
-    assert len(_csv(chart, True)) < 500_000 and b",9600.0," in _csv(chart, True)
+    assert len(chart_csv(chart, True)) < 500_000 and b",9600.0," in chart_csv(chart, True)
     assert "means of" in chart.caption
 
 

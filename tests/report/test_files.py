@@ -99,7 +99,7 @@ def test_figures_have_journal_sizes_and_embedded_fonts(saved_report):
             assert "Simulated data" in page.extract_text()
             pdf = path.with_suffix(".pdf").read_bytes()
             assert b"/FontFile2" in pdf and b"/Type3" not in pdf
-            assert b"<text" not in path.with_suffix(".svg").read_bytes()
+            assert b">Simulated data</text>" in path.with_suffix(".svg").read_bytes()
 
 
 def test_names_stay_text(awkward_report):

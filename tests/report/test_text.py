@@ -12,7 +12,7 @@ from fitkit.report.content.markup import plain
 from fitkit.report.content.methods import methods
 from fitkit.report.content.summary import summarize, warning_lines
 from fitkit.report.content.tables import all_tables
-from fitkit.report.figures.export import _csv
+from fitkit.report.figures.export import chart_csv
 from fitkit.report.figures.selection import all_charts
 from fitkit.report.files import table_files
 from fitkit.report.formats.document import full_report
@@ -29,7 +29,7 @@ def methods_text(result):
 def everything(result):
     tables, charts = all_tables(result), all_charts(result)
     page = html(full_report(result, tables, charts), {c.name: b"" for c in charts}, whole_page=True)
-    drawn = [(_csv(c, True), [(p.title, p.x, p.y) for p in c.panels]) for c in charts]
+    drawn = [(chart_csv(c, True), [(p.title, p.x, p.y) for p in c.panels]) for c in charts]
     return summarize(result), page, table_files(result, tables), drawn
 
 

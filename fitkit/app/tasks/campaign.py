@@ -54,7 +54,7 @@ def campaign(number: int, order: Order, scratch: Scratch) -> Outcome:
 
 
 def _figures(rows: list[Row], folder: Path) -> list[dict[str, object]]:
-    from fitkit.report.figures.export import chart_files
+    from fitkit.report.files import chart_files
 
     charts = campaign_charts(rows)
     for name, content in chart_files(charts, bool(headline.simulated_label(rows))).items():

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitkit.arrays import FloatArray
+from fitkit.report.content.numbers import heading
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Each comes with a dash and a
 # marker of its own, for grey-scale print.
@@ -20,13 +21,21 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY = (
 )
 INK, GREY, PALE = "#1A1A1A", "#6E6E6E", "#C8C8C8"
 _COLOURS = (BLUE, RED, GREEN, INK, PINK, ORANGE, SKY)
+# The darker four fifths of the viridis scale, as red, green and blue.
+_VIRIDIS = (
+    (0.48, 0.82, 0.32),
+    (0.13, 0.66, 0.52),
+    (0.16, 0.47, 0.56),
+    (0.25, 0.27, 0.53),
+    (0.27, 0.0, 0.33),
+)
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (2.2, 2.2), (8, 2), (4, 1, 1, 1, 1, 1), (1, 3))
 _MARKERS = "osDPXh*dp"  # Triangles stand for limits.
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`kind` is a key of `drawing.KINDS`. Only a series with `keyed` set enters the legend.
+    """`kind` is a key of `drawing.KINDS`.
 
     `y` is one column, or two for a band (low, high), or three for intervals (value, low, high).
     """
@@ -36,7 +45,7 @@ class Series:
     x: ArrayLike
     y: ArrayLike
     style: dict[str, Any] = field(default_factory=dict)
-    keyed: bool = True
+    in_legend: bool = True
 
     def columns(self) -> tuple[FloatArray, FloatArray]:
         return np.asarray(self.x, dtype=float), np.atleast_2d(np.asarray(self.y, dtype=float))
@@ -44,15 +53,24 @@ class Series:
 
 @dataclass(frozen=True)
 class Axis:
-    """Values are drawn as (value − origin) / size. `label` is marked up and holds the unit."""
+    """Values are drawn as (value − origin) / size, which is in the `unit`. Texts are marked up.
 
-    label: str
+    An axis `lacks_unit` if it shows a signal whose file names no unit.
+    """
+
+    name: str
     size: float = 1.0
     origin: float = 0.0
     log: bool = False
     limits: tuple[float, float] | None = None
     ticks: dict[float, str] | None = None
     whole_numbers: bool = False
+    unit: str = ""
+    lacks_unit: bool = False
+
+    @property
+    def label(self) -> str:
+        return heading(self.name, self.unit)
 
     def __call__(self, values: ArrayLike) -> FloatArray:
         return (np.asarray(values, dtype=float) - self.origin) / self.size
@@ -68,18 +86,30 @@ class Panel:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """`layout` is `stack` (one x axis), `rows` (likewise, equally high), `grid` or `corner`."""
+    """`layout` is `stack` (one x axis), `rows` (likewise, equally high), `grid` or `corner`.
+
+    `title` names its section in a report. Only the `heading` is drawn in the figure.
+    """
 
     name: str
     title: str
     caption: str
     panels: list[Panel]
     layout: str = "grid"
+    heading: str = ""
+    legend: str = "above"
 
 
 def line_style(index: int) -> dict[str, Any]:
     dashes = _DASHES[index % len(_DASHES)]
     return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": (0, dashes) if dashes else "-"}
+
+
+def ordered_style(index: int, count: int) -> dict[str, Any]:
+    """For levels of one quantity: from light to dark, so that their order also shows in grey."""
+    place = index / max(count - 1, 1) * (len(_VIRIDIS) - 1)
+    colour = (np.interp(place, range(len(_VIRIDIS)), each) for each in np.transpose(_VIRIDIS))
+    return line_style(count - 1 - index) | {"color": tuple(map(float, colour))}
 
 
 def point_style(index: int) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Figures of the signal against time."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -7,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.report.content.numbers import heading
 from fitkit.report.figures.chart import (
     BLUE,
     GREY,
@@ -17,48 +17,56 @@ from fitkit.report.figures.chart import (
     Axis,
     Panel,
     Series,
-    heights,
     line_style,
     point_style,
 )
-from fitkit.report.figures.scales import shortened, time_axis, time_unit, value_axis
+from fitkit.report.figures.scales import (
+    padded,
+    shortened,
+    time_axis,
+    time_unit,
+    value_axis,
+    without_glitches,
+)
 from fitkit.report.figures.thinning import bin_starts, extreme_rows
 from fitkit.results.findings import Curve, Findings, RecordFit
 
 MOST_POINTS, BINS, RESIDUAL_BINS = 2000, 800, 200
 _MOST_CURVE_POINTS = 4000
-_ZERO = Series("level", "zero", [], [0], {"color": INK}, keyed=False)
+_ZERO = Series("level", "zero", [], [0], {"color": INK}, in_legend=False)
 
 
 def fit_panel(record: RecordFit) -> Panel:
     data, curve = record.data, _thinned(record.curve)
     reading = [curve.predictive_low, curve.predictive_high]
+    # Results of the first release have a spike in the band at a fitted switch.
+    y = _signal_axis(record, np.r_[curve.value, np.quantile(reading, [0.05, 0.95])])
     series = [
         *_exposures(record),
-        *_measured(record, data.signal),
+        *_measured(record, data.signal, y),
         Series("line", "fit", curve.time, curve.value, {"color": BLUE}),
         Series("band", "95 % band of the fit", curve.time, [curve.low, curve.high], _band(0.4)),
         Series("band", "95 % band of a reading", curve.time, reading, _band(0.14)),
     ]
-    # Outliers of the robust loss stay in view, but a glitch may dwarf the whole staircase.
-    signal = data.signal[data.offered() if data.input is None else data.used()]
-    y = value_axis(_signal_name(record), data.unit, signal)
-    # Results of the first release have a spike in the band at a fitted switch.
-    shown = np.r_[signal.min(), signal.max(), curve.value, *np.quantile(reading, [0.05, 0.95])]
-    return Panel(_time(record), replace(y, limits=_padded(shown)), series)
+    return Panel(_time(record), y, series)
 
 
 def residual_panel(record: RecordFit) -> Panel:
     residuals = record.data.signal - record.fitted
-    series = [*_exposures(record), *_measured(record, residuals), _ZERO]
-    used = np.r_[0, residuals[record.data.used()]]
-    y = replace(value_axis("Residual", record.data.unit, used), limits=_padded(used))
-    return Panel(_time(record), y, series)
+    shown = np.r_[0, without_glitches(residuals[record.data.used()])]
+    y = axis_for("Residual", record.data.unit, [shown])
+    return Panel(_time(record), y, [*_exposures(record), *_measured(record, residuals, y), _ZERO])
+
+
+def _signal_axis(record: RecordFit, fitted: FloatArray) -> Axis:
+    data = record.data
+    shown = [without_glitches(data.signal[data.used()]), fitted]
+    return axis_for(signal_name(record), data.unit, shown)
 
 
 def shared_panels(result: Findings) -> list[Panel]:
-    """All records over each other, each from its own start, and their residuals."""
-    curves, residuals = [], [_ZERO]
+    """All records in one panel, each from its own start, and their residuals below."""
+    curves, residuals, shown, shown_below = [], [_ZERO], [], [np.zeros(1)]
     unit, sizes = _common_scale(result)
     for index, (record, size) in enumerate(zip(result.records, sizes, strict=True)):
         data, curve, used = record.data, _thinned(record.curve), record.data.used()
@@ -66,19 +74,27 @@ def shared_panels(result: Findings) -> list[Panel]:
         time, times, style = data.time[used] - start, curve.time - start, line_style(index)
         name = _record_name(result, index)
         band = (np.array([curve.low, curve.high]) - level) / size
+        change = (data.signal[used] - level) / size
         curves += [
-            *_points(name, time, (data.signal[used] - level) / size, _faint(index)),
+            *_points(name, time, change, _faint(index)),
             Series("line", name, times, (curve.value - level) / size, style),
             Series("band", f"{name}, 95 % band", times, band, _band(0.3, style), False),
         ]
         left = (data.signal - record.fitted)[used] / size
         residuals += _points(name, time, left, _faint(index))
+        shown += [without_glitches(change), (curve.value - level) / size]
+        shown_below.append(without_glitches(left))
     reach = np.concatenate([each.columns()[0] for each in curves])
     x = time_axis(reach.min(), reach.max(), "Time from the first switch")
     return [
-        Panel(x, value_axis("Change of signal", unit, heights(curves)), curves),
-        Panel(x, value_axis("Residual", unit, heights(residuals)), residuals),
+        Panel(x, axis_for("Change of signal", unit, shown), curves),
+        Panel(x, axis_for("Residual", unit, shown_below), residuals),
     ]
+
+
+def axis_for(name: str, unit: str, shown: list[FloatArray]) -> Axis:
+    values = np.concatenate(shown)
+    return replace(value_axis(name, unit, values), limits=padded(values))
 
 
 def sqrt_time_panel(result: Findings) -> Panel | None:
@@ -86,7 +102,7 @@ def sqrt_time_panel(result: Findings) -> Panel | None:
     several = len(result.records) > 1
     unit, sizes = _common_scale(result)
     series: list[Series] = []
-    count = 0
+    count, shown = 0, []
     for index, (record, size) in enumerate(zip(result.records, sizes, strict=True)):
         data, curve = record.data, record.curve
         for phase, start, stop in list(_phases(record))[: 1 if several else 2]:
@@ -103,19 +119,21 @@ def sqrt_time_panel(result: Findings) -> Panel | None:
             fitted = np.sqrt(curve.time[drawn] - start), (curve.value[drawn] - level) / scale
             series += _points(name, *measured, _faint(count))
             series.append(Series("line", name, *fitted, line_style(count)))
+            shown += [without_glitches(measured[1]), fitted[1]]
             count += 1
     if not series:
         return None
     time, size = time_unit(max(each.columns()[0].max() for each in series) ** 2)
-    x = Axis(heading("Square root of the time since the switch", f"√{time}"), size**0.5)
-    return Panel(x, value_axis("Change of signal", unit, heights(series)), series)
+    x = Axis("Square root of the time since the switch", size**0.5, unit=f"√{time}")
+    return Panel(x, axis_for("Change of signal", unit, shown), series)
 
 
 def comparison_panels(result: Findings) -> list[Panel]:
-    """Every model's curve, and below it the data less each."""
+    """Every model's curve, and below it the residuals of each."""
     record = result.records[0]
     data, used = record.data, record.data.used()
-    curves, residuals, time = _measured(record, data.signal), [_ZERO], data.time[used]
+    above = _signal_axis(record, np.concatenate([each.curve.value for each in result.comparison]))
+    curves, residuals, time = _measured(record, data.signal, above), [_ZERO], data.time[used]
     for index, candidate in enumerate(result.comparison):
         curve, style = _thinned(candidate.curve), line_style(index) | {"zorder": 3 - index / 100}
         curves.append(Series("line", candidate.label, curve.time, curve.value, style))
@@ -123,15 +141,15 @@ def comparison_panels(result: Findings) -> list[Panel]:
         x, y, _ = _binned(time, left, RESIDUAL_BINS)
         residuals.append(Series("line", candidate.label, x, y, style | {"linewidth": 0.8}))
     reach = np.concatenate([np.quantile(each.columns()[1], [0.02, 0.98]) for each in residuals[1:]])
-    below = replace(value_axis("Residual", data.unit, reach), limits=_padded(np.r_[0, reach]))
+    below = axis_for("Residual", data.unit, [np.r_[0, reach]])
     return [
-        Panel(_time(record), value_axis(_signal_name(record), data.unit, data.signal), curves),
+        Panel(_time(record), above, curves),
         Panel(_time(record), below, residuals),
     ]
 
 
 def _at(curve: Curve, time: FloatArray) -> FloatArray:
-    """Straight lines between the drawn points would err by as much as a quiet sensor's noise."""
+    """Cubic interpolation. The error of a linear one can exceed the noise of a quiet sensor."""
     from scipy.interpolate import PchipInterpolator
 
     known, rows = np.unique(curve.time, return_index=True)
@@ -145,12 +163,18 @@ def _binned(x: FloatArray, y: FloatArray, bins: int) -> tuple[FloatArray, FloatA
     return np.add.reduceat(x, starts) / counts, np.add.reduceat(y, starts) / counts, starts
 
 
-def _measured(record: RecordFit, values: FloatArray) -> list[Series]:
+def _measured(record: RecordFit, values: FloatArray, y: Axis) -> list[Series]:
+    assert y.limits
     data, used = record.data, record.data.used()
-    series = _points("data", data.time[used], values[used], {"color": GREY, "alpha": 0.75})
-    if rows := data.excluded[:: len(data.excluded) // MOST_POINTS + 1]:
-        style = {"color": RED, "marker": "x", "markersize": 4, "markeredgewidth": 0.7}
-        series.append(Series("points", "set aside", data.time[rows], values[rows], style))
+    beyond = used & ((values < y.limits[0]) | (values > y.limits[1]))
+    inside = used & ~beyond
+    series = _points("data", data.time[inside], values[inside], {"color": GREY, "alpha": 0.75})
+    for name, rows, style in (
+        ("set aside", np.array(data.excluded, int), {"color": RED, "marker": "x"}),
+        ("off the scale", np.flatnonzero(beyond), {"color": INK, "marker": "+"}),
+    ):
+        if len(rows := rows[:: len(rows) // MOST_POINTS + 1]):
+            series.append(Series("outliers", name, data.time[rows], values[rows], style))
     if data.omitted:
         left_out = np.flatnonzero(~data.offered())
         left_out = left_out[:: len(left_out) // MOST_POINTS + 1]
@@ -179,12 +203,12 @@ def _points(name: str, x: FloatArray, y: FloatArray, style: dict[str, Any]) -> l
     extremes = [np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)]
     return [
         Series("points", name, middle, mean, {"markersize": 1.8} | style),
-        Series("band", f"{name}, extremes", middle, extremes, _band(0.25, style), keyed=False),
+        Series("band", f"{name}, extremes", middle, extremes, _band(0.25, style), in_legend=False),
     ]
 
 
 def _thinned(curve: Curve) -> Curve:
-    """Hundreds of cycles make a curve finer than any printer: keep its turning points."""
+    """A curve of hundreds of cycles has too many points to print. Keep its extremes."""
     length = 2 * len(curve.time) // _MOST_CURVE_POINTS
     if length < 3:
         return curve
@@ -214,9 +238,9 @@ def _phases(record: RecordFit) -> Iterator[tuple[str, float, float]]:
 def _common_scale(result: Findings) -> tuple[str, list[float]]:
     """Records in different units, or of very different sizes, are each divided by their range.
 
-    With one gain for all, their sizes are what was fitted, and stay.
+    Records that share one amplitude keep their sizes, because the fit explains those.
     """
-    ranges = [float(np.ptp(record.data.signal)) or 1.0 for record in result.records]
+    ranges = [float(np.ptp(without_glitches(r.data.signal))) or 1.0 for r in result.records]
     comparable = max(ranges) < 30 * min(ranges) or "amplitude" in result.settings.shared
     if comparable and len({record.data.unit for record in result.records}) == 1:
         return result.records[0].data.unit, [1.0] * len(ranges)
@@ -224,27 +248,23 @@ def _common_scale(result: Findings) -> tuple[str, list[float]]:
 
 
 def _record_name(result: Findings, index: int) -> str:
-    """Records of one name would share an entry in the legend."""
+    """Records with the same name are numbered, so that each has its own legend entry."""
     names = [shortened(record.data.label, 40) for record in result.records]
     return names[index] if len(set(names)) == len(names) else f"{index + 1}: {names[index]}"
 
 
-def _signal_name(record: RecordFit) -> str:
+def signal_name(record: RecordFit) -> str:
     name = record.data.name
-    return "Signal" if name in ("", "signal", record.data.unit) else shortened(name, 26)
+    is_unnamed = name in ("", "signal", record.data.unit) or re.fullmatch(r"column \d+", name)
+    return "Signal" if is_unnamed else shortened(name, 26)
 
 
 def _time(record: RecordFit) -> Axis:
     return time_axis(record.data.time[0], record.data.time[-1])
 
 
-def _padded(values: FloatArray) -> tuple[float, float]:
-    margin = 0.06 * float(np.ptp(values)) or 1.0
-    return float(values.min()) - margin, float(values.max()) + margin
-
-
 def _faint(index: int) -> dict[str, Any]:
-    """Points that let a line of their own colour show."""
+    """Pale points, so that a line of the same colour shows on top of them."""
     return point_style(index) | {"alpha": 0.45}
 
 

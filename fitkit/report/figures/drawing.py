@@ -14,30 +14,33 @@ from fitkit.report.content.markup import superscript, typeset
 from fitkit.report.figures.chart import Axis, Panel
 
 Style = dict[str, Any]
-Key = dict[str, dict[str, Any]]  # by name, an artist of each kind that bears it
+Legend = dict[str, dict[str, Any]]  # for each name, one artist of each kind
 _POINTS: Style = {"marker": "o", "markersize": 2.4, "markeredgewidth": 0, "linestyle": ""}
 _LINE: Style = {"linewidth": 1.1, "zorder": 3}
 
 
-def draw(panel: Panel, ax: Axes, most_ticks: int | None = None) -> Key:
-    key: Key = {}
+def draw(panel: Panel, ax: Axes, most_ticks: tuple[int, int] | None = None) -> Legend:
+    """`most_ticks` are those of the x and of the y axis."""
+    legend: Legend = {}
     for series in panel.series:
         x, y = series.columns()
+        if series.kind == "outliers" and panel.y.limits:  # One beyond the scale is on its edge.
+            y = y.clip(*panel.y.limits)
         artist = KINDS[series.kind](ax, panel.x(x), panel.y(y), series.style)
-        if series.keyed:
-            key.setdefault(series.name, {}).setdefault(series.kind, artist)
-    _set_axis(ax, "x", panel.x, most_ticks)
-    _set_axis(ax, "y", panel.y, most_ticks)
+        if series.in_legend:
+            legend.setdefault(series.name, {}).setdefault(series.kind, artist)
+    _set_axis(ax, "x", panel.x, most_ticks and most_ticks[0])
+    _set_axis(ax, "y", panel.y, most_ticks and most_ticks[1])
     if panel.title:
         ax.set_title(mathtext(panel.title), loc="left")
-    return key
+    return legend
 
 
-def legend_entries(key: Key) -> tuple[list[Any], list[str]]:
+def legend_entries(legend: Legend) -> tuple[list[Any], list[str]]:
     """Points and a line of one name share an entry."""
     # matplotlib leaves out a label that starts with an underscore.
-    labels = [mathtext(f" {name}" if name.startswith("_") else name) for name in key]
-    return [tuple(artists.values()) for artists in key.values()], labels
+    labels = [mathtext(f" {name}" if name.startswith("_") else name) for name in legend]
+    return [tuple(artists.values()) for artists in legend.values()], labels
 
 
 def mathtext(text: str) -> str:
@@ -54,6 +57,10 @@ def mathtext(text: str) -> str:
 
 def _points(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
     return ax.plot(x, y[0], **_POINTS | style)[0]
+
+
+def _outliers(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
+    return _points(ax, x, y, {"markersize": 4, "markeredgewidth": 0.7, "clip_on": False} | style)
 
 
 def _line(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
@@ -88,6 +95,7 @@ def _spans(ax: Axes, x: FloatArray, y: FloatArray, style: Style) -> Any:
 
 KINDS: dict[str, Callable[[Axes, FloatArray, FloatArray, Style], Any]] = {
     "points": _points,
+    "outliers": _outliers,
     "line": _line,
     "band": _band,
     "intervals": _intervals,
@@ -119,7 +127,7 @@ def _set_axis(ax: Axes, side: str, axis: Axis, most_ticks: int | None) -> None:
 
 
 def _log_ticks(low: float, high: float, most: int) -> list[float]:
-    """The roundest numbers of which enough lie in the range."""
+    """The roundest numbers that give enough ticks in the range."""
     decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     for leads in ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7), np.arange(1, 10, 0.1)):
         places = [place for place in np.outer(decades, leads).ravel() if low <= place <= high]

@@ -1,10 +1,13 @@
-"""A chart as files for a journal: two widths, three formats, and the numbers."""
+"""A chart as files for a journal: SVG, PDF and PNG, and its numbers as CSV."""
 
 import math
+import re
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import zip_longest
+from typing import Any
 
 import matplotlib.style
 import numpy as np
@@ -12,18 +15,20 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fitkit.report import rendering
 from fitkit.report.content.markup import formula, plain
-from fitkit.report.figures import rendering
 from fitkit.report.figures.chart import Axis, Chart, Panel
-from fitkit.report.figures.drawing import Key, draw, legend_entries
-from fitkit.report.second_core import shared_out
+from fitkit.report.figures.drawing import Legend, draw, legend_entries, mathtext
+from fitkit.report.layout import Cell, GridLayout
 from fitkit.report.spreadsheets import csv_bytes
+from fitkit.report.style import DEFAULT
 
-WIDTHS = {"single": 85 / 25.4, "double": 178 / 25.4}  # inches
+_TWO_COLUMNS = 5.0  # inches; a wider figure has its panels side by side
 _STYLE = {
     "font.size": 8,
     "axes.titlesize": 7.5,
     "axes.titlepad": 3,
+    "axes.titley": 1.0,
     "axes.linewidth": 0.6,
     "axes.xmargin": 0.02,
     "axes.formatter.limits": (-9, 12),
@@ -39,17 +44,10 @@ _STYLE = {
     **{f"{side}tick.major.size": 2.5 for side in "xy"},
     **{f"{side}tick.major.width": 0.6 for side in "xy"},
     "svg.hashsalt": "fitkit",
+    "svg.fonttype": "none",
 }
 # For names in scripts that matplotlib's own font lacks, where the system has one of these.
 _FALLBACKS = ("Microsoft YaHei", "Malgun Gothic", "Noto Sans CJK JP", "Arial Unicode MS")
-
-
-def chart_files(charts: list[Chart], simulated: bool) -> dict[str, bytes]:
-    files = {f"{chart.name}.csv": _csv(chart, simulated) for chart in charts}
-    jobs = [(chart, width, simulated) for chart in charts for width in WIDTHS]
-    for pictures in shared_out(_pictures, jobs):
-        files |= pictures
-    return files
 
 
 def warm_up() -> None:
@@ -58,45 +56,61 @@ def warm_up() -> None:
     chart_svg(Chart("", "", "", [Panel(axis, axis, [])]), simulated=False)
 
 
-def _pictures(chart: Chart, width: str, simulated: bool) -> dict[str, bytes]:
+def chart_pictures(chart: Chart, name: str, width: float, simulated: bool) -> dict[str, bytes]:
+    """The files `name`.svg, .pdf and .png, `width` mm wide."""
     with _house_style():
-        figure, name = compose(chart, width, simulated), f"{chart.name}-{width}"
-        outlined, live = rendering.svgs(figure)
+        figure = compose(chart, width, simulated)
+        svg = rendering.svg(figure)
         return {
-            f"{name}.svg": outlined,
-            f"{name}.pdf": rendering.pdf(live, tuple(figure.get_size_inches())),
+            f"{name}.svg": svg,
+            f"{name}.pdf": rendering.pdf(svg, tuple(figure.get_size_inches())),
             f"{name}.png": rendering.png(figure),
         }
 
 
 def chart_svg(chart: Chart, simulated: bool) -> bytes:
     with _house_style():
-        return rendering.svgs(compose(chart, "double", simulated))[0]
+        return rendering.svg(compose(chart, DEFAULT.widths[1], simulated))
 
 
-def compose(chart: Chart, width: str, simulated: bool) -> Figure:
-    wide = width == "double"
-    figure = Figure(layout="constrained")
-    axes, height, most_ticks = _arrange(figure, chart, wide)
-    key: Key = {}
-    for panel, ax in zip(chart.panels, axes, strict=True):
-        for name, artists in draw(panel, ax, most_ticks).items():
-            key[name] = artists | key.get(name, {})
+def compose(chart: Chart, width: float, simulated: bool) -> Figure:
+    """`width` is in mm. Other lengths here are in inches."""
+    figure, inches = Figure(), width / 25.4
+    cells, heights = _grid(chart, inches)
+    columns = max(column for _, column in cells) + 1
+    axes = [figure.add_axes((0, 0, 1, 1)) for _ in cells]
+    legend: Legend = {}
+    for panel, ax, (row, _) in zip(chart.panels, axes, cells, strict=True):
+        room = (inches / columns - 0.5) / 0.38, (heights[row] - 0.2) / 0.22
+        across, up = (int(np.clip(count, 3, 8)) for count in room)
+        for name, artists in draw(panel, ax, (across, up)).items():
+            legend[name] = artists | legend.get(name, {})
+        _wrap_label(ax, heights[row])
     if chart.layout == "corner":
-        tidy_corner(axes, 7 if wide else 5.5)
+        tidy_corner(axes, 7 if inches > _TWO_COLUMNS else 5.5)
     elif chart.layout != "grid":
-        for ax in axes[:-1]:
-            ax.set_xlabel("")
-    elif len({panel.y.label for panel in chart.panels}) == 1:
-        for ax in axes:
-            ax.yaxis.label.set_visible(ax.get_subplotspec().is_first_col())  # type: ignore[union-attr]
-    figure.align_ylabels()
-    height += _add_legend(figure, key, chart, wide, "Simulated data" if simulated else "")
-    figure.set_size_inches(WIDTHS[width], height)
+        _share_time(axes)
+    else:
+        _label_edges(chart.panels, dict(zip(cells, axes, strict=True)))
+    lines = textwrap.wrap(chart.heading, int(inches / 0.072))
+    above = 0.16 * len(lines) + 0.04 * bool(lines)
+    shown = {} if chart.legend == "none" else legend
+    top, box = _add_legend(figure, shown, chart, inches, "Simulated data" if simulated else "")
+    height = above + top + sum(heights)
+    figure.set_size_inches(inches, height)
+    if lines:
+        figure.text(
+            0.5, 1 - 0.03 / height, "\n".join(map(mathtext, lines)), ha="center", va="top", size=9
+        )
+    if box:
+        box.set_bbox_to_anchor((0, 0, 1, 1 - above / height))
+    figure.set_layout_engine(
+        GridLayout(dict(zip(cells, axes, strict=True)), heights, 72 * (above + top))
+    )
     return figure
 
 
-def corner_cells(panels: int) -> list[tuple[int, int]]:
+def corner_cells(panels: int) -> list[Cell]:
     return [(row, column) for row in range(math.isqrt(2 * panels)) for column in range(row + 1)]
 
 
@@ -116,52 +130,77 @@ def tidy_corner(axes: list[Axes], size: float | None = None) -> None:
             ax.set_ylabel("")
 
 
-def _arrange(figure: Figure, chart: Chart, wide: bool) -> tuple[list[Axes], float, int | None]:
-    """The axes, their height in inches, and how many ticks they have room for."""
-    count = len(chart.panels)
+def _grid(chart: Chart, width: float) -> tuple[list[Cell], list[float]]:
+    """The cell of each panel, and the height of each row."""
+    count, wide = len(chart.panels), width > _TWO_COLUMNS
     if chart.layout == "corner":
         cells = corner_cells(count)
         side = cells[-1][0] + 1
-        grid = figure.add_gridspec(side, side, wspace=0, hspace=0)
-        height = min(1.5 * side + 0.7, 5.2) if wide else 3.3
-        return [figure.add_subplot(grid[cell]) for cell in cells], height, 4 if wide else 3
+        return cells, [(min(1.5 * side + 0.7, 5.2) if wide else width) / side] * side
     if chart.layout != "grid":
-        stacked = chart.layout == "stack"
-        ratios = [2, 1] if stacked else [1] * count
-        column = figure.subplots(count, 1, sharex=True, squeeze=False, height_ratios=ratios)
-        return list(column[:, 0]), 3.2 if stacked else 0.5 + 1.05 * count, None if stacked else 5
+        heights = [2.1, 1.1] if chart.layout == "stack" else [1.05 + 0.5 / count] * count
+        return [(row, 0) for row in range(count)], heights
     rows = math.ceil(count / (3 if wide else 2))
     columns = math.ceil(count / rows)
     title = max(len(plain(panel.title)) for panel in chart.panels)
-    if title > 32 or (not wide and (count < 4 or title > 16)):
+    if title > 32 * (1 + (wide and columns == 2)) or (not wide and (count < 4 or title > 20)):
         rows, columns = count, 1
-    axes = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
-    if count == 1:
-        return axes, 2.5 if wide else 2.4, None
-    return axes, rows * (1.95 if wide else 1.45), 5 if wide or columns == 1 else 4
+    height = (2.7 if wide else 2.4) if count == 1 else 1.95 if wide else 1.45
+    return [divmod(place, columns) for place in range(count)], [height] * rows
 
 
-def _add_legend(figure: Figure, key: Key, chart: Chart, wide: bool, title: str) -> float:
-    """Outside the axes, where it hides nothing. Returns the height that it takes, in inches."""
-    if not key and not title:
-        return 0
-    handles, labels = legend_entries(key)
+def _wrap_label(ax: Axes, height: float) -> None:
+    """A y label that is longer than its panel gets two lines."""
+    words = ax.get_ylabel().split(" ")
+    if len(words) > 1 and 0.058 * len(re.sub(r"\\mathrm|[$_^{}]", "", ax.get_ylabel())) > height:
+        cuts = [(" ".join(words[:cut]), " ".join(words[cut:])) for cut in range(1, len(words))]
+        ax.set_ylabel("\n".join(min(cuts, key=lambda lines: max(map(len, lines)))))
+
+
+def _share_time(axes: list[Axes]) -> None:
+    ends = [end for ax in axes for end in ax.get_xlim()]
+    for ax in axes:
+        ax.set_xlim(min(ends), max(ends))
+    for ax in axes[:-1]:
+        ax.set_xlabel("")
+        ax.tick_params(labelbottom=False)
+
+
+def _label_edges(panels: list[Panel], cells: dict[Cell, Axes]) -> None:
+    """A label that all panels have in common is shown only at the edge of the grid."""
+    same_x = len({panel.x.label for panel in panels}) == 1
+    same_y = len({panel.y.label for panel in panels}) == 1
+    for (row, column), ax in cells.items():
+        if same_x and (row + 1, column) in cells:
+            ax.set_xlabel("")
+        if same_y and column:
+            ax.set_ylabel("")
+
+
+def _add_legend(
+    figure: Figure, legend: Legend, chart: Chart, width: float, title: str
+) -> tuple[float, Any]:
+    """Returns the height that it needs above the axes, and the legend if it is outside them."""
+    if not legend and not title:
+        return 0, None
+    handles, labels = legend_entries(legend)
     if chart.layout == "corner" and len(chart.panels) > 1:
-        figure.legend(handles, labels, title=title, loc="upper right", alignment="left")
-        return 0
-    lengths = [0.055 * len(plain(name)) + 0.39 for name in key]
-    room = WIDTHS["double" if wide else "single"]
+        return 0, figure.legend(handles, labels, title=title, loc="upper right", alignment="left")
+    if chart.legend == "inside":
+        figure.axes[0].legend(handles, labels, title=title, loc="best", borderaxespad=0.5)
+        return 0, None
+    lengths = [0.057 * len(plain(name)) + 0.39 for name in legend]
     for rows in range(1, len(lengths) + 2):
         columns = np.array_split(lengths, math.ceil(len(lengths) / rows) or 1)
-        if sum(column.max(initial=0) for column in columns) <= room:
+        if sum(column.max(initial=0) for column in columns) <= width or len(columns) == 1:
             break
-    figure.legend(handles, labels, title=title, loc="outside upper center", ncols=len(columns))
-    return 0.13 * (rows + bool(title)) + 0.06
+    box = figure.legend(handles, labels, title=title, loc="upper center", ncols=len(columns))
+    return 0.14 * (len(columns[0]) + bool(title)) + 0.04, box
 
 
 @contextmanager
 def _house_style() -> Iterator[None]:
-    """The same figure whatever the user's own settings are; those come back afterwards."""
+    """fitkit's own matplotlib settings. The user's settings are restored afterwards."""
     installed = {font.name for font in font_manager.fontManager.ttflist}
     fonts = {"font.family": ["DejaVu Sans", *(name for name in _FALLBACKS if name in installed)]}
     with matplotlib.style.context(["default", _STYLE, fonts]), warnings.catch_warnings():
@@ -169,7 +208,7 @@ def _house_style() -> Iterator[None]:
         yield
 
 
-def _csv(chart: Chart, simulated: bool) -> bytes:
+def chart_csv(chart: Chart, simulated: bool) -> bytes:
     """An x column and its y columns for each series, side by side, in the units of the axes."""
     header, columns = [], []
     origin = "simulated, " if simulated else ""

@@ -12,7 +12,7 @@ from fitkit.data.exposures.cycle_figures import CycleFigures
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula
 from fitkit.report.content.names import described, label, symbol
-from fitkit.report.content.numbers import heading, statement
+from fitkit.report.content.numbers import statement
 from fitkit.report.figures.chart import BLUE, GREY, INK, Axis, Panel, Series, heights, point_style
 from fitkit.report.figures.scales import parameter_axis, time_unit, value_axis
 from fitkit.results.findings import Findings, Parameter, RecordFit
@@ -60,12 +60,12 @@ def times_panel(record: RecordFit) -> Panel | None:
             series.append(_readings(name, cycles, times, style))
             longest = max(longest, times.max())
     unit, size = time_unit(longest)
-    y = Axis(heading("Time to 90 %", unit), size, limits=(0, 1.1 * longest))
+    y = Axis("Time to 90 %", size, limits=(0, 1.1 * longest), unit=unit)
     return Panel(_counting("Cycle", len(numbered)), y, series) if longest else None
 
 
 def records_panel(result: Findings, name: str) -> Panel | None:
-    """A parameter that each record of a shared fit has its own of."""
+    """A parameter that has its own value in each record of a shared fit."""
     placed = [(i + 1.0, facts.find(result, name, i)) for i in range(len(result.records))]
     own = [parameter for _, parameter in placed if parameter and parameter.scope]
     if len(own) < 2 or len({parameter.unit for parameter in own}) > 1:
@@ -90,7 +90,7 @@ def arrhenius_panel(result: Findings, name: str) -> Panel | None:
         x, y = np.transpose(known)
         series.append(Series("line", "Arrhenius law", x, y, {"color": INK, "linewidth": 0.8}))
     up = parameter_axis(result, placed[0][1], heights(series), symbol(result, name), log=True)
-    across = Axis(formula("1000/*T* (K⁻¹)"))
+    across = Axis(formula("1000/*T*"), unit="K⁻¹")
     return Panel(across, up, series, statement(label(result, energy), energy))
 
 
@@ -118,7 +118,7 @@ def calibration_curve(
     if line.detection_limit is not None:
         style = {"color": INK, "linestyle": "--"}
         series.append(Series("marks", "detection limit", [line.detection_limit], [], style))
-    up = Axis("Response (%)", 0.01) if line.relative else value_axis("Change", signal_unit, y)
+    up = Axis("Response", 0.01, unit="%") if line.relative else value_axis("Change", signal_unit, y)
     return Panel(value_axis("Concentration", unit, x), up, series)
 
 
@@ -127,7 +127,7 @@ def _readings(name: str, x: FloatArray, y: FloatArray, style: int) -> Series:
 
 
 def intervals(name: str, placed: Placed, style: dict[str, Any]) -> list[Series]:
-    """Points with their 95 % intervals; a limit is an arrowhead at the limit, never a point."""
+    """Points with their 95 % intervals. A limit is drawn as a triangle at the limit."""
     series = []
     closed = [
         (x, p.value, p.low or p.value, p.high or p.value)
@@ -156,7 +156,7 @@ def parameter_panel(
     if not series:
         return None
     name = symbol(result, like.name).replace("amplitude", "Amplitude")
-    # The estimates choose the scale, not the far end of one wide interval.
+    # The estimates choose the unit, so that one wide interval does not.
     centres = np.concatenate([each.columns()[1][0] for each in series])
     return Panel(x, parameter_axis(result, like, centres, name), series)
 

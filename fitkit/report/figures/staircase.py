@@ -1,24 +1,29 @@
 """Figures of a staircase: its levels, a parameter against the level, and the isotherm."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fitkit.report.content import facts
-from fitkit.report.content.numbers import heading
 from fitkit.report.figures import curves
 from fitkit.report.figures.chart import INK, Axis, Panel, Series, heights, point_style
-from fitkit.report.figures.scales import shortened, time_axis, value_axis
+from fitkit.report.figures.scales import padded, shortened, time_axis, value_axis, without_glitches
 from fitkit.report.figures.series import intervals, parameter_panel
 from fitkit.results.findings import Findings, Part
 
 _DIRECTIONS = {"uptake": ("up", 0), "recovery": ("down", 1)}
+_WARNED = "with a warning"
 
 
 def input_panel(result: Findings) -> Panel:
     data = result.records[0].data
     assert data.input is not None
     rows = slice(None, None, len(data.time) // curves.MOST_POINTS + 1)
-    line = Series("line", "level", data.time[rows], data.input[rows], {"color": INK}, keyed=False)
-    return Panel(time_axis(data.time[0], data.time[-1]), _level_axis(result), [line])
+    line = Series(
+        "line", "level", data.time[rows], data.input[rows], {"color": INK}, in_legend=False
+    )
+    y = replace(_level_axis(result), limits=padded(without_glitches(data.input)))
+    return Panel(time_axis(data.time[0], data.time[-1]), y, [line])
 
 
 def level_panel(result: Findings, name: str) -> Panel | None:
@@ -32,10 +37,16 @@ def level_panel(result: Findings, name: str) -> Panel | None:
                 for part, parameter in own
                 if part.phase == phase and _is_doubtful(part) == doubtful
             ]
-            title = f"{direction}, with a warning" if doubtful else direction
+            title = f"{direction}, {_WARNED}" if doubtful else direction
             hollow = {"markerfacecolor": "white", "markeredgewidth": 0.8} if doubtful else {}
             series += intervals(title, placed, point_style(style) | hollow)
-    return parameter_panel(result, own[0][1], _level_axis(result), series) if own else None
+    panel = parameter_panel(result, own[0][1], _level_axis(result), series) if own else None
+    if not panel or panel.y.log:
+        return panel
+    # The wide interval of a step with a warning does not set the scale.
+    shown = [each.columns()[1][: 1 if _WARNED in each.name else 3].ravel() for each in series]
+    values = np.concatenate(shown)
+    return replace(panel, y=replace(panel.y, limits=padded(values))) if np.ptp(values) else panel
 
 
 def isotherm_panel(result: Findings) -> Panel | None:
@@ -43,7 +54,9 @@ def isotherm_panel(result: Findings) -> Panel | None:
         return None
     levels = [facts.levels(parts[0])[0], *(facts.levels(part)[1] for part in parts)]
     totals = [0, *(part.isotherm.value for part in parts if part.isotherm)]
-    series = [Series("line", "path", levels, totals, {"color": INK, "linewidth": 0.5}, keyed=False)]
+    series = [
+        Series("line", "path", levels, totals, {"color": INK, "linewidth": 0.5}, in_legend=False)
+    ]
     for phase, (direction, style) in _DIRECTIONS.items():
         placed = [(facts.levels(part)[1], part.isotherm) for part in parts if part.phase == phase]
         series += intervals(direction, placed, point_style(style))
@@ -57,4 +70,4 @@ def _is_doubtful(part: Part) -> bool:
 
 def _level_axis(result: Findings) -> Axis:
     data = result.records[0].data
-    return Axis(heading(shortened(data.input_name, 20), data.input_unit))
+    return Axis(shortened(data.input_name, 20), unit=data.input_unit)

@@ -1,19 +1,19 @@
-"""The test of what sets the pace, as a referee would draw it."""
+"""Figures of the half-time against the thickness, which show what limits the rate."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from fitkit.report.content.markup import formula
-from fitkit.report.content.numbers import exact, heading
+from fitkit.report.content.numbers import exact
 from fitkit.report.figures.chart import GREY, Axis, Panel, Series, line_style, point_style
 from fitkit.report.figures.scales import time_unit
 from fitkit.results.findings import Findings
 from fitkit.results.mechanism import Pace
 
 CAPTION = formula(
-    "The half-time against the thickness. Diffusion along the pores has the slope 2, a barrier at "
-    "their mouths 1, and the chamber or the surface 0."
+    "The half-time against the thickness. The slope is 2 for diffusion along the pores and 1 for a "
+    "barrier at their mouths. It is 0 if the chamber or the surface limits the rate."
 )
 _MICROMETRE, _MOST_POINTS = 1e-6, 300
 
@@ -35,12 +35,12 @@ def half_time_panel(series: Sequence[Pace], title: str = "") -> Panel:
             Series("line", f"slope {slope}", ends, middle[1] * (ends / middle[0]) ** slope, style)
         )
     unit, size = time_unit(times.max())
-    across = Axis(heading("Thickness", "µm"), _MICROMETRE, log=True)
-    return Panel(across, Axis(heading("Half-time", unit), size, log=True), drawn, title)
+    across = Axis("Thickness", _MICROMETRE, log=True, unit="µm")
+    return Panel(across, Axis("Half-time", size, log=True, unit=unit), drawn, title)
 
 
 def scaled_time_panel(result: Findings) -> Panel:
-    """Each record's first strongest uptake. Curves that diffusion paces fall on each other."""
+    """The first of each record's strongest uptakes. If diffusion limits them, they coincide."""
     drawn: list[Series] = []
     for record in result.records:
         data, thickness = record.data, record.data.film.get("thickness")
@@ -56,4 +56,6 @@ def scaled_time_panel(result: Findings) -> Panel:
         name = f"{exact(thickness.value / _MICROMETRE, 3)} µm"
         scaled = (data.time[rows] - cycle.on) / (thickness.value / _MICROMETRE) ** 2
         drawn.append(Series("line", name, scaled, share, line_style(len(drawn))))
-    return Panel(Axis(formula("*t*/*L*² (s/µm²)"), log=True), Axis("Share of the change"), drawn)
+    return Panel(
+        Axis(formula("*t*/*L*²"), log=True, unit="s/µm²"), Axis("Normalised change"), drawn
+    )
