@@ -13,7 +13,7 @@ import fitkit
 folder = Path(sys.argv[1] if len(sys.argv) > 1 else ".") / "simulated-spectra"
 folder.mkdir(parents=True, exist_ok=True)
 
-# Stand in for the spectrometer: fringes that shift as the pores fill, one file every 4 s.
+# Simulate the spectrometer: fringes that shift as the pores fill, one file every 4 s.
 truth = {"D": 1e-13, "alpha": 1.2, "amplitude": 40, "baseline": 14000}
 film = fitkit.simulate(4 * np.arange(120), truth, on=38, thickness="5 um")
 wavelength = np.linspace(450, 900, 800)

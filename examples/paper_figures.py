@@ -1,9 +1,9 @@
-"""Redraw the twelve profile figures of Acquaroli, arXiv:1907.10411.
+"""Redraw the twelve profile figures of Acquaroli (2019), arXiv:1907.10411.
 
     python examples/paper_figures.py [FOLDER]
 
 Solid lines are the solutions. Dashed lines are the forms as printed, where those are wrong.
-The times of the depth profiles are chosen here and need not be those of the paper's legends.
+The times of the depth profiles are chosen here. They may differ from the published ones.
 """
 
 import sys
@@ -20,7 +20,7 @@ PROFILE_TIMES = [0.01, 0.05, 0.2, 0.5, 1.0]
 
 
 def paper_figures():
-    """The title, the solution and the printed form of each figure, in the paper's order."""
+    """The title, the solution and the printed form of each figure, in the published order."""
     yield "similarity solution", similarity.constant_flux, printed.similarity
     yield "Laplace solution, x* from the tip", printed.laplace_uptake, None
     yield "uptake, no adsorption", uptake, None
@@ -60,7 +60,7 @@ def draw(title, solution, as_printed):
 
 folder = Path(sys.argv[1] if len(sys.argv) > 1 else ".")
 folder.mkdir(parents=True, exist_ok=True)
-# The paper's first figure is a sketch of the pore.
+# The first published figure is a sketch of the pore.
 for number, contents in enumerate(paper_figures(), start=2):
     path = folder / f"paper_figure_{number:02}.png"
     draw(*contents).savefig(path, dpi=100)

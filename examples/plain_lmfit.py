@@ -1,4 +1,4 @@
-"""Fit a simulated gas cycle on a drifting baseline, with nothing but lmfit's own interface.
+"""Fit a simulated gas cycle on a drifting baseline, using only lmfit's own interface.
 
 python examples/plain_lmfit.py [FOLDER]
 """

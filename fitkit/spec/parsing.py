@@ -125,7 +125,7 @@ def sites(typed: Quantity) -> float:
 
 
 def lag(typed: Quantity) -> float | bool:
-    """In s, or True if it is to be fitted."""
+    """The lag in s, or True if it is to be fitted."""
     if typed == "fit" or typed is True:
         return True
     if (seconds := parse(typed or 0, "s", "the lag")) < 0:
@@ -145,7 +145,7 @@ class Depth:
 
 
 def depth(typed: Range) -> Depth | None:
-    """None for the whole thickness."""
+    """The sensed layer, or None for the whole thickness."""
     if not isinstance(typed, str) and not np.iterable(typed):
         raise InputError(f'Cannot read the depth {typed!r}. Give "A:B" or (A, B), such as "0:0.2".')
     ends = typed.split(":") if isinstance(typed, str) else [str(end) for end in typed if end]

@@ -133,7 +133,7 @@ class ScaledResult(lmfit.model.ModelResult):
 
 
 def _add_statistics(result: Any) -> None:
-    """As lmfit's manual defines them."""
+    """Add χ², AIC and BIC, as lmfit's manual defines them."""
     count, varied = len(result.residual), result.nvarys
     result.ndata, result.nfree = count, count - varied
     result.chisqr = max(result.residual @ result.residual, 1e-300)

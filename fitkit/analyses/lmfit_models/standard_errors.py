@@ -46,7 +46,7 @@ def standard_errors(
     centre, errors = values(best), np.linalg.norm(gradients @ spread, axis=1)
     loose = np.linalg.norm(gradients @ directions[singular < floor].T, axis=1)
     misleading = loose > _LOOSE * np.linalg.norm(gradients, axis=1)
-    # τ and k are positive, so an error of half the value is no symmetric interval.
+    # τ and k are positive, so with an error of half the value a symmetric interval misleads.
     positive = problem.warped + list(range(len(problem.names), len(names)))
     misleading[positive] |= errors[positive] > 0.5 * np.abs(centre[positive])
     for other, rise in (

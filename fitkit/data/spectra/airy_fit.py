@@ -123,7 +123,7 @@ class AiryFit:
             return np.concatenate([misses, parameters * stiffness], axis=-1)
 
         def jacobian(parameters: FloatArray) -> FloatArray:
-            """By a complex step (Squire and Trapp, SIAM Rev. 40, 110), in one call."""
+            """The Jacobian by a complex step (Squire and Trapp, SIAM Rev. 40, 110), in one call."""
             return residuals(parameters + steps).imag.T / _COMPLEX_STEP
 
         # A trial step may overflow the lamp; it is then rejected.

@@ -15,7 +15,7 @@ from fitkit.data.spectra.fourier import Transform
 
 _FEWEST_FRINGES, MOST_FRINGES = 1.4, 5.0
 _BINS = 64
-# A film's spectrum turns at least twice, each time by this share of its whole swing.
+# A film's spectrum turns at least twice, each time by this share of its whole range.
 _TURN = 0.03
 # These limits separate simulated films from lamps and absorption bands. See benchmarks/spectra.py.
 _TOLERATED_MISFIT = 0.2  # of the fringes' own standard deviation
@@ -47,21 +47,21 @@ def fit_thin_film(transform: Transform, before: ThinFilm | None = None) -> ThinF
     model = AiryFit(position, (values - floor) / scale)
     found = model.solve(before.solution if before else None)
     curve = model.curve(found.parameters)
-    swing = model.rms(curve - model.curve(found.parameters, with_fringes=False))
+    fringe_size = model.rms(curve - model.curve(found.parameters, with_fringes=False))
     variation = model.rms(curve - curve.mean())
     if not (
         _FEWEST_FRINGES <= found.fringes <= MOST_FRINGES
         and found.error < _TOLERATED_ERROR * found.fringes
         and found.prior_chi2 < _MAX_PRIOR_CHI2
-        and model.misfit(found.parameters) < _TOLERATED_MISFIT * swing
-        and _LEAST_SHARE * variation < swing < _MOST_SHARE * variation
+        and model.misfit(found.parameters) < _TOLERATED_MISFIT * fringe_size
+        and _LEAST_SHARE * variation < fringe_size < _MOST_SHARE * variation
         and _turns(curve) >= 2
     ):
         return fit_thin_film(transform) if before else None
     return ThinFilm(
         thickness=found.fringes * transform.resolution,
         error=found.error * transform.resolution,
-        height=2**0.5 * swing * scale,
+        height=2**0.5 * fringe_size * scale,
         wavelength=1 / (1 / transform.central_wavelength + position / transform.resolution),
         curve=curve * scale + floor,
         solution=found,

@@ -91,7 +91,7 @@ def is_unit(text: str) -> bool:
 
 
 def is_compound_unit(text: str) -> bool:
-    """Such as ml/min, m/s^2 or Ω·cm."""
+    """Whether it is a unit such as ml/min, m/s^2 or Ω·cm."""
     parts = re.split(r"[/·*]", re.sub(r"\^?-?\d", "", plain(text)))
     return len(parts) > 1 and all(is_unit(part) for part in parts if part) and any(parts)
 
@@ -107,7 +107,7 @@ def unit_ratio(unit: str, target: str) -> float | None:
 
 
 def is_multiple(unit: str) -> bool:
-    """Such as kΩ or min, and unlike Ω or s."""
+    """Whether it is a multiple of a base unit, such as kΩ or min."""
     return _base_and_size(unit)[1] != 1
 
 
@@ -123,7 +123,7 @@ def split_label(label: str) -> tuple[str, str]:
         return label, label
     for cut in reversed(list(re.finditer(r"\s+in\s+|\s*[/_,]\s*|\s+", label))):
         name, unit = label[: cut.start()], label[cut.end() :]
-        # In "Sensor A" and "ch_C" the letter is no unit; in "I/A" it is.
+        # In "Sensor A" and "ch_C" the letter is not a unit; in "I/A" it is.
         lettered = len(unit) == 1 and unit.isascii() and unit.isupper() and unit != "V"
         if name and is_unit(unit) and not (lettered and cut[0].strip() in ("", "_")):
             # "Rate Å/s" and "dm/dt/s" end in a time without being one, as does "after 30 min".

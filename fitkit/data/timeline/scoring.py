@@ -60,7 +60,7 @@ class Trend:
         return np.interp(times, self.time, self._curve)
 
     def candidates(self, sign: int) -> Candidates:
-        """For a response in that direction."""
+        """The scores of all possible exposures, for a response in the direction `sign`."""
         events, last = self.events, len(self.events) - 1
         width = min(max(_FEWEST_AHEAD, _PAIRS // last), last)
         ahead = np.arange(last)[:, None] + 1 + np.arange(width)

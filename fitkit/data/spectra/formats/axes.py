@@ -70,9 +70,9 @@ def strays(numbers: FloatArray) -> np.ndarray:
         trend = median_filter(numbers[kept], 2 * MIN_POINTS - 1, mode="mirror")
         is_near = np.abs(numbers[kept] - trend) < np.ptp(trend) / 10
         kept = kept[is_near] if np.sum(~is_near) < MIN_POINTS else kept
-    is_mended = len(kept) < len(rows) and len(sweeps(numbers[kept])) == 1
+    is_repaired = len(kept) < len(rows) and len(sweeps(numbers[kept])) == 1
     return (
-        np.setdiff1d(rows, kept) if is_mended and could_be_nanometres(numbers[kept]) else rows[:0]
+        np.setdiff1d(rows, kept) if is_repaired and could_be_nanometres(numbers[kept]) else rows[:0]
     )
 
 

@@ -25,7 +25,7 @@ _RESULT = re.compile(rb'\{\s*"format":\s*\d+,')
 
 
 def is_json(content: bytes) -> bool:
-    """Its last lines count too, since a table may have its settings in JSON above it."""
+    """Whether it is JSON. The end is checked too, because a table may have a JSON header."""
     last_lines = content[-4096:].translate(None, _ENCODING_BYTES).strip().splitlines()[-3:]
     return bool(_OPENING.match(_head(content)) and _SYNTAX.search(b"\n".join(last_lines)))
 
@@ -64,15 +64,15 @@ def _documents(text: str) -> tuple[list[Any], list[Notice]]:
     """One document, or one on each line. A logger may leave some lines unfinished."""
     decoder, position = json.JSONDecoder(parse_int=float, strict=False), 0
     documents: list[Any] = []
-    spoilt: list[Row] = []
+    unreadable: list[Row] = []
     skip = re.compile(_BETWEEN).match
     while (gap := skip(text, position)) and (start := gap.end()) < len(text):
         try:
             document, position = decoder.raw_decode(text, start)
             documents.append(document)
         except json.JSONDecodeError:
-            if not documents or len(spoilt) >= _MOST_BAD_LINES:
+            if not documents or len(unreadable) >= _MOST_BAD_LINES:
                 raise
             position = text.find("\n", start) + 1 or len(text)
-            spoilt.append(Row(text.count("\n", 0, start), [text[start:position][:100]]))
-    return documents, [skipped_notice(spoilt)] if spoilt else []
+            unreadable.append(Row(text.count("\n", 0, start), [text[start:position][:100]]))
+    return documents, [skipped_notice(unreadable)] if unreadable else []

@@ -55,7 +55,7 @@ class Unpacker:
         self.size = 0
         return {k: self._of_array(v, k) for k, v in found.items() if not k.startswith("__")}
 
-    def _spend(self, size: int) -> None:
+    def _count_bytes(self, size: int) -> None:
         self.size += size
         if self.size > self.limit:
             raise _TooLarge
@@ -69,7 +69,9 @@ class Unpacker:
             if stop > len(content):
                 raise ValueError("it is cut short")
             for piece in range(start, stop, _PIECE) if kind == _COMPRESSED else ():
-                self._spend(len(stream.decompress(content[piece : min(piece + _PIECE, stop)])))
+                self._count_bytes(
+                    len(stream.decompress(content[piece : min(piece + _PIECE, stop)]))
+                )
             start = stop
 
     def _of_array(self, value: Any, name: str) -> Any:
@@ -82,9 +84,9 @@ class Unpacker:
         if value.dtype.kind == "U":
             return _nested(value.astype(object))
         if value.dtype.kind not in "OV":
-            self._spend(8 * value.size)
+            self._count_bytes(8 * value.size)
             return self._numbers(value)
-        self._spend(_BYTES_PER_OBJECT * value.size)
+        self._count_bytes(_BYTES_PER_OBJECT * value.size)
         entries = np.empty(value.shape, dtype=object)
         for index, entry in np.ndenumerate(value):
             fields = value.dtype.names
@@ -100,7 +102,7 @@ class Unpacker:
 
         kind = node.attrs.get("MATLAB_class", b"")
         kind = kind.decode(errors="replace") if isinstance(kind, bytes) else str(kind)
-        self._spend(_BYTES_PER_OBJECT)
+        self._count_bytes(_BYTES_PER_OBJECT)
         if kind not in _PLAIN or "MATLAB_sparse" in node.attrs:
             self.objects.append(f"{name} ({kind})")
             return None
@@ -120,7 +122,7 @@ class Unpacker:
         if node.external or node.is_virtual or node.attrs.get("MATLAB_empty") or not node.size:
             return None
         has_references = h5py.check_dtype(ref=node.dtype) is not None
-        self._spend(node.size * (_BYTES_PER_OBJECT if has_references else 8))
+        self._count_bytes(node.size * (_BYTES_PER_OBJECT if has_references else 8))
         value = np.asarray(node[()]).T  # MATLAB stores columns first.
         if kind == "char":
             rows = np.atleast_2d(value).astype("<u2")

@@ -70,7 +70,7 @@ def proven_mark(block: Block) -> str | None:
         for row in block.data[:: len(block.data) // 80 + 1]
         for cell, kind in zip(row.cells[:40], row.kinds, strict=False)
         if kind in NUMBER + QUANTITY and isinstance(cell, str)
-        # The point of 12.01pm is no decimal mark.
+        # The point of 12.01pm is not a decimal mark.
         if not cell.rstrip().endswith("pm")
     )
     return decimal_mark(value[0] for value in map(split_value, texts) if value)

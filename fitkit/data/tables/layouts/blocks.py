@@ -65,15 +65,15 @@ def find_blocks(rows: list[Row]) -> list[Block]:
 
 def _bad_last_rows(rows: list[Row], pattern: Pattern, last: Row) -> list[Row]:
     """The rows directly below the data that hold readings but have an unreadable time."""
-    spoilt: list[Row] = []
+    unreadable: list[Row] = []
     for row in rows:
         has_readings = pattern.tally(row) == (len(pattern.places) - 1, 1) != (0, 1)
         if not has_readings or row.line != last.line + last.count or is_summary(row):
             break
         if not re.search(r"\d|##", str(row.cells[pattern.places[0]])):
             break
-        spoilt.append(last := row)
-    return spoilt
+        unreadable.append(last := row)
+    return unreadable
 
 
 def _seed(rows: list[Row], least_values: int) -> tuple[Pattern, int] | None:

@@ -28,7 +28,7 @@ def frame_table(source: Any) -> Table:
         for number, (label, series) in enumerate(frame.items(), 1)
     ]
     index = frame.index
-    # A plain row number is no time, even after rows were filtered out.
+    # A plain row number is not a time, even after rows were filtered out.
     counts_rows = index.dtype.kind in "iu" and not index.name and len(columns) > 1
     untouched = index.equals(pd.RangeIndex(len(index))) and not index.name
     if index.nlevels == 1 and not counts_rows and not untouched:

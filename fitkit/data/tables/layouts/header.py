@@ -136,11 +136,11 @@ def _names_position(near: list[Row], pattern: Pattern) -> int | None:
         # "Time, 101" over the data names a channel; "Time, 10:00:00" never does.
         is_setting = _is_setting(row) and (position != last or STAMP in row.kinds)
         is_dated_title = row.kinds[0] == TEXT and STAMP in row.kinds and position != last
-        is_spoilt_data = pattern.tally(row)[0] > 0 and any(
+        is_bad_data = pattern.tally(row)[0] > 0 and any(
             p < position and near[p].names_time() and not _is_units(near[p], pattern)
             for p in worded
         )
-        if is_setting or is_dated_title or is_spoilt_data or _is_units(row, pattern):
+        if is_setting or is_dated_title or is_bad_data or _is_units(row, pattern):
             continue
         if row.names_time():
             # Under a row of names, a second row of words is remarks; under a title, it is names.
@@ -189,7 +189,7 @@ def _aligned(row: Row, pattern: Pattern, data: Row) -> Row:
     is_grid = len(row.cells) == len(data.cells)
     if not gapped or is_grid or len(cells) != len(places) or NUMBER in row.kinds:
         return row
-    # A name over an empty column and none over the index is no misalignment.
+    # A name over an empty column and none over the index is not a misalignment.
     if row.kinds[places[0] : places[0] + 1] != TEXT and pattern.kinds[0] != EMPTY:
         return row
     moved = dict(zip(places, cells, strict=True))

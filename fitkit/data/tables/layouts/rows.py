@@ -71,7 +71,7 @@ class Pattern:
         return values > 0 and not others
 
     def admits(self, row: Row) -> bool:
-        """Whether `row` is data, though some of its cells may be spoilt."""
+        """Whether `row` is data, though some of its cells may be unreadable."""
         values, others = self.tally(row)
         if not others:
             return values > 0 or MISSING in row.kinds

@@ -43,7 +43,7 @@ def upright(table: Table) -> Table:
 
 
 def _holds_names(column: Column) -> bool:
-    """Such as `film 2` or `10 ppm`. Times and wavelengths are the rows of spectra."""
+    """Whether it holds names such as `film 2` or `10 ppm`, and not times or wavelengths."""
     if column.cells.dtype == float:
         return not column.filled.size
     units = [(split_value(cell_text(cell)) or ("", ""))[1] for cell in column.sample]

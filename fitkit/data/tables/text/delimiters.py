@@ -62,9 +62,9 @@ def _score(sample: list[str], delimiter: str) -> float:
         if not values:
             continue
         spaced = TEXT + NUMBER if delimiter == "," else TEXT
-        spoilt = sum(
+        unreadable = sum(
             kind in spaced and bool(_BADLY_SPLIT.search(cell.strip())) and f'"{cell}"' not in line
             for cell, kind in zip(cells, kinds, strict=True)
         )
-        by_length[len(cells)] += (1 if values > 1 else 0.05) * values / (values + spoilt)
+        by_length[len(cells)] += (1 if values > 1 else 0.05) * values / (values + unreadable)
     return max(by_length.values(), default=0)

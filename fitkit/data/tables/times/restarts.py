@@ -37,8 +37,8 @@ def unwrapped(numbers: FloatArray, title: str, notices: list[Notice]) -> FloatAr
         shortest = (1 - _IN_STEP) * steps[steps > 0].min()
         longest = min(longest, (1 + _IN_STEP) * steps.max())
     for period in _COUNTER_PERIODS + (_ROUND_PERIODS if began_midway else ()):
-        mended = steps[falls] + period
-        rollovers = falls[(mended > shortest) & (mended <= longest) & (longest < period / 2)]
+        corrected = steps[falls] + period
+        rollovers = falls[(corrected > shortest) & (corrected <= longest) & (longest < period / 2)]
         # A signed counter ends at half of its period.
         ends_there = shown.max() < period and (shown.min() >= 0 or shown.max() < period / 2)
         if rollovers.size and ends_there:

@@ -34,7 +34,7 @@ def labels_runs(column: Column, rows: np.ndarray, starts: list[int]) -> bool:
 def rows_of_run(
     table: Table, signal: Column, seconds: FloatArray, rows: np.ndarray, run: int | None
 ) -> tuple[np.ndarray, list[str]]:
-    """Those of `rows` that belong to `run`, and words for the description."""
+    """The `rows` that belong to `run`, and a phrase for the description."""
     starts = run_starts(seconds, rows)
     if not starts and run in (None, 1):
         return rows, []
