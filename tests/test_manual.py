@@ -1,4 +1,4 @@
-"""Every example, and every command that the README and the tutorial show, runs."""
+"""Every example, and every command that the README and the guides show, runs."""
 
 import re
 import runpy
@@ -7,6 +7,7 @@ import shutil
 import sys
 from pathlib import Path
 
+import pandas
 import pytest
 import typer
 from matplotlib import pyplot
@@ -15,7 +16,14 @@ import fitkit
 from fitkit.cli.app import app
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "datasets/README.md"])
+PAGES = sorted(
+    [
+        *ROOT.glob("*.md"),
+        *ROOT.glob("docs/*.md"),
+        ROOT / "datasets/README.md",
+        ROOT / "tests/README.md",
+    ]
+)
 EXPECTED_OUTPUT = {
     "custom_model.py": "blocked-mouth  0.0",
     "electrical_cycles.py": "4: alpha from 1.",
@@ -54,22 +62,53 @@ def test_the_notebook_runs(tmp_path):
     assert "<table" in notebook.cells[1].outputs[-1].data["text/html"]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
-def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch, request):
-    if page != "README.md":  # The demo's reports are drawn.
-        request.getfixturevalue("without_pictures")
+@pytest.fixture
+def follow(cli, tmp_path, monkeypatch):
+    """Runs the commands and the Python of a page, in a folder that holds the datasets."""
     # It would run until it is stopped, as it does in tests/app.
     monkeypatch.setattr("fitkit.app.web.launch.serve", lambda port, open_browser: None)
     shutil.copytree(ROOT / "datasets", tmp_path / "datasets")
     monkeypatch.chdir(tmp_path)
-    shown = "".join(re.findall(r"```(?:sh|bat)\n(.*?)```", text(page), re.S))
-    commands = re.findall(r"^(?:\.venv\\Scripts\\)?fitkit (.*)$", shown, re.M)
-    assert commands
-    for command in commands:
-        run = cli(*shlex.split(command, comments=True))
-        assert run.status == 0, (command, run.err)
-    for code in re.findall(r"```python\n(.*?)```", text(page), re.S):
-        exec(code, {})
+
+    def run_page(page):
+        shown = "".join(re.findall(r"```(?:sh|bat)\n(.*?)```", text(page), re.S))
+        for command in re.findall(r"^(?:\.venv\\Scripts\\)?fitkit (.*)$", shown, re.M):
+            run = cli(*shlex.split(command, comments=True))
+            assert run.status == 0, (command, run.err)
+        for code in re.findall(r"```python\n(.*?)```", text(page), re.S):
+            exec(code, {})
+
+    return run_page
+
+
+def test_the_readme_writes_the_demo(follow):
+    follow("README.md")
+    assert Path("fitkit-demo/measured/report.html").exists()
+
+
+@pytest.mark.usefixtures("without_pictures")
+def test_the_guide_to_one_curve_finds_the_simulated_values(follow):
+    follow("docs/guide-curve.md")
+    result, truth = fitkit.load("report/result.json"), fitkit.load_dataset("optical-cycle").truth
+    assert (result.verdict, result.model, result.settings.recovery) == ("good", "wall", "free")
+    for key in ("D", "alpha"):
+        assert result.parameters[key].value == pytest.approx(truth[key], rel=0.01, abs=0)
+
+
+@pytest.mark.usefixtures("without_pictures")
+def test_the_guide_to_a_campaign_finds_the_simulated_sensitivity(follow):
+    follow("docs/guide-campaign.md")
+    table = pandas.read_csv("campaign/batch-calibration.csv")
+    assert list(table.sensitivity) == pytest.approx([0.09, 0.1, 0.11, 0.1], rel=0.01)  # % per ppm
+
+
+@pytest.mark.usefixtures("without_pictures")
+def test_the_guide_to_a_thickness_series_finds_the_pores(follow):
+    follow("docs/guide-thickness.md")
+    result = fitkit.load("series/result.json")
+    assert result.mechanism == "pores"
+    assert result.parameters["thickness_exponent"].value == pytest.approx(2, abs=0.05)
+    assert result.parameters["D"].value == pytest.approx(2e-13, rel=0.02, abs=0)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

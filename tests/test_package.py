@@ -89,6 +89,16 @@ def test_a_simulated_dataset_is_what_its_script_and_its_truth_say(name, made):
         assert abs(fitted[key].value - value) < 3 * fitted[key].stderr, key
 
 
+def test_the_simulated_folders_are_what_their_script_writes(made):
+    shipped = sorted((ROOT / "datasets").glob("*/*.csv"))
+    assert len(shipped) == len(list(made.glob("*/*.csv"))) == 12
+    for path in shipped:
+        transient = fitkit.read(path)
+        assert transient.simulated
+        again = fitkit.read(made / path.parent.name / path.name)
+        assert again.signal == pytest.approx(transient.signal, abs=0.002)
+
+
 def test_an_unknown_dataset_lists_the_others():
     with pytest.raises(fitkit.InputError, match="psi-protein"):
         fitkit.load_dataset("other")
