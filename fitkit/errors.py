@@ -1,8 +1,10 @@
-"""What fitkit tells the user when something is wrong."""
+"""Errors and warnings. Write their messages with flags; `mentions` spells them for each reader."""
 
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+
+from fitkit.mentions import as_keywords
 
 
 class InputError(ValueError):
@@ -14,24 +16,41 @@ class InputError(ValueError):
     def __init__(
         self, *message: object, option: str | None = None, choices: Iterable[str] = ()
     ) -> None:
-        super().__init__(*message)
+        super().__init__(*_with_keywords(message))
         self.option, self.choices = option, tuple(choices)
 
 
 class FitError(RuntimeError):
     """The input was sound, but the fit could not be carried out."""
 
+    def __init__(self, *message: object) -> None:
+        super().__init__(*_with_keywords(message))
+
 
 class Cancelled(Exception):
-    """Raise it in a `progress` callback to stop the work; it reaches whoever began that."""
+    """Raise it in a `progress` callback to stop the work; the caller then gets it."""
 
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning that travels with the data or the result; `code` is stable, `message` is prose."""
+    """A warning of a transient or a result. Its `code` is stable; its `message` may change."""
 
     code: str
     message: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "message", as_keywords(self.message))
+
+    @classmethod
+    def as_stored(cls, code: str, message: str) -> "Notice":
+        """With the message of a result file unchanged. An older file has flags in it."""
+        notice = cls(code, "")
+        object.__setattr__(notice, "message", message)
+        return notice
+
+
+def _with_keywords(parts: Iterable[object]) -> list[object]:
+    return [as_keywords(part) if isinstance(part, str) else part for part in parts]
 
 
 @contextmanager

@@ -18,7 +18,7 @@ from fitkit.inference.choice.ranking import (
     tie_notices,
     with_ranking,
 )
-from fitkit.inference.findings.of_fit import by_importance, findings_of
+from fitkit.inference.findings.of_fit import findings_of
 from fitkit.inference.findings.parts import add_parts
 from fitkit.inference.findings.spanning import summed_up
 from fitkit.inference.findings.staircase import fit_staircase
@@ -31,6 +31,7 @@ from fitkit.inference.profile.intervals import profile_intervals
 from fitkit.progress import advance, counted
 from fitkit.results.findings import Findings, with_repeat
 from fitkit.results.mechanism import judged, pace_of
+from fitkit.results.warning_kinds import by_importance
 from fitkit.spec.checking import only, skipped_models
 from fitkit.spec.forms.calls import python_call
 from fitkit.spec.measurement import Measurement

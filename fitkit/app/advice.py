@@ -1,6 +1,5 @@
 """The options that a message names, as buttons.
 
-The messages are the library's, and old result files hold them as text, so the text is what is read.
 A value is applied only if it is one of the option's words, or a range that came from the data. Any
 other, as in "such as --thickness 5um", is an example: its button only leads to the field.
 """
@@ -12,13 +11,13 @@ from dataclasses import dataclass, field
 from fitkit.app.fields import DECLARED, FIELDS, OFF, ON
 from fitkit.app.form import Texts
 from fitkit.errors import InputError
+from fitkit.mentions import Mention, split
+from fitkit.report.content.messages import name_of
 from fitkit.spec.options import READING
 
-_FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: (\S*[^\s.,;)]))?")
-_TO_DROP = re.compile(r"\b(drop|leave out) (--[\w -]+?(,| or| and) )*$", re.IGNORECASE)
+_TO_DROP = re.compile(r"\b(drop|leave out) (@(,| or| and) )*$", re.IGNORECASE)  # @ is an option
 _TIME = r"(-?\d[\d.]*(e[-+]?\d+)?)?"
 _FROM_THE_DATA = ("window", "eot_range")
-_SPELLED = {"prior": "priors", "month_first": "day_first"}
 _MOST_CHOICES = 12
 
 
@@ -32,27 +31,34 @@ class Button:
 
 
 def with_buttons(text: str) -> Iterator[str | Button]:
-    place = 0
-    for match in _FLAG.finditer(text):
-        typed = match[1].replace("-", "_")
-        name, word = _SPELLED.get(typed, typed), match[2] or ""
-        if name not in FIELDS:
-            continue
-        is_range = name in _FROM_THE_DATA and re.fullmatch(f"{_TIME}:{_TIME}", word)
-        has_value = bool(is_range) or (word in FIELDS[name].choices and name != "day_first")
-        label = FIELDS[name].label
-        if _TO_DROP.search(text, 0, match.start()):
-            button = Button(f"{label}: {word}" if has_value else label, name, {name: ""})
-        elif typed == "month_first":
-            button = Button("Month before day", name, {name: OFF})
-        elif DECLARED[name].syntax == "flag":
-            button = Button(label, name, {name: ON})
+    before = ""
+    for part in split(text):
+        if isinstance(part, str):
+            yield part
+        elif part.option in FIELDS:
+            yield from _control(part, to_drop=bool(_TO_DROP.search(before)))
+        elif part.option == "same_model":
+            yield Button("One model for all curves", "own_models", {"own_models": ""})
         else:
-            button = _setting(name, word) if has_value else Button(label, name)
-        yield text[place : match.start()]
-        yield button
-        place = match.end() if has_value else match.end(1)
-    yield text[place:]
+            yield name_of(part)
+        before += part if isinstance(part, str) else "@"
+
+
+def _control(mention: Mention, to_drop: bool) -> Iterator[str | Button]:
+    name, value = mention
+    label, word = FIELDS[name].label, value if isinstance(value, str) else ""
+    is_range = name in _FROM_THE_DATA and re.fullmatch(f"{_TIME}:{_TIME}", word)
+    applies = bool(is_range) or word in FIELDS[name].choices
+    if to_drop:
+        yield Button(f"{label}: {word}" if applies else label, name, {name: ""})
+    elif value is False:
+        yield Button("Month before day", name, {name: OFF})
+    elif DECLARED[name].syntax == "flag":
+        yield Button(label, name, {name: ON})
+    else:
+        yield _setting(name, word) if applies else Button(label, name)
+    if word and not applies:
+        yield f" {word}"
 
 
 def ways_out(error: Exception) -> list[Button]:

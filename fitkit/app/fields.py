@@ -1,4 +1,4 @@
-"""The page's fields: one for each option, with a name that needs no manual.
+"""The page's fields: one for each option. Reports use their labels too, from `label_of`.
 
 A field holds what would be typed after its flag, a line for each time that the flag is given.
 """
@@ -10,6 +10,7 @@ from fitkit.data.choices import TIME_SOURCES, Transform
 from fitkit.data.optical import MEASURES
 from fitkit.models.registry import MODELS
 from fitkit.physics.gases import GAS_NAMES
+from fitkit.report.content.messages import label_of
 from fitkit.spec.options import AUTO, FITTING, OPTIONS, READING, SAMPLING, SERIES, Option
 
 ON, OFF = "true", "false"
@@ -40,13 +41,16 @@ class Field:
     """`words` are its choices, and `units` those to pick from. It shows `only` for such work."""
 
     name: str
-    label: str
     example: str = ""
     units: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
     only: str = ""
     help: str = ""
     typed: bool = False  # It names a column of another file, which the page cannot list.
+
+    @property
+    def label(self) -> str:
+        return label_of(self.name)
 
     @property
     def option(self) -> Option:
@@ -63,106 +67,106 @@ _LEVELS = (*_OF_GASES, "nM", "µM", "mM", "M", "µg/mL", "mg/mL")
 # fmt: off
 _PLACED: dict[str, list[Field]] = {
     "Spectra": [
-        Field("range", "Wavelengths", "e.g. 500:800", only="spectra",
+        Field("range", "e.g. 500:800", only="spectra",
               help="In nm. Or drag the ends in the plot."),
-        Field("measure", "Measure", "eot", words=("eot", "phase", "peak", "dip"), only="spectra",
+        Field("measure", "eot", words=("eot", "phase", "peak", "dip"), only="spectra",
               help="eot, phase, peak, dip, or a wavelength such as 650nm."),
-        Field("interval", "Time between readings", units=_TIMES),
-        Field("times", "Times from", words=TIME_SOURCES, only="spectra",
+        Field("interval", units=_TIMES),
+        Field("times", words=TIME_SOURCES, only="spectra",
               help="The files' headers, names or dates, or a table of names and times."),
-        Field("eot_range", "Seek the peak in", "e.g. 8000:12000", only="spectra",
+        Field("eot_range", "e.g. 8000:12000", only="spectra",
               help="Optical thicknesses in nm. Or drag the ends in the plot."),
-        Field("dark", "Dark spectrum", only="spectra", help="It is subtracted."),
-        Field("reference", "Lamp spectrum", only="spectra", help="Each spectrum is divided by it."),
+        Field("dark", only="spectra", help="It is subtracted."),
+        Field("reference", only="spectra", help="Each spectrum is divided by it."),
     ],
     "Film and gas": [
-        Field("thickness", "Thickness", "e.g. 5.0 ± 0.2", _LENGTHS, help="It turns τ into D."),
-        Field("radius", "Pore radius", "e.g. 6", ("nm", "µm"), help="For Knudsen theory."),
-        Field("gas", "Gas", words=tuple(GAS_NAMES)),
-        Field("temperature", "Temperature", "e.g. 25", ("°C", "K"), help="Of the gas."),
-        Field("concentration", "Concentrations", "e.g. 50, 100", _LEVELS,
+        Field("thickness", "e.g. 5.0 ± 0.2", _LENGTHS, help="It turns τ into D."),
+        Field("radius", "e.g. 6", ("nm", "µm"), help="For Knudsen theory."),
+        Field("gas", words=tuple(GAS_NAMES)),
+        Field("temperature", "e.g. 25", ("°C", "K"), help="Of the gas."),
+        Field("concentration", "e.g. 50, 100", _LEVELS,
               help="One for each exposure."),
-        Field("liquid", "In a liquid"),
+        Field("liquid"),
     ],
     "Times": [
-        Field("on", "On", "found"),
-        Field("off", "Off", "found", help="When exposure ends: 10min, or a list."),
-        Field("window", "Window", "all"),
-        Field("exclude", "Leave out", "nothing", help="A stretch on each line: 178:182."),
+        Field("on", "found"),
+        Field("off", "found", help="When exposure ends: 10min, or a list."),
+        Field("window", "all"),
+        Field("exclude", "nothing", help="A stretch on each line: 178:182."),
     ],
     "Reading": [
-        Field("sheet", "Sheet"),
-        Field("signal", "Signal", help="The column to fit."),
-        Field("time", "Time column", only="table", help="By default it is found."),
-        Field("time_unit", "Unit of time", words=("s", "ms", "min", "h", "d")),
-        Field("transform", "Signal as", words=get_args(Transform)),
-        Field("decimal", "Decimal mark", words=("point", "comma")),
-        Field("day_first", "Day before month", words=(ON, OFF)),
-        Field("where", "Only rows with", "e.g. position=2", only="table",
+        Field("sheet"),
+        Field("signal", help="The column to fit."),
+        Field("time", only="table", help="By default it is found."),
+        Field("time_unit", words=("s", "ms", "min", "h", "d")),
+        Field("transform", words=get_args(Transform)),
+        Field("decimal", words=("point", "comma")),
+        Field("day_first", words=(ON, OFF)),
+        Field("where", "e.g. position=2", only="table",
               help="A condition on each line; also != < <= > >=."),
-        Field("error", "Uncertainty column", only="table"),
-        Field("reference_channel", "Control sensor", only="table"),
-        Field("input", "Measured drive", only="table"),
-        Field("valve", "Valve column", only="table", help="A column with the valve's state."),
-        Field("staircase", "Staircase column", only="table",
+        Field("error", only="table"),
+        Field("reference_channel", only="table"),
+        Field("input", only="table"),
+        Field("valve", only="table", help="A column with the valve's state."),
+        Field("staircase", only="table",
               help="Fit each step of this pressure or humidity column."),
     ],
     "Cycles": [
-        Field("period", "Period", units=_TIMES),
-        Field("schedule", "Schedule"),
-        Field("phase", "The record shows"),
-        Field("own_switches", "Switches from this channel alone", only="table",
+        Field("period", units=_TIMES),
+        Field("schedule"),
+        Field("phase"),
+        Field("own_switches", only="table",
               help="By default the channels of a file share their switches."),
-        Field("cycles", "Fit cycles"),
+        Field("cycles"),
     ],
     "Additions to the model": [
-        Field("drift", "Drift"),
-        Field("step", "Instant step"),
-        Field("settling", "Settling baseline"),
-        Field("spread", "Spread of pore sizes"),
-        Field("barrier", "Barrier at the mouth"),
-        Field("retained", "Retained share"),
-        Field("lag", "Chamber lag", "e.g. 5 s", words=("fit",)),
-        Field("recovery", "Recovery"),
-        Field("fix", "Hold", "e.g. alpha=0"),
-        Field("bounds", "Bounds", "e.g. tau=1:600s"),
+        Field("drift"),
+        Field("step"),
+        Field("settling"),
+        Field("spread"),
+        Field("barrier"),
+        Field("retained"),
+        Field("lag", "e.g. 5 s", words=("fit",)),
+        Field("recovery"),
+        Field("fix", "e.g. alpha=0"),
+        Field("bounds", "e.g. tau=1:600s"),
     ],
     "Cell and sample": [
-        Field("chamber", "Reference of the cell"),
-        Field("chamber_signal", "Column of the reference", typed=True),
-        Field("geometry", "Shape of the sample"),
-        Field("depth", "Sensed depth", "e.g. 0:0.2"),
+        Field("chamber"),
+        Field("chamber_signal", typed=True),
+        Field("geometry"),
+        Field("depth", "e.g. 0:0.2"),
     ],
-    "Noise": [Field("noise", "Noise"), Field("loss", "Loss"), Field("blank", "Blank run")],
+    "Noise": [Field("noise"), Field("loss"), Field("blank")],
     "Pores": [
-        Field("porosity", "Porosity", "e.g. 0.70 ± 0.03"),
-        Field("optical", "The signal is", "e.g. eot 500:800", words=MEASURES,
+        Field("porosity", "e.g. 0.70 ± 0.03"),
+        Field("optical", "e.g. eot 500:800", words=MEASURES,
               help="For the porosity: eot or phase with the wavelengths, or peak or dip."),
-        Field("skeleton", "Pore walls", "silicon", words=("silicon", "silica"),
+        Field("skeleton", "silicon", words=("silicon", "silica"),
               help="silicon, silica or a refractive index."),
-        Field("retardation", "Retardation"),
-        Field("sites", "Sites per m²"),
-        Field("bulk", "No pores"),
+        Field("retardation"),
+        Field("sites"),
+        Field("bulk"),
     ],
     "Several curves": [
-        Field("shared", "Shared", "the material's", only="shared",
+        Field("shared", "the material's", only="shared",
               help="The parameters that all curves have in common, such as D, k."),
-        Field("arrhenius", "Arrhenius law for", "e.g. D", only="shared"),
-        Field("own_models", "A model for each curve", only="several"),
-        Field("pattern", "Fill from the names", only="several"),
-        Field("samples", "Fill from a sample sheet", only="several"),
+        Field("arrhenius", "e.g. D", only="shared"),
+        Field("own_models", only="several"),
+        Field("pattern", only="several"),
+        Field("samples", only="several"),
     ],
-    "Comparison": [Field("models", "Models")],
+    "Comparison": [Field("models")],
     "Posterior": [
-        Field("priors", "Priors", "e.g. alpha=log-normal(2, 1.5)"),
-        Field("seed", "Seed", "random"),
-        Field("max_steps", "Most steps", "20000"),
+        Field("priors", "e.g. alpha=log-normal(2, 1.5)"),
+        Field("seed", "random"),
+        Field("max_steps", "20000"),
     ],
 }
 # fmt: on
-_APART = [Field(name, name.capitalize()) for name in ("model", "file", "device", "group")]
+_APART = [Field(name) for name in ("model", "file", "device", "group")]
 FIELDS = {field.name: field for group in [*_PLACED.values(), _APART] for field in group}
 # An option that was given no place above is still offered.
-_OTHERS = [Field(n, n.replace("_", " ").capitalize()) for n in DECLARED if n not in FIELDS]
+_OTHERS = [Field(name) for name in DECLARED if name not in FIELDS]
 FIELDS |= {field.name: field for field in _OTHERS}
 GROUPS = _PLACED | ({"More": _OTHERS} if _OTHERS else {})

@@ -32,6 +32,4 @@ def sections(blocks: Iterable[Block], opened: Collection[str]) -> list[dict[str,
             found.append({"title": block["text"], "blocks": [], "open": block["text"] in opened})
         else:
             found[-1]["blocks"].append(block)
-    order = ["grave", "findings", "warnings", "notes", "paragraph", "small"]
-    found[0]["blocks"].sort(key=lambda block: order.index(block["kind"]))
     return found

@@ -22,6 +22,7 @@ from fitkit.cli.page import page
 from fitkit.cli.report import report
 from fitkit.cli.simulate import simulate
 from fitkit.errors import FitError, InputError
+from fitkit.mentions import as_flags
 from fitkit.models.registry import MODELS
 
 app = typer.Typer(
@@ -100,5 +101,5 @@ def main(arguments: list[str] | None = None) -> None:
         # Typer's own expansion would treat run[1].csv as a pattern, and open run1.csv.
         app(args=arguments, prog_name="fitkit", obj=arguments, windows_expand_args=False)
     except (InputError, FitError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {as_flags(str(error))}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from fitkit.cli.flags import option, with_flags
+from fitkit.mentions import as_flags
 from fitkit.spec.options import FITTING, MODEL, READING, SAMPLING
 
 _REPEATED = ("signal", "sheet")
@@ -84,7 +85,7 @@ def batch(
         raise typer.Exit(_INTERRUPTED) from None
     print(summarize(done.rows, done.resumed, done.tables, shorten=bool(out)), flush=True)
     for note in done.notes:
-        print(f"Note: {note}", file=sys.stderr)
+        print(f"Note: {as_flags(note)}", file=sys.stderr)
     where = out and f"Table: {out / CSV}\nOverview: {out / OVERVIEW}"
     print(where or "Nothing was saved. Add --out DIR for the full table.", file=sys.stderr)
     if any(row.failure for row in done.rows):

@@ -9,6 +9,7 @@ import typer
 
 from fitkit.errors import InputError
 from fitkit.files import write_atomically
+from fitkit.mentions import as_flags
 
 if TYPE_CHECKING:
     from fitkit.data.transient import Transient
@@ -41,4 +42,4 @@ def emit(transient: "Transient", out: Path | None) -> None:
         sys.stdout.flush()
     print(f"{transient.source}: {len(transient)} rows; {transient.description}", file=sys.stderr)
     for notice in transient.warnings:
-        print(f"Warning: {notice.message}", file=sys.stderr)
+        print(f"Warning: {as_flags(notice.message)}", file=sys.stderr)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import fitkit
 from fitkit.cli.flags import option
+from fitkit.mentions import as_flags
 
 
 def demo(
@@ -20,6 +21,7 @@ def demo(
     Example:
       fitkit demo --out first-look
     """
+    from fitkit.report.content.summary import summarize
     from fitkit.report.writer import check_destination
 
     for name in ("simulated", "measured"):
@@ -33,6 +35,6 @@ def demo(
         "simulated": replace(sampled, truth=vapour.truth),
     }
     for name, result in results.items():
-        print(result.summary(), flush=True)
+        print(summarize(result, as_flags), flush=True)
         page = replace(result, command="fitkit demo").report(out / name, overwrite=overwrite)
         print(f"Report: {page}\n", flush=True)

@@ -7,6 +7,7 @@ from fitkit.cli.csv_output import OverwriteOption, check_target
 from fitkit.cli.fit import File
 from fitkit.cli.flags import option, with_flags
 from fitkit.files import write_atomically
+from fitkit.mentions import as_flags
 from fitkit.spec.options import OBSERVING, READING
 
 
@@ -26,12 +27,13 @@ def figures(
     """
     from fitkit.analyses.figures import figures_of
     from fitkit.analyses.observed import read_record
+    from fitkit.report.content.summary import summarize_figures
     from fitkit.spec.checking import make_spec
 
     check_target(out, overwrite)
     spec = make_spec({"file": file, **options})
     found = figures_of(spec, read_record(spec.records[0]))
-    print(found.summary())
+    print(summarize_figures(found, found.table(brief=True), as_flags))
     if out:
         from fitkit.report.spreadsheets import table_csv
 

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import fitkit
+from fitkit.mentions import as_flags
 
 
 def film(
@@ -39,7 +40,7 @@ def film(
         if found.thickness_error:
             print("The ± comes from the inputs alone. The index of the walls usually matters more.")
     for notice in found.warnings:
-        print(f"Warning: {notice.message}", file=sys.stderr)
+        print(f"Warning: {as_flags(notice.message)}", file=sys.stderr)
 
 
 def _rounded(value: float, error: float) -> str:

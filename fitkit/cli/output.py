@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from fitkit.mentions import as_flags
 from fitkit.spec.forms.command_line import command_text, flags
 from fitkit.spec.options import OPTIONS, Option, flag
 
@@ -37,9 +38,9 @@ def deliver(work: Callable[..., "Result"], context: typer.Context, options: dict
     if as_json:
         sys.stdout.write(result.to_json())
         if result.warnings:
-            print(warning_lines(result), file=sys.stderr)
+            print(warning_lines(result, as_flags), file=sys.stderr)
     else:
-        print(summarize(result), flush=True)
+        print(summarize(result, as_flags), flush=True)
     if out is not False:
         print(f"Report: {result.report(out, overwrite=overwrite)}", file=sys.stderr)
 

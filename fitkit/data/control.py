@@ -4,6 +4,7 @@ import copy
 
 import numpy as np
 
+from fitkit.data.processing import Step
 from fitkit.data.tables.labels import is_unit, unit_ratio
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError, Notice, concerning
@@ -39,6 +40,7 @@ def subtract_control(transient: Transient, control: Transient) -> Transient:
     change = (ratio or 1) * (level - np.median(level[:_FIRST_READINGS]))
     new.signal = transient.signal[covered] - change
     new.description += f"; less the change of the reference channel '{control.name}'"
+    new.processing = transient.processing.then(Step("control", control.name))
     new.warnings = list(dict.fromkeys([*transient.warnings, *control.warnings]))
     if not covered.all():
         message = (

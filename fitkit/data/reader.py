@@ -7,6 +7,7 @@ from fitkit.data.choices import DecimalMark, FilePath, Selector, Transform
 from fitkit.data.columns import ROLES, from_table, open_columns
 from fitkit.data.control import subtract_control
 from fitkit.data.guide import clearer_channel
+from fitkit.data.processing import Processing, Step
 from fitkit.data.tables.conditions import conditions
 from fitkit.data.tables.source import is_folder
 from fitkit.data.tables.times.timing import interval_seconds, unit_size
@@ -79,6 +80,10 @@ def read(
     else:
         opened = open_columns(source, options)
         transient, chosen = from_table(opened, interval), opened.chosen
+        steps = [Step("sheet", opened.table.sheet)] if opened.table.sheet else []
+        transient.processing = Processing().then(
+            *steps, *(Step("where", text) for text in conditions(where))
+        )
         transient.guide = clearer_channel(opened, transient)
         if column := chosen.get("reference_channel"):
             own = {"signal": column} | {role: c for role, c in chosen.items() if role == "time"}

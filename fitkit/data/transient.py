@@ -10,8 +10,9 @@ from fitkit.arrays import FloatArray
 from fitkit.data.choices import Transform
 from fitkit.data.numeric import as_numbers, as_seconds
 from fitkit.data.optical import Optical
+from fitkit.data.processing import Processing, Step
 from fitkit.data.tables.labels import join_label
-from fitkit.data.transforms import transform_signal
+from fitkit.data.transforms import transform_named, transform_signal
 from fitkit.errors import InputError, Notice
 
 
@@ -25,6 +26,7 @@ class Transient:
 
     # What it measures, if it was taken from spectra.
     optical: Optical | None = None
+    processing = Processing()
 
     def __init__(
         self,
@@ -76,6 +78,7 @@ class Transient:
         new.error = None if self.error is None else self.error * np.abs(slope)
         new.warnings = self.warnings + notices
         new.optical = self.optical if new.unit == self.unit else None
+        new.processing = self.processing.then(Step("transform", transform_named(kind)))
         new.description = "; ".join(filter(None, [self.description, f"taken as {new.name}"]))
         return new
 

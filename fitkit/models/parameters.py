@@ -61,9 +61,9 @@ def adsorption(**more: Any) -> dict[str, Any]:
     return {
         "k": product("*k*", "first-order adsorption rate, *α*²/*τ*", "1/s", alpha=2, tau=-1),
         "kaN_paper": _restated(
-            "*k*_{a}*N* (paper)", "adsorption velocity, *α* *D*/*L*", "m/s",
+            "*k*_{a}*N* (Acquaroli)", "adsorption velocity, *α* *D*/*L*", "m/s",
             {"alpha": 1, "thickness": 1, "tau": -1},
-            convention=("paper", RATE_CONVENTIONS["paper"]),
+            convention=("Acquaroli", RATE_CONVENTIONS["paper"]),
         ),
         "kaN_balance": _restated(
             "*k*_{a}*N* (mass balance)", "adsorption velocity, *k* *R*/2", "m/s",
@@ -72,7 +72,7 @@ def adsorption(**more: Any) -> dict[str, Any]:
         ),
         **more,
         "ka_paper": _restated(
-            "*k*_{a} (paper)", "adsorption coefficient, *α* *D*/(*L* *N*)", "m³/s",
+            "*k*_{a} (Acquaroli)", "adsorption coefficient, *α* *D*/(*L* *N*)", "m³/s",
             {"kaN_paper": 1, SITE_DENSITY: -1},
         ),
         "ka_balance": _restated(

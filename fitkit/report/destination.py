@@ -56,7 +56,7 @@ def replaceable(folder: Path, overwrite: bool, kept: Collection[str] = ()) -> li
     if present and not overwrite:
         raise InputError(
             f"{folder} holds an earlier report. Choose another folder with --out, or replace it "
-            "with --overwrite (overwrite=True in Python).",
+            "with --overwrite.",
             option="overwrite",
         )
     return present

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.errors import InputError
+from fitkit.errors import InputError, Notice
 from fitkit.results import integrity
 from fitkit.results.findings import Findings
 from fitkit.results.migration import with_first_headline, with_method, with_verdict
@@ -53,7 +53,7 @@ def damaged(path: Path, problem: str) -> InputError:
 
 @contextmanager
 def reporting_on(path: Path) -> Iterator[None]:
-    """No check can foresee every edit that leaves a file well formed but senseless."""
+    """Report an unexpected error as damage: an edited file can be valid and still senseless."""
     try:
         yield
     except InputError:
@@ -111,6 +111,10 @@ def _array(values: Any, _: Any) -> FloatArray:
     return array
 
 
+def _notice(stored: Any, _: Any) -> Notice:
+    return Notice.as_stored(str(stored["code"]), str(stored["message"]))
+
+
 @cache
 def _converter() -> Any:
     import cattrs
@@ -118,4 +122,5 @@ def _converter() -> Any:
     converter = cattrs.Converter()
     converter.register_structure_hook_func(lambda kind: kind == FloatArray, _array)
     converter.register_structure_hook(float, _finite)
+    converter.register_structure_hook(Notice, _notice)
     return converter

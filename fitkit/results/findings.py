@@ -1,4 +1,4 @@
-"""The outcome of an analysis. It holds everything that a report needs, and nothing that runs."""
+"""The outcome of an analysis. It holds all that a report needs, as plain data."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -7,12 +7,12 @@ from typing import Any, Literal, TypeVar
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.cycle_figures import Calibration, CycleFigures, strongest
 from fitkit.errors import InputError, Notice
+from fitkit.mentions import as_keywords
 from fitkit.models.definition import Definition
 from fitkit.models.registry import MODELS
 from fitkit.results.grading import Grade, Verdict
 from fitkit.results.method import Method
 from fitkit.results.posterior import Posterior
-from fitkit.spec.forms.command_line import flags
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Settings
 
@@ -20,16 +20,6 @@ Status = Literal["determined", "upper_limit", "lower_limit", "undetermined", "fi
 NoiseKind = Literal["white", "widened", "ar1", "wander"]
 Mechanism = Literal["untested", "pores", "entry", "not-pores", "surface", "chamber", "mixed"]
 PartPhase = Literal["cycle", "uptake", "recovery"]
-# With any of these warnings, the gravest first, the numbers must not be taken at face value.
-GRAVE = {
-    "no_model_fits": "No model fits",
-    "misfit": "The model does not fit",
-    "no_response": "There is no response above the noise",
-    "drift_cancels": "The drift and the response cancel each other",
-    "step_cancels": "The step and the response cancel each other",
-    "fit_not_converged": "The least-squares fit did not converge",
-    "not_converged": "The sampling did not converge",
-}
 CHAMBER_LIMITS = {"chamber_limited", "chamber_slower"}  # A film is no slower than its reference.
 
 
@@ -140,7 +130,15 @@ class Candidate:
 
     @property
     def label(self) -> str:
-        return " ".join([self.model, *flags(self.added)])
+        return model_label(self.model, self.added)
+
+
+def model_label(model: str, added: dict[str, Any]) -> str:
+    """Such as "diffusion + step + lag" or "wall + free recovery"."""
+    pieces = (
+        name if value in (True, "fit") else f"{value} {name}" for name, value in added.items()
+    )
+    return " + ".join([model, *pieces])
 
 
 @dataclass(frozen=True)
@@ -187,7 +185,7 @@ class Findings:
     `warnings` say what limits the numbers, and `notes` what they mean. `truth` holds the true
     values of simulated data. `starts` holds points that span the confidence region, from which
     sampling begins. The `verdict` is that of the record that is fitted worst. `headline` has the
-    keys of the parameters to quote, in order. `mechanism` is what sets the pace.
+    keys of the parameters to quote, in order. `mechanism` is what limits the rate.
     """
 
     model: str
@@ -224,7 +222,7 @@ class Findings:
         return {notice.code for notice in self.warnings}
 
     def follows_its_cell(self, record: RecordFit) -> bool:
-        start = f"{record.data.label}: " if len(self.records) > 1 else ""
+        start = as_keywords(f"{record.data.label}: ") if len(self.records) > 1 else ""
         return any(n.code in CHAMBER_LIMITS and n.message.startswith(start) for n in self.warnings)
 
     @property

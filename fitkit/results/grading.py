@@ -1,7 +1,7 @@
-"""How well a curve follows its data: by the size of what it misses, not by a test for a pattern.
+"""The verdict on a fit, from the size of the systematic residuals.
 
-A quiet instrument shows a pattern under every model. docs/validation.md has the evidence for the
-thresholds.
+A test for a pattern would reject every model on a quiet instrument. docs/validation.md has the
+evidence for the thresholds.
 """
 
 from dataclasses import dataclass
@@ -19,9 +19,9 @@ VERDICTS: tuple[Verdict, ...] = ("good", "approximate", "poor")
 GOOD_MISS, POOR_MISS = 0.005, 0.03  # of the response
 GOOD_IN_NOISE, POOR_IN_NOISE = 0.75, 1.5  # times the noise
 LEAST_EXPLAINED = 0.6  # R²
-MOST_WANDER = 0.035  # of the response: a baseline that moves more excuses no larger a miss
+MOST_WANDER = 0.035  # of the response: the most baseline wander that counts as noise
 # Scatter is what changes within this share of the record, or of the time between two switches.
-_BRIEF, _BRIEF_IN_A_PHASE = 1 / 50, 1 / 15
+_FAST, _FAST_IN_A_PHASE = 1 / 50, 1 / 15
 _TRIMMED, _NEIGHBOURS = 0.01, 11  # the share of rows, furthest from the median of so many
 _MOST_FILTERED = 7  # times the variance between neighbours, as for AR(1) noise with ρ = 0.8
 _ROWS_AT_A_SWITCH, _FEWEST_QUIET_ROWS = 2, 8
@@ -49,33 +49,35 @@ def grade(data: Measurement, residuals: FloatArray, response: float, has_drift: 
     weight = np.ones(len(time)) if data.error is None else data.error[used] ** -2.0
     response = min(response, float(np.ptp(signal))) or float(np.ptp(signal))
     switches = list(data.switches().values())
-    lag = int(len(time) * min(_BRIEF, _BRIEF_IN_A_PHASE / max(len(switches), 1))) or 1
-    # Outliers are neither a miss nor an excuse for one, and an error at a switch is no scatter.
+    lag = int(len(time) * min(_FAST, _FAST_IN_A_PHASE / max(len(switches), 1))) or 1
+    # Outliers count neither as miss nor as noise. Errors at a switch do not count as scatter.
     departures = np.abs(residuals - ndimage.median_filter(residuals, _NEIGHBOURS, mode="mirror"))
-    calm = departures <= np.quantile(departures, 1 - _TRIMMED, method="higher")
-    total = float(np.average(residuals[calm] ** 2, weights=weight[calm]))
+    regular = departures <= np.quantile(departures, 1 - _TRIMMED, method="higher")
+    total = float(np.average(residuals[regular] ** 2, weights=weight[regular]))
     near = np.searchsorted(time, switches)[:, None] + np.arange(-1, _ROWS_AT_A_SWITCH)
     if near.size < len(time) / 3:
-        calm[np.clip(near, 0, len(time) - 1)] = False
-    near_by, further = (_brief(residuals[calm], weight[calm], rows) for rows in (1, lag))
+        regular[np.clip(near, 0, len(time) - 1)] = False
+    near_by, further = (
+        _fast_variance(residuals[regular], weight[regular], rows) for rows in (1, lag)
+    )
     scatter = min(further, _MOST_FILTERED * near_by)
     spread = np.average((signal - np.average(signal, weights=weight)) ** 2, weights=weight)
 
     quiet = data.blank
     if quiet is None and switches and data.exposures[0].on is not None:
-        before = calm & (time < data.quiet_until())
+        before = regular & (time < data.quiet_until())
         quiet = time[before], signal[before]
     wander = _wander(*quiet, np.ptp(time), has_drift) if quiet else 0.0
     miss = float(np.sqrt(max(total - scatter, 0)) / response)
     noise = float(np.sqrt(scatter / response**2 + min(wander / response**2, MOST_WANDER**2)))
-    brief = float(np.sqrt(scatter) / response)
+    fast = float(np.sqrt(scatter) / response)
     r_squared = float(1 - np.average(residuals**2, weights=weight) / spread)
     verdict: Verdict = "approximate"
     if r_squared < LEAST_EXPLAINED or miss > max(POOR_MISS, POOR_IN_NOISE * noise):
         verdict = "poor"
-    elif miss <= max(GOOD_MISS, GOOD_IN_NOISE * brief):
+    elif miss <= max(GOOD_MISS, GOOD_IN_NOISE * fast):
         verdict = "good"
-    return Grade(verdict, miss, brief, noise, r_squared)
+    return Grade(verdict, miss, fast, noise, r_squared)
 
 
 def worst(grades: list[Grade]) -> Grade:
@@ -88,7 +90,7 @@ def graded_statistics(grades: list[Grade]) -> dict[str, float]:
     return {"r_squared": each.r_squared, "miss": each.miss, "noise": each.noise}
 
 
-def _brief(values: FloatArray, weight: FloatArray, lag: int) -> float:
+def _fast_variance(values: FloatArray, weight: FloatArray, lag: int) -> float:
     """The variance of what changes within `lag` rows, by second differences."""
     if len(values) <= 2 * lag:
         return 0.0
@@ -101,5 +103,5 @@ def _wander(time: FloatArray, signal: FloatArray, span: float, has_drift: bool) 
     if len(np.unique(time)) < _FEWEST_QUIET_ROWS:
         return 0.0
     left = signal - np.polynomial.Polynomial.fit(time, signal, int(has_drift))(time)
-    slow = float(np.mean(left**2)) - _brief(left, np.ones(len(left)), 1)
+    slow = float(np.mean(left**2)) - _fast_variance(left, np.ones(len(left)), 1)
     return max(slow, 0) * _UNABSORBED * span / float(np.ptp(time))

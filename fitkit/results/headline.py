@@ -8,13 +8,13 @@ import numpy as np
 
 from fitkit.models.definition import Definition
 from fitkit.models.terms import EFFECTIVE, HALF_TIME
-from fitkit.results.findings import GRAVE, F, Findings, Parameter, RecordFit
-from fitkit.results.means import mean_of
+from fitkit.results.findings import F, Findings, Parameter, RecordFit
+from fitkit.results.means import Z_95, mean_of
 from fitkit.results.mechanism import LEAD_IN, NOT_THE_PORES, Evidence, judged, pace_of
+from fitkit.results.warning_kinds import GRAVE
 from fitkit.spec.quantities import key_of
 
 WIDEST = 3  # the factor from one end of an interval to the other, over all tied models
-_Z = 1.959964
 FIGURES = {"t_50": "half_time", "D_50": "half_time_diffusivity"}
 _OF_THE_STEP = {"entry": ("k_s",), "surface": ("k_on", "k_d", "K", "saturation", "E_a")}
 _UNFINISHED = (
@@ -60,7 +60,7 @@ def _half_times(record: RecordFit) -> Iterator[Parameter]:
             if not ((value := getattr(cycle, figure)) and cycle.half_time and cycle.on is not None):
                 continue
             error = cycle.errors[figure]
-            factor = math.exp(min(_Z * error / value, 50))
+            factor = math.exp(min(Z_95 * error / value, 50))
             own = Parameter(value, error, value / factor, value * factor, unit, "determined", name)
             # Before the first reading, half of the change may have come at any time.
             first = float(np.min(time[time > cycle.on], initial=time[-1])) - cycle.on
@@ -78,9 +78,9 @@ def _half_times(record: RecordFit) -> Iterator[Parameter]:
 
 
 def with_headline(result: F, model: Definition) -> F:
-    """What is read off the data leads, unless the fit determines the pace."""
+    """What is read off the data leads, unless the fit determines a time constant."""
     rivals = [each.parameters for each in result.comparison if each.tied]
-    names = quotable(model) if _tests_its_model(result) else []
+    names = quotable(model) if _fit_is_quotable(result) else []
     fitted = [
         key
         for name in names
@@ -93,8 +93,8 @@ def with_headline(result: F, model: Definition) -> F:
         for key, parameter in result.parameters.items()
         if parameter.name == name and is_narrow(key, [result.parameters])
     ]
-    has_pace = any(result.parameters[key].name in (*EFFECTIVE, "tau") for key in fitted)
-    keys = fitted + read if has_pace else read + fitted
+    has_time = any(result.parameters[key].name in (*EFFECTIVE, "tau") for key in fitted)
+    keys = fitted + read if has_time else read + fitted
     keys += ["thickness_exponent"] * (
         result.mechanism != "untested" and "thickness_exponent" in result.parameters
     )
@@ -102,7 +102,7 @@ def with_headline(result: F, model: Definition) -> F:
 
 
 def without_the_pores(keys: list[str], mechanism: str) -> list[str]:
-    """Where the pores do not set the pace, only what describes the step that does is left."""
+    """If the pores do not limit the rate, keep only the keys of the step that does."""
     if mechanism not in NOT_THE_PORES:
         return keys
     kept = ("t_50", "thickness_exponent", *_OF_THE_STEP.get(mechanism, ()))
@@ -127,23 +127,23 @@ def evidence_of(result: Findings) -> Evidence:
     return judged([pace for pace in paces if pace])
 
 
-def _tests_its_model(result: Findings) -> bool:
-    """A lone rise that is cut short does not: its parameters follow from the part not seen."""
-    is_lone = sum(len(record.data.switches()) for record in result.records) == 1
-    doubts = {*GRAVE, "no_diffusion_seen", *(["too_short"] * is_lone)}
+def _fit_is_quotable(result: Findings) -> bool:
+    """False after a grave warning, and for a single rise that was cut short."""
+    is_single = sum(len(record.data.switches()) for record in result.records) == 1
+    doubts = {*GRAVE, "no_diffusion_seen", *(["too_short"] * is_single)}
     return not result.codes & doubts
 
 
 def quotable(model: Definition) -> list[str]:
     """The model's properties of the film, the most wanted first."""
-    paces = ["D_eff", "tau_eff", *(["D"] * model.stores)] if model.diffusive else ["tau"]
+    times = ["D_eff", "tau_eff", *(["D"] * model.stores)] if model.diffusive else ["tau"]
     rates = [name for name, rule in model.derived.items() if rule.rank == "main"]
     shapes = ["alpha"] if model.has_pores else model.shapes
-    return list(dict.fromkeys([*paces, "D_pore", "tortuosity", *shapes, *rates, "E_a"]))
+    return list(dict.fromkeys([*times, "D_pore", "tortuosity", *shapes, *rates, "E_a"]))
 
 
 def counterparts(key: str, parameters: Mapping[str, Parameter]) -> list[Parameter]:
-    """What records share under one model, each may have of its own under another."""
+    """The parameter with this key or, if a model does not share it, that of each record."""
     return (
         [parameters[key]]
         if key in parameters

@@ -33,7 +33,7 @@ _ADDED_LATER = {
     *("form", "gain", "shape", "sensitivity_interval", "detection_interval"),
     *("on_range", "off_range", "jumps", "pauses", "guessed", "blank_deviation"),
     *("settling", "spread", "barrier", "retained", "bulk", "skeleton"),
-    *("chamber", "delayed", "depth", "geometry"),
+    *("chamber", "delayed", "depth", "geometry", "processing"),
 }
 
 

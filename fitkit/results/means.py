@@ -9,6 +9,7 @@ from scipy import special
 
 from fitkit.results.findings import Parameter
 
+Z_95 = float(special.ndtri(0.975))  # standard errors from an estimate to the end of its interval
 _FALSE_ALARMS = 0.05  # of the test that the devices differ
 
 
@@ -39,7 +40,7 @@ def mean_of(parameters: Sequence[Parameter]) -> Mean:
     own = math.sqrt(np.mean([(each.stderr or 0) ** 2 for each in parameters]))
     mean, scatter = float(values.mean()), float(values.std(ddof=1))
     stderr = max(scatter, own) / count**0.5
-    reach = float(max(special.stdtrit(count - 1, 0.975) * scatter, 1.96 * own)) / count**0.5
+    reach = float(max(special.stdtrit(count - 1, 0.975) * scatter, Z_95 * own)) / count**0.5
     # Chi-squared, for the values' scatter against their own errors.
     exceeds = (count - 1) * scatter**2 > own**2 * special.chdtri(count - 1, _FALSE_ALARMS)
     estimate = replace(

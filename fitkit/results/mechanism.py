@@ -1,4 +1,4 @@
-"""What sets the pace, from half-times and amplitudes that are read off the data.
+"""What limits the rate, from half-times and amplitudes that are read off the data.
 
 The test is the half-time against the thickness, t½ ∝ Lⁿ (Kärger, Ruthven and Theodorou, Diffusion
 in Nanoporous Materials, 2012), with a fast reference sensor to tell the chamber from the surface.
@@ -15,14 +15,14 @@ from fitkit.arrays import FloatArray
 from fitkit.data.exposures.cycle_figures import CycleFigures, strongest
 from fitkit.data.optical import OF_ONE_FRINGE, optical_in_heading
 from fitkit.results.findings import Mechanism, Parameter
+from fitkit.results.means import Z_95
 from fitkit.spec.concentrations import Level
 from fitkit.spec.measurement import Measurement
 from fitkit.units import Measured
 
 LEAD_IN = "Mechanism: "
 NOT_THE_PORES = ("entry", "not-pores", "surface", "chamber")
-_Z = 1.96
-_SISTERS = 0.05  # the least share by which films differ, in thickness and in half-time
+_FILM_SCATTER = 0.05  # the least relative error of a thickness and of a half-time
 _NEAR = 0.3  # An exponent so near to a whole number counts as that number.
 _CLEARLY = 2.5  # standard errors
 _MUCH_FASTER = 3  # a film's half-time over that of its reference
@@ -107,14 +107,14 @@ def judged(paces: Sequence[Pace]) -> Evidence:
         )
         evidence = replace(evidence, mechanism="chamber", text=text)
     elif evidence.mechanism == "not-pores" and (reason := _why_the_surface(paces)):
-        text = f"surface. Binding sets the pace: {_power(evidence.exponent)}, and {reason}."
+        text = f"surface. Binding limits the rate: {_power(evidence.exponent)}, and {reason}."
         evidence = replace(evidence, mechanism="surface", text=text)
     return replace(evidence, text=LEAD_IN + evidence.text)
 
 
 def _untested(paces: Sequence[Pace]) -> Evidence:
     test = "" if any(pace.chamber for pace in paces) else " or a reference sensor"
-    return Evidence("untested", f"untested. A second thickness{test} would test the pores.")
+    return Evidence("untested", f"untested. Test it with a second thickness{test}.")
 
 
 def _largest(
@@ -136,9 +136,9 @@ def _by_thickness(series: list[Pace]) -> Evidence:
     used = whole or series
     sizes = [p.thickness for p in used if p.thickness]
     n, error, bend = _power_law(sizes, [_own_half_time(p) for p in used])
-    ends = n - _Z * error, n + _Z * error
+    ends = n - Z_95 * error, n + Z_95 * error
     exponent = Parameter(n, error, *ends, "", "determined", "thickness_exponent")
-    near = [k for k in (0, 1, 2) if abs(n - k) <= max(_NEAR, _Z * error)]
+    near = [k for k in (0, 1, 2) if abs(n - k) <= max(_NEAR, Z_95 * error)]
     if not whole:  # The half-time of a rise that is cut short is too short, the slowest most.
         exponent, near = exponent.between(ends[0], None), [2] if ends[0] > 2 - 2 * _NEAR else []
     name: Mechanism = "untested"
@@ -147,15 +147,15 @@ def _by_thickness(series: list[Pace]) -> Evidence:
         f", and the amplitude as L to the power {amount[0]:.1f}" if amount else ""
     )
     if not (whole or near):
-        text = "The rises had not finished, so their half-times say little. Expose for longer."
+        text = "The rises had not finished, so their half-times are too short. Expose for longer."
     elif len(near) > 1:
-        text = f"The films are too alike to tell: {seen}. Cover a wider range of thicknesses."
+        text = f"The thicknesses are too similar: {seen}. Cover a wider range of thicknesses."
     elif near == [2]:
-        name, text = "pores", f"Diffusion along the pores sets the pace: {seen}."
-    elif near == [1] and not _is_a_sum(used, bend):
+        name, text = "pores", f"Diffusion along the pores limits the rate: {seen}."
+    elif near == [1] and not _is_mixed(used, bend):
         name = "entry"
         text = (
-            f"The mouths of the pores, or the supply of gas to them, set the pace: {seen}. The "
+            f"The mouths of the pores, or the supply of gas to them, limit the rate: {seen}. The "
             "model diffusion with --barrier describes that."
         )
     elif near == [0] and amount and _is_strong_adsorption(used, *amount):
@@ -167,15 +167,15 @@ def _by_thickness(series: list[Pace]) -> Evidence:
     elif near == [0]:
         name = "not-pores"
         text = (
-            f"The chamber or binding at the wall sets the pace: {seen}. A fast reference sensor "
+            f"The chamber or binding at the wall limits the rate: {seen}. A fast reference sensor "
             "in the same cell tells which."
         )
     elif ends[1] < 0 or ends[0] > 2:
-        text = f"No one mechanism explains that {seen}. Check the thicknesses and the films."
+        text = f"No single mechanism explains why {seen}. Check the thicknesses and the films."
     else:
         name = "mixed"
         text = (
-            f"The pores and a quicker step share the pace: {seen}. Fit them together, with "
+            f"Both the pores and another step limit the rate: {seen}. Fit them together, with "
             "--barrier, a lag or the model wall."
         )
     return Evidence(name, f"{name}. {text}", exponent, used)
@@ -184,7 +184,7 @@ def _by_thickness(series: list[Pace]) -> Evidence:
 def _power(exponent: Parameter | None) -> str:
     assert exponent
     size = f"{exponent.value:.2f} ± {exponent.stderr:.2f}" if exponent.stderr else ""
-    return f"the half-time goes as L to the power {size or f'{exponent.low:.2f} or more'}"
+    return f"the half-time varies as L to the power {size or f'{exponent.low:.2f} or more'}"
 
 
 def _own_half_time(pace: Pace) -> Measured:
@@ -205,7 +205,9 @@ def _power_law(sizes: Sequence[Measured], values: Sequence[Measured]) -> tuple[f
         for measured in (sizes, values)
     )
     slope = np.polyfit(x, y, 1)[0]
-    errors = np.sqrt(y_error**2 + _SISTERS**2 + (slope * np.maximum(x_error, _SISTERS)) ** 2)
+    errors = np.sqrt(
+        y_error**2 + _FILM_SCATTER**2 + (slope * np.maximum(x_error, _FILM_SCATTER)) ** 2
+    )
     slope, error = _leading_term(x, y, errors, 1)
     bend, its_error = _leading_term(x, y, errors, 2) if len(set(x)) > 2 else (0.0, 1.0)
     return slope, error, bend / its_error
@@ -222,12 +224,12 @@ def _leading_term(
     return float(inverse[0] @ (y / errors)), float(np.sqrt(excess * inverse[0] @ inverse[0]))
 
 
-def _is_a_sum(series: Sequence[Pace], bend: float) -> bool:
+def _is_mixed(series: Sequence[Pace], bend: float) -> bool:
     """A chamber and pores together can have the slope 1 too. But the line then bends upward, and
     thicker films have longer tails. The two signs add up by Stouffer's rule."""
     ordered = sorted(series, key=lambda pace: pace.thickness or ())
     tail = math.log((ordered[-1].ratio or 1) / (ordered[0].ratio or 1)) / _TAIL_ERROR
-    return (bend + tail) / math.sqrt(2) > _Z
+    return (bend + tail) / math.sqrt(2) > Z_95
 
 
 def _amplitude_exponent(series: Sequence[Pace]) -> tuple[float, float] | None:
@@ -239,7 +241,7 @@ def _amplitude_exponent(series: Sequence[Pace]) -> tuple[float, float] | None:
 def _is_strong_adsorption(series: Sequence[Pace], exponent: float, error: float) -> bool:
     """Only a thin layer then responds, so the amplitude is the same for all thicknesses."""
     low, high = _ERF
-    is_same = abs(exponent) <= _NEAR and exponent + _Z * error < 1
+    is_same = abs(exponent) <= _NEAR and exponent + Z_95 * error < 1
     return is_same and low < float(np.median([pace.ratio for pace in series])) < high
 
 

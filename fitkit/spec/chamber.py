@@ -54,7 +54,7 @@ def read_reference(source: Any, signal: Selector | None, reading: dict[str, Any]
         is_column = error.option == "signal"
         raise InputError(
             "Cannot read the chamber's reference. "
-            + (str(error).replace("--signal", "--chamber-signal") if is_column else str(error)),
+            + (str(error).replace("`signal", "`chamber_signal") if is_column else str(error)),
             option="chamber_signal" if is_column else "chamber",
             choices=error.choices if is_column else (),
         ) from error

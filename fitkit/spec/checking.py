@@ -148,8 +148,8 @@ def _models(typed: Any, mistakes: Mistakes) -> list[Definition]:
         with mistakes.at("model", "model"):
             if isinstance(each, str) and each == AUTO:
                 raise InputError(
-                    "auto already compares models, so it cannot be one of them. Use fitkit fit "
-                    "--model auto."
+                    "auto already compares models, so it cannot be one of them. Make a single "
+                    "fit with --model auto."
                 )
             if isinstance(each, str) and not compared and not each.endswith(".py"):
                 check_choice("model", each, [*MODELS, AUTO])

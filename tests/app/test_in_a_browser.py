@@ -50,6 +50,7 @@ def test_a_plain_csv(tab, tmp_path):
     found = same_as(fitkit.fit(fitkit.read(path), "auto", **options), tab)
     assert found.choice and found.records[0].data.omitted
     assert "optical-uptake.csv" in PdfReader(tab.download("report.pdf")).pages[0].extract_text()
+    tab.press("#section-parameters summary")
     assert pd.read_csv(tab.download("tables/parameters.csv")).parameter.isin(["D"]).any()
     tab.press("#section-fit summary")
     assert tab.download("figures/fit-single.png").read_bytes().startswith(b"\x89PNG")

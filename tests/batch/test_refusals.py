@@ -53,7 +53,7 @@ def test_a_bad_option_is_refused_before_any_work(data, cli, options, said):
     [
         ({"thicknes": "5um"}, "Did you mean 'thickness'"),
         ({"mcmc": True, "seed": -1}, "The seed"),
-        ({"priors": {"tau": "uniform(1, 2)"}}, "Add --mcmc"),
+        ({"priors": {"tau": "uniform(1, 2)"}}, "Add `mcmc=True`"),
         ({"out": "data/run1.csv"}, "not a folder"),
         ({"files": []}, "empty"),
         ({"files": "bare"}, "no measurement"),

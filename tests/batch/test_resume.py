@@ -114,7 +114,7 @@ def test_damaged_results_are_redone_and_edits_are_set_aside(finished, fitted):
 @pytest.mark.parametrize("name", ["batch.csv", "batch.html", "batch.journal"])
 def test_a_file_of_the_users_stops_the_batch_even_with_overwrite(data, name):
     mine = write_run(f"fits/{name}", 1).read_bytes()
-    with pytest.raises(fitkit.InputError, match="another --out"):
+    with pytest.raises(fitkit.InputError, match="another `out`"):
         quick("data", out="fits", overwrite=True)
     assert Path("fits", name).read_bytes() == mine
 

@@ -111,7 +111,7 @@ def test_a_noisy_gauge_and_an_unmodelled_jump_are_pointed_out():
     result = fitkit.fit(staircase(**SHORT | {"jitter": 0.5}), "diffusion", staircase=True)
     assert "noisy_input" in result.codes
     result = fitkit.fit(staircase(instant=-2, **SHORT), "diffusion", staircase=True)
-    assert "Adding --step" in result.warnings[0].message
+    assert "Adding `step=True`" in result.warnings[0].message
 
 
 @pytest.mark.parametrize(

@@ -81,7 +81,7 @@ def test_the_order_of_day_and_month_is_asked_only_when_it_matters():
     overnight = read(stamped(["01/02/2025 23:59:00", "02/02/2025 00:01:00"]))
     assert (overnight.time[-1], codes(overnight)) == (120, ["assumed_date_order"])
     daily = stamped(["01/02/2025 10:00:00", "02/02/2025 10:00:00"])
-    with pytest.raises(InputError, match="--day-first or --month-first"):
+    with pytest.raises(InputError, match="`day_first=True` or `day_first=False`"):
         read(daily)
     assert read(daily, day_first=True).time[-1] == 86400
     assert read(daily, day_first=False).time[-1] == 31 * 86400
@@ -90,7 +90,7 @@ def test_the_order_of_day_and_month_is_asked_only_when_it_matters():
 
 
 def test_two_numbers_could_be_hours_or_minutes():
-    with pytest.raises(InputError, match="--time-unit h or --time-unit min"):
+    with pytest.raises(InputError, match='`time_unit="h"` or `time_unit="min"`'):
         read(stamped(["10:00", "10:30"]))
     assert read(stamped(["10:00", "10:30"]), time_unit="h").time[-1] == 1800
     assert read(stamped(["10:00", "10:30"], "Time (mm:ss)")).time[-1] == 30

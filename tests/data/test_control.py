@@ -32,7 +32,7 @@ def test_a_logarithm_is_taken_first_so_that_a_common_factor_goes():
 
 
 @pytest.mark.parametrize(
-    ("control", "words"), [("U", "same kind"), ("R", "are both"), ("x", "--reference-channel")]
+    ("control", "words"), [("U", "same kind"), ("R", "are both"), ("x", "`reference_channel`")]
 )
 def test_a_wrong_control_is_refused(control, words):
     source = table("t (s),R (kΩ),U (mV)", TIME, 50 + RESPONSE, 20 + DRIFT)

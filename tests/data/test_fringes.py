@@ -47,7 +47,7 @@ def test_a_bump_of_the_lamp_is_not_fitted_as_anomalous_dispersion():
     ids=["ripple", "one fringe", "edge", "resonance", "LED"],
 )
 def test_what_has_no_fringes_is_refused(values):
-    with pytest.raises(InputError, match=r"no fringes.*--measure peak"):
+    with pytest.raises(InputError, match=r"no fringes.*measure=.peak"):
         measure(values * NOISE[0])
 
 
@@ -56,7 +56,7 @@ def test_faint_fringes_are_flagged_or_must_be_asked_for():
     strong = (WAVELENGTH / 950) * (2 * RIPPLE - 1)
     assert codes(measure(strong)) == ["weak_fringes"]
     sloping = airy(0.8 * ONE_FRINGE) * RIPPLE
-    with pytest.raises(InputError, match=r"ripple of \d{4} nm.*--eot-range"):
+    with pytest.raises(InputError, match=r"ripple of \d{4} nm.*`eot_range"):
         measure(sloping)
     assert measure(sloping, eot_range="8:10um").signal[0] == pytest.approx(9000, rel=0.01)
 
@@ -66,7 +66,7 @@ def test_faint_fringes_are_flagged_or_must_be_asked_for():
     [(9000, 9020, 12000), (9000, 6000, 8980), (2000, 2100, 3000), (2000, 3000, 5000)],
 )
 def test_a_film_outside_the_eot_range_gives_no_value(eot, low, high):
-    with pytest.raises(InputError, match="within --eot-range"):
+    with pytest.raises(InputError, match="within `eot_range`"):
         measure(airy(eot) * NOISE[0], eot_range=(low, high))
 
 
@@ -92,7 +92,7 @@ def test_a_lamp_that_distorts_the_shift_of_the_peak_is_flagged_and_spares_the_ph
 
 
 def test_a_series_that_loses_most_of_its_spectra_stops():
-    with pytest.raises(InputError, match=r"2 of the 3 spectra.*--measure peak.*650nm"):
+    with pytest.raises(InputError, match=r"2 of the 3 spectra.*measure=.peak.*650nm"):
         measure(airy(9000), airy(500), airy(400))
 
 

@@ -138,7 +138,7 @@ def test_a_bare_matrix_takes_an_interval(in_rows):
     found = fitkit.eot(io.StringIO(text), interval=2)
     assert found.signal == pytest.approx(12000 + found.time / 2, abs=1)
     assert len(found) == 12
-    with pytest.raises(InputError, match="--interval"):
+    with pytest.raises(InputError, match="`interval"):
         fitkit.eot(io.StringIO(text))
 
 
@@ -177,7 +177,7 @@ def test_modification_times_are_used_only_on_request(tmp_path):
     save(tmp_path, map(airy, THICKNESSES))
     for n in range(3):
         os.utime(tmp_path / f"s{n + 9}.txt", (1e9 + 7 * n,) * 2)
-    with pytest.raises(InputError, match=r"--interval.*--times"):
+    with pytest.raises(InputError, match=r"`interval.*`times"):
         fitkit.eot(tmp_path)
     found = fitkit.eot(tmp_path, times="modified")
     assert (found.time.tolist(), codes(found)) == ([0, 7, 14], ["modification_times"])

@@ -89,7 +89,7 @@ def test_the_result_is_chosen_among_calibration_columns_and_named(order, heading
 
 @pytest.mark.parametrize(("other", "scale"), [("I", 1), ("S", 1e-5)])
 def test_a_reference_headed_r_is_not_taken_for_the_reflectance(other, scale):
-    with pytest.raises(InputError, match=rf"one of 'R', '{other}'.*--signal"):
+    with pytest.raises(InputError, match=rf"one of 'R', '{other}'.*`signal"):
         value(f"W;R;{other}\n" + rows([AXIS, scale * LAMP, scale * LAMP * FILM]))
 
 

@@ -175,7 +175,7 @@ def test_leading_zeros_cost_no_digits_in_a_large_file():
 
 def test_a_comma_that_could_mark_thousands_is_not_guessed_silently():
     doubtful = lines("t (s),R", "0,998", '1,"1,002"', '2,"1,050"')
-    with pytest.raises(InputError, match=r"1,002.*--decimal"):
+    with pytest.raises(InputError, match=r"1,002.*`decimal"):
         read(doubtful)
     assert read(doubtful, decimal="point").signal.tolist() == [998, 1002, 1050]
     assert read(doubtful, decimal="comma").signal.tolist() == [998, 1.002, 1.05]
@@ -200,7 +200,7 @@ def test_a_column_named_min_is_no_time_beside_one_that_is():
 
 def test_several_signals_are_named_and_each_has_a_selector():
     text = lines("t (s),R1,R1,2,", "0,1,2,3,4", "1,5,6,7,8", "2,9,9,9,9")
-    with pytest.raises(InputError, match=r"4 signal columns.*R1.*--signal"):
+    with pytest.raises(InputError, match=r"4 signal columns.*R1.*`signal"):
         read(text)
     with pytest.raises(InputError, match="2 columns named 'R1'"):
         read(text, signal="R1")
@@ -232,7 +232,7 @@ def test_channels_that_take_turns_are_separated():
 def test_two_tables_in_a_file_are_never_merged():
     first = lines("t (s),V (V)", *(f"{n},{n / 2}" for n in range(400)))
     text = first + "\n" + lines("t (s),I (A)", *(f"{n},{n * 2.5}" for n in range(300)))
-    with pytest.raises(InputError, match="--sheet 2"):
+    with pytest.raises(InputError, match="`sheet=2`"):
         read(text)
     assert (len(read(text, sheet=1)), len(read(text, sheet="2"))) == (400, 300)
     assert codes(read(text, signal="I")) == ["other_tables"]
@@ -263,22 +263,22 @@ def test_simulated_data_stay_labelled():
         ("Time (s),R\n", {}, "no rows of numbers"),
         (bytes(range(256)) * 9, {}, "binary"),
         (b"PK\x03\x04 broken", {}, "not a readable workbook"),
-        ("R\n1\n3\n2\n", {}, "--interval"),
+        ("R\n1\n3\n2\n", {}, "`interval`"),
         ("Time (s)\n1\n2\n3\n", {}, "no column of numbers beside"),
-        ("U (V),I (A)\n1,2\n2,3\n3,4\n", {}, "--time"),
-        ("Time (x100 ms),R\n" + ROWS, {}, "--time-unit 100ms"),
+        ("U (V),I (A)\n1,2\n2,3\n3,4\n", {}, "`time`"),
+        ("Time (x100 ms),R\n" + ROWS, {}, "time_unit=.100ms"),
         ("Time (s),R\n" + ROWS.replace(".", ","), {}, "both decimals and columns"),
-        ("Sample,R\n1,5\n2,6\n3,8\n", {}, "--interval"),
-        ("t (s);R\n0;998\n1;1.002\n2;1.050\n", {}, r"point \(1.002\) or comma \(1002\)"),
-        ("Time (m),R\n" + ROWS, {}, "--time-unit min"),
+        ("Sample,R\n1,5\n2,6\n3,8\n", {}, "`interval`"),
+        ("t (s);R\n0;998\n1;1.002\n2;1.050\n", {}, r"point.. \(1.002\) or comma \(1002\)"),
+        ("Time (m),R\n" + ROWS, {}, "time_unit=.min"),
         (CLEAN, {"signal": "Q"}, "no column 'Q'.*2 'R"),
         (CLEAN, {"signal": 3}, "no column '3'"),
         (CLEAN, {"signal": 1}, "is the time"),
         (CLEAN, {"signal": 2, "error": 2}, "both"),
-        (CLEAN, {"sheet": "Data"}, "leave out --sheet"),
+        (CLEAN, {"sheet": "Data"}, "leave out `sheet`"),
         (CLEAN, {"time_unit": "parsec"}, "no time unit"),
         (CLEAN, {"interval": 0}, "positive"),
-        (CLEAN, {"decimal": "x"}, "--decimal point"),
+        (CLEAN, {"decimal": "x"}, "decimal=.point"),
         (CLEAN, {"measure": "eot"}, "no spectrum"),
     ],
 )

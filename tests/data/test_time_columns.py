@@ -68,7 +68,7 @@ def test_picometres_are_no_afternoon():
 def test_a_time_that_is_not_understood_never_falls_back(times, form):
     rows = (form.format(t, 20 + n, SIGNAL[n], "2025-03-01") for n, t in enumerate(times))
     text = lines(form.format("Time", "ramp", "R", "Date"), *rows)
-    with pytest.raises(InputError, match=r"'Time'.*--interval"):
+    with pytest.raises(InputError, match=r"'Time'.*`interval`"):
         read(text, signal="R")
     assert read(text, signal="R", interval=2).signal.tolist() == SIGNAL
 
@@ -165,7 +165,7 @@ def test_a_clock_that_restarts_splits_the_runs(heading, run, between):
     names = f"{heading},R"
     first, second = ([f"{t},{level + n / 8}" for n, t in enumerate(run)] for level in (100, 200))
     text = lines(names, *first, *(line.format(names) for line in between), *second)
-    with pytest.raises(InputError, match=r'2 runs.*--signal "R run 1"'):
+    with pytest.raises(InputError, match=r'2 runs.*signal="R run 1"'):
         read(text)
     assert offered(text) == ["R run 1", "R run 2"]
     chosen = read(text, signal="r run 2")
@@ -295,7 +295,7 @@ def test_a_ramp_among_nameless_columns_is_no_second_time():
 
 def test_a_time_chosen_as_the_signal_is_doubted():
     text = lines("dry,R,wet,R", *(f"{n},{r},{5 * n},{r}" for n, r in enumerate(SIGNAL)))
-    assert "--signal 4" in read(text, signal="wet").warnings[0].message
+    assert "`signal=4`" in read(text, signal="wet").warnings[0].message
 
 
 def test_a_position_is_no_time_and_a_coarser_clock_does_not_take_over():

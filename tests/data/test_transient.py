@@ -131,7 +131,7 @@ def test_quantities_keep_their_units():
 
 
 def test_a_row_number_is_not_taken_for_time():
-    with pytest.raises(InputError, match="--interval"):
+    with pytest.raises(InputError, match="`interval`"):
         fitkit.read(pd.Series([5.0, 7, 6]))
 
 

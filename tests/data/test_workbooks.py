@@ -79,7 +79,7 @@ def test_the_sheet_is_asked_for_only_if_several_hold_data(tmp_path):
     with pytest.raises(InputError, match="Sheet 'Empty'"):
         fitkit.read(one, sheet="Empty")
     two = workbook(tmp_path / "two.xlsx", Dry=ROWS, Wet=[*ROWS, [None, 4, 9]])
-    with pytest.raises(InputError, match=r"(?s)--sheet Dry.*--sheet Wet"):
+    with pytest.raises(InputError, match=r"(?s)sheet=.Dry.*sheet=.Wet"):
         fitkit.read(two)
     assert len(fitkit.read(two, sheet="wet")) == len(fitkit.read(two, sheet=2)) == 4
     with pytest.raises(InputError, match="among: Dry, Wet"):

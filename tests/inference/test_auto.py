@@ -29,18 +29,18 @@ def stepped():
 
 def test_it_finds_the_simplest_true_structure(stepped):
     _, result = stepped
-    assert (chosen(result).label, result.verdict) == ("diffusion --step", "good")
+    assert (chosen(result).label, result.verdict) == ("diffusion + step", "good")
     assert holds(result.parameters["D_eff"], 4e-12 / 400)
     assert result.parameters["D_eff"].status == "determined"
 
 
-def test_it_says_why_and_shows_the_papers_model(stepped):
+def test_it_says_why_and_shows_acquarolis_model(stepped):
     record, result = stepped
     papers = next(each for each in result.comparison if each.label == "wall")
     assert papers.parameters == fitkit.fit(record, on=0, thickness="2 um").parameters
     text = " ".join(result.summary().split())
-    assert "auto chose ‘diffusion --step’" in text
-    assert "The paper's model, ‘wall’, is" in text
+    assert "auto chose ‘diffusion + step’" in text
+    assert "model of Acquaroli (2019), ‘wall’, is" in text
 
 
 def test_its_call_repeats_the_fit_and_survives_the_file(stepped, tmp_path):
@@ -63,7 +63,7 @@ def test_its_command_repeats_the_fit_and_a_batch_names_each_choice(tmp_path, cli
     assert again["parameters"]["tau"] == result["parameters"]["tau"]
 
     table = fitkit.batch(tmp_path, "auto", on=0, workers=1)
-    assert list(table.model) == ["diffusion --drift", "diffusion"]
+    assert list(table.model) == ["diffusion + drift", "diffusion"]
     assert list(table.verdict) == ["good", "good"]
 
 

@@ -136,11 +136,11 @@ def test_saturating_sites_follow_the_cell():
     [
         ({"chamber": cells.noisy(TIME, 0 * TIME, 1, 0)}, "no response that stands clear"),
         ({"chamber": cells.noisy(TIME, cells.two_tanks(TIME + 9), 0.002, 0)}, "no baseline"),
-        ({"chamber": 9}, "use --lag"),
+        ({"chamber": 9}, "use `lag`"),
         ({"chamber": "missing.csv"}, "Cannot read the chamber's reference"),
         ({"chamber": cells.reference(), "lag": "fit"}, "both describe the cell"),
         ({"chamber": cells.reference(), "retained": True}, "instant switch"),
-        ({"chamber_signal": 2}, "Add --chamber"),
+        ({"chamber_signal": 2}, "Add `chamber"),
     ],
 )
 def test_what_is_refused(options, words):

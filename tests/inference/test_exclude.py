@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fitkit
+from fitkit.report.content.markup import plain
 from fitkit.report.content.methods import methods
 from fitkit.report.figures.selection import fit_chart
 
@@ -29,7 +30,7 @@ def test_switches_are_found_inside_the_stretches(tmp_path):
     assert result.codes == {"stretch_excluded"}
     assert result.statistics["n"] == 437
     assert result.records[0].cycles[0].response_time == pytest.approx(69, abs=4)
-    text = " ".join(methods(result))
+    text = plain(" ".join(methods(result)))
     assert "left out of the fit (13 points)" in text and "outliers" not in text
     assert "excluded" in [series.name for series in fit_chart(result).panels[0].series]
     sampled = fitkit.sample(result, seed=1, max_steps=100)
@@ -41,7 +42,7 @@ def test_the_robust_loss_counts_only_its_own_outliers():
     options = {"exclude": SPIKES, "loss": "robust", "on": 50, "off": 250}
     result = fitkit.compare(spiked(outlier=True), ["exponential", "diffusion"], **options)
     assert (result.model, result.records[0].data.excluded) == ("exponential", [400])
-    assert "removed 1 of 437" in " ".join(methods(result))
+    assert "removed 1 of 437" in plain(" ".join(methods(result)))
 
 
 def test_an_outlier_is_placed_on_the_true_clock_and_a_hidden_time_is_not_given():

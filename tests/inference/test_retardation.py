@@ -182,7 +182,7 @@ def test_each_liquid_boils_where_it_should(vapour, boiling):
     [
         (
             {"gas": "water", "concentration": "50%RH", "temperature": None},
-            "Add --temp",
+            "Add `temp",
             "temperature",
         ),
         ({"concentration": "50 %RH"}, "humidity of water", "concentration"),

@@ -56,7 +56,7 @@ def test_auto_finds_one_diffusivity_for_a_series_and_draws_the_evidence(tmp_path
 def test_an_entry_series_is_offered_the_barrier():
     records = series("entry", 0, count=60)[::2]
     labels = [each.label for each in shared(records, "auto").comparison]
-    assert any("--barrier" in label for label in labels)
+    assert any("+ barrier" in label for label in labels)
 
 
 def test_films_that_follow_their_cell_give_no_diffusivity(reference):
@@ -111,7 +111,7 @@ def test_same_model_fits_all_alike_and_without_it_a_group_says_that_it_mixes(tmp
     command += "--pattern", "{device}_{concentration}ppm"
     assert "mix curves that got different models" in " ".join(cli(*command).out.split())
     run = cli(*command, "--same-model")
-    assert "auto chose ‘diffusion --step’ for all" in run.err
+    assert "auto chose ‘diffusion + step’ for all" in run.err
     assert "different models" not in run.out
 
 

@@ -65,7 +65,7 @@ def test_a_fault_does_not_spoil_the_fit(code, fault):
 
 def test_the_window_that_is_advised_removes_a_jump():
     record = measured(CLEAN - 0.4 * (TIME > 750))
-    (window,) = re.findall(r"--window (\S+)", message(fitkit.fit(record), "jump"))
+    (window,) = re.findall(r'window="(.*?)"', message(fitkit.fit(record), "jump"))
     mended = fitkit.fit(record, window=window)
     assert (mended.verdict, mended.codes) == ("good", set())
 
@@ -81,5 +81,5 @@ def test_the_piece_that_is_advised_works(extra, piece):
     record = measured(response(TIME, 400, off=400) + extra * (piece == "drift" or TIME <= 400))
     result = fitkit.fit(record, "diffusion", on=0, off=400)
     code = "misfit" if result.verdict == "poor" else "approximate_fit"
-    assert re.search(f"--{piece} .* --model auto", message(result, code))
+    assert re.search(f"`{piece}=.* `model=.auto", message(result, code))
     assert fitkit.fit(record, "diffusion", on=0, off=400, **{piece: True}).verdict == "good"

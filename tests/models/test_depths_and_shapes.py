@@ -133,7 +133,7 @@ def test_the_top_of_a_film_shows_no_adsorption_once_its_depth_is_given(tmp_path)
     assert result.parameters["alpha"].status == "upper_limit"
     assert_recovers(result, tau=200)
     assert "D_50" not in result.parameters
-    assert "between the depths 0 and 0.2 of the thickness" in " ".join(methods(result))
+    assert "between the depths 0 and 0.2 of the thickness" in plain(" ".join(methods(result)))
     assert result.to_lmfit().best_fit == pytest.approx(result.records[0].fitted, abs=1e-6)
     result.save(path := tmp_path / "result.json")
     assert read_result(path, strict=True).records[0].data.depth == result.records[0].data.depth
@@ -158,7 +158,7 @@ def test_the_diffusivity_of_a_sphere_is_that_of_its_radius(tmp_path):
     result = fitkit.sample(fitkit.load(tmp_path / "r.json"), seed=1)
     assert_recovers(result, tau=1000, D=1e-13, D_eff=1e-13)
     assert "D_50" not in result.parameters
-    assert "a sphere of the diameter L" in plain(methods(result)[0])
+    assert "a sphere of the diameter L" in plain(" ".join(methods(result)))
 
 
 def test_a_batch_takes_each_depth_over_its_own_thickness(tmp_path):
@@ -174,7 +174,7 @@ def test_a_batch_takes_each_depth_over_its_own_thickness(tmp_path):
         ("exponential", {"geometry": "sphere"}, "does not work with"),
         ("surface", {"depth": "0:0.2"}, "has no depth"),
         ("wall", {"depth": "0:0.2", "geometry": "sphere"}, "flat layer"),
-        ("wall", {"depth": "0:1um"}, "needs --thickness"),
+        ("wall", {"depth": "0:1um"}, "needs `thickness`"),
         ("wall", {"depth": "4:6um", "thickness": "5um"}, "beyond the thickness"),
         ("wall", {"depth": "0:2"}, "not inside the film"),
         ("wall", {"depth": (0, 1e-6)}, "write their unit"),

@@ -71,7 +71,7 @@ def test_a_recovery_with_its_own_time_and_a_share_that_stays():
         ({"model": "langmuir", "spread": True}, "reversible"),
         ({"model": "wall", "recovery": "separate"}, "follows from its equations"),
         ({"bulk": True, "radius": "5 nm"}, "there are none"),
-        ({"porosity": 0.6, "thickness": "5 um"}, "--gas"),
+        ({"porosity": 0.6, "thickness": "5 um"}, "`gas`"),
         ({"retardation": 0.5}, "retardation"),
     ],
 )

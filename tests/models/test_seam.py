@@ -98,7 +98,7 @@ def test_one_definition_gives_words_a_profile_and_an_lmfit_class(monkeypatch):
     data = record(exact)
     result = fitkit.fit(data, "two-tanks", on=50)
     assert_recovers(result, tau=100, tau_2=30)
-    assert "second tank is s times" in plain(methods(result)[0])
+    assert "second tank is s times" in plain(" ".join(methods(result)))
     curve = fitkit.UptakeModel("two-tanks")
     fitted = curve.fit(data.signal, curve.guess(data.signal, t=TIME, on=50), t=TIME)
     assert fitted.params["tau_2"].value == pytest.approx(result.parameters["tau_2"].value, rel=1e-4)

@@ -22,7 +22,7 @@ def state(folder):
 def test_replacing_a_report_is_deliberate_and_leaves_nothing_stale(tmp_path):
     results.sampled().report(tmp_path)
     (tmp_path / "figures/mine.png").write_text("mine")
-    with pytest.raises(fitkit.InputError, match="--overwrite") as early:
+    with pytest.raises(fitkit.InputError, match="overwrite=True") as early:
         check_destination(tmp_path, False)
     with pytest.raises(fitkit.InputError) as late:
         results.ridge().report(tmp_path)

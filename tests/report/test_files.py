@@ -79,7 +79,7 @@ def test_the_pdf_and_the_page_hold_the_provenance(saved_report):
     for text in (page.text, pdf_text(saved_report / "report.pdf")):
         assert STORED["records"][0]["data"]["sha256"] in text
         assert "fitkit.sample(fitkit.fit(" in text and "SIMULATED" in text
-        assert text.index("Findings") < text.index("Posterior") < text.index("Provenance")
+        assert text.index("Quote:") < text.index("Posterior") < text.index("Appendix")
     assert (
         fitkit.load(saved_report / "result.json").parameters["D"].value
         == STORED["parameters"]["D"]["value"]

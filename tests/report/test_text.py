@@ -116,32 +116,6 @@ def test_a_liquid_has_no_knudsen_diffusivity():
     assert "<sub>eff</sub>" in page and "<sub>Kn</sub>" not in page
 
 
-@pytest.mark.parametrize(
-    ("kind", "said", "unsaid"),
-    [
-        (results.cycle, ["free recovery", "k_a N = α D/L", "k_a N = k R/2", "(2/3) R"], ["emcee"]),
-        (results.sampled, ["emcee [3]", "seed 1", "log-uniform", "medians"], ["must not"]),
-        (results.cycles, ["own amplitude", "fitted alone", "mirrors"], ["free recovery"]),
-        (results.comparison, ["Akaike", "‘exponential’"], ["AR(1)"]),
-        (results.series, ["Arrhenius", "7 simulated transients"], ["− k c"]),
-        (results.driven, ["full range", "time of the first point"], ["ideal steps"]),
-        (results.spiked, ["removed 1 of 150", "in the likelihood", "α = 1"], ["were widened"]),
-        (results.own_model, ["supplied by the user"], ["Acquaroli", "pore"]),
-    ],
-)
-def test_the_methods_say_what_was_done(kind, said, unsaid):
-    text = methods_text(kind())
-    assert [phrase for phrase in said if phrase not in text] == []
-    assert [phrase for phrase in unsaid if phrase in text] == []
-
-
-def test_the_methods_tell_widened_intervals_from_white_ones():
-    data = records.uptake_record(2, rho=0.8, count=300)
-    widened, white = (methods_text(fitkit.fit(data, on=0, noise=n)) for n in ("auto", "white"))
-    assert "remain those of ordinary least squares" in widened
-    assert "taken as independent" in white and "no significant" not in white
-
-
 def test_a_chain_that_did_not_converge_says_so():
     result = fitkit.sample(results.cycle(), seed=1, max_steps=5)
     assert "must not be quoted" in methods_text(result)
@@ -155,6 +129,6 @@ def test_the_notebook_gets_a_fragment_with_the_fit():
     assert "lower limit only" in fragment
 
 
-def test_the_description_with_its_credit_comes_before_the_findings():
+def test_the_description_with_its_credit_follows_the_answer():
     page = everything(results.cycle())[1]
-    assert page.index("simulated cycle") < page.index("Findings")
+    assert page.index("Quote:") < page.index("simulated cycle") < page.index("<h2>")

@@ -64,6 +64,18 @@ export function listen() {
     await navigator.clipboard.writeText($(`#${button.dataset.copy}`).textContent);
     button.textContent = "Copied";
   });
+  // With its italics and indices, for a word processor.
+  on("click", "[data-copy-text]", async (button) => {
+    const parts = [...all(button.dataset.copyText)];
+    const as = (type, key) => new Blob([parts.map((part) => part[key]).join("\n\n")], { type });
+    await navigator.clipboard.write([
+      new ClipboardItem({
+        "text/html": as("text/html", "outerHTML"),
+        "text/plain": as("text/plain", "textContent"),
+      }),
+    ]);
+    button.textContent = "Copied";
+  });
   // Neither event bubbles.
   $("#outcome").addEventListener("load", ({ target }) => target.classList.add("loaded"), true);
   $("#outcome").addEventListener(

@@ -67,11 +67,7 @@ def dropped() -> Dropped:
     form = Form(curves=curves, options=_evident(Path(curves[0]["file"])))
     found = reading(form.visible)
     # A file that no option can mend must not take the place of the work on the page.
-    if (
-        (error := found.error)
-        and found.spectra is None
-        and not (error.option or "--" in str(error))
-    ):
+    if (error := found.error) and found.spectra is None and not (error.option or "`" in str(error)):
         raise error
     return Dropped(form, notes=notes)
 

@@ -13,9 +13,9 @@ from fitkit.app.fields import OF_A_POSTERIOR
 from fitkit.app.form import Texts, texts_of, values
 from fitkit.app.order import Order
 from fitkit.app.pages import render, sections
+from fitkit.mentions import as_keywords
 from fitkit.progress import advance, current_callback
 from fitkit.report.content import facts
-from fitkit.report.content.judgement import verdict_text
 from fitkit.report.content.tables import all_tables
 from fitkit.report.figures.selection import all_charts
 from fitkit.report.formats.document import full_report
@@ -80,15 +80,14 @@ def _outcome(number: int, order: Order | None, result: Result) -> Outcome:
             order = order.with_options({"seed": str(result.posterior.seed)})
         result, again = _repeatable(result, order.with_options(order.chosen))
     tables = all_tables(result)
-    document = full_report(result, tables, all_charts(result))
-    opened = {"Parameters", "Posterior", "Steps", *(["Models"] if not result.choice else [])}
+    # The template turns each option that a message names into a button.
+    document = full_report(result, tables, all_charts(result), as_keywords)
+    opened = {"Parameters": result.is_staircase, "Models": not result.choice}
     html = render(
         "result.html",
         number=number,
         document=document,
-        sections=sections(document.blocks, opened),
-        verdict=result.verdict,
-        verdict_text=verdict_text(result),
+        sections=sections(document.blocks, [title for title in opened if opened[title]]),
         labels=[record.data.label for record in result.records] if len(result.records) > 1 else [],
         live=order is not None,
         **again,

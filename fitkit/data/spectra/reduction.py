@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fitkit.data.choices import DecimalMark, FilePath, Selector
+from fitkit.data.processing import FromSpectra, Processing
 from fitkit.data.spectra.file_series import FileSeries
 from fitkit.data.spectra.folder_series import FolderSeries
 from fitkit.data.spectra.formats.files import read_one_spectrum
@@ -130,6 +131,18 @@ class Reduction:
             warnings=[*series.notices, *_summaries(failures, method, len(values))],
         )
         transient.optical = method.optical
+        transient.processing = Processing(
+            FromSpectra(
+                count=len(transient),
+                measure=method.kind,
+                span=method.span,
+                sought=tuple(end if np.isfinite(end) else None for end in method.sought or ()),
+                estimators=tuple(method.estimators),
+                dark=floor.name if floor else "",
+                lamp=lamp.name if lamp else "",
+                times=series.times.description,
+            )
+        )
         return transient
 
 

@@ -95,7 +95,7 @@ def _doubts(search: Search, chosen: Trial) -> Iterator[Notice]:
         yield Notice(
             "drift_cancels",
             "With the options given, the terms of every model cancel each other, so none was "
-            "chosen and this is the paper's. Leave out --drift, --step or --settling.",
+            "chosen and ‘wall’ is shown. Leave out --drift, --step or --settling.",
         )
     elif (
         search.scout

@@ -13,8 +13,8 @@ from fitkit.inference.noise.of_record import MISFIT_DEGREES
 from fitkit.inference.optimise.solving import polished
 from fitkit.inference.profile.intervals import profile_intervals
 from fitkit.progress import counted
+from fitkit.results.findings import model_label
 from fitkit.results.headline import is_narrow
-from fitkit.spec.forms.command_line import flags
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Family
 
@@ -51,7 +51,7 @@ def one_for_all(curves: Sequence[Measurement], families: Sequence[Family]) -> Fa
 
 
 def choice_note(chosen: Family, judges: str) -> str:
-    label = " ".join([chosen.model.name, *flags(chosen.added)])
+    label = model_label(chosen.model.name, chosen.added)
     return f"auto chose ‘{label}’ for all, from {judges}. The intervals hold for that model alone."
 
 

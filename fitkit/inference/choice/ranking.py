@@ -14,7 +14,6 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.errors import Notice
 from fitkit.inference.findings.bands import linear_band
-from fitkit.inference.findings.of_fit import by_importance
 from fitkit.inference.objective.problem import placed
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.pieces import cancels
@@ -22,6 +21,7 @@ from fitkit.inference.optimise.solving import solve_as_placed
 from fitkit.models.definition import Definition
 from fitkit.results.findings import Candidate, Findings, Parameter
 from fitkit.results.grading import worst
+from fitkit.results.warning_kinds import by_importance
 from fitkit.spec.spec import Family
 
 TIE = 6.0  # The relative likelihood of a model is then 5 %.

@@ -1,7 +1,7 @@
 """The fitted curve at times suited to drawing, with its 95 % bands.
 
-The band of the curve is for switches at their fitted times: a steep onset would turn any doubt of
-those into a spike.
+The band holds the switches at their fitted times. At a steep onset, the uncertainty of the time
+would otherwise show as a spike.
 """
 
 import numpy as np

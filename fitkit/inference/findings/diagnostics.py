@@ -1,4 +1,4 @@
-"""Warnings about a record and the way in which the model meets it."""
+"""Warnings about one record and its fit."""
 
 from collections.abc import Iterator
 
@@ -11,15 +11,16 @@ from fitkit.inference.noise.outliers import find_outliers
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.pieces import cancelling_terms
 from fitkit.inference.profile.chamber import chamber_notices
+from fitkit.results.warning_kinds import TOO_NARROW
 from fitkit.spec.measurement import Measurement
 
 # The deviance that a response can gain on pure noise: at all, per amplitude and per found switch.
 _BY_CHANCE = np.array([14, 2, 5])
-# A ratio of sums of squares that needs no test, on so many rows.
-_PLAIN_RESPONSE, _PLAIN_ROWS = 2, 30
+# With this ratio of sums of squares and this many rows, the response needs no test.
+_CLEAR_RESPONSE, _CLEAR_ROWS = 2, 30
 _ROWS_AT_A_SWITCH = 3
 _RAMP = 0.1  # of a measured input's largest change from row to row
-_ERROR_SCALE = 2  # factor between the scatter and the error column that is worth a word
+_ERROR_SCALE = 2  # factor between the scatter and the error column that gives a warning
 _COMPLETE, STEADY = 0.9, 0.98  # shares of the final response
 
 
@@ -46,7 +47,7 @@ def _no_response(optimum: Optimum, index: int) -> bool:
     noise = optimum.noises[index].slow * optimum.student
     gains = len(record.predicted.amplitudes if record.gains is None else record.gains)
     by_chance = _BY_CHANCE @ [1, gains, len(record.data.found)]
-    clearly_fitted = without > _PLAIN_RESPONSE * left and len(signal) > _PLAIN_ROWS
+    clearly_fitted = without > _CLEAR_RESPONSE * left and len(signal) > _CLEAR_ROWS
     insignificant = (without - left) / noise**2 < by_chance
     held = any(name in optimum.problem.layout.inputs[index] for name in record.linear_names)
     return bool(insignificant and not clearly_fitted and not held)
@@ -56,31 +57,31 @@ def _residuals(optimum: Optimum, index: int) -> Iterator[Notice]:
     record, noise = optimum.problem.records[index], optimum.noises[index]
     data, residuals = record.data, optimum.residuals[index]
     apparent = optimum.apparent[index]
-    cause = "Neighbouring readings are alike"
+    cause = "The noise is correlated"
     if apparent.kind == "wander":
-        cause = "The residuals wander slowly"
+        cause = "The residuals vary slowly"
     if apparent.is_slow:
         effect = "the intervals were widened to allow for it."
         if noise.kind == "white":
-            effect = "these white-noise intervals are too narrow. Use --noise auto."
+            effect = f"these white-noise {TOO_NARROW}. Use --noise auto."
         yield Notice("correlated_noise", f"{cause}, so {effect}")
     if data.excluded and record.settings.loss == "robust":
         yield Notice(
             "outliers_excluded",
-            f"The robust loss set aside {len(data.excluded)} of {data.offered().sum()} points, "
-            f"first at {data.time[data.excluded[0]]:g} s. Say so where you publish the fit.",
+            f"The robust loss left out {len(data.excluded)} of {data.offered().sum()} points, "
+            f"first at {data.time[data.excluded[0]]:g} s.",
         )
     if record.settings.loss != "robust" and (rows := _outliers(optimum, index)):
         yield Notice(
             "outliers",
-            f"Outliers: {len(rows)} of {len(residuals)} points, first at "
+            f"The data have outliers: {len(rows)} of {len(residuals)} points, the first at "
             f"{data.time[data.used()][rows[0]]:g} s. If they are glitches, fit with --loss robust.",
         )
     if data.error is not None and not 1 / _ERROR_SCALE < noise.sigma < _ERROR_SCALE:
         yield Notice(
             "error_scale",
             f"The scatter is {noise.sigma:.2g} times what the error column states. The column "
-            "weighs the points, and the scatter sets the intervals.",
+            "only weights the points. The intervals come from the scatter. Check its unit.",
         )
 
 
@@ -93,7 +94,7 @@ def _outliers(optimum: Optimum, index: int) -> list[int]:
         switches = np.flatnonzero(changes > _RAMP * changes.max())
     if not optimum.apparent[index].widens or not len(switches):
         return rows
-    # A wrong model errs sharply at a switch; setting those points aside would only hide that.
+    # A wrong model has large residuals at a switch. Leaving them out would only hide that.
     return [row for row in rows if np.min(np.abs(switches - row)) > _ROWS_AT_A_SWITCH]
 
 

@@ -11,11 +11,12 @@ from itertools import groupby
 import numpy as np
 
 from fitkit.errors import Notice
-from fitkit.inference.findings.of_fit import by_importance, statistics
+from fitkit.inference.findings.of_fit import statistics
 from fitkit.models.definition import Definition
 from fitkit.results.findings import Curve, Findings, Parameter, Part, RecordFit, step_numbers
 from fitkit.results.grading import VERDICTS, worst
 from fitkit.results.posterior import Posterior
+from fitkit.results.warning_kinds import by_importance
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.quantities import key_of
 from fitkit.spec.spec import Settings

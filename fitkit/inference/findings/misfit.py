@@ -1,4 +1,4 @@
-"""Warnings of a fit that is not good, with what would help on this record, in order of use."""
+"""Warnings for an approximate or poor fit, with the most useful advice first."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,7 +12,7 @@ from fitkit.results.grading import LEAST_EXPLAINED
 
 _FLAGS = {"lag": "--lag fit"}
 _NONLINEAR = 1.3  # a ratio of resistances beyond which the choice of transform shapes the curve
-_WORTH_IT = 0.5  # of the miss: a piece that leaves more is no advice
+_USEFUL_SHARE = 0.5  # an addition is advised only if it leaves less of the miss than this
 
 
 def verdict_notices(optimum: Optimum, index: int, codes: set[str]) -> Iterator[Notice]:
@@ -28,7 +28,7 @@ def verdict_notices(optimum: Optimum, index: int, codes: set[str]) -> Iterator[N
         message = f"The model '{name}' does not fit: it {size}. Do not quote its numbers. {advice}"
         yield Notice("misfit", message.strip())
     else:
-        message = f"The model '{name}' {size}: quote its numbers as approximate. {advice}"
+        message = f"The model '{name}' {size}. Quote its numbers as approximate. {advice}"
         yield Notice("approximate_fit", message.strip())
 
 
@@ -36,22 +36,25 @@ def _advice(optimum: Optimum, index: int) -> Iterator[str]:
     problem, grade = optimum.problem, optimum.grades[index]
     data = problem.records[index].data
     if grade.r_squared < LEAST_EXPLAINED and grade.miss < grade.noise:
-        yield "The rest is noise: use a higher concentration, or a quieter instrument."
+        yield "The rest is noise. Use a higher concentration, or a quieter instrument."
         return
     if not problem.settings.searched:
         misses = dict(_misses_with_a_piece(optimum, index))
-        if misses and misses[piece := min(misses, key=misses.__getitem__)] < _WORTH_IT * grade.miss:
+        if (
+            misses
+            and misses[piece := min(misses, key=misses.__getitem__)] < _USEFUL_SHARE * grade.miss
+        ):
             yield f"Adding {_FLAGS.get(piece, f'--{piece}')} should remove most of that."
-        yield "--model auto looks for a closer model."
+        yield "Try --model auto to find a better model."
         return
     positive = data.signal.min() > 0
     if positive and "Ω" in data.unit and data.signal.max() > _NONLINEAR * data.signal.min():
-        yield "A resistance that changes so much is seldom linear: try --transform log."
+        yield "A resistance that changes so much is seldom linear. Try --transform log."
     levels = {each.concentration for each in data.exposures}
     if len(data.exposures) > 1 and levels == {None}:
         yield "If the exposures differ, give each one's --concentration."
     if len(data.exposures) > 1 and (second := data.exposures[1].on) is not None:
-        yield f"If the film changes between cycles, fit the first alone: --window :{second:.6g}"
+        yield f"If the film changes between cycles, fit only the first, with --window :{second:.6g}"
     elif data.input is None:
         yield "If the medium did not change at once, record it and give that column as --input."
 

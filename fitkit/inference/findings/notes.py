@@ -1,4 +1,4 @@
-"""What the numbers mean: whose diffusivity D is, what the rates are per, and the conventions."""
+"""Notes on what the numbers mean: the kind of diffusivity, units of rates, and conventions."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,7 +11,7 @@ from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Settings
 from fitkit.units import RELATIVE_PRESSURE
 
-# D over theory: below the first it is plainly effective; above the last it is no Knudsen flow.
+# Limits on D over its theoretical value.
 _FAR_BELOW, _ORDER_OF_THEORY, _ABOVE = 0.05, (0.01, 10), 2
 
 
@@ -26,8 +26,8 @@ def notes(
     rules = [
         model.term(name) for name in model.derived if name in {p.name for p in parameters.values()}
     ]
-    if used := [f"{r.convention[1]} ({r.convention[0]} convention)" for r in rules if r.convention]:
-        found.append(f"{'; '.join(used)}. The rates in 1/s need no convention.")
+    if used := [f"{r.convention[1]} ({r.convention[0]})" for r in rules if r.convention]:
+        found.append(f"Conventions: {'; '.join(used)}.")
     if exponent := parameters.get("T_exponent[D]"):
         found.append(_temperature_note(exponent, settings.is_knudsen(model)))
     return found
@@ -50,38 +50,40 @@ def _diffusivity_notes(
     names = {p.name for p in parameters.values()}
     if not (own := [p for p in parameters.values() if p.name == "D"]):
         size = "diameter" if model.kinetics.dimension > 1 else "film's thickness"
-        yield f"D = {model.with_path('L')}²/τ needs the {size} L: add it, such as --thickness 5um."
+        yield f"D = {model.with_path('L')}²/τ needs the {size} L. Give it, such as --thickness 5um."
     elif settings.liquid:
         kind = "the pore's own" if model.stores else "an effective"
         yield f"In a liquid, D is {kind} diffusivity and not a Knudsen one."
     elif settings.is_knudsen(model):
-        note = "D_Kn here is an effective value: it includes any slowing by what the film stores."
+        note = "D_Kn is an effective value: gas that the film stores makes it smaller."
         if model.stores:
             note = (
-                "D_Kn is the pore's own diffusivity, if the model holds all that slows the gas; "
-                "D_eff is what the curve shows."
+                "The curve shows D_eff. D_Kn is the pore's own diffusivity only if the model "
+                "includes everything that slows the gas."
             )
         if "D_pore" in names:
-            note += " D_pore = r D_eff is the pore's own by the retardation r."
+            note += " With the retardation r, the pore's own diffusivity is D_pore = r D_eff."
         elif not (model.stores and all(p.status == "determined" for p in own)):
-            note += " The pore's own needs --retardation, or --porosity with an optical signal."
+            note += (
+                " For the pore's own D, give --retardation, or --porosity with an optical signal."
+            )
         yield note
         if not settings.gas:
-            yield "Add --radius and --gas to set it beside Knudsen theory."
+            yield "Add --radius and --gas to compare D with Knudsen theory."
     if not settings.gas:
         return
     number = knudsen.knudsen_number(
         data.film["radius"].value, data.film["temperature"].value, "air"
     )
     yield (
-        f"Theory is the kinetic {knudsen.DIFFUSIVITY_CONVENTIONS['kinetic']} for {settings.gas}; "
-        f"Kn = λ/2R is {number:.2g} in air at 1 atm."
+        f"Kinetic theory for {settings.gas} uses {knudsen.DIFFUSIVITY_CONVENTIONS['kinetic']}. "
+        f"The Knudsen number is {number:.2g} in air at 1 atm."
     )
     if settings.is_knudsen(model) and "D_pore" not in names:
         ratios = [p for p in parameters.values() if p.name == "D_ratio"]
         yield from dict.fromkeys(_ratio_meaning(ratio) for ratio in ratios)
     if any(p.name == "tortuosity" and (p.high or 1) < 1 for p in parameters.values()):
-        yield "A tortuosity below 1 is no Knudsen flow. Check the retardation and the radius."
+        yield "Knudsen flow cannot have a tortuosity below 1. Check the retardation and the radius."
 
 
 def _ratio_meaning(ratio: Parameter) -> str:
@@ -90,14 +92,14 @@ def _ratio_meaning(ratio: Parameter) -> str:
         low = high = ratio.value
     if high < _FAR_BELOW:
         return (
-            "D is far below theory, so it is an effective diffusivity: adsorption retards the gas, "
-            "or the curve shows the chamber filling. A thickness series tells which."
+            "D is far below theory. Either adsorption slows the gas, or the curve shows the "
+            "chamber filling. A thickness series tells which."
         )
     if low > _ABOVE:
-        return "D is above theory, which Knudsen flow cannot be. Check the thickness and time unit."
+        return "D is too far above theory for Knudsen flow. Check the thickness and time unit."
     if _ORDER_OF_THEORY[0] < low <= high < _ORDER_OF_THEORY[1]:
         return "D is of the order of theory, as for Knudsen flow in pores of modest tortuosity."
-    return "The data do not fix D closely enough to compare it with theory."
+    return "The data do not determine D closely enough to compare it with theory."
 
 
 def _binding_notes(
@@ -111,7 +113,7 @@ def _binding_notes(
         yield (
             "k_on and K are per unit of the concentration as you gave it."
             if given
-            else "k_on and K are per this exposure's concentration. Give it with --concentration."
+            else "k_on and K are relative to the concentration used. Give it with --concentration."
         )
         return
     size, unit = level._replace(value=1).in_si()

@@ -10,7 +10,7 @@ from fitkit.errors import Notice
 from fitkit.inference.findings import advice
 from fitkit.inference.findings.bands import posterior_band
 from fitkit.inference.findings.notes import notes
-from fitkit.inference.findings.of_fit import by_importance, fitted_signal, in_order, statistics
+from fitkit.inference.findings.of_fit import fitted_signal, in_order, statistics
 from fitkit.inference.findings.parts import REPEATS
 from fitkit.inference.findings.posterior_status import disagreement, summarise
 from fitkit.inference.mcmc.chain import SAMPLER, Chain
@@ -22,6 +22,7 @@ from fitkit.inference.profile.chamber import no_tighter
 from fitkit.inference.profile.local import local_draws
 from fitkit.results.findings import Findings, Parameter
 from fitkit.results.posterior import Posterior
+from fitkit.results.warning_kinds import by_importance
 from fitkit.spec.quantities import key_of
 
 _KEPT_STEPS = 50  # at the least, after thinning
@@ -155,11 +156,11 @@ def _nuisance(name: str, scope: str, unit: str, values: FloatArray) -> Parameter
 def _convergence(chain: Chain) -> list[Notice]:
     if chain.converged:
         return []
-    cause = "Sampling was interrupted" if chain.interrupted else "The chain did not converge"
+    cause = "Sampling was interrupted" if chain.interrupted else "Sampling did not converge"
     message = (
-        f"{cause}: it is {len(chain.points) / chain.autocorrelation_time:.0f} autocorrelation "
-        f"times long with about {chain.ess:.0f} effective samples, where "
-        f"{SAMPLER.autocorrelation_times} and {SAMPLER.effective_samples} are needed. Do not quote "
-        "its intervals. Run it for longer (--max-steps), or use the profile intervals of the fit."
+        f"{cause}. The chain is {len(chain.points) / chain.autocorrelation_time:.0f} "
+        f"autocorrelation times long with about {chain.ess:.0f} effective samples. It needs "
+        f"{SAMPLER.autocorrelation_times} and {SAMPLER.effective_samples}. Do not quote its "
+        "intervals. Raise --max-steps, or quote the intervals of the least-squares fit."
     )
     return [Notice("not_converged", message)]

@@ -21,9 +21,10 @@ from fitkit.inference.optimise import least_squares, search
 from fitkit.inference.optimise.optimum import MOST_RMS, THRESHOLD, Optimum
 from fitkit.inference.profile.intervals import Intervals, profile_intervals
 from fitkit.models.terms import EFFECTIVE, HALF_TIME
-from fitkit.results.findings import GRAVE, Findings, Parameter, RecordFit
+from fitkit.results.findings import Findings, Parameter, RecordFit
 from fitkit.results.grading import graded_statistics, worst
 from fitkit.results.method import Method
+from fitkit.results.warning_kinds import by_importance
 from fitkit.spec.measurement import Measurement
 
 
@@ -59,9 +60,9 @@ def findings_of(intervals: Intervals) -> Findings:
 
     if intervals.failed:
         message = (
-            f"The search for the interval of {', '.join(intervals.failed)} failed, so none is "
-            "given. That says nothing about the data. Give the switch times, fix a parameter, or "
-            "choose a simpler model."
+            f"The search for the interval of {', '.join(intervals.failed)} failed. This is a "
+            "numerical problem and not a limit of the data. Give the switch times, fix a "
+            "parameter, or choose a simpler model."
         )
         warnings.append(Notice("interval_not_found", message))
     if optimum.convergence and not optimum.convergence.converged:
@@ -113,22 +114,6 @@ def in_order(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
     return dict(
         sorted(parameters.items(), key=lambda p: (p[1].name in later[2:], p[1].name in later))
     )
-
-
-def by_importance(warnings: Sequence[Notice]) -> list[Notice]:
-    first = (
-        *GRAVE,
-        "chamber_slower",
-        "chamber_limited",
-        "chamber_doubtful",
-        "switch_disagrees",
-        "no_exposure",
-        "wild_start",
-        "jump",
-        "approximate_fit",
-        "not_determined",
-    )
-    return sorted(warnings, key=lambda notice: (*first, notice.code).index(notice.code))
 
 
 def statistics(records: Sequence[RecordFit], free_parameters: int) -> dict[str, Any]:

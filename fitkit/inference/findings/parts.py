@@ -8,17 +8,19 @@ import numpy as np
 from scipy.special import chdtrc
 
 from fitkit.errors import InputError, Notice
-from fitkit.inference.findings.of_fit import by_importance, conclude
+from fitkit.inference.findings.of_fit import conclude
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.solving import solve
 from fitkit.progress import counted
 from fitkit.results.findings import Findings, Part, PartPhase
+from fitkit.results.warning_kinds import by_importance
 from fitkit.spec.measurement import Measurement
 
 _BASELINE_SHARE = 0.15  # of the purge before an exposure, kept as that exposure's baseline
 _FALSE_ALARMS = 0.003  # of the test that parts differ
 _CONTRADICTION = 1.5  # ratio by which one part's lower limit must pass another's upper one
-REPEATS = "Repeats from part to part within its intervals"
+# How that note starts today, and in older result files.
+REPEATS = ("The separate fits agree within their intervals on", "Repeats from part to part")
 
 
 def add_parts(result: Findings, optimum: Optimum) -> Findings:
@@ -51,12 +53,12 @@ def add_parts(result: Findings, optimum: Optimum) -> Findings:
     notes = list(result.notes)
     if differing:
         message = (
-            f"From part to part, {'; '.join(differing)}: more than the intervals allow. Quote that "
-            "spread, since the interval of the whole fit does not hold it."
+            f"The separate fits differ by more than their intervals: {'; '.join(differing)}. Quote "
+            "that spread. The interval of the whole fit does not include it."
         )
         warnings.append(Notice("not_repeatable", message))
     if repeating:
-        notes.append(f"{REPEATS}: {', '.join(repeating)}.")
+        notes.append(f"{REPEATS[0]} {', '.join(repeating)}.")
     return replace(result, parts=parts, warnings=by_importance(warnings), notes=notes)
 
 

@@ -10,9 +10,10 @@ from fitkit.errors import Notice
 from fitkit.inference.mcmc.density import Density
 from fitkit.results.findings import Parameter, Profile, status_of
 
-_PRESSING, _LAST_PART = 0.005, 0.05  # so many of the samples in so much of their range
+# Samples pile up at an end of the prior if this share lies in that last part of their range.
+_PILE_UP, _LAST_PART = 0.005, 0.05
 _NEAR_PART = 0.25  # of their range, in which a trend is sought
-_CARRIED = 0.6  # rank correlation at which a quantity runs on with the one that is pressing
+_CORRELATED = 0.6  # rank correlation above which a quantity follows the one that piles up
 _HARDLY_DISFAVOURED = 1.0  # a deviance; an end that the data set would have 3.84
 
 
@@ -24,16 +25,16 @@ def summarise(
     points: FloatArray,
 ) -> tuple[dict[str, Parameter], list[Notice]]:
     """Medians and central 95 % intervals, open on each side that only the prior closes."""
-    crowds = _crowds_at_range_ends(density, points)
+    near_ends = _samples_near_prior_ends(density, points)
     parameters, prior_set = dict(fitted), []
     for key, values in draws.items():
         before = fitted[key]
         if before.status == "fixed":
             continue
         low, middle, high = np.quantile(values, [0.025, 0.5, 0.975])
-        trends = [_rank_correlation(values[rows], -room) for rows, room in crowds]
-        has_low = before.low is not None and min(trends, default=0) > -_CARRIED
-        has_high = before.high is not None and max(trends, default=0) < _CARRIED
+        trends = [_rank_correlation(values[rows], -distance) for rows, distance in near_ends]
+        has_low = before.low is not None and min(trends, default=0) > -_CORRELATED
+        has_high = before.high is not None and max(trends, default=0) < _CORRELATED
         if density.priors and high > low:
             if has_low and _set_by_prior(low, before, profiles.get(key), below=True):
                 has_low = False
@@ -56,25 +57,25 @@ def summarise(
     )
     names = ", ".join(dict.fromkeys(entry.split()[0].partition("[")[0] for entry in prior_set))
     message = (
-        f"The prior, not the data, closes the posterior of {names} on at least one side, which is "
-        f"therefore shown as open. The other end depends a little on the prior too.{shown}"
+        f"For {names}, at least one end of the interval comes from the prior and not from the "
+        f"data. That end is shown as open. The other end also depends a little on the prior.{shown}"
     )
     return parameters, [Notice("prior_limited", message)]
 
 
-def _crowds_at_range_ends(
+def _samples_near_prior_ends(
     density: Density, points: FloatArray
 ) -> list[tuple[np.ndarray, FloatArray]]:
-    """For each end of a prior's range that the posterior presses on, the samples nearest to it."""
+    """For each end of a prior's range where samples pile up: the nearest, and their distances."""
     x = points[:, : density.problem.size]
-    rooms = np.hstack([x - density.low[: x.shape[1]], density.high[: x.shape[1]] - x])
-    rooms = np.hstack([rooms[:, np.isfinite(rooms[0])], density.implied_room(points)])
-    crowds = []
-    for room in rooms.T:
-        if np.mean(room < _LAST_PART * np.ptp(room)) > _PRESSING:
-            rows = np.flatnonzero(room < _NEAR_PART * np.ptp(room))
-            crowds.append((rows, room[rows]))
-    return crowds
+    distances = np.hstack([x - density.low[: x.shape[1]], density.high[: x.shape[1]] - x])
+    distances = np.hstack([distances[:, np.isfinite(distances[0])], density.implied_room(points)])
+    near_ends = []
+    for distance in distances.T:
+        if np.mean(distance < _LAST_PART * np.ptp(distance)) > _PILE_UP:
+            rows = np.flatnonzero(distance < _NEAR_PART * np.ptp(distance))
+            near_ends.append((rows, distance[rows]))
+    return near_ends
 
 
 def _rank_correlation(first: FloatArray, second: FloatArray) -> float:

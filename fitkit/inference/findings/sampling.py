@@ -31,7 +31,7 @@ _MANY_WALKERS, _FEW_ENTRIES, _FEW_WALKERS, _WALKERS_PER_COORDINATE = 96, 3000, 3
 def sampled(result: Findings, model: Definition, sampling: Sampling) -> Findings:
     if sampling.seed is None:
         sampling = replace(sampling, seed=secrets.randbelow(2**31))
-    result = _own(unsampled(result, model), model)
+    result = _chosen_alone(unsampled(result, model), model)
     if result.is_staircase:
         check_step_keys(sampling.priors, result.parts[-1].cycle, "priors")
     whole = last = result if result.is_staircase else _sample(result, model, sampling)
@@ -46,7 +46,7 @@ def sampled(result: Findings, model: Definition, sampling: Sampling) -> Findings
             own = for_step(sampling.priors, part.cycle)
         last = _sample(part.result, model, replace(sampling, priors=own))
         assert last.posterior
-        # Summaries are enough for the parts; their samples would swamp the file.
+        # Summaries are enough for the parts; their samples would make the file too large.
         parts[index] = replace(
             part, result=replace(last, posterior=replace(last.posterior, samples={}))
         )
@@ -55,9 +55,9 @@ def sampled(result: Findings, model: Definition, sampling: Sampling) -> Findings
     return summed_up(replace(whole, parts=parts))
 
 
-def _own(result: Findings, model: Definition) -> Findings:
+def _chosen_alone(result: Findings, model: Definition) -> Findings:
     """With the intervals of the chosen model alone, which is the one that is sampled."""
-    parts = [replace(part, result=_own(part.result, model)) for part in result.parts]
+    parts = [replace(part, result=_chosen_alone(part.result, model)) for part in result.parts]
     own = result.comparison[result.choice.place].parameters if result.choice else {}
     return replace(result, parameters=result.parameters | own, parts=parts, definition=model)
 
@@ -112,7 +112,7 @@ def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings
     rng = np.random.default_rng(seed)
     anchors = find_anchors(result, density)
     walkers = first_walkers(anchors, density, _walker_count(density), rng)
-    chain = run_chain(density, walkers, anchors, _watched(density), rng, sampling.max_steps)
+    chain = run_chain(density, walkers, anchors, _monitored(density), rng, sampling.max_steps)
     return posterior_result(result, problem, density, chain, rng, seed)
 
 
@@ -135,7 +135,7 @@ def _walker_count(density: Density) -> int:
     return max(walkers, _WALKERS_PER_COORDINATE * density.size)
 
 
-def _watched(density: Density) -> FloatArray:
+def _monitored(density: Density) -> FloatArray:
     """Each coordinate, and each derived quantity that mixes several."""
     problem = density.problem
     forms = [

@@ -4,11 +4,12 @@ import math
 from dataclasses import replace
 
 from fitkit.inference.findings.advice import limit_notices
-from fitkit.inference.findings.of_fit import by_importance
 from fitkit.inference.optimise.optimum import THRESHOLD
+from fitkit.mentions import as_keywords
 from fitkit.models.terms import EFFECTIVE
 from fitkit.results.findings import Findings, Parameter
 from fitkit.results.headline import counterparts, with_half_times, with_headline, with_mechanism
+from fitkit.results.warning_kinds import by_importance
 from fitkit.spec.quantities import key_of
 
 
@@ -18,8 +19,10 @@ def summed_up(result: Findings) -> Findings:
     result = replace(result, parts=parts)
     if result.is_staircase:  # Its keys have the number of their step.
         keys = (f"{key}[{part.cycle}]" for part in parts for key in part.result.headline)
-        return replace(result, headline=[key for key in keys if key in result.parameters])
-    result = with_headline(with_mechanism(with_half_times(result)), result.definition)
+        result = replace(result, headline=[key for key in keys if key in result.parameters])
+    else:
+        result = with_headline(with_mechanism(with_half_times(result)), result.definition)
+    result = replace(result, notes=list(dict.fromkeys(map(as_keywords, result.notes))))
     # Every model fits a film that only follows its cell, so their span would say nothing.
     return _spanning(result) if result.choice and result.mechanism != "chamber" else result
 

@@ -8,13 +8,14 @@ from fitkit.arrays import FloatArray
 from fitkit.data.exposures.scatter import scatter
 from fitkit.errors import FitError, InputError, Notice
 from fitkit.inference.findings.joined_steps import joined
-from fitkit.inference.findings.of_fit import by_importance, conclude
+from fitkit.inference.findings.of_fit import conclude
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.solving import solve
 from fitkit.models.definition import Definition
 from fitkit.models.signal import Signal
 from fitkit.progress import counted
 from fitkit.results.findings import Findings, Part, PartPhase
+from fitkit.results.warning_kinds import by_importance
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.preparation.steps import Step, for_step
 from fitkit.spec.spec import Settings
@@ -22,11 +23,8 @@ from fitkit.spec.spec import Settings
 _TAIL_TIMES = 400  # at which a tail is computed; it is smooth between them
 _LARGE_TAIL = 0.05  # of a step's own response
 _NOISY_INPUT = 1.0  # the input's noise in the signal's unit, over the signal's noise
-_NO_TAIL = {
-    "no_response",
-    "drift_cancels",
-    "step_cancels",
-}  # Such a fit says nothing of what follows it.
+# A fit with one of these warnings cannot predict the tail of its step.
+_NO_TAIL = {"no_response", "drift_cancels", "step_cancels"}
 
 
 def fit_staircase(
@@ -91,9 +89,9 @@ def _large_tail(optimum: Optimum, tail: FloatArray) -> list[Notice]:
     if not 0 < _LARGE_TAIL * response < np.ptp(tail):
         return []
     message = (
-        f"Earlier steps had not settled: their fitted tails, {100 * np.ptp(tail) / response:.0f} % "
-        "of this step's response, were subtracted, and the intervals do not cover the error of "
-        "that. Hold each level for longer."
+        "Earlier steps had not settled. Their fitted tails were subtracted, and are "
+        f"{100 * np.ptp(tail) / response:.0f} % of this step's response. The intervals do not "
+        "include the error of that. Hold each level for longer."
     )
     return [Notice("earlier_tail", message)]
 

@@ -6,7 +6,6 @@ from fitkit.report.content.markup import listing
 from fitkit.report.content.names import INCIDENTAL, described, term
 from fitkit.report.content.numbers import exact, marked_unit, number, significant, with_unit
 from fitkit.results.findings import (
-    GRAVE,
     Candidate,
     Findings,
     Parameter,
@@ -14,6 +13,7 @@ from fitkit.results.findings import (
     RecordFit,
     step_numbers,
 )
+from fitkit.results.warning_kinds import GRAVE
 
 
 def is_simulated(result: Findings) -> bool:
@@ -81,7 +81,7 @@ def find(
 
 
 def without_cycles(result: Findings) -> dict[str, Parameter]:
-    """The parameters, less those that the table of cycles or of steps holds."""
+    """The parameters, without those that the table of cycles or of steps holds."""
     if result.is_staircase:
         return {key: p for key, p in result.parameters.items() if not p.scope}
     own = {
@@ -95,7 +95,7 @@ def without_cycles(result: Findings) -> dict[str, Parameter]:
 
 
 def worth_listing(result: Findings) -> dict[str, Parameter]:
-    """Those without cycles, less τ_eff and D_eff where they are τ and D again."""
+    """`without_cycles`, and without τ_eff and D_eff where they only repeat τ and D."""
     spans = result.choice and sum(each.tied for each in result.comparison) > 1
     again = () if described(result).stores or spans else EFFECTIVE
     found = comparable(result) | without_cycles(result)
@@ -113,7 +113,7 @@ def main_parameters(result: Findings, owner: Candidate | None = None) -> dict[st
 
 
 def comparable(result: Findings) -> dict[str, Parameter]:
-    """What a choice of `auto` leaves the least doubt of, since it means the same in every model."""
+    """After `auto`, the effective values, which mean the same in every model."""
     return {key: p for key, p in result.parameters.items() if result.choice and key in EFFECTIVE}
 
 

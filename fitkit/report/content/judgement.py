@@ -10,21 +10,37 @@ from fitkit.report.content.numbers import marked_unit, number, statement, with_u
 from fitkit.results.findings import Candidate, Findings, step_numbers
 from fitkit.results.grading import VERDICTS
 
-_PAPERS = "wall"
+_ACQUAROLI = "wall"
+
+
+def model_text(result: Findings, brief: bool) -> str:
+    text = f"‘{facts.model_name(result)}’, {result.description}."
+    if result.model == _ACQUAROLI and result.builtin_model and not brief:
+        text += " It is the model of Acquaroli (2019)."
+    if not result.comparison:
+        return text
+    if not result.choice:
+        return f"{text} {ranking_text(result)}"
+    rivals = _rivals(result)
+    tied = f" {_names(rivals)} {'fit' if rivals[1:] else 'fits'} equally well." if rivals else ""
+    return f"{text} It was chosen automatically.{tied}"
 
 
 def verdict_text(result: Findings) -> str:
+    return f"Verdict: {verdict_reason(result)}"
+
+
+def verdict_reason(result: Findings) -> str:
+    """The verdict, and the numbers behind it."""
     if result.is_staircase:
         steps = {v: [p.cycle for p in result.parts if p.result.verdict == v] for v in VERDICTS}
-        return f"Verdict: {'; '.join(f'{v} in {step_numbers(s)}' for v, s in steps.items() if s)}."
+        return f"{'; '.join(f'{v} in {step_numbers(s)}' for v, s in steps.items() if s)}."
     miss, noise, explained = (result.statistics[name] for name in ("miss", "noise", "r_squared"))
-    subject = "The model" if len(result.records) == 1 else "In the worst record, the model"
-    size = f"{percent(miss)} of the response" if miss else "nothing that shows"
+    subject = "The model" if len(result.records) == 1 else "In the worst curve, the model"
+    size = f"misses {percent(miss)} of the response" if miss else "is within the noise"
     digits = min(max(len(f"{1 / max(1 - explained, 1e-9):.0f}") + 1, 2), 7)
-    return (
-        f"Verdict: {result.verdict}. {subject} misses {size}; the noise is {percent(noise)}. "
-        + formula(f"*R*² = {explained:.{digits}f}.")
-    )
+    r_squared = formula(f"*R*²\u00a0=\u00a0{explained:.{digits}f}")
+    return f"{result.verdict}. {subject} {size}. The noise is {percent(noise)}, and {r_squared}."
 
 
 def percent(share: float) -> str:
@@ -45,48 +61,48 @@ def ranking_text(result: Findings) -> str:
     if result.choice:
         text = " ".join(_reasons(result, result.choice.fits))
     elif len(tied) > 1:
-        text = f"The data cannot tell {_names(tied)} apart."
+        text = f"The models {_names(tied)} fit equally well."
     else:
-        text = f"Of the {len(ranking)} models, the data favour {_names(ranking[:1])}."
+        text = f"Of the {len(ranking)} models, {_names(ranking[:1])} fits best."
     return f"{text} Even the best does not fit." if all(each.misfit for each in tied) else text
 
 
+def _rivals(result: Findings) -> list[Candidate]:
+    return [each for each in result.comparison if each.tied and each is not facts.chosen(result)]
+
+
 def _reasons(result: Findings, fits: int) -> Iterator[str]:
-    chosen = facts.chosen(result)
-    rivals = [each for each in result.comparison if each.tied and each is not chosen]
-    yield f"Of {fits} fits, auto chose {_names([chosen])}:"
-    if not rivals:
-        yield "simpler models fit clearly worse, and richer ones no better."
+    yield f"Of {fits} fits, auto chose {_names([facts.chosen(result)])}."
+    if not (rivals := _rivals(result)):
+        yield "Simpler models fit clearly worse, and more complex ones no better."
         return
     quoted = (p for key, p in result.parameters.items() if key in result.headline)
-    names = dict.fromkeys(
-        [
-            *(p.name for p in result.parameters.values() if p.name in EFFECTIVE),
-            *(p.name for p in quoted),
-        ]
-    )
+    effective = (p for p in result.parameters.values() if p.name in EFFECTIVE)
+    names = dict.fromkeys(p.name for p in (*effective, *quoted))
     spanned = [symbol(result, n) for n in names if term(result, n).rank != "observed"]
-    yield f"the data cannot tell it from {_names(rivals)}, and none of those is simpler."
-    if spanned and result.mechanism != "chamber":
-        yield f"The 95 % range of {listing(spanned)} spans them all."
-    yield "Other intervals are of the chosen model alone."
+    yield f"It is the simplest of those that fit equally well, which include {_names(rivals)}."
+    if spanned and result.mechanism != "chamber" and not result.posterior:
+        yield f"For {listing(spanned)}, the 95 % interval covers all of these models."
+        yield "The other intervals hold for the chosen model alone."
+    else:
+        yield "The intervals hold for the chosen model alone."
 
 
-def papers_result(result: Findings) -> str:
-    """Beside the choice of `auto`; empty if that is the paper's model."""
-    papers = next((each for each in result.comparison if each.label == _PAPERS), None)
-    if not (result.choice and papers) or papers is facts.chosen(result):
+def acquaroli_result(result: Findings) -> str:
+    """What that model gives, if `auto` chose another."""
+    own = next((each for each in result.comparison if each.label == _ACQUAROLI), None)
+    if not (result.choice and own) or own is facts.chosen(result):
         return ""
-    rms = with_unit(number(papers.rms), marked_unit(result.records[0].data.unit))
+    rms = with_unit(number(own.rms), marked_unit(result.records[0].data.unit))
     return (
-        f"The paper's model, ‘{_PAPERS}’, is {papers.verdict}, with an rms residual of {rms}: "
-        f"{estimates(result, papers)}{'. Do not quote these' if papers.misfit else ''}."
+        f"The fit of the model of Acquaroli (2019), ‘{_ACQUAROLI}’, is {own.verdict} (rms {rms}). "
+        f"It gives {estimates(result, own)}.{' Do not quote these.' * own.misfit}"
     )
 
 
 def estimates(result: Findings, candidate: Candidate) -> str:
     shown = facts.main_parameters(result, candidate)
-    if result.choice and candidate.label != _PAPERS:  # Only these mean the same in every model.
+    if result.choice and candidate.label != _ACQUAROLI:  # Only these mean the same in every model.
         shown = {key: p for key, p in candidate.parameters.items() if key in EFFECTIVE}
     return "; ".join(statement(label(result, p), p) for p in shown.values())
 

@@ -22,6 +22,7 @@ _CLOSE = "\ufdd5"
 _STYLES = {mark: style for style, mark in _OPEN.items()}
 _SPAN = re.compile(f"([{''.join(_STYLES)}])([^\ufdd0-\ufdd6]*){_CLOSE}")
 _NUMBER = re.compile(r"(-?[\d.]+(\+-[\d.]+)?)?(e-?\d+)?")
+_NUMBER_TEXT = r"-?\d[\d.]*(?:\+-[\d.]+)?(?:e-?\d+)?"
 _SUPERSCRIPTS = str.maketrans("-−0123456789", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _NOTATION = {
     "italic": r"\*(\w+?)\*",
@@ -64,6 +65,12 @@ def spans(text: str) -> Iterator[tuple[str, str]]:
             yield _STYLES[mark] if is_sound else "", printable(inside)
         if after:
             yield "", printable(after)
+
+
+def number_parts(text: str) -> tuple[tuple[str, ...], list[str]]:
+    """The pieces of text between the marked numbers, and those numbers."""
+    pieces = re.split(f"({_OPEN['number']}{_NUMBER_TEXT}{_CLOSE})", text)
+    return tuple(pieces[::2]), pieces[1::2]
 
 
 def typeset(text: str) -> Iterator[tuple[str, str]]:
@@ -113,12 +120,18 @@ def listing(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def some_of(names: list[str], most: int = 4) -> str:
+    """Such as "a, b, c and 13 more"."""
+    hidden = len(names) - most + 1
+    return listing(names if len(names) <= most else [*names[: most - 1], f"{hidden} more"])
+
+
 def uncapitalised(sentence: str) -> str:
     return sentence[0].lower() + sentence[1:]
 
 
 def _cited(key: str) -> str:
-    return f"[{list(REFERENCES).index(key) + 1}]" if key in REFERENCES else key
+    return f"({REFERENCES[key].mark})" if key in REFERENCES else key
 
 
 def _spelled(number: str) -> tuple[str, str]:

@@ -18,7 +18,7 @@ _CUSTOMARY = {
 }
 _MOLAR = {"m³/(mol s)": "M^{−1} s^{−1}", "m³/mol": "M^{−1}"}
 _OWN_UNITS = {"s", "1/s", "m", "µm", "nm", "K", "m/s", "m²/s", "m³/s", "J/mol", "kJ/mol"}
-_LOPSIDED = 2  # ratio of an interval's two arms beyond which a ± would mislead
+_ASYMMETRY = 2  # ratio of an interval's two arms beyond which a ± would mislead
 _MOST_DIGITS = 12
 _WIDE = Context(prec=700)  # holds any two floats side by side
 
@@ -55,7 +55,7 @@ def rounded(parameter: Parameter) -> Rounded:
         )
     near, far = sorted([abs(value - low), abs(high - value)])
     # A ± is left out where it would not even roughly give the interval.
-    sound = far <= _LOPSIDED * near and (parameter.stderr or 0) <= near
+    sound = far <= _ASYMMETRY * near and (parameter.stderr or 0) <= near
     error = parameter.stderr if sound else None
     # An optimum on a bound has one arm of no length, which says nothing about the precision.
     size = min(far, abs(value) or far)
@@ -93,15 +93,15 @@ def statement(symbol: str, parameter: Parameter, *, interval: bool = False) -> s
     equals = "=\u00a0" if parameter.status in ("determined", "fixed") else ""
     if text.interval and (interval or text.estimate == text.value):
         span = f"95\u00a0% interval {text.interval}"
-        return f"{symbol}\u00a0{equals}{with_unit(text.value, text.unit)}, {span}"
+        return f"{symbol}\u00a0{equals}{with_unit(text.value, text.unit)} ({span})"
     return f"{symbol}\u00a0{equals}{with_unit(text.estimate, text.unit)}"
 
 
 def compact(parameter: Parameter) -> str:
     """For one cell of a table whose heading has the unit."""
     text = shown(parameter)
-    lopsided = text.interval and text.estimate == text.value
-    return f"{text.value} [{text.interval}]" if lopsided else text.estimate
+    asymmetric = text.interval and text.estimate == text.value
+    return f"{text.value} [{text.interval}]" if asymmetric else text.estimate
 
 
 def number(value: float | None, digits: int = 3) -> str:

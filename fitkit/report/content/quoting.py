@@ -1,4 +1,4 @@
-"""What to quote: the headline, and one sentence on D and α, which users come for."""
+"""What to quote: the headline, and what the data say about D and α."""
 
 from fitkit.models.terms import HALF_TIME
 from fitkit.report.content import facts
@@ -7,27 +7,29 @@ from fitkit.report.content.names import described, label, meaning, symbol
 from fitkit.report.content.numbers import shown, statement, with_unit
 from fitkit.results.findings import Findings, Parameter
 from fitkit.results.headline import is_unfinished
-from fitkit.results.mechanism import LEAD_IN, NOT_THE_PORES
+from fitkit.results.mechanism import NOT_THE_PORES
 from fitkit.spec.quantities import key_of
 
 _MOST_LINES = 8
 _D, _ALPHA = formula("*D*"), formula("*α*")
 
 
-def _headline(result: Findings, brief: bool) -> list[str]:
+def headline_lines(result: Findings, brief: bool) -> list[str]:
     """In a shared fit, the table has what each record has of its own."""
     quoted = [result.parameters[key] for key in result.headline]
     common = [each for each in quoted if facts.is_common(each)]
     quoted = common if any(each.name != "thickness_exponent" for each in common) else quoted
     if not quoted:
-        return ["The data determine no parameter closely enough to quote."]
+        has_figures = "no_response" not in result.codes and any(r.cycles for r in result.records)
+        instead = " Quote the response and its times." * has_figures
+        return [f"No parameter is determined closely enough.{instead}"]
     if brief:
         texts = (
             plain(statement(label(result, each), each)).replace(" ", "\u00a0")
             for each in quoted[:_MOST_LINES]
         )
         unfinished = any(is_unfinished(result, each) for each in quoted)
-        return [f"Quote: {'; '.join(texts)}{' (the rise had not finished)' * unfinished}."]
+        return [f"{'; '.join(texts)}{' (the rise had not finished)' * unfinished}."]
     return [_line(result, parameter) for parameter in quoted[:_MOST_LINES]]
 
 
@@ -36,13 +38,13 @@ def _line(result: Findings, parameter: Parameter) -> str:
     about = meaning(result, parameter.name).partition(", ")[0]
     text = f"{about[0].upper()}{about[1:]}: {text}" if about else text
     if is_unfinished(result, parameter):
-        return f"{text}; the rise had not finished."
+        return f"{text}. The rise had not finished."
     alone = own_interval(result, parameter)
-    return f"{text} (the chosen model alone: {alone})." if alone else f"{text}."
+    return f"{text}, over all tied models." if alone else f"{text}."
 
 
 def own_interval(result: Findings, parameter: Parameter) -> str:
-    """That of the model which `auto` chose, where the tied models have widened it."""
+    """The interval of the chosen model alone; empty unless tied models widened it."""
     if not result.choice or result.posterior or parameter.name in HALF_TIME:
         return ""
     own = facts.chosen(result).parameters.get(key_of(parameter.name, parameter.scope), parameter)
@@ -51,41 +53,31 @@ def own_interval(result: Findings, parameter: Parameter) -> str:
     return with_unit(text.interval or text.estimate, text.unit)
 
 
-def opening_lines(result: Findings, brief: bool = False) -> list[str]:
-    """The headline, D and α, and the mechanism if that was tested. `brief` is for a terminal."""
-    tested = [note for note in result.notes if note not in other_notes(result)]
-    return [*_headline(result, brief), _diffusion_sentence(result), *tested]
-
-
-def other_notes(result: Findings) -> list[str]:
-    is_tested = result.mechanism != "untested"
-    return [note for note in result.notes if not (is_tested and note.startswith(LEAD_IN))]
-
-
-def _diffusion_sentence(result: Findings) -> str:
+def diffusion_text(result: Findings) -> str:
     """Their values, or their limits and the reason."""
     if not described(result).diffusive:
         return f"The model ‘{result.model}’ has no pores, so it gives neither {_D} nor {_ALPHA}."
     if result.mechanism in NOT_THE_PORES:
-        return f"{_D} and {_ALPHA} cannot be quoted, because the pores do not set the pace."
+        return f"{_D} and {_ALPHA} cannot be quoted, because the pores do not limit the rate."
     if causes := [uncapitalised(line) for line in facts.grave_headlines(result)]:
         return f"{_D} and {_ALPHA} cannot be quoted: {listing(causes)}."
     names = {parameter.name for parameter in result.parameters.values()}
     names -= set() if described(result).has_pores else {"alpha"}  # A user's may mean anything.
-    pace = "D" if "D" in names else "tau"
-    wanted = {key: p for key, p in result.parameters.items() if key in names & {pace, "alpha"}}
+    rate = "D" if "D" in names else "tau"
+    wanted = {key: p for key, p in result.parameters.items() if key in names & {rate, "alpha"}}
     wanted = dict(sorted(wanted.items(), key=lambda item: item[0] == "alpha"))
     clauses = [statement(label(result, p), p) for p in wanted.values()]
-    own = [symbol(result, n) for n in (pace, "alpha") if n in names and n not in wanted]
-    clauses += [f"each record has its own {listing(own)}"] * bool(own)
+    own = [symbol(result, n) for n in (rate, "alpha") if n in names and n not in wanted]
+    clauses += [f"each curve has its own {listing(own)}"] * bool(own)
     text = " and ".join(clauses)
+    text = text[0].upper() + text[1:] if not wanted else text
     if any(p.status not in ("determined", "fixed") for p in wanted.values()):
-        text += f", because {_why_open(result, wanted)}"
+        text += f". {_why_open(result, wanted)}"
     elif not all(_is_quoted(result, key, p) for key, p in wanted.items()):
         text += ", but only if this model is right" * (len(result.comparison) > 1)
-    text += "" if "alpha" in names else f"; this model has no {_ALPHA}"
-    text += "" if pace == "D" else f"; {_D} needs the thickness"
-    return f"Diffusion and adsorption: {text}."
+    text += "." if "alpha" in names else f". This model has no {_ALPHA}."
+    text += "" if rate == "D" else f" {_D} needs the thickness."
+    return text
 
 
 def _is_quoted(result: Findings, key: str, parameter: Parameter) -> bool:
@@ -94,13 +86,15 @@ def _is_quoted(result: Findings, key: str, parameter: Parameter) -> bool:
 
 
 def _why_open(result: Findings, wanted: dict[str, Parameter]) -> str:
-    loose = {key: p.status for key, p in wanted.items() if p.status not in ("determined", "fixed")}
+    open_ended = {
+        key: p.status for key, p in wanted.items() if p.status not in ("determined", "fixed")
+    }
     if "too_fast" in result.codes:
-        return "the response is quicker than the sampling"
-    if loose == {"alpha": "upper_limit"}:
-        return "adsorption is too weak to bend the curve"
-    if result.choice and any(own_interval(result, wanted[key]) for key in loose):
-        return "models that fit as well disagree"
+        return "The response is faster than the sampling"
+    if open_ended == {"alpha": "upper_limit"}:
+        return "Adsorption is too weak to change the shape of the curve"
+    if result.choice and any(own_interval(result, wanted[key]) for key in open_ended):
+        return "Models that fit equally well give different values"
     if "too_short" in result.codes:
-        return "the record ends before the response does"
-    return "other values fit this curve as well"
+        return "The record ends before the response is complete"
+    return "A wide range of values fits the data equally well"

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Reference:
+    """`mark` is what a citation shows, between brackets."""
+
+    mark: str
     text: str
     bibtex: str
 
 
-# In the order in which they are numbered.
 REFERENCES = {
     "acquaroli2019": Reference(
+        "2019",
         "L. N. Acquaroli, Gas diffusion in nanoporous thin films, arXiv:1907.10411 (2019).",
         """@misc{acquaroli2019,
   author        = {Acquaroli, Leandro N.},
@@ -23,16 +26,20 @@ REFERENCES = {
 }""",
     ),
     "lmfit": Reference(
+        "Newville et al., 2025",
         "M. Newville et al., LMFIT: Non-linear least-squares minimization and curve-fitting for "
-        "Python, Zenodo, doi:10.5281/zenodo.598352.",
+        "Python, version 1.3.4, Zenodo (2025), doi:10.5281/zenodo.16175987.",
         """@misc{lmfit,
   author       = {Newville, Matthew and others},
   title        = {{LMFIT}: Non-linear least-squares minimization and curve-fitting for {Python}},
-  howpublished = {Zenodo, doi:10.5281/zenodo.598352},
-  doi          = {10.5281/zenodo.598352},
+  year         = {2025},
+  version      = {1.3.4},
+  howpublished = {Version 1.3.4, Zenodo, doi:10.5281/zenodo.16175987},
+  doi          = {10.5281/zenodo.16175987},
 }""",
     ),
     "emcee": Reference(
+        "Foreman-Mackey et al., 2013",
         "D. Foreman-Mackey, D. W. Hogg, D. Lang and J. Goodman, emcee: The MCMC Hammer, Publ. "
         "Astron. Soc. Pac. 125, 306–312 (2013), doi:10.1086/670067.",
         """@article{emcee,

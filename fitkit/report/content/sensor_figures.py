@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from fitkit.data.exposures.calibration import Calibration
-from fitkit.data.exposures.cycle_figures import DEFINITIONS, CycleFigures
-from fitkit.report.content.markup import formula, uncapitalised, with_indices
+from fitkit.data.exposures.cycle_figures import DEFINITIONS, CycleFigures, strongest
+from fitkit.report.content.markup import formula, listing, uncapitalised, with_indices
 from fitkit.report.content.numbers import (
     compact,
     exact,
@@ -19,13 +19,13 @@ from fitkit.report.content.numbers import (
 )
 from fitkit.report.content.table import Datum, Table, decimal
 from fitkit.results.findings import Parameter, status_of
+from fitkit.results.means import Z_95, mean_of
 from fitkit.spec.measurement import Measurement
 
-_Z = 1.96
 NOT_LEVELLED, NOT_RECOVERED = "†", "‡"
 _MARKS = {
-    NOT_LEVELLED: "The signal had not levelled off, so its final change and times are larger.",
-    NOT_RECOVERED: "The signal had not recovered, so the true recovery time is longer.",
+    NOT_LEVELLED: "The signal had not levelled off. The final change and times would be larger.",
+    NOT_RECOVERED: "The signal had not recovered. The true recovery time is longer.",
 }
 # Each figure's heading, and its unit unless that is the signal's.
 HEADINGS = {
@@ -36,6 +36,7 @@ HEADINGS = {
     "recovery_time": ("*t*_{90} off", "s"),
     "half_time_diffusivity": ("*D*_{50}", "m²/s"),
 }
+_IN_THE_ANSWER = ("change", "response", "response_time", "recovery_time")
 
 
 class Record(Protocol):
@@ -50,7 +51,9 @@ class Record(Protocol):
 def estimate(name: str, value: float, error: float | None, unit: str) -> Parameter:
     if not error:
         return Parameter(value, None, None, None, unit, "fixed", name)
-    return Parameter(value, error, value - _Z * error, value + _Z * error, unit, "determined", name)
+    return Parameter(
+        value, error, value - Z_95 * error, value + Z_95 * error, unit, "determined", name
+    )
 
 
 def figure(cycle: CycleFigures, name: str, signal_unit: str) -> Parameter | None:
@@ -75,6 +78,52 @@ def mark_notes(cells: Iterable[str]) -> list[str]:
     return [f"{sign} {meaning}" for sign, meaning in _MARKS.items() if sign in used]
 
 
+def response_lines(records: Sequence[Record]) -> list[str]:
+    """The response and the 90 % times, at the largest concentration of each record.
+
+    Cycles at one given concentration have a mean. Other cycles, and several records, have a range.
+    """
+    found = [(each, record.data) for record in records for each in strongest(record.cycles)]
+    cycles = [each for each, _ in found]
+    is_mean = len(records) == 1 and (len(cycles) == 1 or all(c.concentration for c in cycles))
+    texts = {
+        name: _figure_text([p for c, data in found if (p := figure(c, name, data.unit))], is_mean)
+        for name in _IN_THE_ANSWER
+    }
+    if not (size := texts["change"]):
+        return []
+    size = (
+        f"{texts['response']} (a change of {size})" if texts["response"] else f"a change of {size}"
+    )
+    if not is_mean:
+        size += f" over {len(records)} curves" if records[1:] else f" over {len(cycles)} cycles"
+    elif level := exact(cycles[0].concentration):
+        size += f" at {with_unit(level, records[0].data.concentration_unit)}"
+        size += f", as the mean of {len(cycles)} cycles" * (len(cycles) > 1)
+    lines = [f"{size[0].upper()}{size[1:]}."]
+    if rise := texts["response_time"]:
+        unfinished = " The rise had not finished." * (not all(c.levelled_off for c in cycles))
+        lines.append(f"Response time: {formula('*t*_{90}')}\u00a0=\u00a0{rise}.{unfinished}")
+    cut_short = any(each.recovery_cut_short for each in cycles)
+    if fall := texts["recovery_time"]:
+        longer = " The signal had not recovered, so the true time is longer." * cut_short
+        lines.append(f"Recovery time: {formula('*t*_{90}')}\u00a0=\u00a0{fall}.{longer}")
+    elif cut_short:
+        lines.append("There is no recovery time, because the signal had not recovered.")
+    return lines
+
+
+def _figure_text(found: list[Parameter], is_mean: bool) -> str:
+    if found and is_mean:
+        return with_unit(compact(mean_of(found).estimate), marked_unit(found[0].unit))
+    by_unit = {p.unit: [each.value for each in found if each.unit == p.unit] for p in found}
+    ranges = (
+        with_unit(" to ".join(dict.fromkeys(map(number, (min(v), max(v))))), marked_unit(unit))
+        for unit, v in by_unit.items()
+    )
+    return listing(list(ranges))
+
+
 def figures_table(
     record: Record, name: str, caption: str, amplitudes: Sequence[Parameter | None], brief: bool
 ) -> Table:
@@ -90,7 +139,8 @@ def figures_table(
         found = {name: figure(each, name, unit) for name in names}
         doubts = each.levelled_off, each.recovery_cut_short
         cells = {name: compact(p) + mark(name, *doubts) if p else "" for name, p in found.items()}
-        cells["recovery_time"] = cells["recovery_time"] or mark("recovery_time", *doubts)
+        if each.recovery_cut_short and not cells["recovery_time"]:
+            cells["recovery_time"] = f"not reached {NOT_RECOVERED}"
         times = [
             "" if time is None else exact(round(time, 1 - step.adjusted()), 12)
             for time in (each.on, each.off)
@@ -165,7 +215,7 @@ def detection_limit(line: Calibration, unit: str) -> Parameter | None:
     if line.detection_interval is None:
         return estimate("detection_limit", float(significant(line.detection_limit, 2)), None, unit)
     low, high = line.detection_interval
-    error = (high - low) / (2 * _Z) if low and high else None
+    error = (high - low) / (2 * Z_95) if low and high else None
     status = status_of(low is not None, high is not None)
     return Parameter(line.detection_limit, error, low, high, unit, status, "detection_limit")
 
@@ -175,11 +225,11 @@ def calibration_text(line: Calibration, signal_unit: str, unit: str) -> str:
     half_full = with_unit(number(1 / (line.shape or 1), 2), unit)
     form = {
         "line": "a line through zero",
-        "Langmuir": f"a Langmuir curve, half full at {half_full}",
+        "Langmuir": f"a Langmuir curve, half saturated at {half_full}",
         "power law": f"a power law with the exponent {number(line.shape, 2)}",
     }[line.form]
     name = f"sensitivity at {lowest}" if line.form == "power law" else "sensitivity"
-    text = f"The calibration is {form}: "
+    text = f"The response follows {form}: "
     text += statement(name, sensitivity(line, signal_unit, unit), interval=True)
     if limit := detection_limit(line, unit):
         text += f"; {statement('detection limit', limit, interval=True)}"
@@ -188,7 +238,7 @@ def calibration_text(line: Calibration, signal_unit: str, unit: str) -> str:
         return text + "."
     if line.gain is not None:
         return f"{text}. The responses are not proportional: measure a third concentration."
-    return f"{text}. The response is not linear: these hold only up to {highest}, and are rough."
+    return f"{text}. The response is not linear. These are rough values, valid up to {highest}."
 
 
 def calibration_datum(line: Calibration, signal_unit: str, unit: str) -> dict[str, Datum]:

@@ -3,20 +3,21 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from fitkit.errors import Notice
+from fitkit.mentions import Spelling, as_keywords
 from fitkit.models.terms import HALF_TIME
 from fitkit.report.content import facts, judgement, quoting
-from fitkit.report.content.markup import formula, plain
+from fitkit.report.content.answer import answer, other_notes
+from fitkit.report.content.markup import plain
+from fitkit.report.content.messages import wording
 from fitkit.report.content.names import INCIDENTAL, label, symbol
 from fitkit.report.content.numbers import (
     compact,
     display_unit,
     exact,
-    heading,
     shown,
     statement,
 )
-from fitkit.report.content.sensor_figures import HEADINGS, Record, calibration_of
+from fitkit.report.content.sensor_figures import Record, calibration_of
 from fitkit.report.content.table import Table
 from fitkit.report.content.tables import (
     column_heading,
@@ -26,24 +27,23 @@ from fitkit.report.content.tables import (
     step_table,
     truth_cell,
 )
+from fitkit.report.content.warning_groups import WarningGroup, grouped, groups_of
 from fitkit.results.findings import Findings, Parameter
-from fitkit.results.headline import FIGURES
 from fitkit.spec.measurement import Measurement
 
 _WIDTH = 100
 _MOST_CYCLES = 6
-_SWITCHES = ("On (s)", "Off (s)")
+_STARTS = {"grave": ("!! WARNING", "!! "), "note": ("Note", "  ")}
 _BACKGROUND = set(INCIDENTAL) - {"amplitude"}
 
 
-def summarize(result: Findings, *, warnings: bool = True) -> str:
-    """Without `warnings`, print `warning_lines` somewhere else."""
-    notices = result.warnings if warnings else []
-    notes = quoting.other_notes(result)
+def summarize(result: Findings, spell: Spelling = as_keywords, *, warnings: bool = True) -> str:
+    """`spell` names the options in messages. Without `warnings`, see `warning_lines`."""
+    groups, spell = groups_of(result) if warnings else [], wording(spell, result)
     lines = [
-        *_heading(result),
-        *_warnings([notice for notice in notices if facts.is_grave(notice)]),
-        *_headline(result),
+        *_about([record.data for record in result.records]),
+        *_warnings([group for group in groups if group.level == "grave"], spell),
+        *_answer(result, spell),
         "",
         *_steps(result),
         *_parameters(result),
@@ -52,23 +52,22 @@ def summarize(result: Findings, *, warnings: bool = True) -> str:
         *_cycles(result),
         *_parts(result),
     ]
-    closing = [
-        *_warnings([notice for notice in notices if not facts.is_grave(notice)]),
-        *(_wrapped("Note: " + " ".join(notes)) if notes else []),
-    ]
+    notes = [group.text for group in groups if group.level == "note"] + other_notes(result)
+    closing = _warnings([group for group in groups if group.level in ("check", "limit")], spell)
+    closing += _wrapped(f"Notes: {spell(' '.join(notes))}") if notes else []
     return _screen([*lines, "", *closing] if closing else lines)
 
 
-def summarize_figures(record: Record, table: Table) -> str:
+def summarize_figures(record: Record, table: Table, spell: Spelling = as_keywords) -> str:
     lines = [*_about([record.data]), "", *_aligned(table.header, table.rows)]
     for text in (*table.notes, *calibration_of(record)):
         lines += _wrapped(text)
-    return _screen([*lines, *_warnings(record.data.notices)])
+    return _screen([*lines, *_warnings(grouped([("", record.data.notices)]), wording(spell))])
 
 
-def warning_lines(result: Findings) -> str:
+def warning_lines(result: Findings, spell: Spelling = as_keywords) -> str:
     """Every warning, the gravest first; empty if there is none."""
-    return _screen(_warnings(result.warnings))
+    return _screen(_warnings(groups_of(result), wording(spell, result)))
 
 
 def _about(measurements: list[Measurement]) -> Iterator[str]:
@@ -82,28 +81,18 @@ def _about(measurements: list[Measurement]) -> Iterator[str]:
         yield from _wrapped(f"{'SIMULATED data. ' if simulated else ''}{labels}: {about}")
 
 
-def _heading(result: Findings) -> Iterator[str]:
-    yield from _about([record.data for record in result.records])
-    yield from _wrapped(f"Model {facts.model_name(result)}: {result.description}")
-    yield from _wrapped(judgement.verdict_text(result))
+def _warnings(groups: Sequence[WarningGroup], spell: Spelling) -> list[str]:
+    lines = []
+    for group in groups:
+        start, indent = _STARTS.get(group.level, ("Warning", "  "))
+        lines += _wrapped(f"{start}: {spell(group.text)}", indent)
+    return lines
 
 
-def _warnings(notices: Sequence[Notice]) -> list[str]:
-    return [
-        line
-        for notice in notices
-        for line in (
-            _wrapped(f"!! WARNING: {notice.message}", "!! ")
-            if facts.is_grave(notice)
-            else _wrapped(f"Warning: {notice.message}")
-        )
-    ]
-
-
-def _headline(result: Findings) -> list[str]:
-    if result.is_staircase:
-        return []
-    return [line for text in quoting.opening_lines(result, brief=True) for line in _wrapped(text)]
+def _answer(result: Findings, spell: Spelling) -> Iterator[str]:
+    for title, lines in answer(result, brief=True).items():
+        text = " ".join(lines)
+        yield from _wrapped(f"{title}: {spell(text) if title == 'Mechanism' else text}")
 
 
 def _steps(result: Findings) -> list[str]:
@@ -193,9 +182,8 @@ def _comparison(result: Findings) -> list[str]:
     table = comparison_table(result)
     lines = ["", *_aligned(table.header[:-1], [row[:-1] for row in table.rows])]
     if result.choice:
-        lines += _wrapped(judgement.ranking_text(result)) + _wrapped(
-            judgement.papers_result(result)
-        )
+        lines += _wrapped(judgement.ranking_text(result))
+        lines += _wrapped(judgement.acquaroli_result(result))
         lines.append(f"This fit alone: {result.choice.command}")  # unwrapped, for copying
     return lines
 
@@ -203,26 +191,12 @@ def _comparison(result: Findings) -> list[str]:
 def _cycles(result: Findings) -> Iterator[str]:
     for index, record in enumerate(result.records):
         table = cycle_table(result, index, brief=True)
-        if table and len(table.rows) == 1 and len(result.records) > 1:
-            continue  # One screen has no room for each record's.
-        if table and len(table.rows) == 1:
-            pairs = zip(table.header[1:], table.rows[0][1:], strict=True)
-            quoted = [
-                heading(formula(HEADINGS[figure][0]), HEADINGS[figure][1] or "")
-                for key, figure in FIGURES.items()
-                if key in result.headline
-            ]
-            read = [f"{name} = {cell}" for name, cell in pairs if name not in (*_SWITCHES, *quoted)]
-            if figures := [each.replace(" ", "\u00a0") for each in read]:
-                yield from _wrapped(f"Read off the data: {', '.join(figures)}")
-                yield from table.notes
-        elif table:
+        if table and len(table.rows) > 1:  # The answer has the figures of a single cycle.
             yield record.data.label if len(result.records) > 1 else ""
             yield from _aligned(table.header, table.rows[:_MOST_CYCLES])
             hidden = len(table.rows) - _MOST_CYCLES
             more = [f"The report lists {hidden} more cycles."] if hidden > 0 else []
             yield from _wrapped(" ".join(more + table.notes))
-        yield from _wrapped(" ".join(calibration_of(record)))
 
 
 def _parts(result: Findings) -> Iterator[str]:
@@ -240,8 +214,10 @@ def _parts(result: Findings) -> Iterator[str]:
         share = f" (determined in {len(values)})" if len(values) < len(found) else ""
         ranges.append(f"{name} {span} {display_unit(whole)[0]}".strip() + share)
     poor = sum(bool(facts.grave_headlines(part.result)) for part in result.parts)
-    caution = f" {poor} of these fits cannot be trusted; the report says why." if poor else ""
-    yield from _wrapped(f"{len(result.parts)} parts fitted alone: {', '.join(ranges)}.{caution}")
+    caution = f" {poor} of these fits cannot be trusted. The report says why." if poor else ""
+    yield from _wrapped(
+        f"{len(result.parts)} parts were fitted alone: {', '.join(ranges)}.{caution}"
+    )
 
 
 def _aligned(header: list[str], rows: list[list[str]]) -> list[str]:

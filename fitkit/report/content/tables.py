@@ -61,7 +61,7 @@ def parameter_table(result: Findings) -> Table:
     )
     notes = []
     if any(p.status.endswith("limit") for p in result.parameters.values()):
-        notes.append("A limit is one end of a 95 % interval whose other end the data leave open.")
+        notes.append("A limit is one end of a 95 % interval. The data do not set the other end.")
     if result.choice:
         notes.append(judgement.ranking_text(result))
     if used := conventions(result):
@@ -123,10 +123,13 @@ def comparison_table(result: Findings) -> Table:
     allowance = "" if result.settings.noise == "white" else ", allowing for slow noise"
     caption = (
         f"The models ranked by Akaike's criterion{allowance}. Those within {result.method.tie:g} "
-        "of the first are tied. Estimates are by least squares, ± one standard error."
+        "of the first are tied: they fit equally well. "
+        "Estimates are by least squares, ± one standard error."
     )
-    header = ["Model", "ΔAIC", rms, "Free", "Fit", "Rank", "Estimates"]
-    return Table("comparison", caption, header, rows, data, _cautions(result))
+    header = ["Model", "ΔAIC", rms, "Parameters", "Fit", "Rank", "Estimates"]
+    notes = [judgement.ranking_text(result), judgement.acquaroli_result(result)]
+    notes = _cautions(result) + list(filter(None, notes))
+    return Table("comparison", caption, header, rows, data, notes)
 
 
 def cycle_table(result: Findings, index: int, *, brief: bool = False) -> Table | None:
@@ -155,7 +158,7 @@ def _calibration_table(result: Findings) -> Table | None:
     ]
     notes = [definition(term) for term in ("sensitivity", "detection_limit")]
     caption = "Calibration from the concentration series."
-    return Table("calibration", caption, ["Record", "Calibration"], rows, data, notes)
+    return Table("calibration", caption, ["Curve", "Calibration"], rows, data, notes)
 
 
 def _parts_table(result: Findings) -> Table:
@@ -171,7 +174,7 @@ def _parts_table(result: Findings) -> Table:
     header = ["Part", *(column_heading(result, p) for p in main.values()), rms, "Warning"]
     caption = (
         "Each part fitted alone, after subtracting the fitted tails of earlier exposures: "
-        "estimates ± one standard error, or with their 95 % interval where that is lopsided."
+        "estimates ± one standard error, or with their 95 % interval where that is asymmetric."
     )
     return Table("parts", caption, header, rows, data)
 
@@ -214,7 +217,7 @@ def step_table(result: Findings, *, brief: bool = False) -> Table:
     caption = (
         f"Each step of ‘{record.input_name}’ fitted with the model ‘{result.model}’: "
         f"{'posterior medians' if result.posterior else 'estimates'} ± one standard error, or "
-        "with their 95 % interval where that is lopsided."
+        "with their 95 % interval where that is asymmetric."
     )
     notes = [facts.isotherm_text(result), *([] if brief else _cautions(result))]
     return Table("steps", caption, header, rows, data, list(filter(None, notes)))
@@ -231,6 +234,6 @@ def _datum(result: Findings, key: str, parameter: Parameter) -> dict[str, Datum]
 
 
 def _cautions(result: Findings) -> list[str]:
-    """A table travels without its report, so it carries the warnings that void it."""
+    """A table may be copied out of its report, so it repeats the grave warnings."""
     cautions = [f"Warning: {uncapitalised(line)}." for line in facts.grave_headlines(result)]
     return cautions + ([judgement.verdict_text(result)] if result.verdict == "approximate" else [])

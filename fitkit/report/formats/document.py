@@ -1,17 +1,22 @@
 """The report's content in order, which the page, the PDF and the notebook each only typeset."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from fitkit.report.content import answer, facts, quoting
-from fitkit.report.content.markup import plain, typeset, with_indices
+from fitkit.mentions import Spelling, as_keywords
+from fitkit.report.content import answer, facts
+from fitkit.report.content.markup import plain, typeset
+from fitkit.report.content.messages import with_names, wording
 from fitkit.report.content.methods import cited, methods
 from fitkit.report.content.provenance import provenance
 from fitkit.report.content.table import Table
+from fitkit.report.content.warning_groups import WarningGroup, groups_of
 from fitkit.report.figures.chart import Chart
 from fitkit.results.findings import Findings
 
+_FOR_A_PAGE = wording(with_names)
 Block = dict[str, Any]  # plain data with a "kind"; its texts are lists of (style, text)
 
 
@@ -22,8 +27,12 @@ class Document:
     blocks: list[Block]
 
 
-def full_report(result: Findings, tables: list[Table], charts: list[Chart]) -> Document:
-    blocks = [*_opening(result), _heading("Parameters"), table_block(tables[0], 1)]
+def full_report(
+    result: Findings, tables: list[Table], charts: list[Chart], spell: Spelling = with_names
+) -> Document:
+    """`spell` names the options in messages."""
+    spell = wording(spell, result)
+    blocks = [*_opening(result, spell), _heading("Parameters"), table_block(tables[0], 1)]
     sections = {chart.title for chart in charts}
     for title, group in groupby(enumerate(charts, start=1), lambda pair: pair[1].title):
         blocks += [_heading(title), *(figure_block(chart, number) for number, chart in group)]
@@ -37,7 +46,8 @@ def full_report(result: Findings, tables: list[Table], charts: list[Chart]) -> D
         _heading("Methods"),
         *({"kind": "paragraph", "text": _text(each)} for each in paragraphs),
         {"kind": "small", "entries": list(map(_text, cited(paragraphs)))},
-        _heading("Provenance"),
+        *all_warnings(groups_of(result), spell),
+        _heading("Appendix"),
         {"kind": "pairs", "entries": entries},
     ]
     return _document(result, blocks)
@@ -45,7 +55,7 @@ def full_report(result: Findings, tables: list[Table], charts: list[Chart]) -> D
 
 def short_report(result: Findings, tables: list[Table], fit: Chart) -> Document:
     blocks = [
-        *_opening(result),
+        *_opening(result, wording(as_keywords, result)),
         table_block(tables[0]),
         figure_block(fit),
         *map(table_block, tables[1:]),
@@ -57,26 +67,46 @@ def _document(result: Findings, blocks: list[Block]) -> Document:
     return Document(plain(answer.title(result)), facts.is_simulated(result), blocks)
 
 
-def _opening(result: Findings) -> list[Block]:
-    blocks: list[Block] = []
-    # A public data set's credit is in its description, and belongs on the first page.
+def _opening(result: Findings, spell: Spelling) -> list[Block]:
+    rows = [
+        (title, [_text(spell(line) if title == "Mechanism" else line) for line in lines])
+        for title, lines in answer.answer(result).items()
+    ]
+    boxes = warning_blocks(groups_of(result), answer.other_notes(result), spell)
+    grave = sum(box["kind"] == "grave" for box in boxes)
+    blocks = [*boxes[:grave], {"kind": "answer", "verdict": result.verdict, "rows": rows}]
+    blocks += boxes[grave:]
+    # The description has the credit of a public data set, which belongs on the first page.
     described = dict.fromkeys(r.data.description for r in result.records if r.data.description)
     if len(described) == 1:
         blocks.append({"kind": "small", "entries": [_text(f"Data: {next(iter(described))}")]})
-    groups = {
-        "grave": [n.message for n in result.warnings if facts.is_grave(n)],
-        "findings": answer.findings(result),
-        "warnings": [n.message for n in result.warnings if not facts.is_grave(n)],
-        "notes": quoting.other_notes(result),
+    return blocks
+
+
+def warning_blocks(
+    groups: Sequence[WarningGroup], notes: Sequence[str] = (), spell: Spelling = _FOR_A_PAGE
+) -> list[Block]:
+    """A box each for the grave warnings, the other warnings and the notes, if there are any."""
+    lines = {
+        "grave": [group.text for group in groups if group.level == "grave"],
+        "warnings": [group.text for group in groups if group.level in ("check", "limit")],
+        "notes": [*(group.text for group in groups if group.level == "note"), *notes],
     }
-    boxes = [
-        {"kind": kind, "entries": [_text(with_indices(line)) for line in lines]}
-        for kind, lines in groups.items()
-        if lines
+    return [
+        {"kind": kind, "entries": [_text(spell(line)) for line in own]}
+        for kind, own in lines.items()
+        if own
     ]
-    first = sum(box["kind"] in ("grave", "findings") for box in boxes)
-    paragraph = {"kind": "paragraph", "text": _text(answer.opening(result))}
-    return [*blocks, *boxes[:first], paragraph, *boxes[first:]]
+
+
+def all_warnings(groups: Sequence[WarningGroup], spell: Spelling = _FOR_A_PAGE) -> list[Block]:
+    """A section with each curve's message, for the groups that showed only one as an example."""
+    boxes = [
+        {"kind": "messages", "title": g.title, "entries": [_text(spell(m)) for m in g.lines]}
+        for g in groups
+        if g.has_more
+    ]
+    return [_heading("Warnings of each curve"), *boxes] if boxes else []
 
 
 def _heading(title: str) -> Block:

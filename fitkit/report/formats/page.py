@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import jinja2
 
 from fitkit.report.content.markup import printable, typeset
+from fitkit.report.content.messages import with_names
 from fitkit.report.formats.document import Document
 
 
@@ -19,7 +20,7 @@ def templates(*packages: str) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"typeset": typeset, "printable": printable}
+    environment.filters |= {"typeset": typeset, "printable": printable, "with_names": with_names}
     return environment
 
 

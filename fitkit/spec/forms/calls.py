@@ -8,6 +8,7 @@ import textwrap
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, get_args, get_type_hints
 
+from fitkit.mentions import as_keywords
 from fitkit.models.definition import Definition
 from fitkit.spec.options import OPTIONS
 
@@ -58,7 +59,9 @@ def spelled_out(function: F) -> F:
     ]
     function.__signature__ = signature.replace(parameters=named)  # type: ignore[attr-defined]
     lines = [
-        textwrap.fill(f"{each.name}: {OPTIONS[each.name].help}", 96, subsequent_indent="    ")
+        textwrap.fill(
+            f"{each.name}: {as_keywords(OPTIONS[each.name].help)}", 96, subsequent_indent="    "
+        )
         for each in named[1:]
         if each.name in OPTIONS and each.name != "model"
     ]

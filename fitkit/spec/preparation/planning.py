@@ -8,6 +8,7 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.schedule import Exposure, from_valve, moments, pair, periodic
+from fitkit.data.processing import Step
 from fitkit.data.reader import read
 from fitkit.data.tables.labels import unit_ratio
 from fitkit.data.transient import Transient
@@ -52,6 +53,7 @@ def measured(transient: Transient, spec: RecordSpec) -> Measurement:
         input_unit=transient.input_unit,
         blank=None if spec.blank is None else _blank(spec, transient),
         depth=spec.depth,
+        processing=transient.processing.then(*[Step("valve", transient.input_name)] * spec.valve),
         is_film=spec.geometry == "film",
         reference=None
         if spec.chamber is None

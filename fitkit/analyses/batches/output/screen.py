@@ -10,6 +10,7 @@ from fitkit.analyses.batches.output.headline import (
     simulated_label,
     status_counts,
 )
+from fitkit.mentions import as_flags
 from fitkit.report.content.markup import plain
 from fitkit.report.content.table import Table
 
@@ -19,12 +20,14 @@ _MOST_ROWS, _WIDTH = 20, 100
 def summarize(rows: list[Row], resumed: int, tables: list[Table], *, shorten: bool) -> str:
     """With `shorten`, only the first rows and failures; the files have the rest."""
     most = _MOST_ROWS if shorten else len(rows)
-    failures = [f"Failed: {_name(row)}: {row.failure.reason}" for row in rows if row.failure]
+    failures = [
+        f"Failed: {_name(row)}: {as_flags(row.failure.reason)}" for row in rows if row.failure
+    ]
     lines = [*_table(rows, most), *_more(len(rows) - most, "rows"), ""]
     for table in tables:
         shown = table.rows[: 3 * most if shorten else None]
         if table.name == "groups":
-            lines += [*_aligned([table.header, *shown]), *_wrapped(" ".join(table.notes))]
+            lines += [*_aligned([table.header, *shown]), *_wrapped(as_flags(" ".join(table.notes)))]
         else:
             lines += [line for cells in shown for line in _wrapped(": ".join(cells))]
         lines += [*_more(len(table.rows) - len(shown), "rows"), ""]

@@ -23,6 +23,8 @@ class Measure(ABC):
     def __init__(self, span: Span | None) -> None:
         self.asked = span
         self.span: Span | None = None
+        self.sought: Span | None = None  # the range of optical thicknesses, if one was given
+        self.estimators: dict[str, None] = {}  # how the optical thickness was found
         # Warnings about values that were kept, by warning code.
         self.doubts: dict[str, list[str]] = defaultdict(list)
 

@@ -43,12 +43,11 @@ class OpticalThickness(Measure):
         # The fringes of the first and of the latest spectrum that had any.
         self.first: Fringes | None = None
         self.latest: Fringes | None = None
-        self._methods: dict[str, None] = {}
 
     @property
     def description(self) -> str:
-        methods = " or ".join(method or "by the Fourier peak" for method in self._methods)
-        return super().description + (f", {methods}" if any(self._methods) else "")
+        methods = " or ".join(method or "by the Fourier peak" for method in self.estimators)
+        return super().description + (f", {methods}" if any(self.estimators) else "")
 
     def transforms(self, spectra: list[Spectrum]) -> Iterator[Shown]:
         """The transforms of the first and last measured spectrum, cut off beyond their peaks."""
@@ -101,9 +100,9 @@ class OpticalThickness(Measure):
                 "phase."
             )
         if isinstance(found.basis, Peak):
-            self._methods["less a curved background" if found.basis.curved else ""] = None
+            self.estimators["less a curved background" if found.basis.curved else ""] = None
         else:
-            self._methods["by a thin-film fit"] = None
+            self.estimators["by a thin-film fit"] = None
         return found.thickness
 
     def _fringes(self, part: Spectrum, transform: Transform) -> Fringes:

@@ -18,8 +18,8 @@
   else { part }
 }
 #let caption(item) = text(9.5pt)[#strong(item.label) #rich(item.caption)]
-#let colours = (findings: rgb("#0072b2"), warnings: rgb("#e69f00"), notes: rgb("#888888"))
-#let titles = (findings: "Findings", warnings: "Warnings", notes: "Notes")
+#let colours = (findings: rgb("#0072b2"), warnings: rgb("#e69f00"), notes: luma(136), messages: luma(136))
+#let title-of(item) = item.at("title", default: upper(item.kind.first()) + item.kind.slice(1))
 
 #let show-table(item) = block(breakable: item.rows.len() > 20, above: 1.2em, below: 1.2em, {
   block(sticky: true, below: 0.7em, caption(item))
@@ -49,6 +49,13 @@
     heading(item.text)
   } else if item.kind == "paragraph" {
     par(justify: true, rich(item.text))
+  } else if item.kind == "answer" {
+    let blue = colours.findings
+    block(width: 100%, inset: 8pt, stroke: (left: 2.5pt + blue), fill: blue.lighten(93%),
+      grid(columns: (6.5em, 1fr), column-gutter: 1em, row-gutter: 0.9em,
+        ..item.rows.map(((title, lines)) => (
+          strong[#title:], [#lines.map(rich).join(linebreak())],
+        )).flatten()))
   } else if item.kind == "grave" {
     let red = rgb("#d55e00")
     block(width: 100%, inset: 8pt, stroke: 1.4pt + red, fill: red.lighten(92%),
@@ -56,7 +63,7 @@
   } else if item.kind in colours {
     let colour = colours.at(item.kind)
     block(width: 100%, inset: 8pt, stroke: (left: 2.5pt + colour), fill: colour.lighten(93%), {
-      block(sticky: true, below: 0.7em, strong(titles.at(item.kind)))
+      block(sticky: true, below: 0.7em, strong[#title-of(item) (#item.entries.len())])
       list(..item.entries.map(rich))
     })
   } else if item.kind == "small" {
