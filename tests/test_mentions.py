@@ -21,9 +21,9 @@ FLAG = re.compile(r"(?<![\w-])--[a-z]")
     ("flags", "keywords", "names"),
     [
         ("Adding --step should help.", "Adding `step=True` should help.", "“Instant step” should"),
-        ("Try --transform log.", 'Try `transform="log"`.', "Try “Signal as: log”."),
-        ("Give --on and --off.", "Give `on` and `off`.", "Give “On” and “Off”."),
-        ("Use --window 2.5e-05:", 'Use `window="2.5e-05:"`', "Use “Window: 2.5e-05:”"),
+        ("Try --transform log.", 'Try `transform="log"`.', "Try “Transform: log”."),
+        ("Give --on and --off.", "Give `on` and `off`.", "Give “Exposure on” and"),
+        ("Use --window 2.5e-05:", 'Use `window="2.5e-05:"`', "Use “Time window: 2.5e-05:”"),
         ('Give --signal "R \\ 1".', 'Give `signal="R \\\\ 1"`.', "“Signal: R \\ 1”"),
         ("Choose --signal wet.", 'Choose `signal="wet"`.', "“Signal: wet”"),
         ("--signal chooses one.", "`signal` chooses one.", "“Signal” chooses one."),

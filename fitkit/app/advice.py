@@ -1,7 +1,7 @@
 """The options that a message names, as buttons.
 
-A value is applied only if it is one of the option's words, or a range that came from the data. Any
-other, as in "such as --thickness 5um", is an example: its button only leads to the field.
+A button applies its value only if that is one of the option's choices, or a range from the data.
+Any other value, as in "such as --thickness 5um", is an example, and the button leads to the field.
 """
 
 import re
@@ -36,7 +36,7 @@ def with_buttons(text: str) -> Iterator[str | Button]:
         if isinstance(part, str):
             yield part
         elif part.option in FIELDS:
-            yield from _control(part, to_drop=bool(_TO_DROP.search(before)))
+            yield _control(part, to_drop=bool(_TO_DROP.search(before)))
         elif part.option == "same_model":
             yield Button("One model for all curves", "own_models", {"own_models": ""})
         else:
@@ -44,21 +44,18 @@ def with_buttons(text: str) -> Iterator[str | Button]:
         before += part if isinstance(part, str) else "@"
 
 
-def _control(mention: Mention, to_drop: bool) -> Iterator[str | Button]:
+def _control(mention: Mention, to_drop: bool) -> Button:
     name, value = mention
     label, word = FIELDS[name].label, value if isinstance(value, str) else ""
     is_range = name in _FROM_THE_DATA and re.fullmatch(f"{_TIME}:{_TIME}", word)
-    applies = bool(is_range) or word in FIELDS[name].choices
+    label += f": {word}" * bool(word)
     if to_drop:
-        yield Button(f"{label}: {word}" if applies else label, name, {name: ""})
-    elif value is False:
-        yield Button("Month before day", name, {name: OFF})
-    elif DECLARED[name].syntax == "flag":
-        yield Button(label, name, {name: ON})
-    else:
-        yield _setting(name, word) if applies else Button(label, name)
-    if word and not applies:
-        yield f" {word}"
+        return Button(label, name, {name: ""})
+    if value is False:
+        return Button("Month before day", name, {name: OFF})
+    if DECLARED[name].syntax == "flag":
+        return Button(label, name, {name: ON})
+    return Button(label, name, {name: word} if is_range or word in FIELDS[name].choices else {})
 
 
 def ways_out(error: Exception) -> list[Button]:

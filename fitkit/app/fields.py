@@ -15,8 +15,8 @@ from fitkit.spec.options import AUTO, FITTING, OPTIONS, READING, SAMPLING, SERIE
 
 ON, OFF = "true", "false"
 FILLERS = {
-    "pattern": Option("", "Fills the list from names: {device}_{concentration}ppm.", "text"),
-    "samples": Option("", "Fills the list from a table with a row for each file.", "path"),
+    "pattern": Option("", "Fills the list of curves from their names, such as {device}_{concentration}ppm.", "text"),
+    "samples": Option("", "Fills the list of curves from a table with a row for each file.", "path"),
 }
 OF_A_SHARED_FIT = {name: SERIES[name] for name in ("shared", "arrhenius")}
 OF_A_POSTERIOR = {name: SAMPLING[name] for name in ("priors", "seed", "max_steps")}
@@ -76,34 +76,34 @@ _PLACED: dict[str, list[Field]] = {
               help="The files' headers, names or dates, or a table of names and times."),
         Field("eot_range", "e.g. 8000:12000", only="spectra",
               help="Optical thicknesses in nm. Or drag the ends in the plot."),
-        Field("dark", only="spectra", help="It is subtracted."),
+        Field("dark", only="spectra", help="It is subtracted from each spectrum."),
         Field("reference", only="spectra", help="Each spectrum is divided by it."),
     ],
     "Film and gas": [
-        Field("thickness", "e.g. 5.0 ± 0.2", _LENGTHS, help="It turns τ into D."),
+        Field("thickness", "e.g. 5.0 ± 0.2", _LENGTHS, help="It is needed for D."),
         Field("radius", "e.g. 6", ("nm", "µm"), help="For Knudsen theory."),
         Field("gas", words=tuple(GAS_NAMES)),
-        Field("temperature", "e.g. 25", ("°C", "K"), help="Of the gas."),
+        Field("temperature", "e.g. 25", ("°C", "K"), help="The temperature of the gas."),
         Field("concentration", "e.g. 50, 100", _LEVELS,
               help="One for each exposure."),
         Field("liquid"),
     ],
     "Times": [
-        Field("on", "found"),
-        Field("off", "found", help="When exposure ends: 10min, or a list."),
+        Field("on", "automatic"),
+        Field("off", "automatic", help="When the exposure ends, such as 10min. Or give a list."),
         Field("window", "all"),
-        Field("exclude", "nothing", help="A stretch on each line: 178:182."),
+        Field("exclude", "nothing", help="One range of times on each line, such as 178:182."),
     ],
     "Reading": [
         Field("sheet"),
         Field("signal", help="The column to fit."),
-        Field("time", only="table", help="By default it is found."),
+        Field("time", only="table", help="By default, fitkit finds it."),
         Field("time_unit", words=("s", "ms", "min", "h", "d")),
         Field("transform", words=get_args(Transform)),
         Field("decimal", words=("point", "comma")),
         Field("day_first", words=(ON, OFF)),
         Field("where", "e.g. position=2", only="table",
-              help="A condition on each line; also != < <= > >=."),
+              help="One condition on each line, with = != < <= > or >=."),
         Field("error", only="table"),
         Field("reference_channel", only="table"),
         Field("input", only="table"),
@@ -138,7 +138,7 @@ _PLACED: dict[str, list[Field]] = {
         Field("depth", "e.g. 0:0.2"),
     ],
     "Noise": [Field("noise"), Field("loss"), Field("blank")],
-    "Pores": [
+    "Pores and optics": [
         Field("porosity", "e.g. 0.70 ± 0.03"),
         Field("optical", "e.g. eot 500:800", words=MEASURES,
               help="For the porosity: eot or phase with the wavelengths, or peak or dip."),
@@ -149,7 +149,7 @@ _PLACED: dict[str, list[Field]] = {
         Field("bulk"),
     ],
     "Several curves": [
-        Field("shared", "the material's", only="shared",
+        Field("shared", "all of the material", only="shared",
               help="The parameters that all curves have in common, such as D, k."),
         Field("arrhenius", "e.g. D", only="shared"),
         Field("own_models", only="several"),

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from typing import Any
 
+from fitkit.results.warning_kinds import by_importance, level_of
 from fitkit.app.advice import ways_out, with_buttons
 from fitkit.report.content.markup import typeset, with_indices
 from fitkit.report.formats.document import Block
@@ -13,6 +14,8 @@ _TEMPLATES.filters |= {
     "message": lambda text: typeset(with_indices(text)),
     "with_buttons": with_buttons,
     "ways_out": ways_out,
+    "by_importance": by_importance,
+    "level_of": level_of,
 }
 
 

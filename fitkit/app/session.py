@@ -162,7 +162,7 @@ class Session:
         order, last = Order(self._form, compare, sampled), self.shelf.current
         made = last if sampled and last and last.result and self._is_fresh() else None
         if not (made or order.form.curves) or (compare and order.form.mode != "one"):
-            raise InputError("Open a measurement first; models are compared on one curve.")
+            raise InputError("Open a measurement first. Models are compared on one curve.")
         watch, self._failure = Watch(), None
         self._job = watch, asyncio.create_task(self._carry_out(watch, order, made)), order.form.drop
 

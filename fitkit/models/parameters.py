@@ -9,7 +9,7 @@ from fitkit.physics.knudsen import RATE_CONVENTIONS
 
 ALPHA = Shape(
     1e-3, 100, (0.2, 0.7, 1.5, 3, 8), prior_knee=1.0, widest=(0, 1e3), squared=True, material="k",
-    symbol="*α*", meaning="adsorption against diffusion, √(*k* *τ*)",
+    symbol="*α*", meaning="adsorption relative to diffusion, √(*k* *τ*)",
 )  # fmt: skip
 WALL_ALPHA = replace(
     ALPHA,
@@ -24,7 +24,7 @@ TIP = Shape(
 )  # fmt: skip
 DELTA = Shape(
     1e-6, 1e4, (0.003, 0.03, 0.3, 3, 30), widest=(1e-9, 1e9), material="k_d", neutral=1e4,
-    symbol="*δ*", meaning="desorption against diffusion, *k*_{d} *τ*",
+    symbol="*δ*", meaning="desorption relative to diffusion, *k*_{d} *τ*",
 )  # fmt: skip
 WIDTH = Shape(
     1e-3, 4, (0.4, 1, 2), firm_high=True, prior_knee=1.0, widest=(0, 5), squared=True,

@@ -78,7 +78,10 @@ def _half_times(record: RecordFit) -> Iterator[Parameter]:
 
 
 def with_headline(result: F, model: Definition) -> F:
-    """What is read off the data leads, unless the fit determines a time constant."""
+    """What is read off the data leads, unless the fit determines a time constant.
+
+    No diffusivity is quoted if `auto` chose a model without diffusion.
+    """
     rivals = [each.parameters for each in result.comparison if each.tied]
     names = quotable(model) if _fit_is_quotable(result) else []
     fitted = [
@@ -89,7 +92,7 @@ def with_headline(result: F, model: Definition) -> F:
     ]
     read = [
         key
-        for name in HALF_TIME
+        for name in (["t_50"] if result.choice and not model.diffusive else HALF_TIME)
         for key, parameter in result.parameters.items()
         if parameter.name == name and is_narrow(key, [result.parameters])
     ]
@@ -113,7 +116,7 @@ def with_mechanism(result: F) -> F:
     """One curve alone is `untested`, which is a note and no warning."""
     evidence = evidence_of(result)
     notes = [note for note in result.notes if not note.startswith(LEAD_IN)]
-    about_pores = result.definition.diffusive and not result.settings.bulk
+    about_pores = (result.definition.diffusive or result.choice) and not result.settings.bulk
     if evidence.mechanism != "untested" or evidence.exponent or about_pores:
         notes.append(evidence.text)
     exponent = {"thickness_exponent": evidence.exponent} if evidence.exponent else {}

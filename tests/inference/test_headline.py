@@ -27,8 +27,8 @@ def test_a_finished_diffusion_curve_leads_with_its_diffusivity(plain):
     assert holds(plain.parameters["t_50"], 0.1967 * 300)
     assert holds(plain.parameters["D_50"], 4e-12 / 300)
     text = plain.summary()
-    assert text.index("D_eff =") < text.index("t_50 =") < text.index("Diffusion and adsorption")
-    assert text.index("Diffusion and adsorption") < text.index("Estimate")
+    assert text.index("D_eff =") < text.index("t_50 =") < text.index("D and α:")
+    assert text.index("D and α:") < text.index("Estimate")
     assert "not finished" not in text
 
 

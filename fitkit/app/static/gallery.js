@@ -40,7 +40,7 @@ function build() {
   const sheets = distinct(found.plots.map((plot) => plot.sheet));
   $("#choices").hidden = found.plots.length < 2;
   $("#choices summary").textContent =
-    `This file holds ${found.plots.length} curves${sheets.length > 1 ? ` in ${sheets.length} sheets` : ""}: press one, or tick several`;
+    `This file holds ${found.plots.length} curves${sheets.length > 1 ? ` in ${sheets.length} sheets` : ""}. Click one, or tick several`;
   $("#gallery").replaceChildren(
     ...sheets.flatMap((sheet) => {
       const plots = ofSheet(sheet);

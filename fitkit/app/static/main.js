@@ -52,7 +52,7 @@ function run(kind) {
   });
 }
 
-// Advice about a result is followed by the fit that it promises to mend.
+// After advice about a result is applied, the fit runs again.
 function follow(button) {
   const { field, change: texts } = button.dataset;
   const owner = button.closest("[data-curve]")?.dataset.curve;

@@ -124,7 +124,7 @@ class Routes:
         try:
             low, high = sorted(map(float, ends))
         except ValueError as error:
-            raise InputError("The view's ends are no numbers. Reload the page.") from error
+            raise InputError("The plot's range is not valid. Reload the page.") from error
         async with self._session.turn:
             return JSONResponse(self._session.view((low, high)))
 

@@ -103,7 +103,7 @@ def _warnings(parts: list[Part]) -> Iterator[Notice]:
         first, message = next(iter(messages.items()))
         subject = step_numbers(list(messages)).capitalize()
         if len(messages) > 1:
-            subject += f"; for example step {first}"
+            subject += f". For example, step {first}"
         yield Notice(code, f"{subject}: {message}")
 
 

@@ -50,7 +50,7 @@ def _diffusivity_notes(
     names = {p.name for p in parameters.values()}
     if not (own := [p for p in parameters.values() if p.name == "D"]):
         size = "diameter" if model.kinetics.dimension > 1 else "film's thickness"
-        yield f"D = {model.with_path('L')}²/τ needs the {size} L. Give it, such as --thickness 5um."
+        yield f"For D = {model.with_path('L')}²/τ, give the {size} L, such as --thickness 5um."
     elif settings.liquid:
         kind = "the pore's own" if model.stores else "an effective"
         yield f"In a liquid, D is {kind} diffusivity and not a Knudsen one."

@@ -29,12 +29,12 @@ def answer(result: Findings, *, brief: bool = False) -> dict[str, list[str]]:
             "Quote": quoting.headline_lines(result, brief),
             "Response": response_lines(result.records) * ("no_response" not in result.codes),
             "Calibration": [text for record in result.records for text in calibration_of(record)],
-            "Diffusion and adsorption": [quoting.diffusion_text(result)],
         }
     found |= {
-        "Model": [judgement.model_text(result, brief)],
         "Verdict": [judgement.verdict_reason(result)],
         "Mechanism": [n.removeprefix(LEAD_IN) for n in result.notes if n.startswith(LEAD_IN)],
+        "D and α": [] if result.is_staircase else [quoting.diffusion_text(result)],
+        "Model": [judgement.model_text(result, brief)],
         "True values": [] if brief else list(_against_truth(result)),
     }
     return {heading: lines for heading, lines in found.items() if lines}

@@ -80,7 +80,7 @@ def _reasons(result: Findings, fits: int) -> Iterator[str]:
     effective = (p for p in result.parameters.values() if p.name in EFFECTIVE)
     names = dict.fromkeys(p.name for p in (*effective, *quoted))
     spanned = [symbol(result, n) for n in names if term(result, n).rank != "observed"]
-    yield f"It is the simplest of those that fit equally well, which include {_names(rivals)}."
+    yield f"It fits as well as {_names(rivals)}, and is at least as simple."
     if spanned and result.mechanism != "chamber" and not result.posterior:
         yield f"For {listing(spanned)}, the 95 % interval covers all of these models."
         yield "The other intervals hold for the chosen model alone."
@@ -94,9 +94,12 @@ def acquaroli_result(result: Findings) -> str:
     if not (result.choice and own) or own is facts.chosen(result):
         return ""
     rms = with_unit(number(own.rms), marked_unit(result.records[0].data.unit))
+    main = facts.main_parameters(result, own).values()
+    stated = [p for p in main if facts.is_common(p) and p.name not in EFFECTIVE] or main
+    gives = "; ".join(statement(label(result, p), p) for p in stated)
     return (
         f"The fit of the model of Acquaroli (2019), ‘{_ACQUAROLI}’, is {own.verdict} (rms {rms}). "
-        f"It gives {estimates(result, own)}.{' Do not quote these.' * own.misfit}"
+        f"It gives {gives}.{' Do not quote these.' * own.misfit}"
     )
 
 

@@ -93,7 +93,8 @@ def statement(symbol: str, parameter: Parameter, *, interval: bool = False) -> s
     equals = "=\u00a0" if parameter.status in ("determined", "fixed") else ""
     if text.interval and (interval or text.estimate == text.value):
         span = f"95\u00a0% interval {text.interval}"
-        return f"{symbol}\u00a0{equals}{with_unit(text.value, text.unit)} ({span})"
+        span = f", {span}" if interval else f" ({span})"
+        return f"{symbol}\u00a0{equals}{with_unit(text.value, text.unit)}{span}"
     return f"{symbol}\u00a0{equals}{with_unit(text.estimate, text.unit)}"
 
 

@@ -40,7 +40,7 @@ def _line(result: Findings, parameter: Parameter) -> str:
     if is_unfinished(result, parameter):
         return f"{text}. The rise had not finished."
     alone = own_interval(result, parameter)
-    return f"{text}, over all tied models." if alone else f"{text}."
+    return f"{text} (for all tied models)." if alone else f"{text}."
 
 
 def own_interval(result: Findings, parameter: Parameter) -> str:
@@ -56,11 +56,14 @@ def own_interval(result: Findings, parameter: Parameter) -> str:
 def diffusion_text(result: Findings) -> str:
     """Their values, or their limits and the reason."""
     if not described(result).diffusive:
-        return f"The model ‘{result.model}’ has no pores, so it gives neither {_D} nor {_ALPHA}."
+        text = f"The model ‘{result.model}’ has no diffusion, so it gives neither."
+        if "no_diffusion_seen" in result.codes:
+            text += " Its rates are among the parameters, but they may be those of the chamber."
+        return text
     if result.mechanism in NOT_THE_PORES:
-        return f"{_D} and {_ALPHA} cannot be quoted, because the pores do not limit the rate."
+        return "They cannot be quoted, because the pores do not limit the rate."
     if causes := [uncapitalised(line) for line in facts.grave_headlines(result)]:
-        return f"{_D} and {_ALPHA} cannot be quoted: {listing(causes)}."
+        return f"They cannot be quoted: {listing(causes)}."
     names = {parameter.name for parameter in result.parameters.values()}
     names -= set() if described(result).has_pores else {"alpha"}  # A user's may mean anything.
     rate = "D" if "D" in names else "tau"

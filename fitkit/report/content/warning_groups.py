@@ -40,7 +40,7 @@ class WarningGroup:
 
     @property
     def has_more(self) -> bool:
-        """Whether `text` gives only an example of the messages."""
+        """Whether `text` leaves out some of the messages."""
         return len(self.curves) > 1 and len({message for _, message in self.cases}) > 1
 
     @property
@@ -54,7 +54,8 @@ class WarningGroup:
             return " ".join(dict.fromkeys(self.lines))
         names = f": {some_of(self.curves)}" if len(self.curves) < self.total else ""
         example = f"For example, {self.lines[0]}" if self.has_more else self.cases[0][1]
-        return f"{self.title} ({self.count}{names}). {example}"
+        example = "" if self.has_more and self.level == "note" else example
+        return f"{self.title} ({self.count}{names}). {example}".rstrip()
 
 
 def grouped(curves: Iterable[tuple[str, Sequence[Notice]]]) -> list[WarningGroup]:

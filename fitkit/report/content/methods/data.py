@@ -4,16 +4,21 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from fitkit.results.warning_kinds import title_of
 from fitkit.data.exposures.schedule import REACH
 from fitkit.data.processing import FromSpectra
 from fitkit.report.content import facts
-from fitkit.report.content.markup import formula, listing, some_of
+from fitkit.report.content.markup import formula, listing, some_of, uncapitalised
 from fitkit.report.content.methods.merging import merged
 from fitkit.report.content.numbers import exact, with_unit
 from fitkit.results.findings import Findings, RecordFit
 from fitkit.spec.measurement import Measurement
 
 _MOST_LISTED = 8
+_STATED_WARNINGS = (
+    *("unlisted_spectra", "no_fringes", "incomplete_spectrum", "unreadable_spectrum"),
+    *("dropped_rows", "overload", "mixed_units", "assumed_time_unit", "assumed_temperature"),
+)
 _TRANSFORMS = {
     "resistance": "resistance",
     "conductance": "conductance, the reciprocal of the resistance",
@@ -69,6 +74,8 @@ def _prepared(result: Findings, data: Measurement) -> Iterator[str]:
     for step in data.processing.steps if data.processing else ():
         detail = _TRANSFORMS[step.detail] if step.kind == "transform" else step.detail
         yield _STEPS[step.kind].format(detail)
+    codes = {notice.code for notice in data.notices}
+    yield from (f"{title_of(code)}." for code in _STATED_WARNINGS if code in codes)
     window = zip(("from", "up to"), data.window, strict=True)
     if ends := [f"{word} {exact(time)} s" for word, time in window if time is not None]:
         yield f"Only the times {' '.join(ends)} were used."
@@ -138,6 +145,7 @@ def _exposures(data: Measurement) -> Iterator[str]:
     offs = _values((each.off for each in data.exposures), digits)
     subject = f"The {exact(len(data.exposures))} exposures" if several else "The exposure"
     began = f"began at {ons} s" if ons else "began before the record"
+    subject = f"In the fit, {uncapitalised(subject)}" if data.found else subject
     yield f"{subject} {began} and {f'ended at {offs} s' if offs else 'lasted to the end'}."
     yield f"The switch times were {_switch_origin(data)}."
     if any(notice.code == "switches_shared" for notice in data.notices):
@@ -184,8 +192,8 @@ def _figures(record: RecordFit) -> Iterator[str]:
         else "The response is the change of the signal from the start to the end of an exposure."
     )
     yield formula(
-        "The times *t*_{50} and *t*_{90} run from the start of the exposure to 50 % and 90 % of "
-        "that change. They were interpolated on the closest monotonic curve."
+        "The times *t*_{50} and *t*_{90} run from the start of the exposure to 50\u00a0% and "
+        "90\u00a0% of that change. They were interpolated on the closest monotonic curve."
     )
     if record.data.found:
         yield "They count from the switch times that were found before the fit."
