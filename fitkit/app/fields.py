@@ -15,8 +15,14 @@ from fitkit.spec.options import AUTO, FITTING, OPTIONS, READING, SAMPLING, SERIE
 
 ON, OFF = "true", "false"
 FILLERS = {
-    "pattern": Option("", "Fills the list of curves from their names, such as {device}_{concentration}ppm.", "text"),
-    "samples": Option("", "Fills the list of curves from a table with a row for each file.", "path"),
+    "pattern": Option(
+        "",
+        "Fills the list of curves from their names, such as {device}_{concentration}ppm.",
+        "text",
+    ),
+    "samples": Option(
+        "", "Fills the list of curves from a table with a row for each file.", "path"
+    ),
 }
 OF_A_SHARED_FIT = {name: SERIES[name] for name in ("shared", "arrhenius")}
 OF_A_POSTERIOR = {name: SAMPLING[name] for name in ("priors", "seed", "max_steps")}

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from fitkit.results.warning_kinds import by_importance, level_of
 from fitkit.app.advice import ways_out, with_buttons
 from fitkit.report.content.markup import typeset, with_indices
 from fitkit.report.formats.document import Block
 from fitkit.report.formats.page import templates
+from fitkit.results.warning_kinds import by_importance, level_of
 
 _TEMPLATES = templates("fitkit.app")
 _TEMPLATES.filters |= {

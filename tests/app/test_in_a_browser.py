@@ -246,7 +246,9 @@ def test_several_files_as_a_campaign_and_as_one_fit(tab, tmp_path):
 def test_advice_about_one_record_of_a_shared_fit_changes_only_that(tab, tmp_path):
     time = np.linspace(-40, 400, 221)
     sound = write_table(tmp_path / "a.csv", {"R": rise(50, 1, time)}, time)
-    tab.drop(sound, write_table(tmp_path / "b.csv", {"R": rise(50, 2, time) + (time > 340)}, time))
+    b = write_table(tmp_path / "b.csv", {"R": rise(50, 2, time) + (time > 340)}, time)
+    c = write_table(tmp_path / "c.csv", {"R": rise(50, 3, time) + (time > 360)}, time)
+    tab.drop(sound, b, c)
     tab.page.check("#mode [value=shared]")
     tab.type("on", "0")
     tab.choose("model", "exponential")
@@ -255,6 +257,7 @@ def test_advice_about_one_record_of_a_shared_fit_changes_only_that(tab, tmp_path
     assert [curve.get("window") for curve in tab.served.ask("state")["form"]["curves"]] == [
         None,
         ":340",
+        None,
     ]
     assert tab.text("#title") == "b.csv" and tab.page.is_visible(".verdict.good")
 

@@ -1,13 +1,16 @@
 """The summary, the methods, the tables and the notebook say what the result holds."""
 
+import re
 import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import fitkit
 from fitkit.errors import Notice
+from fitkit.report.content.answer import answer
 from fitkit.report.content.markup import plain
 from fitkit.report.content.methods import methods
 from fitkit.report.content.summary import summarize, warning_lines
@@ -132,3 +135,34 @@ def test_the_notebook_gets_a_fragment_with_the_fit():
 def test_the_description_with_its_credit_follows_the_answer():
     page = everything(results.cycle())[1]
     assert page.index("Quote:") < page.index("simulated cycle") < page.index("<h2>")
+
+
+def test_the_answer_has_the_response_and_both_times():
+    time = np.linspace(-100, 1500, 321)
+    clean = -np.expm1(-np.clip(time, 0, 500) / 40) * np.exp(-np.maximum(time - 500, 0) / 100)
+    data = results.transient(time, 10 + clean, 1e-3)
+    result = fitkit.fit(data, "auto", on=0, off=500, thickness="2um")
+    lines = {title: plain(" ".join(own)) for title, own in answer(result).items()}
+    assert list(lines) == ["Quote", "Response", "Verdict", "Mechanism", "D and α", "Model"]
+    response, rise, fall = map(float, re.findall(r"(?:^|=\s)([\d.]+)", lines["Response"]))
+    assert (response, rise, fall) == pytest.approx((10, 40 * np.log(10), 100 * np.log(10)), 0.02)
+    # Binding alone explains this curve, so no diffusivity may be quoted.
+    assert result.model == "surface" and "D_" not in lines["Quote"]
+    assert "no diffusion" in lines["D and α"]
+
+
+@pytest.mark.parametrize("kind", results.KINDS)
+def test_a_page_has_no_flag_keyword_or_key_before_its_appendix(kind):
+    advice = Notice("outliers", "Try --loss robust for tau_eff.")
+    page = everything(replace(kind(), warnings=[*kind().warnings, advice]))[1]
+    text = re.sub("<[^>]+>", "", page.rpartition("</style>")[2].partition("<h2>Appendix")[0])
+    assert "Try “Loss function: robust” for τeff." in text
+    assert re.findall(r"\s--[a-z]+|`[a-z]\w+|\btau\b|\w+_(?:eff|50|on|d|a\b(?!&))", text) == []
+
+
+def test_a_recovery_that_has_no_time_says_so():
+    result = results.cycles()
+    (record,) = result.records
+    cycles = [replace(c, recovery_time=None, recovery_cut_short=True) for c in record.cycles]
+    text = " ".join(summarize(replace(result, records=[replace(record, cycles=cycles)])).split())
+    assert "There is no recovery time" in text and text.count("not reached ‡") == 3

@@ -84,14 +84,14 @@ def curves_of(names: list[str]) -> tuple[list[Texts], list[str]]:
         try:
             sources, notes = find_sources(paths, make_recipe({}), None, nested=True)
         except InputError as error:  # Its advice is to type a pattern.
-            message = (
-                "No measurement was found. Drop the files, or the folders that hold them."
-            )
+            message = "No measurement was found. Drop the files, or the folders that hold them."
             raise InputError(message) from error
         paths = [source.path.relative_to(Path.cwd()) for source in sources]
     if (runs := list(filter(Path.is_dir, paths))) and runs != paths:
         others = some(path.name for path in paths if path not in runs)
-        notes.append(f"These files are not curves, and are offered in the fields under Spectra: {others}.")
+        notes.append(
+            f"These files are not curves, and are offered in the fields under Spectra: {others}."
+        )
     return [{"file": path.as_posix()} for path in runs or paths], notes
 
 

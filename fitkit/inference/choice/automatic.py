@@ -104,6 +104,6 @@ def _doubts(search: Search, chosen: Trial) -> Iterator[Notice]:
     ):
         yield Notice(
             "no_diffusion_seen",
-            "A plain exponential, with no diffusion in it, fits about as well or better. The pace "
-            "may be that of the surface or of the chamber: a film of another thickness tells.",
+            "A plain exponential, with no diffusion in it, fits about as well or better. The "
+            "surface or the chamber may limit the rate. Measure another thickness to test that.",
         )

@@ -6,7 +6,7 @@ from fitkit.report.content import facts, judgement, quoting
 from fitkit.report.content.markup import listing
 from fitkit.report.content.names import label, symbol
 from fitkit.report.content.numbers import statement
-from fitkit.report.content.sensor_figures import calibration_of, response_lines
+from fitkit.report.content.sensor_figures import calibration_lines, response_lines
 from fitkit.results.findings import Findings
 from fitkit.results.mechanism import LEAD_IN
 
@@ -28,7 +28,9 @@ def answer(result: Findings, *, brief: bool = False) -> dict[str, list[str]]:
         found = {
             "Quote": quoting.headline_lines(result, brief),
             "Response": response_lines(result.records) * ("no_response" not in result.codes),
-            "Calibration": [text for record in result.records for text in calibration_of(record)],
+            "Calibration": [
+                text for record in result.records for text in calibration_lines(record)
+            ],
         }
     found |= {
         "Verdict": [judgement.verdict_reason(result)],

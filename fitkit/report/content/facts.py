@@ -25,8 +25,9 @@ def caption(result: Findings, text: str) -> str:
 
 
 def whose(result: Findings, *records: RecordFit) -> str:
-    """Such as " of run1 and run2"; empty if the result has only one record."""
-    return f" of {listing([r.data.label for r in records])}" if len(result.records) > 1 else ""
+    """Such as " of run1 and run2"; empty if these are all the records of the result."""
+    names = [record.data.label for record in records]
+    return f" of {listing(names)}" if len(names) < len(result.records) else ""
 
 
 def is_grave(notice: Notice) -> bool:

@@ -17,6 +17,8 @@ def model_text(result: Findings, brief: bool) -> str:
     text = f"‘{facts.model_name(result)}’, {result.description}."
     if result.model == _ACQUAROLI and result.builtin_model and not brief:
         text += " It is the model of Acquaroli (2019)."
+    if result.posterior and not brief:
+        text += " The fitted values are posterior medians."
     if not result.comparison:
         return text
     if not result.choice:

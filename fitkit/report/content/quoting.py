@@ -23,22 +23,23 @@ def headline_lines(result: Findings, brief: bool) -> list[str]:
         has_figures = "no_response" not in result.codes and any(r.cycles for r in result.records)
         instead = " Quote the response and its times." * has_figures
         return [f"No parameter is determined closely enough.{instead}"]
+    unfinished = list(
+        dict.fromkeys(symbol(result, p.name) for p in quoted if is_unfinished(result, p))
+    )
     if brief:
         texts = (
             plain(statement(label(result, each), each)).replace(" ", "\u00a0")
             for each in quoted[:_MOST_LINES]
         )
-        unfinished = any(is_unfinished(result, each) for each in quoted)
-        return [f"{'; '.join(texts)}{' (the rise had not finished)' * unfinished}."]
-    return [_line(result, parameter) for parameter in quoted[:_MOST_LINES]]
+        return [f"{'; '.join(texts)}{' (the rise had not finished)' * bool(unfinished)}."]
+    caution = [f"For {listing(unfinished)}, the rise had not finished."] * bool(unfinished)
+    return [_line(result, parameter) for parameter in quoted[:_MOST_LINES]] + caution
 
 
 def _line(result: Findings, parameter: Parameter) -> str:
     text = statement(label(result, parameter), parameter, interval=True)
     about = meaning(result, parameter.name).partition(", ")[0]
     text = f"{about[0].upper()}{about[1:]}: {text}" if about else text
-    if is_unfinished(result, parameter):
-        return f"{text}. The rise had not finished."
     alone = own_interval(result, parameter)
     return f"{text} (for all tied models)." if alone else f"{text}."
 

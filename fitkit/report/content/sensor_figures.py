@@ -221,6 +221,23 @@ def detection_limit(line: Calibration, unit: str) -> Parameter | None:
 
 
 def calibration_text(line: Calibration, signal_unit: str, unit: str) -> str:
+    form, numbers, caution = _calibration_parts(line, signal_unit, unit)
+    return f"{form}: {'; '.join(numbers)}. {caution}".rstrip()
+
+
+def calibration_lines(record: Record) -> list[str]:
+    """The same, with one statement on each line."""
+    if not (line := record.calibration):
+        return []
+    form, numbers, caution = _calibration_parts(
+        line, record.data.unit, record.data.concentration_unit
+    )
+    return [f"{form}. {caution}".rstrip(), *(f"{each[0].upper()}{each[1:]}." for each in numbers)]
+
+
+def _calibration_parts(
+    line: Calibration, signal_unit: str, unit: str
+) -> tuple[str, list[str], str]:
     lowest, highest = (with_unit(exact(end(line.concentrations)), unit) for end in (min, max))
     half_full = with_unit(number(1 / (line.shape or 1), 2), unit)
     form = {
@@ -229,16 +246,15 @@ def calibration_text(line: Calibration, signal_unit: str, unit: str) -> str:
         "power law": f"a power law with the exponent {number(line.shape, 2)}",
     }[line.form]
     name = f"sensitivity at {lowest}" if line.form == "power law" else "sensitivity"
-    text = f"The response follows {form}: "
-    text += statement(name, sensitivity(line, signal_unit, unit), interval=True)
+    numbers, caution = [statement(name, sensitivity(line, signal_unit, unit), interval=True)], ""
     if limit := detection_limit(line, unit):
-        text += f"; {statement('detection limit', limit, interval=True)}"
-        text += f", extrapolated from {lowest}" if limit.value < min(line.concentrations) else ""
-    if line.linear or line.form != "line":
-        return text + "."
-    if line.gain is not None:
-        return f"{text}. The responses are not proportional: measure a third concentration."
-    return f"{text}. The response is not linear. These are rough values, valid up to {highest}."
+        below = f", extrapolated from {lowest}" * (limit.value < min(line.concentrations))
+        numbers.append(statement("detection limit", limit, interval=True) + below)
+    if line.form == "line" and not line.linear:
+        caution = "The responses are not proportional. Measure a third concentration."
+        if line.gain is None:
+            caution = f"The response is not linear. The values are rough, and hold up to {highest}."
+    return f"The response follows {form}", numbers, caution
 
 
 def calibration_datum(line: Calibration, signal_unit: str, unit: str) -> dict[str, Datum]:

@@ -64,6 +64,10 @@ def short_report(result: Findings, tables: list[Table], fit: Chart) -> Document:
 
 
 def _document(result: Findings, blocks: list[Block]) -> Document:
+    # Each curve of a shared fit has a table of cycles. Only the last needs the definitions.
+    cycles = [b for b in blocks if b["kind"] == "table" and b["name"].startswith("cycles")]
+    for block in cycles[:-1]:
+        block["notes"] = [note for note in block["notes"] if note not in cycles[-1]["notes"]]
     return Document(plain(answer.title(result)), facts.is_simulated(result), blocks)
 
 

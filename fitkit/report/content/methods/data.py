@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from fitkit.results.warning_kinds import title_of
 from fitkit.data.exposures.schedule import REACH
 from fitkit.data.processing import FromSpectra
 from fitkit.report.content import facts
@@ -12,6 +11,7 @@ from fitkit.report.content.markup import formula, listing, some_of, uncapitalise
 from fitkit.report.content.methods.merging import merged
 from fitkit.report.content.numbers import exact, with_unit
 from fitkit.results.findings import Findings, RecordFit
+from fitkit.results.warning_kinds import title_of
 from fitkit.spec.measurement import Measurement
 
 _MOST_LISTED = 8
@@ -127,14 +127,14 @@ def _left_out(result: Findings, data: Measurement) -> Iterator[str]:
     if stretches := [f"from {exact(a)} to {exact(b)} s" for a, b in data.omitted]:
         count = exact(int((~data.offered()).sum()))
         yield f"The times {listing(stretches)} were left out of the fit ({count} points)."
-    removed = f"This removed {exact(len(data.excluded))} of {exact(int(data.offered().sum()), 9)}."
+    removed = f"which removed {exact(len(data.excluded))} of {exact(int(data.offered().sum()), 9)}"
     if result.settings.loss == "robust":
         yield (
             "Points far from both the fitted curve and their neighbours were left out as outliers, "
-            f"and the fit was repeated. {removed}"
+            f"{removed}. The fit was then repeated."
         )
     elif data.excluded:
-        yield f"Single readings far from their neighbours were left out as glitches. {removed}"
+        yield f"Single readings far from their neighbours were left out as glitches, {removed}."
     if jumps := [exact(jump.stop) for jump in data.jumps]:
         yield f"A new baseline level was fitted at {listing(jumps)} s, after a pause or a jump."
 

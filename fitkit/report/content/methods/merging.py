@@ -49,7 +49,10 @@ def _sentence(words: tuple[str, ...], cases: list[tuple[str, list[str]]], total:
 
 def _range(numbers: Sequence[str]) -> str:
     ordered = sorted(dict.fromkeys(numbers), key=_value)
-    return "–".join(dict.fromkeys([ordered[0], ordered[-1]]))
+    if len(ordered) == 1:
+        return ordered[0]
+    low, high = ordered[0], ordered[-1]
+    return f"({low} to {high})" if _value(low) < 0 else f"{low}–{high}"
 
 
 def _value(marked: str) -> float:
