@@ -51,11 +51,11 @@ def replaceable(folder: Path, overwrite: bool, kept: Collection[str] = ()) -> li
                 )
                 raise InputError(
                     f"{path} {cause}, and a report would replace it. Move or delete it, or choose "
-                    "another folder with --out."
+                    "another folder."
                 )
     if present and not overwrite:
         raise InputError(
-            f"{folder} holds an earlier report. Choose another folder with --out, or replace it "
+            f"{folder} holds an earlier report. Choose another folder, or replace it "
             "with --overwrite.",
             option="overwrite",
         )
@@ -109,7 +109,7 @@ def writing_to(folder: Path) -> Iterator[None]:
     except OSError as error:
         raise InputError(
             f"Cannot write the report to {folder}: {error.strerror}. Close any program that has "
-            "one of its files open, or choose another folder with --out.",
+            "one of its files open, or choose another folder.",
             option="out",
         ) from error
 
@@ -119,10 +119,10 @@ def _check_folders(folder: Path) -> None:
         nearest = next(path for path in (place, *place.absolute().parents) if os.path.lexists(path))
         if not nearest.is_dir():
             raise InputError(
-                f"{nearest} is a file, where the report needs a folder. Choose another with --out."
+                f"{nearest} is a file, where the report needs a folder. Choose another."
             )
         if not os.access(nearest, os.W_OK):
-            raise InputError(f"You may not write to {nearest}. Choose another folder with --out.")
+            raise InputError(f"You may not write to {nearest}. Choose another folder.")
 
 
 def _present(folder: Path) -> Iterator[str]:

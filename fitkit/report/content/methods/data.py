@@ -186,10 +186,10 @@ def _figures(record: RecordFit) -> Iterator[str]:
         return
     yield "The response and its times were read off the data, with no model."
     yield formula(
-        "The response is (*S*_{off} − *S*_{on})/|*S*_{on}|, where *S*_{on} and *S*_{off} are the "
-        "signal at the start and at the end of an exposure."
+        "The measured response is (*S*_{off} − *S*_{on})/|*S*_{on}|, where *S*_{on} and *S*_{off} "
+        "are the signal at the start and at the end of an exposure."
         if has("response")
-        else "The response is the change of the signal from the start to the end of an exposure."
+        else "The measured response is the change of the signal during an exposure."
     )
     yield formula(
         "The times *t*_{50} and *t*_{90} run from the start of the exposure to 50\u00a0% and "
