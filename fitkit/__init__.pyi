@@ -8,6 +8,7 @@ from .analyses.fitting import sample as sample
 from .analyses.lmfit_models.classes import CycleModel as CycleModel
 from .analyses.lmfit_models.classes import RecoveryModel as RecoveryModel
 from .analyses.lmfit_models.classes import UptakeModel as UptakeModel
+from .analyses.planning.plan import plan as plan
 from .analyses.result import Result as Result
 from .analyses.result import load as load
 from .analyses.simulation import simulate as simulate

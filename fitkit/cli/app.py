@@ -19,6 +19,7 @@ from fitkit.cli.figures import figures
 from fitkit.cli.film import film
 from fitkit.cli.fit import compare, fit, study
 from fitkit.cli.page import page
+from fitkit.cli.plan import plan
 from fitkit.cli.report import report
 from fitkit.cli.simulate import simulate
 from fitkit.errors import FitError, InputError
@@ -60,7 +61,7 @@ _MODELS = "\b\nModels:\n" + "\n".join(f"  {n:18}{m.description}" for n, m in MOD
 app.command("app")(page)
 app.command(epilog=_MODELS)(fit)
 app.command(epilog=_MODELS)(compare)
-for command in (figures, study, batch, report, simulate, demo, convert, eot, film):
+for command in (figures, study, batch, plan, report, simulate, demo, convert, eot, film):
     app.command()(command)
 
 

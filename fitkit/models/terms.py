@@ -54,7 +54,7 @@ class Shape(Term):
     # The property of the material from which it follows; with none, it is such a property itself.
     material: str = ""
     neutral: float = 0.0  # the value at which it has no effect
-    # What would settle it, when it has only a lower or only an upper limit.
+    # What it means, when it has only a lower or only an upper limit.
     if_large: str = ""
     if_small: str = ""
 

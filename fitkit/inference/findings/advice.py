@@ -1,4 +1,4 @@
-"""Which numbers are only limits, and what would settle them."""
+"""Which numbers are only limits, and why. Only a plan can say which run would settle them."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,6 +11,7 @@ from fitkit.results.findings import CHAMBER_LIMITS, Parameter
 from fitkit.spec.spec import Settings
 
 _APART = 1.2  # times an interval's end
+_PLAN = "Use fitkit plan to see whether another run would determine more, and which."
 _SHAPE_STATES = {
     "lower_limit": "only a lower limit",
     "upper_limit": "only an upper limit",
@@ -41,7 +42,9 @@ def limit_notices(
     message = f"The data give {' and '.join(gaps)}."
     message += f" They do determine {_listing(model, known)}." if known else ""
     if not codes & {"misfit", *CHAMBER_LIMITS}:  # Those warnings say what to mend first.
-        message += f" {_remedy(loose, known, model, codes, searched)}"
+        message = " ".join(
+            filter(None, [message, _cause(loose, known, model, codes, searched), _PLAN])
+        )
     return [Notice("not_determined", message)]
 
 
@@ -62,8 +65,8 @@ def rival_notices(optimum: Optimum, parameters: Mapping[str, Parameter]) -> list
         if apart:
             message = (
                 f"A quite different fit is nearly as good, with {' and '.join(apart)}. Longer "
-                "exposures or more concentrations would tell them apart, and --fix can rule one "
-                "out on physical grounds."
+                "exposures or more concentrations may tell them apart. --fix can rule one out on "
+                "physical grounds."
             )
             return [Notice("rival_fit", message)]
     return []
@@ -79,7 +82,7 @@ def bound_notices(keys: Sequence[str], settings: Settings) -> list[Notice]:
     return [Notice("at_bound", message)] if touched else []
 
 
-def _remedy(
+def _cause(
     loose: list[Parameter],
     known: list[Parameter],
     model: Definition,
@@ -88,9 +91,9 @@ def _remedy(
 ) -> str:
     status = {p.name: p.status for p in loose}
     if "too_fast" in codes:
-        return "Faster sampling, or a thicker film, would settle it."
+        return "The response is too fast for the sampling."
     if "amplitude" in status or ("too_short" in codes and model.kinetics.has_free_recovery):
-        return "A record that goes on until the signal levels off would settle it."
+        return "The record does not show the level at which the signal ends."
     for name, shape in model.shapes.items():
         rate_is_known = any(p.name == shape.material for p in known)
         if shape.if_large and status.get(name) == "lower_limit" and rate_is_known:
@@ -102,14 +105,10 @@ def _remedy(
         if determined & {"D_eff", "tau_eff"}:
             return "Storage and diffusion trade against each other in this curve."
         if "k_on" in determined:
-            return "Binding, not diffusion, sets the pace. A thicker film would show diffusion."
+            return "Binding, not diffusion, sets the pace."
     if "lag" in status:
         return "Measure the chamber's lag with a fast sensor, and give it with --lag."
-    simpler = "" if searched else " --model auto looks for a simpler model."
-    return (
-        f"The model has more freedom than this curve can pin down.{simpler} A longer or quieter "
-        "record, or films of other thicknesses, would settle it."
-    )
+    return "" if searched else "--model auto looks for a simpler model."
 
 
 def _listing(model: Definition, parameters: list[Parameter]) -> str:

@@ -33,17 +33,12 @@ class Anchors:
     log_masses: FloatArray
 
 
-def with_stored_noise(result: Findings, density: Density) -> Problem:
-    """The density's problem, whose sum of squares is then a deviance."""
+def find_anchors(result: Findings, density: Density) -> Anchors:
     fits = result.records
-    return density.problem.changed(
+    problem = density.problem.changed(
         rho=np.array([fit.rho if i in density.correlated else 0 for i, fit in enumerate(fits)]),
         noise=np.array([fit.misfit_sigma or fit.sigma * np.sqrt(1 - fit.rho**2) for fit in fits]),
     )
-
-
-def find_anchors(result: Findings, density: Density) -> Anchors:
-    problem = with_stored_noise(result, density)
     x = _ridge_points(result, density, problem)
     nudged = x[:, None] + DIFFERENCE * np.eye(problem.size + 1, problem.size, -1)
     rows = problem.residuals(np.concatenate(nudged)).reshape(*nudged.shape[:2], -1)

@@ -1,0 +1,1 @@
+"""Which run would determine what a result leaves open."""
