@@ -31,6 +31,14 @@ class Button:
 
 
 def with_buttons(text: str) -> Iterator[str | Button]:
+    before, command, after = text.partition("fitkit plan")
+    yield from _with_options(before)
+    if command:
+        yield Button("Plan the next run", "plan")
+        yield from _with_options(after)
+
+
+def _with_options(text: str) -> Iterator[str | Button]:
     before = ""
     for part in split(text):
         if isinstance(part, str):

@@ -12,7 +12,7 @@ from fitkit.app.form import Form, checked, name_of, reading_of
 from fitkit.app.order import Order
 from fitkit.app.scratch import Scratch, side_files
 from fitkit.app.shelf import Shelf
-from fitkit.app.tasks import campaign, looking, opening, running
+from fitkit.app.tasks import campaign, looking, opening, planning, running
 from fitkit.app.tasks.looking import Look
 from fitkit.app.tasks.opening import Dropped
 from fitkit.app.tasks.running import Outcome
@@ -63,7 +63,7 @@ class Session:
 
     def state(self) -> dict[str, Any]:
         form, look, outcome = self._form, self._look, self.shelf.current
-        dropped = self._drops[form.drop]
+        dropped, planned = self._drops[form.drop], outcome and outcome.planned
         fit, is_fresh = self._record(), self._is_fresh()
         transient, marks = look.reading.transient, look.marks
         if fit and is_fresh:
@@ -93,6 +93,7 @@ class Session:
             "progress": self.progress,
             "outcome": self.shelf.number,
             "stale": not (outcome.order.is_same(form) if outcome and outcome.order else is_fresh),
+            "plan": planned and {"texts": planned.texts, "html": planned.html},
             "campaign": outcome and outcome.campaign,
             "records": [record.data.label for record in reopened],
             "history": self.shelf.titles(),
@@ -165,6 +166,32 @@ class Session:
             raise InputError("Open a measurement first. Models are compared on one curve.")
         watch, self._failure = Watch(), None
         self._job = watch, asyncio.create_task(self._carry_out(watch, order, made)), order.form.drop
+
+    def plan(self, number: int, sent: dict[str, Any]) -> None:
+        if self._job:
+            raise InputError("A fit is running. Wait for it, or cancel it.")
+        if not self.shelf[number].result:
+            raise InputError("A plan is for one result. Open one of the campaign's curves first.")
+        texts = {name: str(sent.get(name, "")).strip() for name in planning.FIELDS}
+        watch, self._failure = Watch(), None
+        self._job = watch, asyncio.create_task(self._plan(watch, number, texts)), self._form.drop
+
+    async def plan_files(self, number: int, rank: int) -> bytes:
+        if not ((planned := self.shelf[number].planned) and planned.plan):
+            raise InputError("This result has no plan yet. Press Plan first.")
+        return await self._read(self._form.drop, planning.archive, planned.plan, rank)
+
+    async def _plan(self, watch: Watch, number: int, texts: dict[str, str]) -> None:
+        try:
+            outcome, folder = self.shelf[number], self.scratch.folder(self._form.drop)
+            planned = await self._fitter.run(watch, folder, planning.plan, outcome.result, texts)
+            self.shelf.add(number, replace(outcome, planned=planned), show=False)
+        except (InputError, FitError) as error:
+            self._failure = error
+        except Cancelled:
+            pass
+        finally:
+            self._job = None
 
     async def _carry_out(self, watch: Watch, order: Order, made: Outcome | None) -> None:
         """A posterior starts from a fit, which is `made` first and stays if that is cancelled."""

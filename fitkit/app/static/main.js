@@ -8,6 +8,7 @@ import * as dropping from "./dropping.js";
 import * as fields from "./fields.js";
 import { drawGallery } from "./gallery.js";
 import * as outcome from "./outcome.js";
+import * as planning from "./planning.js";
 import { change, edit, post, postOnForm, showProgress, start, state, tell } from "./server.js";
 import * as spectra from "./spectra.js";
 
@@ -35,7 +36,7 @@ async function draw() {
     drawGallery(),
     spectra.drawSpectra(),
     curve.drawCurve(),
-    outcome.drawOutcome(),
+    outcome.drawOutcome().then(planning.drawPlan),
   ]);
   if (changed("shown", [form.drop, state.outcome]) && state.outcome) {
     $(state.drawn && $("#outcome .verdict") ? "#curve" : "#outcome").scrollIntoView();
@@ -55,6 +56,7 @@ function run(kind) {
 // After advice about a result is applied, the fit runs again.
 function follow(button) {
   const { field, change: texts } = button.dataset;
+  if (field === "plan") return planning.open();
   const owner = button.closest("[data-curve]")?.dataset.curve;
   const isOwn = state.form.mode === "shared" && owner in state.form.curves;
   if (isOwn) {
@@ -79,7 +81,7 @@ function leaveStart() {
   atStart = false;
 }
 
-for (const part of [curve, curves, fields, outcome, spectra]) part.listen();
+for (const part of [curve, curves, fields, outcome, planning, spectra]) part.listen();
 dropping.listen(leaveStart);
 on("click", "[data-run]", (button) => run(button.dataset.run || "fit"));
 on("click", ".advice", follow);

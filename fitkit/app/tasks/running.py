@@ -13,6 +13,7 @@ from fitkit.app.fields import OF_A_POSTERIOR
 from fitkit.app.form import Texts, texts_of, values
 from fitkit.app.order import Order
 from fitkit.app.pages import render, sections
+from fitkit.app.tasks import planning
 from fitkit.mentions import as_keywords
 from fitkit.progress import advance, current_callback
 from fitkit.report.content import facts
@@ -39,6 +40,7 @@ class Outcome:
     inputs: dict[str, bytes] = field(default_factory=dict)
     rows: dict[str, Order | None] = field(default_factory=dict)
     campaign: int | None = None
+    planned: planning.Planned | None = None
 
 
 def fit(number: int, order: Order, credit: Texts) -> Outcome:
@@ -89,6 +91,7 @@ def _outcome(number: int, order: Order | None, result: Result) -> Outcome:
         document=document,
         sections=sections(document.blocks, [title for title in opened if opened[title]]),
         labels=[record.data.label for record in result.records] if len(result.records) > 1 else [],
+        plan_fields=planning.FIELDS,
         live=order is not None,
         **again,
     )

@@ -44,6 +44,7 @@ class Routes:
             Route("/view", self._view),
             Route("/choices", self._choices),
             Route("/outcomes/{number:int}", self._outcome),
+            Route("/outcomes/{number:int}/plan-run-{rank:int}.zip", self._plan_files),
             Route("/outcomes/{number:int}/{name:path}", self._download),
             Route("/uploads", self._begin_upload, methods=["POST"]),
             Route("/uploads/{number:int}", self._upload, methods=["PUT"]),
@@ -54,6 +55,7 @@ class Routes:
             self._changing("/open", self._open),
             self._changing("/recall", self._recall),
             self._changing("/run", self._run),
+            self._changing("/plan", self._plan),
         ]
         refusals = InputError, FitError, Cancelled, ClientDisconnect
         return Starlette(
@@ -93,6 +95,13 @@ class Routes:
 
     async def _run(self, sent: dict[str, Any]) -> None:
         self._session.run(bool(sent.get("compare")), bool(sent.get("sampled")))
+
+    async def _plan(self, sent: dict[str, Any]) -> None:
+        self._session.plan(_number(sent, "outcome"), sent)
+
+    async def _plan_files(self, request: Request) -> Response:
+        content = await self._session.plan_files(**request.path_params)
+        return Response(content, media_type="application/zip")
 
     async def _page(self, request: Request) -> Response:
         page = pages.render(
