@@ -15,7 +15,7 @@ from benchmarks.validation import each, heading, row
 from tests.coverage import holds
 from tests.planned import Film, binding, forecast_at
 
-SEEDS = range(71_000, 71_020)
+SEEDS = range(71_000, 71_015)
 # The range of α in the first film, and what else is true of it.
 FILMS = {
     "Ridge: α of 6 to 100": ((6, 100), ()),

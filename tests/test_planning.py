@@ -85,7 +85,7 @@ def test_a_hopeless_range_names_the_limit_to_relax(ridge):
 
 
 def test_a_longer_run_that_gains_little_is_not_chosen(ridge):
-    assert fitkit.plan(ridge, "k", longest="5 h").experiments[0].duration < 3600
+    assert fitkit.plan(ridge, "k", longest="300 d").experiments[0].duration < 3600
 
 
 def test_a_wandering_baseline_limits_what_a_longer_run_gains():
@@ -186,6 +186,7 @@ def test_the_measured_ridge_needs_another_film(reference):
         ("longest", "5 s", "fewer than 20 readings"),
         ("interval", "soon", "Cannot read"),
         ("concentration", "1:10 ppm", "only scales the signal"),
+        ("model", "wall", "model of the result"),
         ("precision", 5, "out of range"),
     ],
 )

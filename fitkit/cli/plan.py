@@ -60,7 +60,7 @@ def plan(
     with reporting_on(path):
         found = fitkit.plan(
             result,
-            [name.strip() for text in want or () for name in text.split(",")],
+            want,
             thickness=thickness,
             longest=longest,
             interval=interval,

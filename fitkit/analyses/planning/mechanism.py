@@ -23,7 +23,7 @@ from fitkit.analyses.planning.runs import (
     thickness_of,
 )
 from fitkit.analyses.planning.search import ENOUGH, Forecast, Search
-from fitkit.analyses.planning.words import described
+from fitkit.analyses.planning.words import HIDDEN, described
 from fitkit.data.exposures.cycle_figures import strongest
 from fitkit.errors import InputError, as_flag
 from fitkit.models.definition import Definition
@@ -73,6 +73,7 @@ def plan_mechanism(result: Findings, model: Definition, ranges: Ranges) -> Outlo
             notes.append("A third thickness is needed to show that two steps share the pace.")
         else:
             advice.append("No film within these ranges would tell the mechanisms apart.")
+            advice += [HIDDEN] * (result.mechanism == "chamber")
             wider = search.relaxed(ranked[0], thinnest=0.0)
             if wider and wider.forecast.share >= ENOUGH:
                 relax = wider.options

@@ -13,7 +13,14 @@ from fitkit.analyses.planning.outlook import Outlook
 from fitkit.analyses.planning.runs import Ranges, Run, drawn_times, plain_run, thickness_of
 from fitkit.analyses.planning.scenarios import Scenarios, tied_scenarios
 from fitkit.analyses.planning.search import ENOUGH, Forecast, Search, Wider, expected
-from fitkit.analyses.planning.words import described, errors_text, names_text, percent, share_text
+from fitkit.analyses.planning.words import (
+    HIDDEN,
+    described,
+    errors_text,
+    names_text,
+    percent,
+    share_text,
+)
 from fitkit.errors import InputError, as_flag
 from fitkit.inference.noise.estimate import Noise
 from fitkit.models.definition import Definition
@@ -233,6 +240,8 @@ def _way_out(
         yield f"Widen {flags}. {_chance(found, f'With {described(found.run)}, the plan')}"
     else:
         yield "Wider ranges were tried too, and none would help much."
+    if result.codes & CHAMBER_LIMITS:
+        yield HIDDEN
     if not wider and model.diffusive and not all(films):
         yield "Another film may help. To plan one, fit again with --thickness."
     floor = min((2 * film.error / film.value for film in films if film), default=0)  # D goes as L².

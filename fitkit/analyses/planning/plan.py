@@ -1,6 +1,7 @@
 """`fitkit.plan`, and the `Plan` that users hold."""
 
 import os
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -109,8 +110,13 @@ def plan(
     if not isinstance(result, Findings):
         message = "A plan needs the Result of a fit. Call fitkit.fit or fitkit.load first."
         raise InputError(message, option="result")
+    if not isinstance(model, Definition | None):
+        message = "A plan uses the model of the result. `model` is only for a model of your own."
+        raise InputError(message, option="model")
     definition, notes = result.fitted_model(model), []
-    names = [str(name) for name in np.ravel([] if want is None else want)]
+    typed = want if np.iterable(want) and not isinstance(want, str) else [want] * (want is not None)
+    # A comma inside brackets belongs to a key, as in alpha[film, 2].
+    names = [n for text in typed for n in re.split(r"\s*,\s*(?![^\[]*\])", str(text).strip()) if n]
     if result.is_staircase:
         part, names = _one_step(result, names)
         unit = part.result.records[0].data.input_unit

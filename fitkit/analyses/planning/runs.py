@@ -161,8 +161,13 @@ def has_concentrations(records: Sequence[Measurement]) -> bool:
 
 
 def plain_run(records: Sequence[Measurement], model: Definition, ranges: Ranges) -> Run:
-    """The longest uptake of the last film, at the largest concentration in hand."""
-    run = Run(thickness_of(records[-1]), ranges.longest, ranges.interval_for(ranges.longest))
+    """An uptake of the last film at the largest concentration in hand.
+
+    It is as long as it can be with the readings as dense as they can be.
+    """
+    in_hand = max(float(np.ptp(data.time)) for data in records)
+    duration = min(ranges.longest, round_time(max(_MOST_ROWS * ranges.interval, 2 * in_hand)))
+    run = Run(thickness_of(records[-1]), duration, ranges.interval_for(duration))
     is_driven = model.kinetics.additive and any(data.input is not None for data in records)
     if is_driven or not has_concentrations(records):
         return run

@@ -149,7 +149,7 @@ class Search:
         self, best: Run, factor: float, thinnest: float, together: bool
     ) -> dict[Run, list[str]]:
         """With one limit wider by that factor, alone or `together` with a second one."""
-        longest = self._lasting(best, self.ranges.longest)
+        longest = self._lasting(best, max(best.duration, self.start.duration))
         longer = self._lasting(best, round_time(factor * self.ranges.longest))
         quicker = round_time(max(best.duration / factor, FEWEST_ROWS * best.interval))
         fast = replace(self.ranges, interval=rounded(self.ranges.interval / factor))
@@ -183,8 +183,7 @@ class Search:
         return self._in_order(runs)[0]
 
     def _first(self) -> Run:
-        run = self._lasting(self.start, self.ranges.longest)
-        run = replace(run, exposed=_EXPOSED[-1] if self.may_recover else 1.0)
+        run = replace(self.start, exposed=_EXPOSED[-1] if self.may_recover else 1.0)
         span = self.ranges.concentration
         return replace(run, levels=(span[1],)) if span else run
 
@@ -196,7 +195,7 @@ class Search:
 
     def _durations(self, run: Run) -> list[Run]:
         longest, least = self.ranges.longest, FEWEST_ROWS * len(run.levels) * self.ranges.interval
-        span = longest / _SHORTER**_DURATIONS, longest
+        span = self.start.duration / _SHORTER**_DURATIONS, longest
         durations = round_numbers(span, _DURATIONS + 1, ROUND_TIMES)[:0:-1]
         return [*(self._lasting(run, each) for each in durations if each >= least), run]
 

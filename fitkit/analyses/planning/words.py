@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from fitkit.analyses.planning.runs import Run
 from fitkit.report.content.markup import listing
 
+HIDDEN = "The chamber hides the film in hand. Use a faster flow or a smaller cell, and plan again."
 _GREEK = {"alpha": "α", "tau": "τ", "delta": "δ"}
 _TIME_UNITS = ((3600, "h"), (60, "min"))
 

@@ -46,9 +46,8 @@ def plan(result: Findings, texts: dict[str, str]) -> Planned:
     from fitkit.report.figures.export import chart_svg
 
     given: dict[str, Any] = {name: text for name, text in texts.items() if text}
-    want = [name for name in re.split(r"\s*[,;]\s*(?![^\[]*\])", given.pop("want", "")) if name]
     try:
-        found = fitkit.plan(result, want, progress=current_callback(), **given)
+        found = fitkit.plan(result, progress=current_callback(), **given)
     except InputError as error:
         return Planned(texts, render("plan.html", plan=None, lines=[_labelled(str(error))]))
     chart = plan_chart(found, found.result)
