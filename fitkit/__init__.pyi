@@ -1,3 +1,4 @@
+from .analyses.batches.report.writing import batch_report as batch_report
 from .analyses.batches.running import batch as batch
 from .analyses.figures import figures as figures
 from .analyses.fitting import compare as compare

@@ -55,6 +55,6 @@ def without_pictures(monkeypatch):
     from fitkit.report import files as contents
 
     monkeypatch.setattr(
-        contents, "chart_files", lambda charts, _: {f"{c.name}-double.svg": b"svg" for c in charts}
+        contents, "chart_files", lambda charts, *_: {f"{c.name}-double.svg": b"svg" for c in charts}
     )
     monkeypatch.setattr(contents, "pdf", lambda document, _: repr(document).encode())

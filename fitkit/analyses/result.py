@@ -1,6 +1,7 @@
 """The `Result` that users hold: the findings, and what can be made of them."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -41,11 +42,21 @@ class Result(Findings):
 
         return for_the_screen(summarize(self))
 
-    def report(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the result file, pages, figures and tables; returns the path of report.html."""
+    def report(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        overwrite: bool = False,
+        style: Mapping[str, str] | None = None,
+    ) -> Path:
+        """Write the result file, pages, figures and tables. Returns the path of report.html.
+
+        `style` has settings for the figures, such as {"time_unit": "min", "width": "90 mm",
+        "fit.y_label": "Resistance"}. docs/reports.md lists them.
+        """
         from fitkit.report.writer import write_report
 
-        return write_report(self, Path(folder), overwrite=overwrite)
+        return write_report(self, Path(folder), overwrite=overwrite, style=style)
 
     def to_lmfit(self, *, model: "Definition | None" = None) -> "ModelResult":
         """The least-squares fit of one record as lmfit's `ModelResult`, with the errors found here.

@@ -5,7 +5,7 @@ from typing import Any
 
 from fitkit.analyses.batches.campaigns.samples import TIMES, with_unit
 from fitkit.app.fields import DECLARED, OF_A_POSTERIOR, OF_A_SHARED_FIT, ON
-from fitkit.app.form import OF_A_ROW, PLACE, Form, Texts, name_of, values
+from fitkit.app.form import OF_A_ROW, PLACE, Form, Texts, name_of, reading_of, values
 from fitkit.errors import InputError
 from fitkit.spec.checking import COMPARED, only
 from fitkit.spec.options import AUTO, FITTING, READING, with_input_column
@@ -39,6 +39,11 @@ class Order:
         names = [n for n in OF_A_POSTERIOR if self.sampled and (n != "seed" or n in form.visible)]
         theirs, mine = (only(each.visible, names) for each in (form, self.form))
         return self.is_same_fit(form) and theirs == mine
+
+    def reads_as(self, other: "Order") -> bool:
+        """Whether both read the same signals from the same files."""
+        mine, theirs = ((o.form.drop, list(map(reading_of, o.curves))) for o in (self, other))
+        return mine == theirs
 
     def of_row(self, label: str, sheet: str, channel: str) -> "Order | None":
         """The fit of the one curve that is this row of a campaign. A folder's files have none."""

@@ -94,6 +94,7 @@ class Session:
             "outcome": self.shelf.number,
             "stale": not (outcome.order.is_same(form) if outcome and outcome.order else is_fresh),
             "plan": planned and {"texts": planned.texts, "html": planned.html},
+            "style": outcome.figures.style.settings if outcome else {},
             "campaign": outcome and outcome.campaign,
             "records": [record.data.label for record in reopened],
             "history": self.shelf.titles(),
@@ -157,6 +158,17 @@ class Session:
             form = replace(mine, mode=form.mode, shown=form.shown)
         await self._show(form)
 
+    async def restyle(self, number: int, settings: Any) -> None:
+        """Draw an outcome's figures with these settings."""
+        self._failure = None
+        await self.shelf.restyle(number, await self._restyled(number, self.shelf[number], settings))
+
+    async def _restyled(self, number: int, outcome: Outcome, settings: Any) -> Outcome:
+        if outcome.result:
+            return await self._read(number, running.restyled, number, outcome, settings)
+        folder = self.scratch.folder(number)
+        return await self._read(number, campaign.with_page, number, outcome, settings, folder)
+
     def run(self, compare: bool, sampled: bool) -> None:
         if self._job:
             raise InputError("A fit is running. Wait for it, or cancel it.")
@@ -185,7 +197,7 @@ class Session:
         try:
             outcome, folder = self.shelf[number], self.scratch.folder(self._form.drop)
             planned = await self._fitter.run(watch, folder, planning.plan, outcome.result, texts)
-            self.shelf.add(number, replace(outcome, planned=planned), show=False)
+            self.shelf.add(number, replace(self.shelf[number], planned=planned), show=False)
         except (InputError, FitError) as error:
             self._failure = error
         except Cancelled:
@@ -200,6 +212,10 @@ class Session:
         async def outcome_of(task: Callable[..., Outcome], *arguments: Any) -> Outcome:
             number, folder = self.scratch.new(), self.scratch.folder(form.drop)
             outcome = await self._fitter.run(watch, folder, task, number, *arguments)
+            # A new fit of the same signals keeps their labels.
+            last = self.shelf.current
+            if last and last.figures.style.settings and last.order and order.reads_as(last.order):
+                outcome = await self._restyled(number, outcome, last.figures.style.settings)
             self.shelf.add(number, outcome, show=form.drop == self._form.drop)
             return outcome
 

@@ -7,7 +7,7 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.data.transient import Transient
 from fitkit.report.content.markup import plain
-from fitkit.report.figures.scales import shortened, time_unit, value_axis
+from fitkit.report.figures.scales import shortened, time_unit, value_axis, without_glitches
 from fitkit.report.figures.thinning import bin_starts, extreme_rows
 from fitkit.results.findings import RecordFit
 from fitkit.spec.measurement import Measurement
@@ -37,11 +37,13 @@ def curve_view(data: Transient | Measurement, fit: RecordFit | None, span: Span)
     first, last = data.time[[0, -1]].tolist()
     # A unit's multiples are no help far from zero.
     unit, size = time_unit(last - first) if abs(first) < 100 * (last - first) else ("s", 1.0)
-    axis = value_axis(shortened(data.name), data.unit, data.signal)
+    steady = without_glitches(data.signal)
+    axis = value_axis(shortened(data.name), data.unit, steady)
     view = {
         "time": {"unit": unit, "size": size, "ends": [first, last]},
         "label": plain(axis.label),
         "simulated": data.simulated,
+        "steady": axis([steady.min(), steady.max()]).tolist(),  # the range without glitches
         "data": line(data.time, axis(data.signal), span),
     }
     if fit:

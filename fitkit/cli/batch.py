@@ -8,6 +8,7 @@ import typer
 
 from fitkit.cli.flags import option, with_flags
 from fitkit.mentions import as_flags
+from fitkit.spec.forms.command_line import command_text
 from fitkit.spec.options import FITTING, MODEL, READING, SAMPLING
 
 _REPEATED = ("signal", "sheet")
@@ -87,6 +88,7 @@ def batch(
     for note in done.notes:
         print(f"Note: {as_flags(note)}", file=sys.stderr)
     where = out and f"Table: {out / CSV}\nOverview: {out / OVERVIEW}"
+    where = where and f"{where}\nFor figures and a PDF: {command_text(['report', str(out)])}"
     print(where or "Nothing was saved. Add --out DIR for the full table.", file=sys.stderr)
     if any(row.failure for row in done.rows):
         raise typer.Exit(1)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from fitkit.arrays import FloatArray
 from fitkit.data.choices import Transform
 from fitkit.data.numeric import as_numbers, as_seconds
-from fitkit.data.optical import Optical
+from fitkit.data.optical import Optical, SampleSpectra
 from fitkit.data.processing import Processing, Step
 from fitkit.data.tables.labels import join_label
 from fitkit.data.transforms import transform_named, transform_signal
@@ -27,6 +27,7 @@ class Transient:
     # What it measures, if it was taken from spectra.
     optical: Optical | None = None
     processing = Processing()
+    spectra: SampleSpectra | None = None
 
     def __init__(
         self,

@@ -1,7 +1,7 @@
 """Putting a report's files into a folder: all of them or none, and never over someone else's.
 
-A manifest beside the report holds the hash of each file that fitkit wrote. A file of a report's
-name that it does not vouch for was made or edited by the user, and is never touched.
+A manifest beside the report holds the hash of each file that fitkit wrote. A file with another hash
+was made or edited by the user, and is never replaced.
 """
 
 import contextlib
@@ -22,13 +22,14 @@ RESULT = "result.json"
 _SUBFOLDERS = ("figures", "tables")
 _FIGURES = (
     "fit|comparison|sqrt-time|repeatability|arrhenius|records|profiles|corner|trace|depth"
-    "|steps|isotherm|levels|mechanism"
+    "|steps|isotherm|levels|mechanism|overlay|spectra|fits"
 )
+_TABLES = "parameters|comparison|parts|steps|responses|groups|mechanism|fits"
 _OF_A_RECORD = r"(cycles|calibration)(-\d+)?"
 _REPORT_NAME = re.compile(
-    r"result\.json|report\.(html|pdf)|methods\.(md|tex)|references\.bib"
+    r"result\.json|report\.(html|pdf)|methods\.(md|tex)|references\.bib|campaign\.tex"
     rf"|figures/({_FIGURES}|{_OF_A_RECORD})(\.csv|-(single|double)\.(pdf|svg|png))"
-    rf"|tables/((parameters|comparison|parts|steps|{_OF_A_RECORD})\.(csv|md|tex)|tables\.xlsx)"
+    rf"|tables/(({_TABLES}|{_OF_A_RECORD})\.(csv|md|tex)|(tables|curves)\.xlsx)"
 )
 
 
@@ -65,7 +66,7 @@ def replaceable(folder: Path, overwrite: bool, kept: Collection[str] = ()) -> li
 def install(
     folder: Path, files: Mapping[str, bytes], overwrite: bool, kept: Collection[str] = ()
 ) -> None:
-    """Write everything aside first, then swap it in; any failure puts the earlier state back."""
+    """Write the files to a temporary folder, then move them. A failure restores the old files."""
     assert all(map(_REPORT_NAME.fullmatch, files)), "a file that no later run would recognise"
     earlier = replaceable(folder, overwrite, kept)
     hashes = {name: known for name, known in _manifest(folder).items() if name in kept}
@@ -103,7 +104,7 @@ def install(
 
 @contextlib.contextmanager
 def writing_to(folder: Path) -> Iterator[None]:
-    """Whatever the system refuses within is a fault of the option `out`."""
+    """Turn an error of the system into an error of the option `out`."""
     try:
         yield
     except OSError as error:

@@ -5,31 +5,43 @@ from fitkit.report.content.methods import methods
 from fitkit.report.content.references import bibtex
 from fitkit.report.content.table import Table
 from fitkit.report.content.tables import all_tables
+from fitkit.report.curve_workbook import CURVES, curve_workbook
 from fitkit.report.figures.chart import Chart
-from fitkit.report.figures.export import chart_csv, chart_pictures
+from fitkit.report.figures.output.export import chart_csv, chart_pictures
 from fitkit.report.figures.selection import all_charts
-from fitkit.report.formats.document import full_report
+from fitkit.report.figures.style import DEFAULT, Style
+from fitkit.report.formats.document import Document, full_report, titled
 from fitkit.report.formats.latex import latex_methods, latex_table
 from fitkit.report.formats.markdown import markdown_methods, markdown_table
 from fitkit.report.formats.page import html
 from fitkit.report.formats.pdf import pdf
 from fitkit.report.second_core import map_on_both
 from fitkit.report.spreadsheets import table_csv, workbook
-from fitkit.report.style import DEFAULT, Style
 from fitkit.results.findings import Findings
 
 
-def report_files(result: Findings) -> dict[str, bytes]:
+def report_files(result: Findings, style: Style = DEFAULT) -> dict[str, bytes]:
     """By path within the report's folder. No name comes from the user's text."""
-    tables, charts = all_tables(result), all_charts(result)
-    document = full_report(result, tables, charts)
-    drawn = chart_files(charts, document.simulated)
+    tables, charts = all_tables(result), all_charts(result, style)
+    document = titled(full_report(result, tables, charts), style)
+    curves = [(record.data.label, record) for record in result.records]
+    return {
+        **document_files(document, charts, methods(result), style),
+        **table_files(result, tables),
+        CURVES: curve_workbook(curves, style["time_unit"]),
+    }
+
+
+def document_files(
+    document: Document, charts: list[Chart], paragraphs: list[str], style: Style
+) -> dict[str, bytes]:
+    """The page, the PDF, the figures, and the methods text that is in `paragraphs`."""
+    drawn = chart_files(charts, document.simulated, style)
     files = {f"figures/{name}": data for name, data in drawn.items()}
     pictures = {chart.name: files[f"figures/{chart.name}-double.svg"] for chart in charts}
-    paragraphs, captions = methods(result), {chart.name: chart.caption for chart in charts}
+    captions = {chart.name: chart.caption for chart in charts}
     return {
         **files,
-        **table_files(result, tables),
         "methods.md": markdown_methods(paragraphs, captions).encode(),
         "methods.tex": latex_methods(paragraphs, captions).encode(),
         "references.bib": bibtex().encode(),
@@ -52,7 +64,10 @@ def chart_files(charts: list[Chart], simulated: bool, style: Style = DEFAULT) ->
 
 def table_files(result: Findings, tables: list[Table]) -> dict[str, bytes]:
     origin = ["Simulated data"] if facts.is_simulated(result) else []
-    remark = ". ".join(origin + facts.grave_headlines(result))
+    return files_of_tables(tables, ". ".join(origin + facts.grave_headlines(result)))
+
+
+def files_of_tables(tables: list[Table], remark: str) -> dict[str, bytes]:
     files = {"tables/tables.xlsx": workbook(tables)}
     for table in tables:
         files[f"tables/{table.name}.csv"] = table_csv(table, remark)

@@ -13,9 +13,10 @@ from matplotlib.axes import Axes
 from fitkit.errors import InputError
 from fitkit.report.content import facts
 from fitkit.report.figures import curves, depth, series, staircase, uncertainty
+from fitkit.report.figures.calibration import Responses, calibration_panel
 from fitkit.report.figures.chart import Panel
-from fitkit.report.figures.drawing import draw, legend_entries
-from fitkit.report.figures.export import corner_cells, tidy_corner
+from fitkit.report.figures.output.drawing import draw, legend_entries
+from fitkit.report.figures.output.export import corner_cells, tidy_corner
 from fitkit.report.figures.selection import corner_keys
 from fitkit.results.findings import Findings, RecordFit
 
@@ -130,7 +131,8 @@ def plot_calibration(result: Findings, ax: Axes | None = None, *, record: int = 
     if_missing = (
         "A calibration needs cycles at two concentrations or more. Fit with concentration=[...]."
     )
-    return _show(result, series.calibration_panel(fit) if fit.calibration else None, ax, if_missing)
+    panel = calibration_panel(Responses.of(fit)) if fit.calibration else None
+    return _show(result, panel, ax, if_missing)
 
 
 def plot_arrhenius(result: Findings, parameter: str, ax: Axes | None = None) -> Axes:

@@ -58,6 +58,6 @@ def map_on_both(work: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list
 
 
 def _load() -> None:
-    from fitkit.report.figures.export import warm_up
+    from fitkit.report.figures.output.export import warm_up
 
     warm_up()

@@ -15,7 +15,7 @@ from fitkit.report.inert import inert_text
 def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
-    # Excel reads Ω and µ rightly only after a byte-order mark.
+    # Excel reads Ω and µ correctly only after a byte-order mark.
     return text.getvalue().encode("utf-8-sig")
 
 

@@ -18,6 +18,7 @@ _ADDED_LATER = {
     "level_after",
     "isotherm",
     "optical",
+    "spectra",
     *(
         "verdict",
         "grade",

@@ -8,7 +8,7 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.schedule import Ends, Exposure, moments
-from fitkit.data.optical import Optical
+from fitkit.data.optical import Optical, SampleSpectra
 from fitkit.data.processing import Processing
 from fitkit.data.timeline.record import Jump
 from fitkit.errors import Notice
@@ -69,6 +69,7 @@ class Measurement:
     delayed: list[str] = field(default_factory=list)
     depth: Depth | None = None
     processing: Processing | None = None  # None in an older result file
+    spectra: SampleSpectra | None = None
     # `Settings` stores the geometry.
     is_film: bool = field(default=True, metadata={"stored": False})
     reference: Any = field(default=None, metadata={"stored": False})  # a transient

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
@@ -221,10 +222,25 @@ def test_several_files_as_a_campaign_and_as_one_fit(tab, tmp_path):
     )
     options = {"samples": sheet, "on": 0, "workers": 1, "out": tmp_path / "fits"}
     fitkit.batch(paths, "exponential", **options)
-    for name in ("batch.csv", "batch-calibration.csv"):
-        assert tab.download(name).read_bytes() == (tmp_path / "fits" / name).read_bytes()
+    assert tab.download("batch.csv").read_bytes() == (tmp_path / "fits/batch.csv").read_bytes()
+    assert (
+        tab.served.file("batch-calibration.csv")
+        == (tmp_path / "fits/batch-calibration.csv").read_bytes()
+    )
     slope = re.search(r"sensitivity\s=\s([\d.]+)", tab.text("#section-calibration"))[1]
     assert float(slope) == pytest.approx(1, rel=0.02)
+
+    tab.page.select_option("[name=overlay]", "normalised")
+    tab.wait()
+    tab.press("#edit-overlay summary")
+    tab.page.fill("[name='rename.10 ppm']", "<b>low")
+    tab.press("#edit-overlay button")
+    assert "from 0 at its onset" in tab.text("#section-overlay figcaption")
+    svg = tab.download("figures/overlay-single.svg").read_text("utf-8")
+    assert ">&lt;b&gt;low<" in svg and ">Normalised response<" in svg
+    assert {"campaign.tex", "tables/responses.tex"} <= set(
+        ZipFile(tab.download("latex.zip")).namelist()
+    )
 
     tab.type("radius", "6")
     tab.press("[aria-label^='Open b.csv']")

@@ -82,7 +82,9 @@ def shown(outcome, folder):
     """The command's words and the program, as the page has them, with the files that they need."""
     for name, content in outcome.inputs.items():
         (folder / name).write_bytes(content)
-    command, program = map(html.unescape, re.findall(r"<pre.*?>(.*?)</pre>", outcome.html, re.S))
+    command, program, *_ = map(
+        html.unescape, re.findall(r"<pre.*?>(.*?)</pre>", outcome.html, re.S)
+    )
     exec(program, names := {})
     return shlex.split(command)[1:], names
 

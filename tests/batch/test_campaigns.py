@@ -52,6 +52,7 @@ def test_a_sample_sheet_gives_groups_and_calibrations(runs):
     assert openpyxl.load_workbook("fits/batch.xlsx").sheetnames == [
         "batch",
         "groups",
+        "responses",
         "calibration",
     ]
     assert len(pd.concat([table, table])) == 24
@@ -60,13 +61,13 @@ def test_a_sample_sheet_gives_groups_and_calibrations(runs):
 def test_a_pattern_does_the_same_and_only_changed_samples_are_fitted_again(runs, cli):
     command = ["batch", "data/*ppm.csv", *QUICK_FLAGS, "--workers", 1, "--out", "fits"]
     run = cli(*command, "--pattern", "{device}_{concentration}ppm")
-    assert "quote the scatter" in " ".join(run.out.split())
+    assert "Quote the scatter" in " ".join(run.out.split())
     assert "Langmuir" in run.out
     rows = [f"{d}_{c}ppm.csv,{d},{c + (c == 5)} ppm" for d in GAINS for c in LEVELS[:3]]
     Path("samples.csv").write_text("\n".join(["file,device,conc", *rows]))
     run = cli(*command, "--samples", "samples.csv")
     assert "6 kept from an earlier run" in run.out
-    assert "Not in the sample sheet" in run.err
+    assert "not in the sample sheet" in run.err
     cli(*command)
     assert not list(Path("fits").glob("batch-*"))
 

@@ -12,7 +12,7 @@ import pytest
 
 import fitkit
 from fitkit.analyses.batches.campaigns.samples import Pattern
-from fitkit.analyses.batches.output.folder import held
+from fitkit.analyses.batches.output.folder import locked
 from fitkit.analyses.batches.recipe import make_recipe
 from fitkit.analyses.batches.sources import find_sources
 from fitkit.app.tasks import listing, opening
@@ -102,8 +102,8 @@ def test_the_lock_holds_on_a_drive_that_refuses_or_ignores_flock(refusal, monkey
             raise OSError(refusal, os.strerror(refusal))
 
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", flock)
-    with held(Path("fits")), pytest.raises(fitkit.InputError, match="Another batch"):
-        held(Path("fits")).__enter__()
+    with locked(Path("fits")), pytest.raises(fitkit.InputError, match="Another batch"):
+        locked(Path("fits")).__enter__()
     assert not Path("fits/.batch.lock").exists()
 
 
@@ -111,7 +111,7 @@ def test_the_empty_lock_that_an_earlier_release_left_is_taken_over():
     Path("fits").mkdir()
     Path("fits/.batch.lock").touch()
     os.utime("fits/.batch.lock", (1e9, 1e9))
-    with held(Path("fits")):
+    with locked(Path("fits")):
         assert str(os.getpid()) in Path("fits/.batch.lock").read_text()
 
 
@@ -133,5 +133,5 @@ def test_the_lock_of_a_killed_batch_is_taken_over_on_a_slow_drive(monkeypatch):
         return real(*arguments, **options)
 
     monkeypatch.setattr(os, "open", slowly)
-    with held(Path("fits")):
+    with locked(Path("fits")):
         assert str(os.getpid()) in Path("fits/.batch.lock").read_text()

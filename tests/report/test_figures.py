@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 
 import fitkit
 from fitkit import report
-from fitkit.report.figures.export import _house_style, chart_csv, chart_svg, compose
+from fitkit.report.figures.output.export import _house_style, chart_csv, chart_svg, compose
+from fitkit.report.figures.output.rendering import svg
 from fitkit.report.figures.selection import all_charts, fit_chart
 from fitkit.report.figures.uncertainty import smooth_profile
-from fitkit.report.rendering import svg
 from fitkit.results.findings import Profile
 from tests import solver
 from tests.report import results

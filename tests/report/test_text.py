@@ -15,7 +15,7 @@ from fitkit.report.content.markup import plain
 from fitkit.report.content.methods import methods
 from fitkit.report.content.summary import summarize, warning_lines
 from fitkit.report.content.tables import all_tables
-from fitkit.report.figures.export import chart_csv
+from fitkit.report.figures.output.export import chart_csv
 from fitkit.report.figures.selection import all_charts
 from fitkit.report.files import table_files
 from fitkit.report.formats.document import full_report

@@ -23,7 +23,7 @@ def digest(*items: Any) -> str:
 
 
 def of_source(path: Path, dates: bool = False) -> str | None:
-    """By name and content, so that a copy of the folder resumes. None if it cannot be read."""
+    """From the name and content, so that a copied folder resumes. None if it cannot be read."""
     try:
         files = list_files(path, []) if path.is_dir() else [path]
         return digest(
@@ -40,7 +40,7 @@ def of_recipe(recipe: Recipe) -> str:
 
 
 def _of_own_model(model: Definition) -> str:
-    """By what it computes, which also notices a change in anything that its code refers to."""
+    """A hash of the model's values, so that any change in what it computes is noticed."""
     times = np.tile(np.geomspace(1e-8, 1e8, 161), (9, 1))
     shapes = {
         name: np.roll(np.geomspace(shape.low, shape.high, len(times)), place)[:, None]
@@ -54,7 +54,7 @@ def _of_own_model(model: Definition) -> str:
     except Exception as error:  # The user's code can raise anything.
         message = f"The model '{model.name}' fails: {error}. Correct its code."
         raise InputError(message, option="model") from error
-    # Stored journals hold hashes of these very texts.
+    # Stored journals hold hashes of exactly these texts.
     rest = "starts=(), scale='log', firm_low=False, firm_high=False, prior_knee=0.0"
     ranges = {n: f"Shape(low={s.low!r}, high={s.high!r}, {rest})" for n, s in model.shapes.items()}
     rule = "Derived(unit='m²/s', powers={'thickness': 2, 'tau': -1}, factor=1.0)"

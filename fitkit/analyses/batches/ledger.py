@@ -1,4 +1,4 @@
-"""The curves of a batch: which are finished, which are left, and what became of each."""
+"""The curves of a batch: which are finished, which are left, and the outcome of each."""
 
 from collections.abc import Sequence
 from contextlib import closing
@@ -60,7 +60,7 @@ class Ledger:
 
     @property
     def jobs(self) -> dict[Place, Job]:
-        """Those that are left."""
+        """The jobs that are left."""
         return {
             p: Job(c.source.path, c.channel, self._recipe, c.own) for p, c in self._waiting.items()
         }
@@ -69,22 +69,24 @@ class Ledger:
         """Fit what is left: first each file, then the channels of those that have several."""
         while self._waiting:
             jobs = self.jobs
-            divided: dict[Place, Channels] = {}
-            self._show(divided)
+            with_channels: dict[Place, Channels] = {}
+            self._show(with_channels)
             with closing(run(jobs)) as outcomes:
                 for place, outcome in outcomes:
                     if isinstance(outcome, Channels):
-                        divided[place] = outcome
+                        with_channels[place] = outcome
                     else:
-                        self._settle(place, outcome)
-                    self._show(divided)
-            # In order, so that names which collide do not depend on who finished first.
-            for place in sorted(divided):
-                self._add(place[0], self._waiting.pop(place).content, divided[place].selectors)
+                        self._record(place, outcome)
+                    self._show(with_channels)
+            # In order, so that names which collide do not depend on which fit finished first.
+            for place in sorted(with_channels):
+                self._add(
+                    place[0], self._waiting.pop(place).content, with_channels[place].selectors
+                )
         self._show({})
 
-    def _show(self, divided: dict[Place, Channels]) -> None:
-        coming = sum(len(each.selectors) - 1 for each in divided.values())
+    def _show(self, with_channels: dict[Place, Channels]) -> None:
+        coming = sum(len(each.selectors) - 1 for each in with_channels.values())
         advance("Fitting", len(self._rows) - len(self._waiting), len(self._rows) + coming)
 
     def _add(self, index: int, content: str | None, channels: Sequence[Selector | None]) -> None:
@@ -105,10 +107,10 @@ class Ledger:
             if self._folder and content and not self._overwrite:
                 earlier = self._folder.recall(self._job(curve), curve.name)
                 if earlier:
-                    self._settle(place, earlier)
+                    self._record(place, earlier)
                     self.resumed += 1
 
-    def _settle(self, place: Place, outcome: Fitted | Failure | BlankRun) -> None:
+    def _record(self, place: Place, outcome: Fitted | Failure | BlankRun) -> None:
         curve, row, folder = self._waiting[place], self._rows[place], self._folder
         if isinstance(outcome, Failure):
             row = replace(row, failure=outcome)

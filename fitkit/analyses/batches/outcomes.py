@@ -1,4 +1,4 @@
-"""What can become of a curve, and the row that it makes."""
+"""The possible outcomes for a curve, and its row in the table."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -21,7 +21,7 @@ STATUSES = ("ok", "warning", "unreliable", "blank", "failed", "pending")
 
 @dataclass(frozen=True)
 class Summary:
-    """The little of a result that the table and the overview need, so that thousands fit."""
+    """The part of a result that the table and the overview need. Thousands fit in memory."""
 
     signal: str
     unit: str
@@ -85,7 +85,7 @@ Outcome = Fitted | Failure | Channels | BlankRun
 
 @dataclass(frozen=True)
 class Row:
-    """One curve. With no summary, failure or blank, its turn has not come."""
+    """One curve. With no summary, failure or blank, it is not yet fitted."""
 
     file: str
     channel: str
@@ -106,6 +106,15 @@ class Row:
         # Columns may share a name, and then only the number tells them apart.
         numbered = number.isdecimal() and name not in (number, f"column {number}")
         return f"{name} (column {number})" if numbered else self.channel or name
+
+    @property
+    def channel_name(self) -> str:
+        return f"column {self.signal}" if self.signal.isdecimal() else self.signal
+
+    @property
+    def name(self) -> str:
+        within = ", ".join(filter(None, [self.sheet, self.channel and self.signal]))
+        return f"{self.file} [{within}]" if within else self.file
 
     @property
     def warning_codes(self) -> list[str]:

@@ -23,7 +23,7 @@ _OFFERED = READING | FITTING | SAMPLING
 
 @dataclass(frozen=True)
 class Recipe:
-    """The spec holds a user's model as loaded once, so an edit cannot reach half of a batch.
+    """The spec holds a user's model as loaded once, so that all curves get the same model.
 
     `files` has the full path of each option that names a file, since a worker may have another
     working folder. `signals` are the channels asked for, or [None] for all that a file has.
@@ -53,7 +53,7 @@ class Recipe:
 
     @property
     def options(self) -> dict[str, Any]:
-        """Those of reading and fitting, as they were typed."""
+        """The options of reading and fitting, as they were typed."""
         return only(self.spec.asked, READING | FITTING)
 
     @property
@@ -69,7 +69,7 @@ class Recipe:
         return replace(self, spec=make_spec(self.given | model | dict(own), _OFFERED))
 
     def with_model(self, options: Mapping[str, Any]) -> "Recipe":
-        """With what `auto` chose in its place."""
+        """With the model that `auto` chose."""
         given = self.given | dict(options)
         return replace(self, spec=make_spec(given, _OFFERED), given=given)
 
@@ -101,7 +101,7 @@ def make_recipe(asked: Mapping[str, Any]) -> Recipe:
         and isinstance(value, str | os.PathLike)
         and value not in words.get(name, ())
     }
-    # Every curve needs these, so a fault in one is said once.
+    # Every curve needs these, so an error in one is raised once.
     for name, path in only(files, READING).items():
         with concerning(name):
             source = load(path)

@@ -18,8 +18,17 @@ from fitkit.analyses.batches.campaigns.tables import campaign_tables
 from fitkit.analyses.batches.campaigns.thicknesses import with_mechanisms
 from fitkit.analyses.batches.ledger import Ledger
 from fitkit.analyses.batches.outcomes import Row
-from fitkit.analyses.batches.output.folder import CSV, OVERVIEW, WORKBOOK, Folder, held
+from fitkit.analyses.batches.output.folder import (
+    CSV,
+    LISTING,
+    OVERVIEW,
+    REPORT,
+    WORKBOOK,
+    Folder,
+    locked,
+)
 from fitkit.analyses.batches.output.headline import simulated_label
+from fitkit.analyses.batches.output.listing import listing_file
 from fitkit.analyses.batches.output.overview import overview_page
 from fitkit.analyses.batches.output.table import data_frame, plain_rows, spreadsheets
 from fitkit.analyses.batches.recipe import Recipe, make_recipe
@@ -81,10 +90,11 @@ def batch(
     samples, pattern: a sample sheet, or a pattern in the file names such as
         "{device}_{concentration}ppm". They give each curve its own concentration, thickness and
         temperature, and group the curves. The table's `attrs` then have rows of "groups", and of
-        any "mechanism" and "calibration", for `pandas.DataFrame`.
+        any "mechanism", "responses" and "calibration", for `pandas.DataFrame`.
     same_model: with the model "auto", choose one model for all curves, and not one for each.
     out: a folder for the table, an overview page and a result file each. A second call fits only
-        what is missing or has changed, unless `overwrite` is set.
+        what is missing or has changed, unless `overwrite` is set. `batch_report` makes
+        one report of that folder.
     workers: the number of processes; by default one for each core.
     scheduler: the address of a Dask scheduler, to use its cluster instead.
     mcmc, priors, max_steps: also sample each posterior, as `fitkit.sample` does. Each curve's seed
@@ -133,13 +143,13 @@ def run_batch(
         with reporting(progress):
             choice = chosen_for(list(Ledger(sources, recipe, samples, None, False).jobs.values()))
         if choice:
-            family, judges = choice
+            family, count_used = choice
             chosen = {"model": family.model.name, **family.added}
             recipe = recipe.with_model(chosen)
-            notes.append(choice_note(family, f"{judges} of the curves"))
+            notes.append(choice_note(family, f"{count_used} of the curves"))
     with (
         local if scheduler is None else cluster(scheduler) as run,
-        held(out) if out else nullcontext() as folder,
+        locked(out) if out else nullcontext() as folder,
     ):
         ledger = Ledger(sources, recipe, samples, folder, overwrite)
         try:
@@ -155,10 +165,14 @@ def run_batch(
         notes += unit_notes(rows)
         if any(row.summary and row.summary.mechanism in NOT_THE_PORES for row in rows):
             notes.append(
-                "The pores do not set the pace: see the mechanism before you quote D or α."
+                "The pores do not limit the rate. Read the mechanism before you quote D or α."
             )
         if folder:
             _write_tables(folder, rows, tables, recipe, notes)
+            if folder.has_changed and (folder.path / REPORT / "report.html").exists():
+                folder.notes.append(
+                    f"The report in {folder.path / REPORT} is of earlier results. Write it again."
+                )
             folder.tidy({row.result_file for row in rows if row.result_file})
     return Batch(rows, ledger.resumed, notes + (folder.notes if folder else []), tables, chosen)
 
@@ -175,7 +189,11 @@ def _unlisted(sources: list[Source], samples: Samples | None, recipe: Recipe) ->
     if not listed:
         message = f"No file matches {what}. Check it against their names: {some(missing)}."
         raise InputError(message, option=option)
-    return [f"Not in {what}, and so in no group: {some(missing)}."] if missing else []
+    return (
+        [f"These files are not in {what}, so they are in no group: {some(missing)}."]
+        if missing
+        else []
+    )
 
 
 def _write_tables(
@@ -185,11 +203,13 @@ def _write_tables(
     page = overview_page(rows, tables, recipe, notes).encode()
     remark = simulated_label(rows)
     others = {f"batch-{table.name}.csv": table_csv(table, remark) for table in tables}
-    folder.save_tables({CSV: csv, WORKBOOK: workbook, OVERVIEW: page, **others})
+    folder.save_tables(
+        {CSV: csv, WORKBOOK: workbook, OVERVIEW: page, LISTING: listing_file(rows, notes), **others}
+    )
 
 
 def _refuse_common_fault(rows: list[Row]) -> None:
-    """An option that suits none of the files, such as a misspelt column, is said once."""
+    """Raise one error if all files fail for the same reason, such as a misspelt column."""
     failures = [row.failure for row in rows if row.failure and row.failure.bad_input]
     if len(failures) < len(rows):
         return
@@ -198,7 +218,7 @@ def _refuse_common_fault(rows: list[Row]) -> None:
         for row, failure in zip(rows, failures, strict=True)
     }
     if len(causes) == 1:
-        opening = f"All {len(rows)} curves fail alike. The first, {rows[0].file}: "
+        opening = f"All {len(rows)} curves fail for the same reason. The first is {rows[0].file}: "
         first = failures[0]
         raise InputError(
             (opening if len(rows) > 1 else "") + first.reason,

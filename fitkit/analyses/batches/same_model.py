@@ -1,4 +1,4 @@
-"""`--same-model`: `auto` chooses once, by some of the curves, for the whole batch."""
+"""`--same-model`: `auto` chooses one model for the batch, from some of its curves."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -16,7 +16,7 @@ from fitkit.spec.spec import Family
 
 @numerics()
 def chosen_for(jobs: Sequence[Job]) -> tuple[Family, int] | None:
-    """With the number of curves that chose it. None if no curve shows an exposure."""
+    """The model, and the number of curves that were used. None if no curve shows an exposure."""
     fitted = [job for job in jobs if not _is_blank(job)]
     curves = some_of([data for job in some_of(fitted) for data in _curves(job)])
     return (one_for_all(curves, jobs[0].recipe.spec.families), len(curves)) if curves else None
@@ -29,7 +29,7 @@ def _is_blank(job: Job) -> bool:
 
 
 def _curves(job: Job) -> Iterator[Measurement]:
-    """A curve that cannot be read has no say. Its row will give the reason."""
+    """A curve that cannot be read is skipped. Its row will give the reason."""
     with suppress(InputError, FitError):
         own = replace(job, recipe=job.recipe.for_curve(job.own))
         if isinstance(transient := read_curve(own), Channels):

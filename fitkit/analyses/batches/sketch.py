@@ -1,4 +1,4 @@
-"""A small plot of a fit as SVG paths. Matplotlib would take longer over it than the fit does."""
+"""A small plot of a fit as SVG paths. Drawing it with matplotlib would take longer than the fit."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from fitkit.results.findings import RecordFit
 
 WIDTH, _COLUMNS = 400, 130
 _SIGNAL_BAND, _RESIDUAL_BAND = (104, 4), (138, 114)  # bottom and top, where y runs downward
-_ASIDE = 0.15  # of the range
+_OUTLIER_MARGIN = 0.15  # of the range
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def sketch(record: RecordFit) -> Sketch:
     reach = np.max(np.abs(residuals)) or 1.0
     drawn = np.r_[data.signal[used], curve.value]
     # Readings that were set aside show just beyond the others, and do not set the scale.
-    margin = _ASIDE * np.ptp(drawn)
+    margin = _OUTLIER_MARGIN * np.ptp(drawn)
     signal = data.signal[offered].clip(drawn.min() - margin, drawn.max() + margin)
     ends = min(signal.min(), drawn.min()), max(signal.max(), drawn.max())
     line = np.interp(curve.time, span, (0, WIDTH)), np.interp(curve.value, ends, _SIGNAL_BAND)

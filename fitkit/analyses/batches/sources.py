@@ -21,6 +21,7 @@ from fitkit.data.tables.sheets import has_sheets, sheet_tables
 from fitkit.data.tables.source import as_path, load
 from fitkit.errors import InputError, concerning
 from fitkit.report.content.markup import printable
+from fitkit.report.destination import MANIFEST
 
 Place = str | os.PathLike[str]
 
@@ -38,7 +39,7 @@ class Source:
 def find_sources(
     places: Place | Iterable[Place], recipe: Recipe, out: Path | None, nested: bool = False
 ) -> tuple[list[Source], list[str]]:
-    """The measurements, and a note on anything that was passed over.
+    """The measurements, and notes on what was left out.
 
     A folder's subfolders are searched if `nested`, if the pattern names folders, or if it has no
     measurement of its own.
@@ -53,7 +54,7 @@ def find_sources(
     found = {path.resolve(): path for place in typed for path in search.expand(place)}
     if not found and search.in_output:
         raise InputError(
-            f"All the measurements lie in {out}. Choose another folder for --out.", option="out"
+            f"All the measurements are in {out}. Choose another folder for --out.", option="out"
         )
     if not found:
         raise InputError(
@@ -69,7 +70,7 @@ def find_sources(
     sources = [replace(s, sheet=sheet) for s in sources for sheet in _sheets(s.path, recipe)]
     used = {parent for path in found.values() for parent in path.parents}
     left_out = {
-        "subfolders and files of other kinds": search.passed - used,
+        "subfolders and files of other kinds": search.skipped - used,
         "files in the output folder": search.in_output - set(found.values()),
     }
     return sources, [
@@ -95,7 +96,7 @@ class _Search:
         self._nested, self._entered = nested, set[Path]()
         self._on_disk = Spelling().on_disk
         self.recipe, self.out = recipe, self._on_disk(out.resolve()) if out else None
-        self.passed: set[Path] = set()
+        self.skipped: set[Path] = set()
         self.in_output: set[Path] = set()
         named = filter(None, [*recipe.files.values(), recipe.samples])
         self._companions = {self._on_disk(path.resolve()) for path in named}
@@ -110,43 +111,43 @@ class _Search:
             matches = []
         elif not (matches := _matches(str(place))):
             raise InputError(f"Nothing matches {place}. Check the folder and the pattern.")
-        # A search that starts in the output folder is meant; one that strays into it is not.
+        # The output folder is searched only if the search starts inside it.
         start = self._on_disk(root.resolve())
-        barred = None if self.out and start.is_relative_to(self.out) else self.out
+        excluded = None if self.out and start.is_relative_to(self.out) else self.out
         for match in matches:
             path = self._on_disk(Path(os.path.abspath(match)))
-            yield from self._measurements(path, barred, self._nested)
+            yield from self._measurements(path, excluded, self._nested)
 
     def _measurements(
-        self, path: Path, barred: Path | None, nested: bool, enter: bool = True
+        self, path: Path, excluded: Path | None, nested: bool, enter: bool = True
     ) -> Iterator[Path]:
         real = path.resolve()
         if real in self._companions or is_batch_output(real):
             return
-        if barred and real.is_relative_to(barred):
+        if excluded and real.is_relative_to(excluded):
             if path in self._files(path.parent):
                 self.in_output.add(path)
         elif path in self._files(path.parent) or self._is_run_of_spectra(path):
             yield path
         elif os.path.isdir(path) and enter:
-            yield from self._inside(path, barred, nested)
+            yield from self._inside(path, excluded, nested)
         else:
-            self.passed.add(path)
+            self.skipped.add(path)
 
-    def _inside(self, folder: Path, barred: Path | None, nested: bool) -> Iterator[Path]:
+    def _inside(self, folder: Path, excluded: Path | None, nested: bool) -> Iterator[Path]:
         if (real := folder.resolve()) in self._entered:  # A link can lead in a circle.
             return
         self._entered.add(real)
         children = _children(folder)
-        own = [p for child in children for p in self._measurements(child, barred, False, False)]
+        own = [p for child in children for p in self._measurements(child, excluded, False, False)]
         yield from own
-        below = [child for child in children if child in self.passed and _may_hold_data(child)]
+        below = [child for child in children if child in self.skipped and _may_hold_data(child)]
         if below and (nested or not any(p.is_dir() or holds_readings(p) for p in own)):
             for child in below:
-                yield from self._inside(child, barred, nested=True)
+                yield from self._inside(child, excluded, nested=True)
 
     def _files(self, folder: Path) -> dict[Path, None]:
-        """Those that can hold data, in order."""
+        """The files that can hold data, in order."""
         if folder not in self._listings:
             self._listings[folder] = {}
             with suppress(InputError):
@@ -162,8 +163,8 @@ class _Search:
 
 
 def _may_hold_data(path: Path) -> bool:
-    """A folder, and not that of a report, of a batch or of a program."""
-    marks = ("result.json", JOURNAL, "pyvenv.cfg")
+    """Whether it is a folder that belongs to no report, batch or Python environment."""
+    marks = ("result.json", MANIFEST, JOURNAL, "pyvenv.cfg")
     is_folder = os.path.isdir(path) and not path.name.startswith("__")
     return is_folder and not any(os.path.exists(path / name) for name in marks)
 
@@ -180,7 +181,9 @@ def _children(folder: Path) -> list[Path]:
     try:
         return [path for path in folder.iterdir() if not path.name.startswith((".", "~$"))]
     except OSError as cause:
-        raise InputError(f"Cannot list {folder}: {cause.strerror}. Check its rights.") from cause
+        raise InputError(
+            f"Cannot list {folder}: {cause.strerror}. Check its permissions."
+        ) from cause
 
 
 def _labels(paths: list[Path], pattern: str | None) -> list[str]:

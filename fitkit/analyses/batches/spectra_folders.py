@@ -1,4 +1,4 @@
-"""Telling a folder that is one run, with a spectrum in each file, from a folder of runs."""
+"""Whether a folder holds one run, with a spectrum in each file, or several runs."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -17,7 +17,7 @@ _SPECTROMETER_RANGE = (150, 3000)  # nm
 
 
 def are_spectra(files: list[Path], recipe: Recipe) -> bool:
-    """Judged in the middle of the list, since notes and references sort to its ends."""
+    """It tries the files in the middle, because notes and references sort to the ends."""
     given = recipe.reading.get
     if len(files) < _FEWEST_SPECTRA or given("time") is not None:
         return False
@@ -31,14 +31,14 @@ def are_spectra(files: list[Path], recipe: Recipe) -> bool:
 
 
 def holds_spectra(path: Path) -> bool:
-    """Whether this one file has any."""
+    """Whether this file holds spectra."""
     with suppress(InputError):
         return _has_wavelengths(read_spectra(load(path)))
     return False
 
 
 def _has_wavelengths(file: SpectraFile) -> bool:
-    """Any two columns can be read as a spectrum; a transient must not be."""
+    """Any two columns can be read as a spectrum, so check that the first holds wavelengths."""
     if has_time(file.table):
         return False
     if names_axis(file.table.columns[0].label):

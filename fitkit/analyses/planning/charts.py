@@ -10,7 +10,7 @@ from fitkit.analyses.planning.search import LIKELY
 from fitkit.analyses.planning.words import name_text
 from fitkit.errors import InputError
 from fitkit.report.figures.chart import GREY, Axis, Chart, Panel, Series, line_style
-from fitkit.report.figures.drawing import draw, legend_entries
+from fitkit.report.figures.output.drawing import draw, legend_entries
 from fitkit.report.figures.scales import time_axis, value_axis
 from fitkit.results.findings import Findings
 

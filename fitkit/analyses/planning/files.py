@@ -21,7 +21,7 @@ from fitkit.data.tables.labels import join_label
 from fitkit.errors import InputError
 from fitkit.files import write_atomically
 from fitkit.report.content.markup import printable
-from fitkit.report.figures.export import chart_svg
+from fitkit.report.figures.output.export import chart_svg
 from fitkit.report.spreadsheets import csv_bytes
 from fitkit.report.transient_csv import transient_csv
 from fitkit.results.findings import Findings

@@ -61,8 +61,9 @@ export async function drawCurve() {
 
 function heights() {
   const { x, y } = view.data;
-  const used = y.filter((_, row) => times.isKept(x[row]));
-  const [whole, part] = [extent(y), extent(used)];
+  const isSteady = (value) => view.steady[0] <= value && value <= view.steady[1];
+  const used = y.filter((value, row) => isSteady(value) && times.isKept(x[row]));
+  const [whole, part] = [extent(y.some(isSteady) ? y.filter(isSteady) : y), extent(used)];
   const isDwarfed = used.length > 1 && whole[1] - whole[0] > DWARFED * (part[1] - part[0]);
   return padded(isDwarfed ? part : whole, 0.06);
 }

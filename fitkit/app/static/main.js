@@ -6,6 +6,7 @@ import { $, all, changed, on, show } from "./dom.js";
 import { commitDraft } from "./draft.js";
 import * as dropping from "./dropping.js";
 import * as fields from "./fields.js";
+import * as figures from "./figures.js";
 import { drawGallery } from "./gallery.js";
 import * as outcome from "./outcome.js";
 import * as planning from "./planning.js";
@@ -81,7 +82,7 @@ function leaveStart() {
   atStart = false;
 }
 
-for (const part of [curve, curves, fields, outcome, planning, spectra]) part.listen();
+for (const part of [curve, curves, fields, figures, outcome, planning, spectra]) part.listen();
 dropping.listen(leaveStart);
 on("click", "[data-run]", (button) => run(button.dataset.run || "fit"));
 on("click", ".advice", follow);

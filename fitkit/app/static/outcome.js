@@ -1,19 +1,23 @@
 // The result under the curve, its downloads, and the list of earlier results.
 
 import { $, all, changed, element, kept, on } from "./dom.js";
+import { keepPlace } from "./figures.js";
 import { change, during, edit, get, post, request, state, tell } from "./server.js";
 
 const recall = (outcome, more) => change(() => post("recall", { outcome, ...more }), "Reading");
 
 export async function drawOutcome() {
   const { outcome, history, records } = state;
-  if (changed("outcome", outcome)) {
+  const isNew = changed("outcome", outcome);
+  if (changed("style", state.style) || isNew) {
+    const restorePlace = isNew ? null : keepPlace();
     const hadFocus = $("#outcome").contains(document.activeElement);
     $("#outcome").innerHTML = outcome ? await get(`outcomes/${outcome}`) : "";
     if (hadFocus) $("#outcome").focus({ preventScroll: true });
     const opened = kept.get("opened") ?? {};
     for (const section of all("#outcome details[id]"))
       section.open = opened[`${outcome} ${section.id}`] ?? section.open;
+    restorePlace?.();
   }
   $("#outcome").classList.toggle("stale", state.stale);
   $("#stale").hidden = !outcome || !state.stale;

@@ -4,7 +4,7 @@ import { $, all, changed, on } from "./dom.js";
 import { change, post, state } from "./server.js";
 
 export function drawPlan() {
-  const isNew = changed("plan", [state.outcome, state.plan]);
+  const isNew = changed("plan", [state.outcome, state.plan, state.style]);
   if (!$("#plan")) return;
   $("#plan").disabled = Boolean(state.progress);
   if (!isNew || !state.plan) return;

@@ -19,6 +19,7 @@ from fitkit.data.spectra.reduction import Reduction
 from fitkit.data.tables.labels import join_label
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
+from fitkit.report.figures.scales import without_glitches
 from fitkit.spec.checking import make_spec, only
 from fitkit.spec.mistakes import Mistakes
 from fitkit.spec.options import OBSERVING, OPTIONS, with_input_column
@@ -145,6 +146,9 @@ def _plot(sheet: str, signal: str, transient: Transient | None) -> dict[str, Any
         return {"sheet": sheet, "signal": signal, "label": signal}
     name = transient.name if signal.lstrip("#").isdecimal() else signal
     label = name if f"({transient.unit})" in name else join_label(name, transient.unit)
-    points = line(transient.time, transient.signal, bins=_SMALL_BINS)
+    steady = without_glitches(transient.signal)
+    points = line(
+        transient.time, transient.signal.clip(steady.min(), steady.max()), bins=_SMALL_BINS
+    )
     about = {"label": label, "rows": len(transient), "simulated": transient.simulated}
     return {"sheet": sheet, "signal": signal, **about, **points}

@@ -43,7 +43,7 @@ class Planned:
 def plan(result: Findings, texts: dict[str, str]) -> Planned:
     from fitkit.analyses.planning.charts import plan_chart
     from fitkit.analyses.planning.table import experiments_table
-    from fitkit.report.figures.export import chart_svg
+    from fitkit.report.figures.output.export import chart_svg
 
     given: dict[str, Any] = {name: text for name, text in texts.items() if text}
     try:

@@ -1,9 +1,11 @@
 """Fits, posteriors and reports: the library's calls, and what the page shows of their results."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import fitkit
 from fitkit.analyses import fitting
 from fitkit.analyses.observed import read_record
 from fitkit.analyses.pipeline import analyse
@@ -14,12 +16,13 @@ from fitkit.app.form import Texts, texts_of, values
 from fitkit.app.order import Order
 from fitkit.app.pages import render, sections
 from fitkit.app.tasks import planning
+from fitkit.app.tasks.figures import Figures, figures_of
 from fitkit.mentions import as_keywords
 from fitkit.progress import advance, current_callback
 from fitkit.report.content import facts
 from fitkit.report.content.tables import all_tables
 from fitkit.report.figures.selection import all_charts
-from fitkit.report.formats.document import full_report
+from fitkit.report.formats.document import full_report, titled
 from fitkit.results.file import read_result, reporting_on
 from fitkit.results.findings import with_repeat
 from fitkit.spec.checking import make_spec, only
@@ -41,6 +44,7 @@ class Outcome:
     rows: dict[str, Order | None] = field(default_factory=dict)
     campaign: int | None = None
     planned: planning.Planned | None = None
+    figures: Figures = field(default_factory=Figures)
 
 
 def fit(number: int, order: Order, credit: Texts) -> Outcome:
@@ -71,24 +75,39 @@ def reopen(number: int, path: str, order: Order | None = None) -> Outcome:
         return _outcome(number, order, result)
 
 
-def write_report(result: Result, folder: Path) -> None:
-    result.report(folder, overwrite=True)
+def restyled(number: int, outcome: Outcome, settings: Texts) -> Outcome:
+    assert outcome.result
+    new = _outcome(number, outcome.order, outcome.result, settings)
+    return replace(outcome, html=new.html, figures=new.figures)
 
 
-def _outcome(number: int, order: Order | None, result: Result) -> Outcome:
+def write_report(result: Result | None, folder: Path, settings: Texts) -> None:
+    """With no result, it is the report of the campaign in the folder."""
+    if result:
+        result.report(folder, overwrite=True, style=settings)
+    else:
+        fitkit.batch_report(folder, folder, overwrite=True, style=settings)
+
+
+def _outcome(
+    number: int, order: Order | None, result: Result, settings: Texts | None = None
+) -> Outcome:
     again: dict[str, Any] = {"command": result.command, "program": "", "inputs": {}, "kept": {}}
     if order:
         if result.posterior:
             order = order.with_options({"seed": str(result.posterior.seed)})
         result, again = _repeatable(result, order.with_options(order.chosen))
     tables = all_tables(result)
+    figures = figures_of(partial(all_charts, result), settings or {}, facts.is_simulated(result))
     # The template turns each option that a message names into a button.
-    document = full_report(result, tables, all_charts(result), as_keywords)
+    document = full_report(result, tables, list(figures.drawn.values()), as_keywords)
+    document = titled(document, figures.style)
     opened = {"Parameters": result.is_staircase, "Models": not result.choice}
     html = render(
         "result.html",
         number=number,
         document=document,
+        figures=figures,
         sections=sections(document.blocks, [title for title in opened if opened[title]]),
         labels=[record.data.label for record in result.records] if len(result.records) > 1 else [],
         plan_fields=planning.FIELDS,
@@ -97,7 +116,7 @@ def _outcome(number: int, order: Order | None, result: Result) -> Outcome:
     )
     kind = "posterior" if result.posterior else result.verdict
     title = f"{document.title}: {facts.model_name(result)}, {kind}"
-    return Outcome(title, html, order, result, again["inputs"])
+    return Outcome(title, html, order, result, again["inputs"], figures=figures)
 
 
 def _repeatable(result: Result, order: Order) -> tuple[Result, dict[str, Any]]:

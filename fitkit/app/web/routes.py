@@ -46,6 +46,7 @@ class Routes:
             Route("/outcomes/{number:int}", self._outcome),
             Route("/outcomes/{number:int}/plan-run-{rank:int}.zip", self._plan_files),
             Route("/outcomes/{number:int}/{name:path}", self._download),
+            Route("/previews/{number:int}/{name}", self._preview),
             Route("/uploads", self._begin_upload, methods=["POST"]),
             Route("/uploads/{number:int}", self._upload, methods=["PUT"]),
             Route("/cancel", self._cancel, methods=["POST"]),
@@ -54,6 +55,7 @@ class Routes:
             self._changing("/example", self._example),
             self._changing("/open", self._open),
             self._changing("/recall", self._recall),
+            self._changing("/style", self._style),
             self._changing("/run", self._run),
             self._changing("/plan", self._plan),
         ]
@@ -92,6 +94,9 @@ class Routes:
         await self._session.recall(
             _number(sent, "outcome"), str(sent.get("row", "")), bool(sent.get("keep"))
         )
+
+    async def _style(self, sent: dict[str, Any]) -> None:
+        await self._session.restyle(_number(sent, "outcome"), sent.get("style"))
 
     async def _run(self, sent: dict[str, Any]) -> None:
         self._session.run(bool(sent.get("compare")), bool(sent.get("sampled")))
@@ -142,6 +147,11 @@ class Routes:
 
     async def _outcome(self, request: Request) -> Response:
         return JSONResponse(self._session.shelf[request.path_params["number"]].html)
+
+    async def _preview(self, request: Request) -> Response:
+        number, name = request.path_params["number"], request.path_params["name"]
+        picture = await self._session.shelf.preview(number, name)
+        return Response(picture, media_type=_MEDIA_TYPES[".svg"])
 
     async def _download(self, request: Request) -> Response:
         number, name = request.path_params["number"], request.path_params["name"]

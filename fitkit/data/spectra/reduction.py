@@ -15,6 +15,7 @@ from fitkit.data.spectra.formats.files import read_one_spectrum
 from fitkit.data.spectra.measures import choose_measure
 from fitkit.data.spectra.measures.base import Measure
 from fitkit.data.spectra.measures.phase import PhaseShift
+from fitkit.data.spectra.measures.samples import sample_spectra
 from fitkit.data.spectra.series import Choices, Series
 from fitkit.data.spectra.spectrum import MIN_POINTS, Spectrum, UnusableSpectrum
 from fitkit.data.tables.source import as_path, is_folder
@@ -130,6 +131,7 @@ class Reduction:
             simulated=series.simulated,
             warnings=[*series.notices, *_summaries(failures, method, len(values))],
         )
+        transient.spectra = sample_spectra(self.shown, method)
         transient.optical = method.optical
         transient.processing = Processing(
             FromSpectra(

@@ -90,6 +90,7 @@ def _stretches(result: Findings, optimum: Optimum) -> Iterator[tuple[int, PartPh
                 label=f"{data.label}, {phase} {index + 1}",
                 notices=[],
                 noise=None,
+                spectra=None,
                 exposures=[replace(exposure, off=None) if phase == "uptake" else exposure],
                 found=[kind for kind in movable if data.key(kind, index) in data.found],
                 excluded=np.flatnonzero(np.isin(rows, data.excluded)).tolist(),

@@ -21,14 +21,15 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY = (
 )
 INK, GREY, PALE = "#1A1A1A", "#6E6E6E", "#C8C8C8"
 _COLOURS = (BLUE, RED, GREEN, INK, PINK, ORANGE, SKY)
-# The darker four fifths of the viridis scale, as red, green and blue.
+# After the darker three quarters of the viridis scale, as red, green and blue.
 _VIRIDIS = (
-    (0.48, 0.82, 0.32),
-    (0.13, 0.66, 0.52),
-    (0.16, 0.47, 0.56),
-    (0.25, 0.27, 0.53),
+    (0.37, 0.76, 0.36),
+    (0.12, 0.62, 0.53),
+    (0.18, 0.44, 0.56),
+    (0.26, 0.25, 0.52),
     (0.27, 0.0, 0.33),
 )
+MOST_PANELS = 9
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (2.2, 2.2), (8, 2), (4, 1, 1, 1, 1, 1), (1, 3))
 _MARKERS = "osDPXh*dp"  # Triangles stand for limits.
 
@@ -65,6 +66,7 @@ class Axis:
     limits: tuple[float, float] | None = None
     ticks: dict[float, str] | None = None
     whole_numbers: bool = False
+    minor_ticks: bool = False
     unit: str = ""
     lacks_unit: bool = False
 
@@ -89,6 +91,7 @@ class Chart:
     """`layout` is `stack` (one x axis), `rows` (likewise, equally high), `grid` or `corner`.
 
     `title` names its section in a report. Only the `heading` is drawn in the figure.
+    `choices` has the settings that change what it shows, each with its possible values.
     """
 
     name: str
@@ -98,6 +101,7 @@ class Chart:
     layout: str = "grid"
     heading: str = ""
     legend: str = "above"
+    choices: dict[str, list[str]] = field(default_factory=dict)
 
 
 def line_style(index: int) -> dict[str, Any]:

@@ -17,13 +17,13 @@ _STAGES = (0.1, 0.3, 0.6, 0.9)
 
 
 def has_depth(result: Findings) -> bool:
-    if result.is_staircase:  # Each step has its own.
+    if result.is_staircase:  # Each step has its own profile.
         return False
     return described(result).kinetics.has_depth and "no_response" not in result.codes
 
 
 def depth_panel(result: Findings, record: int) -> Panel:
-    """Stages are shares of the final uptake, which need no τ: it is often only a limit."""
+    """The profiles at shares of the final uptake. They do not need τ, which is often a limit."""
     model, x = described(result), Axis(formula("Depth, *x*/*L*"), limits=(0, 1))
     if unknown := open_shapes(result, record):
         return Panel(x, Axis(formula(model.sensed)), [], f"No profile: {', '.join(unknown)}")
@@ -45,7 +45,7 @@ def depth_panel(result: Findings, record: int) -> Panel:
 
 
 def open_shapes(result: Findings, record: int) -> list[str]:
-    """What is known of each shape parameter that is not determined."""
+    """A statement for each shape parameter that is not determined."""
     return [
         statement(symbol(result, name), parameter)
         for name, parameter in _shapes(result, record).items()

@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.data.exposures.calibration import Calibration
-from fitkit.data.exposures.cycle_figures import CycleFigures
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula
 from fitkit.report.content.names import described, label, symbol
 from fitkit.report.content.numbers import statement
-from fitkit.report.figures.chart import BLUE, GREY, INK, Axis, Panel, Series, heights, point_style
-from fitkit.report.figures.scales import parameter_axis, time_unit, value_axis
+from fitkit.report.figures.chart import GREY, INK, Axis, Panel, Series, heights, point_style
+from fitkit.report.figures.scales import parameter_axis, time_unit
 from fitkit.results.findings import Findings, Parameter, RecordFit
 
 Placed = Sequence[tuple[float, Parameter | None]]
@@ -92,34 +90,6 @@ def arrhenius_panel(result: Findings, name: str) -> Panel | None:
     up = parameter_axis(result, placed[0][1], heights(series), symbol(result, name), log=True)
     across = Axis(formula("1000/*T*"), unit="K⁻¹")
     return Panel(across, up, series, statement(label(result, energy), energy))
-
-
-def calibration_panel(record: RecordFit) -> Panel:
-    assert record.calibration
-    data = record.data
-    return calibration_curve(record.calibration, record.cycles, data.unit, data.concentration_unit)
-
-
-def calibration_curve(
-    line: Calibration, cycles: Sequence[CycleFigures], signal_unit: str, unit: str
-) -> Panel:
-    pairs = [(c.concentration, c.response if line.relative else c.change) for c in cycles]
-    x, y = np.array([pair for pair in pairs if None not in pair], dtype=float).T
-    used, drawn = (
-        np.isin(x, line.concentrations),
-        max(line.concentrations) * np.linspace(0, 1, 80) ** 2,
-    )
-    series = [
-        _readings(name, x[rows], y[rows], style)
-        for name, rows, style in (("measured", used, 0), ("not used", ~used, 1))
-        if rows.any()
-    ]
-    series.append(Series("line", line.form, drawn, line.curve(drawn), {"color": BLUE}))
-    if line.detection_limit is not None:
-        style = {"color": INK, "linestyle": "--"}
-        series.append(Series("marks", "detection limit", [line.detection_limit], [], style))
-    up = Axis("Response", 0.01, unit="%") if line.relative else value_axis("Change", signal_unit, y)
-    return Panel(value_axis("Concentration", unit, x), up, series)
 
 
 def _readings(name: str, x: FloatArray, y: FloatArray, style: int) -> Series:

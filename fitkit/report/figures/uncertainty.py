@@ -45,7 +45,7 @@ def profile_panel(result: Findings, key: str) -> Panel | None:
 
 
 def _within_search(profile: Profile, parameter: Parameter, threshold: float) -> Profile:
-    """An open side rises only where the search met the end of its range, which is no limit."""
+    """Without the rise on an open side. That rise marks the end of the search, not a limit."""
     kept = np.ones(len(profile.values), dtype=bool)
     flat = np.flatnonzero(profile.deviance <= profile.deviance.min() + 1)
     for end, side in ((parameter.low, slice(flat[0])), (parameter.high, slice(flat[-1] + 1, None))):
@@ -55,7 +55,7 @@ def _within_search(profile: Profile, parameter: Parameter, threshold: float) -> 
 
 
 def smooth_profile(profile: Profile, positive: bool) -> tuple[FloatArray, FloatArray]:
-    """The signed root of a deviance is nearly straight, so that is what to interpolate."""
+    """Interpolate the signed square root of the deviance, which is nearly a straight line."""
     values, rows = np.unique(profile.values, return_index=True)
     deviance = profile.deviance[rows]
     if len(values) < 2:

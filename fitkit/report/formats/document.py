@@ -1,7 +1,7 @@
 """The report's content in order, which the page, the PDF and the notebook each only typeset."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -14,6 +14,7 @@ from fitkit.report.content.provenance import provenance
 from fitkit.report.content.table import Table
 from fitkit.report.content.warning_groups import WarningGroup, groups_of
 from fitkit.report.figures.chart import Chart
+from fitkit.report.figures.style import Style
 from fitkit.results.findings import Findings
 
 _FOR_A_PAGE = wording(with_names)
@@ -61,6 +62,10 @@ def short_report(result: Findings, tables: list[Table], fit: Chart) -> Document:
         *map(table_block, tables[1:]),
     ]
     return _document(result, blocks)
+
+
+def titled(document: Document, style: Style) -> Document:
+    return replace(document, title=style["title"] or document.title)
 
 
 def _document(result: Findings, blocks: list[Block]) -> Document:

@@ -1,7 +1,7 @@
 """How a result looks in Jupyter."""
 
 from fitkit.report.content.tables import all_tables
-from fitkit.report.figures.export import chart_svg
+from fitkit.report.figures.output.export import chart_svg
 from fitkit.report.figures.selection import fit_chart
 from fitkit.report.formats.document import short_report
 from fitkit.report.formats.page import html

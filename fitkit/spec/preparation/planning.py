@@ -51,6 +51,7 @@ def measured(transient: Transient, spec: RecordSpec) -> Measurement:
         input=None if transient.input is None or spec.valve else transient.input[rows],
         input_name=transient.input_name,
         input_unit=transient.input_unit,
+        spectra=transient.spectra,
         blank=None if spec.blank is None else _blank(spec, transient),
         depth=spec.depth,
         processing=transient.processing.then(*[Step("valve", transient.input_name)] * spec.valve),

@@ -1,4 +1,4 @@
-"""Means over devices, and calibrations, for the curves that were measured members."""
+"""Means over devices, and calibrations, for the curves that were measured alike."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -9,6 +9,7 @@ from fitkit.analyses.batches.outcomes import Row
 from fitkit.data.exposures.calibration import Calibration
 from fitkit.data.exposures.cycle_figures import CycleFigures, calibrate
 from fitkit.errors import InputError
+from fitkit.report.content.sensor_figures import calibration_text, mark
 from fitkit.results.findings import Parameter
 from fitkit.results.means import Mean, mean_of
 from fitkit.spec.concentrations import Level
@@ -35,15 +36,27 @@ class Series:
 
     sample: Sample
     calibration: Calibration
-    cycles: list[CycleFigures]
+    by_device: list[list[CycleFigures]]
     signal_unit: str
     unit: str
+
+    @property
+    def cycles(self) -> list[CycleFigures]:
+        return [cycle for own in self.by_device for cycle in own]
+
+    @property
+    def mark(self) -> str:
+        return mark("response", all(cycle.levelled_off for cycle in self.cycles))
+
+    @property
+    def text(self) -> str:
+        return calibration_text(self.calibration, self.signal_unit, self.unit) + self.mark
 
 
 def groups_of(rows: Sequence[Row]) -> list[Group]:
     groups = []
     for members in alike(rows, ignoring=("device",)):
-        devices = _split(members, _device)
+        devices = _split(members, device_of)
         names = dict.fromkeys(name for row in members for name in _quantities(row))
         means = {}
         for name in names:
@@ -62,23 +75,24 @@ def groups_of(rows: Sequence[Row]) -> list[Group]:
 
 
 def series_of(rows: Sequence[Row]) -> list[list[Series]]:
-    """For each set of like samples: each device's own if several have one, or else one for all."""
+    """For each set of like samples: a series for each device, or one for all if few have one."""
     found, ignoring = [], ("device", "concentration")
     for members in alike(rows, ignoring):
         like = _conditions(members[0], ignoring)
         blanks = [row for row in rows if row.blank and _conditions(row, ignoring) <= like]
+        unit = next(row.summary.concentration_unit for row in members if row.summary)
         named = _split(
             members, lambda row: row.sample.get("device") or row.channel or _own_series(row)
         )
-        each = [series for device in named if (series := _series(device, blanks))]
+        each = [series for device in named if (series := _series(device, blanks, unit))]
         if len(each) < 2:
-            each = [series] if (series := _series(members, blanks)) else []
+            each = [series] if (series := _series(members, blanks, unit)) else []
         found += [each] if each else []
     return found
 
 
 def unit_notes(rows: Sequence[Row]) -> list[str]:
-    """Of like samples that get no calibration for their units, as when one is mistyped."""
+    """Notes on like samples that get no calibration because their units differ."""
     notes = []
     for members in alike(rows, ignoring=("device", "concentration")):
         files = {row.summary.concentration_unit: row.file for row in members if row.summary}
@@ -98,16 +112,22 @@ def _own_series(row: Row) -> str:
     )
 
 
-def _series(rows: list[Row], blanks: list[Row]) -> Series | None:
-    """A blank counts unless it is named as one of another device or channel."""
+def _series(rows: list[Row], blanks: list[Row], usual_unit: str) -> Series | None:
+    """A blank is used unless it belongs to another device or channel."""
     fits = [row.summary for row in rows if row.summary and row.summary.cycles]
-    unit, cycles = next((fit.concentration_unit for fit in fits), ""), []
-    for fit in fits:
+    unit = next((fit.concentration_unit for fit in fits), "")
+    if Level(1, unit).in_si().unit == Level(1, usual_unit).in_si().unit:
+        unit = usual_unit
+    by_device: dict[str, list[CycleFigures]] = {}
+    for row in rows:
+        if not (fit := row.summary) or not fit.cycles:
+            continue
         try:
             size = Level(1, fit.concentration_unit).in_unit(unit)
         except InputError:
             return None
-        cycles += [
+        own = by_device.setdefault(device_of(row), [])
+        own += [
             replace(each, concentration=float(f"{each.concentration * size:.12g}"))
             for each in fit.cycles
             if each.concentration
@@ -119,13 +139,13 @@ def _series(rows: list[Row], blanks: list[Row]) -> Series | None:
         if row.blank and fits and row.blank.unit == fits[0].unit
         if row.sample.get("device") in {None, *devices} and row.channel in channels
     ]
-    line = calibrate(cycles, readings)
+    line = calibrate([cycle for own in by_device.values() for cycle in own], readings)
     if not line or (not line.relative and len({fit.unit for fit in fits}) > 1):
         return None
     sample = common(rows, ("concentration",))
-    if len(names := set(map(_device, rows))) == 1 or (len(channels) == 1 and rows[0].channel):
-        sample.setdefault("device", min(names) if len(names) == 1 else rows[0].signal)
-    return Series(sample, line, cycles, fits[0].unit, unit)
+    if len(names := set(map(device_of, rows))) == 1 or (len(channels) == 1 and rows[0].channel):
+        sample.setdefault("device", rows[0].name if len(names) == 1 else rows[0].channel_name)
+    return Series(sample, line, list(by_device.values()), fits[0].unit, unit)
 
 
 def _quantities(row: Row) -> dict[str, Parameter]:
@@ -134,7 +154,7 @@ def _quantities(row: Row) -> dict[str, Parameter]:
     return fit.figures | {k: fit.parameters[k] for k in fit.main if row.status != "unreliable"}
 
 
-def _device(row: Row) -> str:
+def device_of(row: Row) -> str:
     """The channels of one file are different sensors."""
     return " ".join(
         filter(None, [row.sample.get("device") or f"{row.file} {row.sheet}".strip(), row.channel])
@@ -148,11 +168,11 @@ def alike(rows: Sequence[Row], ignoring: Sequence[str]) -> list[list[Row]]:
 
 def _conditions(row: Row, ignoring: Sequence[str]) -> frozenset[tuple[str, str]]:
     items = row.sample.items()
-    return frozenset(_meaning(*item) for item in items if item[0] not in (*ignoring, *TIMES))
+    return frozenset(_comparable(*item) for item in items if item[0] not in (*ignoring, *TIMES))
 
 
-def _meaning(name: str, text: str) -> tuple[str, str]:
-    """So that 50 ppm and 0.005 % are one level, and 5 um and 5.0+-0.1 um one thickness."""
+def _comparable(name: str, text: str) -> tuple[str, str]:
+    """A value in SI, so that 50 ppm equals 0.005 %, and 5 um equals 5.0+-0.1 um."""
     if name not in OPTIONS:
         return name, text
     value = parsed(name, text)

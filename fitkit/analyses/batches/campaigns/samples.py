@@ -1,4 +1,4 @@
-"""What each curve of a batch is of, from a sample sheet or from a pattern in the file names."""
+"""Each curve's device and conditions, from a sample sheet or a pattern in the file names."""
 
 import re
 from contextlib import suppress
@@ -14,7 +14,7 @@ from fitkit.units import is_list, split_list
 
 Sample = dict[str, str]  # by the name of its property, with a unit where that has one
 OPTIONS = ("concentration", "thickness", "temperature")  # These enter each curve's fit.
-TIMES = ("on", "off", "window")  # So do these, but they divide no group.
+TIMES = ("on", "off", "window")  # These do too, but they do not define groups.
 _PLACES = ("file", "sheet", "channel")
 _HEADINGS = {
     "file": {"file", "filename", "files", "path"},
@@ -28,7 +28,7 @@ _HEADINGS = {
     "off": {"off"},
     "window": {"window"},
 }
-_FILLERS = {"name", "id", "number", "no", "film", "gas", "time", "times"}
+_IGNORED_WORDS = {"name", "id", "number", "no", "film", "gas", "time", "times"}
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "date", "operator"}
 _QUANTITY = r"-?\d+(?:[.,]\d+)?(?:[eE]-?\d+)?"
 
@@ -45,7 +45,7 @@ def read_samples(path: Path) -> Samples:
     first = next((place for place, row in enumerate(roles) if "file" in dict(row)), None)
     if first is None:
         raise InputError(
-            f"{source.name} has no column of files. Head its columns like this: file, device, "
+            f"{source.name} has no column of files. Use headings like these: file, device, "
             "concentration (ppm), thickness (um), temperature (degC)."
         )
     names = [name for name, _ in roles[first] if name]
@@ -53,8 +53,8 @@ def read_samples(path: Path) -> Samples:
         raise InputError(f"{source.name} has two columns for the {min(twice)}. Remove one.")
     if long := next((row for row in grid[first:] if any(row[len(roles[first]) :])), None):
         raise InputError(
-            f"{source.name} has more cells than headings in the row of {long[0]}. Head every "
-            "column, and put a number with a decimal comma in quotes."
+            f"{source.name} has more cells than headings in the row of {long[0]}. Give every "
+            "column a heading, and put a number with a decimal comma in quotes."
         )
     rows = [
         {
@@ -67,15 +67,19 @@ def read_samples(path: Path) -> Samples:
     return _Sheet([checked(row, source.name) for row in rows if "file" in row], source.name)
 
 
+def described(sample: Sample) -> str:
+    return "; ".join(sample.values()) or "all"
+
+
 def with_unit(cell: str, unit: str) -> str:
-    """If it ends in a number. An open window, such as 5:, gets it before the colon."""
+    """Add the unit to a cell that ends in a number. In a window such as 5:, before the colon."""
     return re.sub(r"(?<=\d)(?=\s*:?$)", lambda _: f" {unit}".rstrip(), cell, count=1)
 
 
 def _role(heading: str) -> tuple[str, str]:
-    """What a column holds, and its unit. Remarks hold nothing."""
+    """What a column holds, and its unit. A column of remarks gets an empty name."""
     name, unit = split_label(heading)
-    own = set(words(name)) - _FILLERS
+    own = set(words(name)) - _IGNORED_WORDS
     role = next((r for r, known in _HEADINGS.items() if own and own <= known), name)
     unit = unit.lower() if role in TIMES else unit  # as in OFF (MIN)
     return "" if own & _REMARKS else role, "" if role in (*_PLACES, "device") else unit
@@ -99,7 +103,7 @@ def parsed(name: str, text: str) -> Any:
 
 
 def own_options(sample: Sample) -> dict[str, Any]:
-    """Those of the curve's fit. In a time such as 2,5 min, a lone comma is a decimal mark."""
+    """The options of the curve's fit. In a time such as 2,5 min, a lone comma is a decimal mark."""
     return {
         name: split_list(text) if name in ("on", "off") and is_list(text) else text
         for name, text in sample.items()
@@ -127,12 +131,12 @@ class _Sheet:
                 and all(row.get(k, v).casefold() == v.casefold() or not v for k, v in own.items())
             ]
         samples = [{k: v for k, v in row.items() if k not in _PLACES} for row in found]
-        if any(each != samples[0] for each in samples) and not self._divides(found, channel):
+        if any(each != samples[0] for each in samples) and not self._is_by_channel(found, channel):
             raise InputError(f"{self._place} has rows for {label} that differ. Keep one.")
         return samples[0] if samples else None
 
     @staticmethod
-    def _divides(rows: list[Sample], channel: str) -> bool:
+    def _is_by_channel(rows: list[Sample], channel: str) -> bool:
         """Rows for several channels, of a file whose channels have not been listed yet."""
         return not channel and all("channel" in row for row in rows)
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from fitkit.analyses.batches.campaigns.groups import Group, Series, groups_of, series_of
-from fitkit.analyses.batches.campaigns.samples import Sample
+from fitkit.analyses.batches.campaigns.responses import responses_of, responses_table
+from fitkit.analyses.batches.campaigns.samples import Sample, described
 from fitkit.analyses.batches.campaigns.thicknesses import mechanisms
 from fitkit.analyses.batches.outcomes import Row
 from fitkit.report.content import sensor_figures
@@ -11,6 +12,7 @@ from fitkit.report.content.markup import formula, listing
 from fitkit.report.content.numbers import (
     compact,
     display_unit,
+    exact,
     number,
     rounded,
     shown,
@@ -22,8 +24,8 @@ from fitkit.results.means import Mean, mean_of
 from fitkit.results.mechanism import LEAD_IN, NOT_THE_PORES
 
 _EXCEEDS = (
-    "* The devices differ by more than the curves' own errors: quote the scatter between them, "
-    "not the interval of one curve."
+    "* The devices differ by more than the errors of single curves. Quote the scatter between "
+    "the devices."
 )
 
 
@@ -31,7 +33,12 @@ def campaign_tables(rows: Sequence[Row]) -> list[Table]:
     symbols = {k: v for row in rows if row.summary for k, v in row.summary.symbols.items()}
     symbols |= {name: formula(title) for name, (title, _) in sensor_figures.HEADINGS.items()}
     groups = groups_of(rows) if any(row.sample for row in rows) else []
-    tables = [_mechanisms(rows), _groups(groups, symbols), _calibrations(series_of(rows))]
+    tables = [
+        _mechanisms(rows),
+        _groups(groups, symbols),
+        responses_table(rows),
+        _calibrations(series_of(rows)),
+    ]
     return [table for table in tables if table.rows]
 
 
@@ -63,12 +70,11 @@ def _groups(groups: list[Group], symbols: dict[str, str]) -> Table:
             "--same-model fits all with one."
         )
     if left_out := sum(group.left_out for group in groups):
-        notes.append(
-            f"Unreliable fits, which count only for what is read off the data: {left_out}."
-        )
+        notes.append(f"Unreliable fits: {left_out}. They count only for what is read off the data.")
     caption = (
         "Means over the devices of each group, ± one standard error of the mean. The scatter is "
-        "the standard deviation between devices. A limit among them makes the mean a limit."
+        "the standard deviation between devices. The mean is a limit if one value is a limit. "
+        "Responses and times are those at the largest concentration of each curve."
     )
     header = ["Group", "Quantity", "Mean", "Scatter", "Own error", "Unit", "Devices"]
     return Table("groups", caption, header, rows, data, notes)
@@ -88,7 +94,7 @@ def _mechanisms(rows: Sequence[Row]) -> Table:
             "thickness_exponent": ends.pop("value"),
         }
         data.append({**sample, **about, **ends, "evidence": text})
-    caption = "What sets the pace, from the half-times of films of several thicknesses."
+    caption = "What limits the rate, from the half-times of films of several thicknesses."
     return Table("mechanism", caption, ["Samples", "Mechanism"], cells, data)
 
 
@@ -110,35 +116,14 @@ def _calibrations(sets: list[list[Series]]) -> Table:
     rows, data = [], []
     for devices in sets:
         for each in devices:
-            about = each.calibration, each.signal_unit, each.unit
-            levelled = all(cycle.levelled_off for cycle in each.cycles)
-            mark = sensor_figures.mark("response", levelled)
-            rows.append([described(each.sample), sensor_figures.calibration_text(*about) + mark])
-            flag: dict[str, Datum] = {"levelled_off": "yes" if levelled else "no"}
-            data.append({**each.sample, **sensor_figures.calibration_datum(*about), **flag})
-        slopes = [sensor_figures.sensitivity(s.calibration, s.signal_unit, s.unit) for s in devices]
-        # A power law's slope is at its lowest concentration, and any other at zero.
-        places = {
-            min(c.concentrations) * (c.form == "power law")
-            for c in (s.calibration for s in devices)
-        }
-        if len(devices) > 1 and len(places) == len({slope.unit for slope in slopes}) == 1:
-            sample = devices[0].sample | {"device": f"mean of {len(devices)}"}
-            mean = mean_of(slopes)
-            text = statement("Sensitivity", mean.estimate, interval=True)
-            if mean.scatter is not None:
-                scatter = with_unit(number(mean.scatter, 2), shown(mean.estimate).unit)
-                text += f"; scatter between devices {scatter}"
-            rows.append([described(sample), f"{text}."])
-            ends = rounded(mean.estimate)
-            numbers: dict[str, Datum] = {
-                "sensitivity": ends.value,
-                "stderr": ends.stderr,
-                "sensitivity_low": ends.low,
-                "sensitivity_high": ends.high,
-                "sensitivity_unit": mean.estimate.unit,
-                "scatter": decimal(mean.scatter, 2),
-            }
+            numbers = sensor_figures.calibration_datum(
+                each.calibration, each.signal_unit, each.unit
+            )
+            rows.append([described(each.sample), each.text])
+            data.append({**each.sample, **numbers, "levelled_off": "no" if each.mark else "yes"})
+        if mean := mean_calibration(devices):
+            sample, text, numbers = mean
+            rows.append([described(sample), text])
             data.append({**sample, **numbers})
     notes = [sensor_figures.definition(term) for term in ("sensitivity", "detection_limit")]
     notes += sensor_figures.mark_notes(row[1] for row in rows)
@@ -146,5 +131,43 @@ def _calibrations(sets: list[list[Series]]) -> Table:
     return Table("calibration", caption, ["Samples", "Calibration"], rows, data, notes)
 
 
-def described(sample: Sample) -> str:
-    return "; ".join(sample.values()) or "all"
+def mean_calibration(devices: list[Series]) -> tuple[Sample, str, dict[str, Datum]] | None:
+    """The mean over the devices' calibrations, as text and as numbers, if they can be averaged."""
+    (_, responses), *others = responses_of(devices)
+    if len(devices) < 2 or others:
+        return None
+    slopes = [sensor_figures.sensitivity(s.calibration, s.signal_unit, s.unit) for s in devices]
+    # A power law's slope is at its lowest concentration, and any other at zero.
+    places = {min(c.concentrations) * (c.form == "power law") for c in responses.calibrations}
+    texts: list[str] = []
+    numbers: dict[str, Datum] = {}
+    if len(places) == 1:
+        mean = mean_of(slopes)
+        ends = rounded(mean.estimate)
+        text = statement("Sensitivity", mean.estimate, interval=True)
+        if mean.scatter is not None:
+            scatter = with_unit(number(mean.scatter, 2), shown(mean.estimate).unit)
+            text += f"; scatter between devices {scatter}"
+        texts.append(f"{text}.")
+        numbers = {
+            "sensitivity": ends.value,
+            "stderr": ends.stderr,
+            "sensitivity_low": ends.low,
+            "sensitivity_high": ends.high,
+            "sensitivity_unit": mean.estimate.unit,
+            "scatter": decimal(mean.scatter, 2),
+        }
+    if limit := responses.detection_limit():
+        lowest, ends = min(min(c.concentrations) for c in responses.calibrations), rounded(limit)
+        below = f", extrapolated from {with_unit(exact(lowest), limit.unit)}" * (
+            limit.value < lowest
+        )
+        texts.append(f"{statement('Detection limit', limit, interval=True)}{below}.")
+        numbers |= {
+            "detection_limit": ends.value,
+            "detection_limit_low": ends.low,
+            "detection_limit_high": ends.high,
+            "concentration_unit": limit.unit,
+        }
+    sample = devices[0].sample | {"device": f"mean of {len(devices)}"}
+    return (sample, " ".join(texts), numbers) if texts else None

@@ -1,4 +1,4 @@
-"""What sets the pace in a campaign: like samples of several thicknesses are one series."""
+"""The mechanism in a campaign. Like samples of several thicknesses form one series."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The output folder: results saved as they come, found again later, and nothing else touched."""
+"""The output folder. It saves each result at once, finds it again, and keeps other files."""
 
 import hashlib
 import os
@@ -17,14 +17,17 @@ from fitkit.files import file_hash, write_atomically
 from fitkit.results.file import read_result
 
 CSV, WORKBOOK, OVERVIEW = "batch.csv", "batch.xlsx", "batch.html"
+LISTING = "batch.curves"
+REPORT = "report"  # the subfolder in which the report goes by default
 TABLES = (
     CSV,
     WORKBOOK,
     OVERVIEW,
-    *(f"batch-{n}.csv" for n in ("groups", "mechanism", "calibration")),
+    LISTING,
+    *(f"batch-{n}.csv" for n in ("groups", "mechanism", "responses", "calibration")),
 )
 _LOCK = ".batch.lock"
-_TIME_TO_SIGN = 2.0  # s within which a batch writes its name into its lock
+_TIME_TO_WRITE_LOCK = 2.0  # s within which a batch writes its name into its lock
 JOURNAL, RESULTS, SET_ASIDE = "batch.journal", "results", "set-aside"
 
 
@@ -40,11 +43,11 @@ def is_batch_output(path: Path) -> bool:
 
 
 @contextmanager
-def held(path: Path) -> Iterator["Folder"]:
-    """For one batch at a time.
+def locked(path: Path) -> Iterator["Folder"]:
+    """Lock the folder, so that only one batch writes to it.
 
-    The lock is a file that names its process, since a network drive may refuse the system's locks
-    or keep them from other computers. That of a killed batch is taken over on the same computer.
+    The lock is a file that names its process, because the system's locks are unreliable on a
+    network drive. On the same computer, a new batch takes over the lock of a killed one.
     """
     for folder in (path, path / RESULTS):
         if os.path.lexists(folder) and not os.path.isdir(folder):
@@ -75,20 +78,21 @@ def held(path: Path) -> Iterator["Folder"]:
 
 
 def _remove_if_nameless(lock: Path) -> None:
-    """A power cut leaves it empty, and so does an earlier fitkit that was killed."""
+    """Remove an empty lock. A power cut or a killed older fitkit leaves one."""
     with suppress(FileNotFoundError):
         found = lock.stat()
-        if not found.st_size and time.time() - found.st_mtime > _TIME_TO_SIGN:
+        if not found.st_size and time.time() - found.st_mtime > _TIME_TO_WRITE_LOCK:
             lock.unlink()
 
 
 class Folder:
-    """Names are relative to `path`. It refuses at once what would fail after the last fit."""
+    """Names are relative to `path`. It checks at once that it can write its tables."""
 
     def __init__(self, path: Path) -> None:
         self.path, self.notes = path, list[str]()
         self._journal = Journal(path / JOURNAL)
         self._has_old_tables = True
+        self.has_changed = False  # whether this run changed the list of curves or a result
         for name in TABLES:
             self._check_replaceable(name)
         self._journal.begin()
@@ -110,7 +114,7 @@ class Folder:
         content = text.encode()
         entry = Entry(name, hashlib.sha256(content).hexdigest(), source, job)
         if self._has_old_tables and self._hash(name) != entry.sha256:
-            # Were this run killed, they would pass for the table of the new results.
+            # If this run is killed, the old tables must not stay beside the new results.
             for table in TABLES:
                 self._remove(table)
             self._has_old_tables = False
@@ -123,7 +127,7 @@ class Folder:
             self._write(Entry(name, hashlib.sha256(content).hexdigest()), content)
 
     def drop_outdated(self, name: str, source: str) -> None:
-        """Remove the result of data that have since changed into something that fails."""
+        """Remove an old result if its data have changed and their fit now fails."""
         if (entry := self._entry(name)) and entry.source != source:
             self._remove(name)
 
@@ -157,6 +161,7 @@ class Folder:
     def _write(self, entry: Entry, content: bytes) -> None:
         unchanged = self._hash(entry.name) == entry.sha256
         if not unchanged:
+            self.has_changed |= entry.name == LISTING or bool(entry.job)
             self._set_aside_if_edited(entry.name)
         self._journal.add(entry)
         if not unchanged:
@@ -168,10 +173,10 @@ class Folder:
         try:
             (self.path / name).unlink(missing_ok=True)
         except OSError as error:
-            raise _locked(self.path / name, error) from error
+            raise _cannot_write(self.path / name, error) from error
 
     def _set_aside_if_edited(self, name: str) -> None:
-        """Damage cannot be told from a user's own notes in the file, so it is never deleted."""
+        """A changed file may hold the user's own notes, so it is moved and never deleted."""
         path = self.path / name
         if not os.path.lexists(path) or self._entry(name):
             return
@@ -181,7 +186,7 @@ class Folder:
             target.parent.mkdir(exist_ok=True)
             path.rename(target)
         except OSError as error:
-            raise _locked(path, error) from error
+            raise _cannot_write(path, error) from error
         self.notes.append(f"{name} was edited or damaged; it is now {SET_ASIDE}/{target.name}.")
 
     def _check_replaceable(self, name: str) -> None:
@@ -197,10 +202,10 @@ class Folder:
         try:
             path.open("r+b").close()  # Excel locks what it has open.
         except OSError as error:
-            raise _locked(path, error) from error
+            raise _cannot_write(path, error) from error
 
 
-def _locked(path: Path, error: OSError) -> InputError:
+def _cannot_write(path: Path, error: OSError) -> InputError:
     return InputError(
         f"Cannot write {path}: {error.strerror}. Close any program that has it open, or make "
         "room, and run the same command again.",

@@ -9,6 +9,7 @@ from fitkit.models.terms import HALF_TIME
 from fitkit.report.content.numbers import compact, display_unit, heading, shown, with_unit
 from fitkit.results.findings import Parameter
 
+_MOST_QUOTED = 4
 _IN_WORDS = {"warning": "with warnings", "pending": "not yet fitted"}
 
 
@@ -32,9 +33,26 @@ class Column:
 def main_columns(rows: list[Row], also: tuple[str, ...] = ()) -> list[Column]:
     fits = [row.summary for row in rows if row.summary]
     main = {key for fit in fits for key in fit.main}.union(also)
-    main |= {key for fit in fits for key in fit.headline if key in HALF_TIME}
-    columns = []
-    for key in filter(main.__contains__, parameter_keys(rows)):
+    return _columns(rows, main | {key for fit in fits for key in fit.headline if key in HALF_TIME})
+
+
+def quoted_columns(rows: list[Row]) -> list[Column]:
+    """The parameters that are in the headline of most curves. A staircase has its main ones."""
+    keys = Counter(key for row in rows if (fit := row.summary) for key in fit.headline or fit.main)
+    return _columns(rows, {key for key, _ in keys.most_common(_MOST_QUOTED)})
+
+
+def estimates_text(sampled: bool) -> str:
+    kind = "medians ± one standard deviation" if sampled else "estimates ± one standard error"
+    return (
+        f"Values are {'posterior' if sampled else 'least-squares'} {kind}. An asymmetric 95 % "
+        "interval is in brackets. < and > mark limits."
+    )
+
+
+def _columns(rows: list[Row], keys: set[str]) -> list[Column]:
+    fits, columns = [row.summary for row in rows if row.summary], []
+    for key in filter(keys.__contains__, parameter_keys(rows)):
         having = [fit for fit in fits if key in fit.parameters]
         units = {display_unit(fit.parameters[key])[0] for fit in having}
         common = len(units) == 1

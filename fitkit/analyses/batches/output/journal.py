@@ -21,7 +21,7 @@ class Entry(NamedTuple):
 
 
 class Journal:
-    """Lines are only ever added, each before its file: a file with no line is someone else's."""
+    """A line is added before its file is written. A file with no line is not the batch's."""
 
     def __init__(self, path: Path) -> None:
         self.path = path

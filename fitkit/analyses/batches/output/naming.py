@@ -13,7 +13,7 @@ _MOST_BYTES = 80  # leaves room for the folder within the 260 characters of a Wi
 
 
 class Names:
-    """Hands out each name once, and none of those `taken`. `labels` are those of all the files."""
+    """Gives each name once, and none that is `taken`. `labels` are those of all the files."""
 
     def __init__(self, labels: Iterable[str], taken: Iterable[str]) -> None:
         self._stems = Counter(_folded(_stem(label)) for label in labels)
@@ -31,7 +31,7 @@ class Names:
 
 
 def _stem(label: str) -> str:
-    """What follows the point in "film 2.5um" is no extension."""
+    """What follows the point in "film 2.5um" is not an extension."""
     stem, extension = splitext(label)
     return stem if extension[1:2].isalpha() else label
 

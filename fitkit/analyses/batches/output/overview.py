@@ -2,26 +2,19 @@
 
 import base64
 import hashlib
-from dataclasses import replace
 from importlib.resources import files
 
 import fitkit
-from fitkit.analyses.batches.campaigns.groups import series_of
-from fitkit.analyses.batches.campaigns.tables import described
-from fitkit.analyses.batches.campaigns.thicknesses import mechanisms
+from fitkit.analyses.batches.campaigns.charts import summary_charts
 from fitkit.analyses.batches.outcomes import STATUSES, Row
 from fitkit.analyses.batches.output import headline
 from fitkit.analyses.batches.output.folder import CSV, WORKBOOK
 from fitkit.analyses.batches.recipe import Recipe
 from fitkit.report.content.numbers import exact, marked_unit, number, with_unit
 from fitkit.report.content.table import Table
-from fitkit.report.figures import thicknesses
-from fitkit.report.figures.chart import Chart
-from fitkit.report.figures.scales import shortened
-from fitkit.report.figures.series import calibration_curve
 from fitkit.report.formats.page import templates
 
-_PACKAGE, _MOST_PLOTS = "fitkit.analyses.batches.output", 9
+_PACKAGE = "fitkit.analyses.batches.output"
 _CHOSEN = "the simplest physical model that each curve supports"
 
 
@@ -39,7 +32,7 @@ def overview_page(rows: list[Row], campaign: list[Table], recipe: Recipe, notes:
         description=_CHOSEN if recipe.spec.families else recipe.model.description,
         chosen=bool(recipe.spec.families),
         options=", ".join(f"{name} = {_typed(value)}" for name, value in options.items()),
-        sampled=recipe.sampling is not None,
+        estimates=headline.estimates_text(recipe.sampling is not None),
         simulated=headline.simulated_label(rows),
         counts=headline.status_counts(rows),
         rank=STATUSES.index,
@@ -52,36 +45,13 @@ def overview_page(rows: list[Row], campaign: list[Table], recipe: Recipe, notes:
     )
 
 
-def _calibration_chart(rows: list[Row]) -> Chart:
-    panels = [
-        replace(
-            calibration_curve(each.calibration, each.cycles, each.signal_unit, each.unit),
-            title=shortened(described(each.sample), 30),
-        )
-        for each in [series for devices in series_of(rows) for series in devices][:_MOST_PLOTS]
-    ]
-    caption = "The responses against the concentration, with each calibration curve."
-    return Chart("calibration", "Calibration", caption, panels)
-
-
-def campaign_charts(rows: list[Row]) -> list[Chart]:
-    panels = [
-        thicknesses.half_time_panel(
-            evidence.series, shortened(described(sample), 30) if sample else ""
-        )
-        for sample, _, evidence in mechanisms(rows)[:_MOST_PLOTS]
-    ]
-    charts = Chart("mechanism", "Mechanism", thicknesses.CAPTION, panels), _calibration_chart(rows)
-    return [chart for chart in charts if chart.panels]
-
-
 def _plots(rows: list[Row]) -> dict[str, str]:
     """As SVG in base 64, by the name of their table."""
-    from fitkit.report.figures.export import chart_svg
+    from fitkit.report.figures.output.export import chart_svg
 
     simulated = bool(headline.simulated_label(rows))
     return {
-        c.name: base64.b64encode(chart_svg(c, simulated)).decode() for c in campaign_charts(rows)
+        c.name: base64.b64encode(chart_svg(c, simulated)).decode() for c in summary_charts(rows)
     }
 
 

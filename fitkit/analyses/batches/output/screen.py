@@ -21,12 +21,12 @@ def summarize(rows: list[Row], resumed: int, tables: list[Table], *, shorten: bo
     """With `shorten`, only the first rows and failures; the files have the rest."""
     most = _MOST_ROWS if shorten else len(rows)
     failures = [
-        f"Failed: {_name(row)}: {as_flags(row.failure.reason)}" for row in rows if row.failure
+        f"Failed: {row.name}: {as_flags(row.failure.reason)}" for row in rows if row.failure
     ]
     lines = [*_table(rows, most), *_more(len(rows) - most, "rows"), ""]
     for table in tables:
         shown = table.rows[: 3 * most if shorten else None]
-        if table.name == "groups":
+        if table.name in ("groups", "responses"):
             lines += [*_aligned([table.header, *shown]), *_wrapped(as_flags(" ".join(table.notes)))]
         else:
             lines += [line for cells in shown for line in _wrapped(": ".join(cells))]
@@ -51,7 +51,7 @@ def _table(rows: list[Row], most: int) -> list[str]:
     for row in rows[:most]:
         verdict, model = (fit.grade.verdict, fit.model) if (fit := row.summary) else ("", "")
         cells = [column.text(row) for column in columns]
-        grid.append([_name(row), row.status, verdict, *cells, model if chosen else ""])
+        grid.append([row.name, row.status, verdict, *cells, model if chosen else ""])
     return _aligned(grid)
 
 
@@ -59,11 +59,6 @@ def _aligned(grid: list[list[str]]) -> list[str]:
     grid = [[plain(cell).replace("\u00a0", " ") for cell in line] for line in grid]
     widths = [max(map(len, cells)) for cells in zip(*grid, strict=True)]
     return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in grid]
-
-
-def _name(row: Row) -> str:
-    within = ", ".join(filter(None, [row.sheet, row.channel and row.signal]))
-    return f"{row.file} [{within}]" if within else row.file
 
 
 def _more(count: int, what: str) -> list[str]:

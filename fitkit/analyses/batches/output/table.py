@@ -36,9 +36,12 @@ def data_frame(rows: list[Row], model: str) -> pd.DataFrame:
 
 def spreadsheets(rows: list[Row], model: str, others: list[Table]) -> tuple[bytes, bytes]:
     """As CSV and as xlsx, rounded as in a report. The `others` are further sheets."""
-    records = _records(rows, model, lambda parameter: vars(rounded(parameter)), significant)
-    table = Table("batch", "", [], [], records)
+    table = Table("batch", "", [], [], rounded_records(rows, model))
     return table_csv(table, remark=""), workbook([table, *others])
+
+
+def rounded_records(rows: list[Row], model: str) -> list[dict[str, Any]]:
+    return _records(rows, model, lambda parameter: vars(rounded(parameter)), significant)
 
 
 def plain_rows(table: Table) -> list[dict[str, Any]]:
@@ -48,8 +51,7 @@ def plain_rows(table: Table) -> list[dict[str, Any]]:
 
 
 def parameter_keys(rows: list[Row]) -> list[str]:
-    """Those of any curve: first what most headlines have, then the film's, and last those of
-    single cycles."""
+    """The keys of all curves: the headlines first, then the film's, then those of cycles."""
     quoted = Counter(key for row in rows if row.summary for key in row.summary.headline)
     found = {k: p for row in rows if row.summary for k, p in row.summary.parameters.items()}
     first = [key for key, _ in quoted.most_common() if not found[key].scope]

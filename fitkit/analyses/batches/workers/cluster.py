@@ -28,7 +28,7 @@ def cluster(address: str) -> Iterator[Runner]:
         ) from error
     with _without_dask_log():
         try:
-            # A client that is given a malformed address hangs when it is cleared away.
+            # A client that is given a malformed address hangs when it is deleted.
             get_address_host_port(address)
             client = Client(address, timeout=PATIENCE, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -65,7 +65,7 @@ def _check_workers(client: Any, address: str) -> None:
             "--nworkers auto --nthreads 1"
         ) from error
 
-    # Local, so that it travels whole and runs where fitkit is missing.
+    # A local function is sent with its code, so it also runs where fitkit is missing.
     def installed() -> str:
         try:
             import fitkit

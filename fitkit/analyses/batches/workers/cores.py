@@ -33,7 +33,7 @@ def run_on_cores(jobs: Jobs, workers: int) -> Outcomes:
         try:
             yield from _in_processes(waiting, started, workers)
         except BrokenExecutor:
-            # One dead process takes the pool with it. Only alone does the culprit show itself.
+            # One dead process breaks the pool. Run each job alone to find which one died.
             for key, job in started.items():
                 try:
                     yield from _in_processes({key: job}, {}, workers)

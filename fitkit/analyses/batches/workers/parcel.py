@@ -18,7 +18,7 @@ from fitkit.processes import on_one_core
 from fitkit.spec.checking import only
 
 _OTHER_RUNS = ("blank", "chamber")
-# The limit on BLAS threads holds for a whole process: two threads would lift it for each other.
+# The limit on BLAS threads holds for a whole process: two threads would undo each other's limit.
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -36,7 +36,7 @@ class Parcel:
 
 
 def pack(job: Job) -> Parcel | Failure:
-    # The model and the schedule travel within the spec.
+    # The model and the schedule are already in the spec.
     named = only(job.recipe.files, [*job.recipe.reading, *_OTHER_RUNS])
     places, files = {}, {}
     try:
@@ -54,7 +54,9 @@ def pack(job: Job) -> Parcel | Failure:
     except InputError as error:
         return Failure(str(error), bad_input=True)
     except OSError as error:
-        return Failure(f"Cannot read {error.filename}: {error.strerror}. Check its rights.", True)
+        return Failure(
+            f"Cannot read {error.filename}: {error.strerror}. Check its permissions.", True
+        )
     # A Windows path cannot even be unpickled on Linux.
     record = job.recipe.spec.records[0]
     runs: dict[str, Any] = dict.fromkeys(only(named, _OTHER_RUNS))
@@ -73,7 +75,7 @@ def work_on_parcel(parcel: Parcel) -> Outcome:
                 os.utime(path, ns=(date, date))
         except OSError as error:
             return Failure(
-                f"The worker cannot store it: {error.strerror}. Check the worker's disk."
+                f"The worker cannot store this file: {error.strerror}. Check the worker's disk."
             )
         paths = {role: Path(scratch, name) for role, name in parcel.places.items()}
         source = paths.pop("source")

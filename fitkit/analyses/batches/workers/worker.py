@@ -1,4 +1,4 @@
-"""The work on one curve. It writes nothing, so a worker that outlives its batch does no harm."""
+"""The work on one curve. It writes no file, so a worker left from a killed batch is harmless."""
 
 import hashlib
 from dataclasses import dataclass, field, replace
@@ -49,10 +49,10 @@ def work(job: Job) -> Outcome:
         return Failure(str(error), True, error.option, error.choices)
     except FitError as error:
         return Failure(str(error))
-    except Exception as error:  # Whatever one curve provokes must not stop the others.
+    except Exception as error:  # An error in one curve must not stop the others.
         return Failure(
             f"The fit stopped unexpectedly ({type(error).__name__}: {error}). Check the file and "
-            "any model of your own; if they are sound, please report this."
+            "any model of your own. If they are correct, please report this."
         )
 
 
@@ -61,7 +61,7 @@ def read_curve(job: Job) -> Transient | Channels:
     try:
         return read(job.path, signal=job.channel, **options)
     except InputError:
-        # Trying first spares the usual file, which has one signal, a second reading.
+        # Most files have one signal, and trying that first saves a second reading.
         if job.channel is None and len(found := channels(job.path, **options)) > 1:
             return Channels(found)
         raise
@@ -85,13 +85,13 @@ def _analyse(transient: Transient, job: Job) -> Result:
     result = analyse(spec, [transient])
     posteriors = [result.posterior, *(part.result.posterior for part in result.parts)]
     if any(posterior and posterior.interrupted for posterior in posteriors):
-        raise KeyboardInterrupt  # Sampling swallowed it, and half a chain is no finished fit.
+        raise KeyboardInterrupt  # The sampler caught it, but half a chain must not be saved.
     own = partial(_command, job, result)
     return with_repeat(replace(result, command=own({"model": job.recipe.model_name})), own)
 
 
 def _seed(batch_seed: int, transient: Transient) -> int:
-    """From the data alone, so that neither the worker nor the rest of the batch has any say."""
+    """It depends only on the data, and not on the worker or on the other curves."""
     content = b"%d " % batch_seed + transient.time.tobytes() + transient.signal.tobytes()
     return int.from_bytes(hashlib.sha256(content).digest()[:4]) // 2
 

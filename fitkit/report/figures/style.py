@@ -69,6 +69,8 @@ def _checked(key: str, text: str) -> str:
     if name not in (_OF_A_FIGURE if figure else _OF_A_REPORT):
         known = [*_OF_A_REPORT, *(f"FIGURE.{each}" for each in _OF_A_FIGURE), f"{RENAME}NAME"]
         raise InputError(f"There is no figure setting '{key}'. Choose from: {', '.join(known)}.")
+    if name == "symbol" and text and not re.fullmatch("[A-Za-zα-ωΑ-Ω]{1,4}", text):
+        raise InputError(f"The symbol '{text}' must be one to four letters, such as R.")
     if name not in CHOICES or not text:
         return text
     word = {"us": "µs", "μs": "µs", "normalized": "normalised"}.get(text, text)
@@ -120,12 +122,15 @@ def styled_charts(charts: Sequence[Chart], style: Style) -> list[Chart]:
 def styled(chart: Chart, style: Style) -> Chart:
     title, x_label, y_label, legend = (style[f"{chart.name}.{key}"] for key in _OF_A_FIGURE)
     first = chart.panels[0]
+    given_unit = _WITH_UNIT.fullmatch(y_label) if first.y.lacks_unit else None
 
     def restyled(panel: Panel) -> Panel:
         x, y = (_in_time_unit(axis, style["time_unit"]) for axis in (panel.x, panel.y))
         # A label is for the first panel, and for every other panel that shows the same quantity.
         x = _labelled(x, x_label) if x_label and x.name == first.x.name else x
         y = _labelled(y, y_label) if y_label and y.name == first.y.name else y
+        if given_unit and y.lacks_unit:  # The residuals have the unit of the signal.
+            y = replace(y, unit=prefixed(given_unit[2], y.size))
         series = [
             replace(each, name=name or each.name, in_legend=each.in_legend and bool(name))
             for each in panel.series

@@ -15,13 +15,13 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fitkit.report import rendering
 from fitkit.report.content.markup import formula, plain
 from fitkit.report.figures.chart import Axis, Chart, Panel
-from fitkit.report.figures.drawing import Legend, draw, legend_entries, mathtext
-from fitkit.report.layout import Cell, GridLayout
+from fitkit.report.figures.output import rendering
+from fitkit.report.figures.output.drawing import Legend, draw, legend_entries, mathtext
+from fitkit.report.figures.output.layout import Cell, GridLayout
+from fitkit.report.figures.style import DEFAULT
 from fitkit.report.spreadsheets import csv_bytes
-from fitkit.report.style import DEFAULT
 
 _TWO_COLUMNS = 5.0  # inches; a wider figure has its panels side by side
 _STYLE = {
@@ -43,6 +43,8 @@ _STYLE = {
     **{f"{side}tick.labelsize": 7 for side in "xy"},
     **{f"{side}tick.major.size": 2.5 for side in "xy"},
     **{f"{side}tick.major.width": 0.6 for side in "xy"},
+    **{f"{side}tick.minor.size": 1.5 for side in "xy"},
+    **{f"{side}tick.minor.width": 0.4 for side in "xy"},
     "svg.hashsalt": "fitkit",
     "svg.fonttype": "none",
 }
@@ -68,9 +70,9 @@ def chart_pictures(chart: Chart, name: str, width: float, simulated: bool) -> di
         }
 
 
-def chart_svg(chart: Chart, simulated: bool) -> bytes:
+def chart_svg(chart: Chart, simulated: bool, width: float = DEFAULT.widths[1]) -> bytes:
     with _house_style():
-        return rendering.svg(compose(chart, DEFAULT.widths[1], simulated))
+        return rendering.svg(compose(chart, width, simulated))
 
 
 def compose(chart: Chart, width: float, simulated: bool) -> Figure:
@@ -152,7 +154,7 @@ def _grid(chart: Chart, width: float) -> tuple[list[Cell], list[float]]:
 def _wrap_label(ax: Axes, height: float) -> None:
     """A y label that is longer than its panel gets two lines."""
     words = ax.get_ylabel().split(" ")
-    if len(words) > 1 and 0.058 * len(re.sub(r"\\mathrm|[$_^{}]", "", ax.get_ylabel())) > height:
+    if len(words) > 1 and 0.064 * len(re.sub(r"\\mathrm|[$_^{}]", "", ax.get_ylabel())) > height:
         cuts = [(" ".join(words[:cut]), " ".join(words[cut:])) for cut in range(1, len(words))]
         ax.set_ylabel("\n".join(min(cuts, key=lambda lines: max(map(len, lines)))))
 

@@ -46,7 +46,7 @@ class GridLayout(LayoutEngine):
             left[column] = max(left[column], _room(ax.yaxis.label))
             below[row] = max(below[row], _room(ax.xaxis.label))
             if ax.get_title("left"):
-                above[row] = 12.0
+                above[row] = 12.0 + 3 * bool(row)
         left, below = left + y_ticks + _EDGE, below + x_ticks + _EDGE
         across = max(width - left.sum() - right.sum(), columns) / columns
         free = max(height - self._top - above.sum() - below.sum(), rows)
@@ -57,12 +57,12 @@ class GridLayout(LayoutEngine):
             ax.set_position(
                 (xs[column] / width, ys[row] / height, across / width, down[row] / height)
             )
-            for axis, place, shift in (
+            for axis, (x, y), shift in (
                 (ax.xaxis, (0.5, 0), (0, -x_ticks[row] - _PAD)),
                 (ax.yaxis, (0, 0.5), (-y_ticks[column] - _PAD, 0)),
             ):
                 offset = ScaledTranslation(shift[0] / 72, shift[1] / 72, fig.dpi_scale_trans)
-                axis.set_label_coords(*place, ax.transAxes + offset)
+                axis.set_label_coords(x, y, ax.transAxes + offset)
 
 
 def _tick_boxes(axis: Any, renderer: Any) -> list[tuple[float, Any]]:

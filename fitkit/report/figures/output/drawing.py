@@ -118,7 +118,11 @@ def _set_axis(ax: Axes, side: str, axis: Axis, most_ticks: int | None) -> None:
         low, high = ax.get_xlim() if side == "x" else ax.get_ylim()
         ticks.set_major_locator(ticker.FixedLocator(_log_ticks(low, high, most_ticks or 7)))
         ticks.set_major_formatter(ticker.FuncFormatter(_log_label))
-        ticks.set_minor_locator(ticker.NullLocator())
+        has_minor = axis.minor_ticks and high < 1e6 * low
+        ticks.set_minor_locator(
+            ticker.LogLocator(subs="all", numticks=9) if has_minor else ticker.NullLocator()
+        )
+        ticks.set_minor_formatter(ticker.NullFormatter())
     else:
         bins: Any = most_ticks or "auto"
         steps = [1, 2, 5, 10]

@@ -1,0 +1,1 @@
+"""Drawing a chart, and turning it into SVG, PDF and PNG."""
