@@ -12,7 +12,7 @@ import pytest
 import fitkit
 from fitkit.analyses.batches.output.listing import read_campaign
 from fitkit.analyses.batches.report.charts import campaign_charts
-from fitkit.report.figures.style import read_style
+from fitkit.report.figures.style import read_style, shown_as
 from tests.batch.files import TIME, quick, write_table
 from tests.report.test_files import Page, pdf_text, program
 from tests.report.test_paper_figures import svg_texts
@@ -70,6 +70,7 @@ def test_the_legend_has_concentrations_or_devices(fits):
         assert {panel.title for panel in panels} == titles
         assert all({s.name for s in p.series if s.in_legend} == entries for p in panels)
     (panel,) = campaign_charts(campaign, read_style({"panel": "=SUM(A1)"}))[0].panels
+    assert shown_as(panel.y.label) == "ΔR/R_0 (%)"
     assert panel.y(panel.series[1].y)[-1] == pytest.approx(2, rel=0.01)
 
 

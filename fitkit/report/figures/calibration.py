@@ -76,7 +76,7 @@ def calibration_panel(responses: Responses, axes: str = "", title: str = "") -> 
     axes = axes or ("log-log" if highest >= _WIDE_RANGE * lowest else "linear")
     log_x, log_y = axes != "linear", axes == "log-log"
     sign = np.sign(np.mean(levels[highest])) or 1 if log_y else 1
-    limit = _limit_mark(responses.detection_limit())
+    limit = _limit_mark(responses.detection_limit(), title)
     first = min([lowest, *(float(each.columns()[0][0]) for each in limit)]) if log_x else 0
 
     def curve(places: FloatArray) -> FloatArray:
@@ -126,7 +126,7 @@ def _points(responses: Responses, levels: dict[float, list[float]], sign: float)
     ]
 
 
-def _limit_mark(limit: Parameter | None) -> list[Series]:
+def _limit_mark(limit: Parameter | None, title: str) -> list[Series]:
     """If the data only bound the detection limit, the line is at that bound."""
     if not limit or limit.status == "undetermined":
         return []
@@ -134,4 +134,5 @@ def _limit_mark(limit: Parameter | None) -> list[Series]:
     place = bounds.get(limit.status) or limit.value
     text = shown(limit).value if limit.status in bounds else number(place, 2)
     name = f"detection limit {with_unit(text, limit.unit)}"
+    name += f" ({title})" * bool(title)  # Several panels share one legend.
     return [Series("marks", name, [place], [], {"color": RED, "linestyle": "--"})]

@@ -55,6 +55,7 @@ class _Exposure:
     change: float
     length: float | None
     has_response: bool
+    is_clear: bool  # whether its change is above the noise
 
     def scaled(self, values: FloatArray, scale: str) -> FloatArray:
         size = {"change": 1.0, "relative": abs(self.start), "normalised": self.change}
@@ -85,14 +86,16 @@ def overlay_chart(curves: Sequence[Labelled], style: Style) -> Chart | None:
     legend_by = _chosen(style, "legend_by", varied)
     others = [name for name in varied if name not in (legend_by, *_REPEATS)]
     panels: dict[str, list[_Exposure]] = {}
-    for each in _in_order(exposures, others):
+    # Normalised noise would fill the figure.
+    clear = [each for each in exposures if each.is_clear or scale != "normalised"]
+    for each in _in_order(clear or exposures, others):
         title = shown_as(", ".join(filter(None, map(each.properties.get, others))))
         panels.setdefault(title, []).append(each)
     titles = [_chosen(style, "panel", list(panels))] if style["panel"] else list(panels)
     shown = [each for title in titles[:MOST_PANELS] for each in panels[title]]
     names = [each.properties.get(legend_by, "") for each in _in_order(shown, [legend_by])]
     entries = _spread(list(dict.fromkeys(names)), _MOST_ENTRIES)
-    symbol = style["symbol"] or _symbol(exposures[0].record)
+    symbol = style["symbol"] or _common({_symbol(each.record) for each in exposures}, "S")
     drawn = [
         panel
         for title in titles[:MOST_PANELS]
@@ -155,6 +158,7 @@ def _exposures(record: RecordFit, properties: dict[str, str], unit: str) -> Iter
             cycle.change or float(signal[last - 1] - start),
             None if end is None else length,
             bool(cycle.response),
+            cycle.change is None or cycle.half_time is not None,
         )
 
 
@@ -219,17 +223,22 @@ def _panel(
         return None
     times = np.concatenate([each.x for each in series])
     x = time_axis(times.min(), times.max(), "Time from the onset")
-    return Panel(x, _y_axis(exposures[0].record, shown, scale, symbol), series, shortened(title))
+    return Panel(x, _y_axis(exposures, shown, scale, symbol), series, shortened(title))
 
 
-def _y_axis(record: RecordFit, shown: list[FloatArray], scale: str, symbol: str) -> Axis:
+def _y_axis(exposures: list[_Exposure], shown: list[FloatArray], scale: str, symbol: str) -> Axis:
     signal, limits = styled("italic", symbol), padded(np.concatenate(shown))
     if scale == "relative":
         return Axis(f"Δ{signal}/{signal}{styled('sub', '0')}", 0.01, limits=limits, unit="%")
     if scale == "normalised":
         return Axis("Normalised response", limits=limits)
-    name = signal_name(record)
-    return axis_for(name if scale == "raw" else f"Change of {name}", record.data.unit, shown)
+    name = _common({signal_name(each.record) for each in exposures}, "Signal")
+    change = "Change of signal" if name == "Signal" else f"Change of {name}"
+    return axis_for(name if scale == "raw" else change, exposures[0].record.data.unit, shown)
+
+
+def _common(names: set[str], otherwise: str) -> str:
+    return min(names) if len(names) == 1 else otherwise
 
 
 def _on_one_scale(panels: list[Panel], scale: str) -> list[Panel]:

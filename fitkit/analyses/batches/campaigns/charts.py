@@ -20,10 +20,11 @@ def summary_charts(rows: Sequence[Row], style: Style = DEFAULT) -> list[Chart]:
 def _calibration(rows: Sequence[Row], style: Style) -> Chart:
     sets = response_sets(rows)
     panels = [
-        calibration_panel(each, style["calibration"], shortened(described(sample)) * bool(sample))
+        calibration_panel(each, style["calibration"], shortened(described(sample)) * bool(sets[1:]))
         for sample, each in sets[:MOST_PANELS]
     ]
-    caption = "The response against the concentration."
+    caption = "The response against the concentration"
+    caption += f", for {described(sets[0][0])}." if len(sets) == 1 and sets[0][0] else "."
     if any(each.kind == "intervals" for panel in panels for each in panel.series):
         caption += (
             " Filled points are means over the devices, and bars are ± one standard deviation."

@@ -39,6 +39,8 @@ def _labelled(campaign: Campaign) -> list[Labelled]:
         elif not device and len({each.concentration for each in record.cycles}) > 1:
             device = row.name
         own = {name: text for name, text in row.sample.items() if name not in TIMES}
+        for name in own.keys() & {"thickness", "temperature"}:
+            own[name] = own[name].replace(" um", " µm").replace("degC", "°C").replace("+-", " ± ")
         device = device or (row.channel and row.channel_name)
         found.append((record, own | {"device": device, "curve": row.name}))
     return found

@@ -18,6 +18,7 @@ from fitkit.report.content.methods import joint_methods
 from fitkit.report.content.numbers import compact, shown, with_unit
 from fitkit.report.content.table import Table
 from fitkit.report.figures.chart import Chart
+from fitkit.report.figures.scales import shortened
 from fitkit.report.figures.style import Style
 
 _MOST_ROWS, _MOST_LINES = 200, 4
@@ -103,7 +104,12 @@ def _fits_table(campaign: Campaign) -> Table:
         state = fit.grade.verdict if fit and is_sound else row.status
         quoted = [column.text(row) if is_sound else "" for column in columns]
         cells.append(
-            [campaign.title(row), state, *quoted, *(_figure(row, name) for name in _FIGURES)]
+            [
+                shortened(campaign.title(row), 36),
+                state,
+                *quoted,
+                *(_figure(row, name) for name in _FIGURES),
+            ]
         )
     header = ["Curve", "Fit", *(column.heading for column in columns)]
     header += [formula(sensor_figures.HEADINGS[name][0]) for name in _FIGURES]

@@ -85,13 +85,14 @@ def campaign_latex(campaign: Campaign, content: Content) -> str:
         listed = " ".join(f"{group.title} ({group.count})." for group in groups)
         parts.append(rf"\paragraph{{Warnings.}} {latex(listed)}")
     parts += [r"\section*{Methods}", *map(latex, content.methods)]
-    for _, items in _sections(content):
-        parts += [_latex_figure(each) for each in items if isinstance(each, Chart)]
-        parts += [rf"\input{{tables/{each.name}}}" for each in items if isinstance(each, Table)]
     texts = cited(content.methods)
     works = [rf"\bibitem{{{k}}} {latex(w.text)}" for k, w in REFERENCES.items() if w.text in texts]
     if works:
         parts.append("\n".join([r"\begin{thebibliography}{9}", *works, r"\end{thebibliography}"]))
+    parts.append(r"\clearpage")
+    for _, items in _sections(content):
+        parts += [_latex_figure(each) for each in items if isinstance(each, Chart)]
+        parts += [rf"\input{{tables/{each.name}}}" for each in items if isinstance(each, Table)]
     return "\n\n".join([*parts, r"\end{document}"]) + "\n"
 
 
