@@ -11,7 +11,8 @@ class OnFirstUse:
         self._module = module
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(import_module(self._module), name)
+        setattr(self, name, value := getattr(import_module(self._module), name))
+        return value
 
 
 np = OnFirstUse("numpy")

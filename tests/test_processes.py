@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from fitkit.analyses.batches.workers import parcel
-from fitkit.physics import stepper
+from fitkit.physics.stepping import stepper
 
 WAITING = """
 import os, sys
@@ -55,7 +55,7 @@ def test_a_worker_of_a_cluster_steps_on_one_thread(monkeypatch):
     shares = []
     monkeypatch.setattr(stepper, "_CORES", 4)
     monkeypatch.setattr(stepper, "_in_turn", lambda sites, *_: shares.append(len(sites)))
-    given = np.ones((64, 1, 3)), np.ones((64, 5)), np.ones((64, 2)), np.ones((64, 10_000))
+    given = np.ones((64, 1, 3)), np.ones((64, 32, 3)), np.ones((64, 2)), np.ones((64, 10_000))
 
     def step(_=None):
         shares.clear()

@@ -34,10 +34,10 @@ def tanks(values: Mapping[str, Any]) -> list[FloatArray]:
 def transfer(values: Mapping[str, Any], s: ComplexArray) -> ComplexArray:
     if not has_chamber(values):
         return np.ones((1, 1), dtype=complex)
+    if "fill" not in values:
+        return chamber_lag(s, np.reshape(values["lag"], (-1, 1)))
     *stages, fast, slow, share = tanks(values)
     inlet = chamber_lag(s, stages[0]) ** len(stages)
-    if "fill" not in values:
-        return inlet
     return inlet * (share * chamber_lag(s, fast) + (1 - share) * chamber_lag(s, slow))
 
 
@@ -45,9 +45,9 @@ def filled(values: Mapping[str, Any], delays: FloatArray) -> FloatArray:
     """The share of a step at the valve that has reached the film, at delays of 0 or more."""
     if not has_chamber(values):
         return np.sign(delays)
-    *stages, fast, slow, share = tanks(values)
     if "fill" not in values:
-        return -np.expm1(-delays / stages[0])
+        return -np.expm1(-delays / np.reshape(values["lag"], (-1, 1)))
+    *stages, fast, slow, share = tanks(values)
 
     def through(tank: FloatArray) -> FloatArray:
         if "lag" not in values:

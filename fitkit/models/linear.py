@@ -23,7 +23,8 @@ class Linear(Kinetics):
 
     One of the two is enough. `free_recovery` is the Laplace image of a purge with no sink, on the
     scale of `transfer`. With `has_depth`, both images also take the depth `x`. If it `restarts`, a
-    recovery begins anew from the level reached. With `has_layers`, `x` may be a `Layer`.
+    recovery begins anew from the level reached. With `has_layers`, `x` may be a `Layer`. If it
+    `spreads`, a shape `width` averages it over a log-normal τ.
     """
 
     transfer: Callable[..., Any] | None = None
@@ -34,6 +35,7 @@ class Linear(Kinetics):
     desorbs: bool = False
     restarts: bool = False
     has_layers: bool = False
+    spreads: bool = False
     dimension: int = 1
     path: float = 1.0
     additive = compressible = True
@@ -49,7 +51,13 @@ class Linear(Kinetics):
 
         free = self.free_recovery if stimulus.recovery == "free" else None
         formulas, arguments = (self.transfer, self.step, free), self._arguments(shapes)
-        steps = partial(step_responses.StepResponses, formulas, arguments, layer=self.layer)
+        steps = partial(
+            step_responses.StepResponses,
+            formulas,
+            arguments,
+            layer=self.layer,
+            spreads=self.spreads,
+        )
         if stimulus.measured:
             return MeasuredInput(stimulus, steps)
         return (Restarting if self.restarts else Steps)(stimulus, steps)

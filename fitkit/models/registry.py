@@ -95,7 +95,7 @@ def _wall(name: str, description: str, equation: str, tip: Any, **more: Any) -> 
 
 
 _IN_DEPTH: dict[str, Any] = {"has_depth": True, "has_layers": True}
-_PORES = Linear(lambda z, **pores: transfer.spread(z, **pores), **_IN_DEPTH)
+_PORES = Linear(lambda z, **pores: transfer.spread(z, **pores), spreads=True, **_IN_DEPTH)
 _BARRIER = {"barrier": BARRIER}
 _OF_PORES = _BARRIER | GEOMETRIES  # Only a film has a tip that can adsorb.
 _SINK, _ALPHA_IS = " − *k* *c*", " and *α*² = *k* *τ*"

@@ -42,6 +42,8 @@ class Stimulus:
 
     With `gains`, the exposures' responses are summed in those proportions. The values may hold
     other "gains", and a `table` of other "switches".
+
+    A `coarse` response may keep only three digits, if that is quicker. It serves to find starts.
     """
 
     exposures: Sequence[Exposure]
@@ -54,6 +56,7 @@ class Stimulus:
     reference: float = 1.0
     gains: FloatArray | None = None
     jumps: Sequence[float] = ()  # times from the origin, at which the baseline takes a new level
+    coarse: bool = False
 
     def levels(self) -> list[float]:
         """Each exposure's concentration over the reference; 1 where it is not known."""
@@ -81,6 +84,13 @@ class Stimulus:
 
     def phases(self, values: Values) -> tuple[FloatArray, list[float]]:
         """The switch times in order, (batch or 1, switches), and the levels around them."""
+        return self._phases(values) if self.moving or "switches" in values else self._given_phases
+
+    @cached_property
+    def _given_phases(self) -> tuple[FloatArray, list[float]]:
+        return self._phases({})
+
+    def _phases(self, values: Values) -> tuple[FloatArray, list[float]]:
         times, levels = [], [0.0]
         for (on, off), level in zip(self.switches(values), self.levels(), strict=True):
             if on is None:
@@ -89,7 +99,7 @@ class Stimulus:
                 if time is not None:
                     times.append(np.ravel(time))
                     levels.append(after)
-        return np.maximum.accumulate(np.column_stack(np.broadcast_arrays(*times)), axis=1), levels
+        return np.maximum.accumulate(_side_by_side(times), axis=1), levels
 
     def table(self, values: Values) -> FloatArray:
         """(batch or 1, exposures, 2): the same, with an infinite time for none."""
@@ -107,10 +117,15 @@ class Stimulus:
             for pair in self.switches(values)
             for time, never in zip(pair, (-np.inf, np.inf), strict=True)
         ]
-        table = np.empty((max(map(len, times)), len(times)))
-        for place, column in enumerate(times):
-            table[:, place] = column
+        table = _side_by_side(times)
         return table.reshape(len(table), -1, 2)
+
+
+def _side_by_side(columns: list[FloatArray]) -> FloatArray:
+    table = np.empty((max(map(len, columns)), len(columns)))
+    for place, column in enumerate(columns):
+        table[:, place] = column
+    return table
 
 
 class Response(Protocol):

@@ -1,7 +1,7 @@
 """A linear model's response to a step, for a whole batch of parameter values at once."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from fitkit.arrays import ComplexArray, FloatArray
 from fitkit.models import chamber
 from fitkit.models.seam import Values
 from fitkit.physics.inversion import Contour
+from fitkit.physics.spread_table import SpreadTable
 
 Step = Callable[[FloatArray], FloatArray]  # delays, (m,) or (batch, m) → (batch, m)
 
@@ -36,12 +37,13 @@ class StepResponses:
         latest: float,
         tolerance: float = 1e-10,
         layer: Callable[[Values], Any] = lambda values: None,
+        spreads: bool = False,
     ) -> None:
         self._layer = layer
         self._transfer, self._step, self._free_recovery = formulas
         self._shapes, self.earliest, self.latest = shapes, earliest, latest
-        self.contour = Contour(earliest, latest * np.exp(2 * _TABLE_STEP), tolerance)
-        self._kernels: dict[bytes, FloatArray] = {}
+        self.contour = _contour(earliest, latest * np.exp(2 * _TABLE_STEP), tolerance)
+        self._spread = SpreadTable(self._transfer, self.contour.nodes) if spreads else None
 
     def uptake(self, values: Values) -> Step:
         """The rise from 0 to 1 after the concentration is switched on."""
@@ -68,6 +70,8 @@ class StepResponses:
             assert self._step
             times, weights = self._laplace_rule
             return self._step(times / tau, **shapes) @ weights * self.chamber(values)
+        if self._spread and shapes.keys() == {"width"}:
+            return self._spread(tau, shapes["width"]) * self.chamber(values)
         z = np.empty((len(tau), len(self.contour.nodes) + 1), dtype=complex)
         z[:, 0], z[:, 1:] = ORIGIN, self.contour.nodes * tau
         # A user's function may fail in corners of its range; the search then steers clear of them.
@@ -88,31 +92,15 @@ class StepResponses:
 
         def step(delays: FloatArray) -> FloatArray:
             if delays.ndim == 1 and len(delays) <= _CACHED_DELAYS:
-                return parts @ self._kernel(delays)
+                return parts @ _kernel(self.contour, self.earliest, delays.tobytes())
             if not table:
-                table.append(parts @ self._table_kernel)
+                table.append(parts @ _table_kernel(self.contour, self.earliest, self.latest))
             return self._interpolate(table[0], np.atleast_2d(delays))
 
         return step
 
-    def _kernel(self, delays: FloatArray) -> FloatArray:
-        key = delays.tobytes()
-        if key not in self._kernels:
-            kernel = self.contour.kernel(np.maximum(delays, self.earliest)) / self.contour.nodes
-            self._kernels[key] = as_real(kernel) * self._below_earliest(delays)
-        return self._kernels[key]
-
-    @cached_property
-    def _table_kernel(self) -> FloatArray:
-        """Gives the response and its slope in turn, on an even grid of ln t."""
-        count = int(np.log(self.latest / self.earliest) / _TABLE_STEP) + 2
-        times = self.earliest * np.exp(_TABLE_STEP * np.arange(count))
-        kernel = self.contour.kernel(times)
-        both = np.stack([kernel / self.contour.nodes, kernel * times[:, None] * _TABLE_STEP], 1)
-        return as_real(both.reshape(2 * count, -1))
-
     def _interpolate(self, table: FloatArray, delays: FloatArray) -> FloatArray:
-        place = np.log(np.clip(delays, self.earliest, self.latest) / self.earliest) / _TABLE_STEP
+        place = np.log(np.maximum(np.minimum(delays, self.latest) / self.earliest, 1)) / _TABLE_STEP
         cell = place.astype(np.intp)
         u = place - cell
         index = 2 * cell + table.shape[1] * np.arange(len(table))[:, None]
@@ -121,11 +109,7 @@ class StepResponses:
         rise = right - left
         bend = left_slope + right_slope - 2 * rise
         cubic = left + u * (left_slope + u * (rise - left_slope - bend + u * bend))
-        return cubic * self._below_earliest(delays)
-
-    def _below_earliest(self, delays: FloatArray) -> FloatArray:
-        # Diffusion starts as √t; for other curves this only keeps a tiny value continuous.
-        return np.sqrt(np.clip(delays / self.earliest, 0, 1))
+        return cubic * _below(self.earliest, delays)
 
     @cached_property
     def _laplace_rule(self) -> tuple[ComplexArray, ComplexArray]:
@@ -139,6 +123,32 @@ class StepResponses:
         times = _RAY * np.exp(logs)
         product = times[:, None] * self.contour.nodes
         return times, _RAY_STEP * product * np.exp(-product)
+
+
+# All models that are fitted to one record share these.
+_contour = lru_cache(maxsize=16)(Contour)
+
+
+@lru_cache(maxsize=32)
+def _kernel(contour: Contour, earliest: float, delays_as_bytes: bytes) -> FloatArray:
+    delays = np.frombuffer(delays_as_bytes)
+    kernel = contour.kernel(np.maximum(delays, earliest)) / contour.nodes
+    return as_real(kernel) * _below(earliest, delays)
+
+
+@lru_cache(maxsize=16)
+def _table_kernel(contour: Contour, earliest: float, latest: float) -> FloatArray:
+    """Gives the response and its slope in turn, on an even grid of ln t."""
+    count = int(np.log(latest / earliest) / _TABLE_STEP) + 2
+    times = earliest * np.exp(_TABLE_STEP * np.arange(count))
+    kernel = contour.kernel(times)
+    both = np.stack([kernel / contour.nodes, kernel * times[:, None] * _TABLE_STEP], 1)
+    return as_real(both.reshape(2 * count, -1))
+
+
+def _below(earliest: float, delays: FloatArray) -> FloatArray:
+    # Diffusion starts as √t; for other curves this only keeps a tiny value continuous.
+    return np.sqrt(np.minimum(np.maximum(delays / earliest, 0), 1))
 
 
 def as_real(kernel: ComplexArray) -> FloatArray:

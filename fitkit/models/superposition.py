@@ -14,6 +14,7 @@ from fitkit.models.summation import Summation
 from fitkit.physics.treecode import Columns
 
 _RAMP_TOLERANCE = 1e-13  # Ramps grow without end and nearly cancel, which costs digits.
+_FEW_TIMES = 200
 
 
 class Steps:
@@ -133,7 +134,7 @@ def _filling(values: Values) -> Callable[[FloatArray, Any, Any], Any]:
 
 
 def _after(step: Step, switch: Any, times: FloatArray) -> FloatArray:
-    if times.ndim > 1:  # in no order
+    if times.ndim > 1 or len(times) <= _FEW_TIMES:  # in no order, or not worth a search
         return step(times - switch)
     first = int(np.searchsorted(times, np.min(switch), side="right"))
     later = step(times[first:] - switch)

@@ -50,6 +50,8 @@ def pore(z: Any, sink: Any = 0.0, tip: Any = 0.0, x: Any = None, dimension: int 
     q = _root(z + sink)
     if dimension > 1:
         return _cylinder(q) if dimension == 2 else _sphere(q)
+    if x is None and np.ndim(tip) == 0 and tip == 0:
+        return np.tanh(q) / q
     if x is None:
         decay = np.expm1(-q)
         ramp = -decay / q

@@ -4,25 +4,37 @@ No grid in time depends on the parameters, so the curves are smooth in them.
 """
 
 from functools import cache
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from fitkit.arrays import FloatArray
-from fitkit.models.chamber import tanks
+from fitkit.models.chamber import has_chamber, tanks
 from fitkit.models.seam import Stimulus, Values
 from fitkit.models.superposition import linear_medium
-from fitkit.physics.cells import open_cell, pore_cells
-from fitkit.physics.stepper import stored
+from fitkit.physics.stepping.cells import open_cell, pore_cells
+from fitkit.physics.stepping.dense_output import in_phases, interpolated, step_number
+from fitkit.physics.stepping.stepper import stored
 
 _PENETRATION = 10  # lengths, beyond which an empty pore stays empty and needs no cells
-# A phase has so many steps for each unit of √(t/length), and for each e-fold of that root.
-_EVEN_STEPS, _GRADED_STEPS = 50, 7
 _FIRST_ROOTS = 1e-7, 3e-3  # The grading begins within these, at a third of the earliest delay's.
 # For a measured input: its change in a step, a step's growth on the last, and the steps in all.
 _INPUT_CHANGE, _GROWTH, _FEWEST_STEPS, _MOST_STEPS = 0.02, 0.1, 300, 6000
 _FOREVER = 1e5  # times the slowest time constant
+
+
+class Grid(NamedTuple):
+    """A phase has `even` steps for each unit of √(t/length), and `graded` for each e-fold of that
+    root beyond the `first_root`."""
+
+    cells: int
+    even: float
+    graded: float
+    first_root: float = _FIRST_ROOTS[1]
+
+
+_FINE, _COARSE = Grid(32, 50, 7), Grid(12, 18, 3)
 
 
 class Film(Protocol):
@@ -44,12 +56,13 @@ class Steps:
 
     def __init__(self, film: Film, stimulus: Stimulus) -> None:
         self._film, self._stimulus, self.medium = film, stimulus, linear_medium(stimulus)
-        self._first_root = np.clip(np.sqrt(stimulus.earliest / stimulus.latest) / 3, *_FIRST_ROOTS)
+        root = float(np.clip(np.sqrt(stimulus.earliest / stimulus.latest) / 3, *_FIRST_ROOTS))
+        self._grid = (_COARSE if stimulus.coarse else _FINE)._replace(first_root=root)
 
     def film(self, values: Values, times: FloatArray) -> FloatArray:
         edges, levels = self._stimulus.phases(values)
         edges = np.hstack([edges, edges[:, :1] + self._stimulus.latest])
-        return _phases(self._film, values, edges, levels, self._first_root, times)[:, None]
+        return _phases(self._film, values, edges, levels, self._grid, times)[:, None]
 
     def reached(self, values: Values, delays: FloatArray) -> FloatArray:
         return one_step(self._film, values, delays, rising=True)
@@ -68,8 +81,8 @@ class MeasuredInput(Steps):
 
     def film(self, values: Values, times: FloatArray) -> FloatArray:
         starts = np.arange(len(self._times)) == 0
-        shares = _march(self._film, values, self._times[None], self._levels, starts)
-        return _cubic(shares, self._place(times)[None], 0, len(starts))[:, None]
+        shares = _march(self._film, values, self._grid, self._times[None], self._levels, starts)
+        return interpolated(shares, self._place(times))[:, None]
 
 
 def one_step(film: Film, values: Values, delays: FloatArray, rising: bool) -> FloatArray:
@@ -84,7 +97,7 @@ def one_step(film: Film, values: Values, delays: FloatArray, rising: bool) -> Fl
     for length in np.unique(lengths[lengths > 0]):
         own, edges = lengths == length, np.array([[0, length]])
         levels = [0.0, 1.0] if rising else [1.0, 0.0]
-        shares[:, own] = _phases(film, values, edges, levels, _FIRST_ROOTS[1], delays[own])
+        shares[:, own] = _phases(film, values, edges, levels, _FINE, delays[own])
     return shares
 
 
@@ -93,64 +106,53 @@ def _phases(
     values: Values,
     edges: FloatArray,
     levels: list[float],
-    first_root: float,
+    grid: Grid,
     times: FloatArray,
 ) -> FloatArray:
     """`edges` has the switches and the end, for all members or for each. `levels` has one more."""
-    shares, lengths = _phase_grid(first_root), np.maximum(np.diff(edges), 1e-300)
+    shares, lengths = _phase_grid(grid), np.maximum(edges[:, 1:] - edges[:, :-1], 1e-300)
     count, phases = len(shares), lengths.shape[1]
-    outside = np.repeat(levels[1:], count)
+    outside = np.array(levels[1:], dtype=float).repeat(count)
     outside[0] = levels[0]
     steps = (lengths[:, :, None] * shares).reshape(len(edges), -1)
-    marched = _march(film, values, steps, outside, np.arange(phases * count) % count == 0)
-    phase = np.clip([np.searchsorted(own, times) - 1 for own in edges], 0, phases - 1)
-    members = np.arange(len(edges))[:, None]
-    start, length = edges[members, phase], lengths[members, phase]
-    place = _place(np.sqrt(np.clip(times - start, 0, length) / length), first_root)
-    return _cubic(marched, place * (count - 1), phase * count, count)
+    marched = _march(film, values, grid, steps, outside, np.arange(phases * count) % count == 0)
+    return in_phases(marched, edges, times, *map(float, grid[1:]))
 
 
 def _march(
-    film: Film, values: Values, times: FloatArray, outside: FloatArray, starts: Any
+    film: Film, values: Values, grid: Grid, times: FloatArray, outside: FloatArray, starts: Any
 ) -> FloatArray:
     """What is stored at each step, over the steady state at the reference concentration."""
     tau = values["tau"][:, None]
-    sink, delta, beta = np.array(film.sites(values)).transpose(1, 2, 0)
-    rate = sink / beta
+    sites = np.array(film.sites(values)).transpose(2, 0, 1).copy()
+    sink, delta = sites[:, :, 0].copy(), sites[:, :, 1]
+    sites[:, :, 0] = rate = sink / sites[:, :, 2]
     depth = np.ones_like(tau)
     if not outside[0]:
         # The wave number at the record's length, with the sites' chord for their slope.
         s = tau / (times[0, :-1] @ starts[1:] + times[0, -1])
-        square = s + np.sum(sink * s / (s + delta + rate), axis=1, keepdims=True)
+        square = s + (sink * s / (s + delta + rate)).sum(axis=1, keepdims=True)
         depth = np.minimum(_PENETRATION / np.sqrt(square), 1)
-    barrier = np.reshape(values.get("barrier", 0), (-1, 1))
-    *fillings, share = tanks(values)
-    chamber = np.hstack([*(time / tau for time in fillings), np.broadcast_to(share, tau.shape)])
+    chamber = np.zeros((len(tau), 0))
+    if has_chamber(values):
+        *fillings, share = tanks(values)
+        chamber = np.hstack([*(time / tau for time in fillings), np.broadcast_to(share, tau.shape)])
+    barrier = values["barrier"][:, None] if "barrier" in values else 0
     cells = (
         open_cell(len(tau))
         if film.is_open
-        else pore_cells(depth, barrier, film.dimension, film.layer(values))
+        else pore_cells(grid.cells, depth, barrier, film.dimension, film.layer(values))
     )
-    sites = np.stack([rate, delta, beta], 2)
     totals = stored(sites, cells, chamber, times / tau, outside, starts)
-    return totals / (1 + np.sum(sink / (delta + rate), axis=1, keepdims=True))
-
-
-def _place(root: FloatArray, first_root: float) -> FloatArray:
-    """From 0 to 1 along a phase's steps, for the root of the share of its length."""
-
-    def steps(root: Any) -> Any:
-        return _EVEN_STEPS * root + _GRADED_STEPS * np.arcsinh(root / first_root)
-
-    return steps(root) / steps(1)
+    return totals / (1 + (sink / (delta + rate)).sum(axis=1, keepdims=True))
 
 
 @cache
-def _phase_grid(first_root: float) -> FloatArray:
+def _phase_grid(grid: Grid) -> FloatArray:
     """The steps' times, as shares of the phase."""
-    count = 2 + int(_EVEN_STEPS + _GRADED_STEPS * np.arcsinh(1 / first_root))
-    roots = np.r_[0, np.geomspace(first_root / 100, 1, 2000)]
-    return PchipInterpolator(_place(roots, first_root), roots)(np.linspace(0, 1, count)) ** 2
+    roots = np.r_[0, np.geomspace(grid.first_root / 100, 1, 2000)]
+    steps = step_number.py_func(roots, *grid[1:])
+    return PchipInterpolator(steps, roots)(np.linspace(0, steps[-1], 2 + int(steps[-1]))) ** 2
 
 
 def _input_grid(time: FloatArray, level: FloatArray) -> FloatArray:
@@ -166,12 +168,3 @@ def _input_grid(time: FloatArray, level: FloatArray) -> FloatArray:
     while grid[-1] < time[-1]:
         grid.append(grid[-1] + np.interp(grid[-1], time, wanted))
     return np.array(grid)
-
-
-def _cubic(table: FloatArray, place: FloatArray, offset: Any, count: int) -> FloatArray:
-    """Lagrange's cubic through each row, at `place` among the `count` entries from `offset`."""
-    first = np.clip(place.astype(np.intp) - 1, 0, count - 4)
-    u, index = place - first, first + offset + table.shape[1] * np.arange(len(table))[:, None]
-    a, b, c, d = (table.ravel()[k:].take(index) for k in range(4))
-    near, far = u * (u - 1), (u - 2) * (u - 3)
-    return far * (b * (u / 2) - a * ((u - 1) / 6)) + near * (d * ((u - 2) / 6) - c * ((u - 3) / 2))

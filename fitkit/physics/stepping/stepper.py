@@ -17,7 +17,7 @@ import numba
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.physics.lanes import LANES, any_greater, larger, load, smaller, store
+from fitkit.physics.stepping.lanes import LANES, any_greater, larger, load, smaller, store
 from fitkit.processes import usable_cores
 
 _ORDER = 4
@@ -27,7 +27,9 @@ _HISTORY = _HISTORY / _HISTORY.sum(axis=1, keepdims=True)
 _GUESS = np.array([[1.0, 0, 0, 0], [2, -1, 0, 0], [3, -3, 1, 0], [4, -6, 4, -1]])
 # Newton's method leaves about the square of its last change, and finite differences need 1e-11.
 _TOLERANCE, _MOST_ITERATIONS = 1e-6, 100
-_WORTH_A_THREAD = 100_000  # steps times members; on less, handing over costs more than it saves
+_WORTH_A_THREAD = (
+    3_000_000  # steps, cells and members; on less, handing over costs more than it saves
+)
 _CORES = vars(numba.config)["NUMBA_NUM_THREADS"]
 
 inlined: Any = numba.njit(inline="always", error_model="numpy")
@@ -55,17 +57,20 @@ def stored(
     Each member has p, δ and β of each kind in `sites`, the `mesh` of `cells.py`, and `times` since
     the last step that `starts` a phase. All have the same concentration `outside`. Their `chamber`
     has the times of tanks in a row, those of two side by side after them, and the first's share.
+    It is empty where there is none.
     """
-    count, given = len(sites), (sites, mesh, chamber, times)
-    rows = np.minimum(np.arange(0, count, LANES)[:, None] + np.arange(LANES), count - 1)
-    blocks = [each[rows].transpose(0, *range(2, each.ndim + 1), 1).copy() for each in given]
-    threads = min(usable_cores(_CORES), len(rows), 1 + times.size // _WORTH_A_THREAD)
-    own, *others = zip(*(np.array_split(each, threads) for each in blocks), strict=True)
+    count, totals = len(sites), np.empty(times.shape)
+    given = sites, mesh, chamber, times, totals
+    threads = 1 + times.size * mesh.shape[1] // _WORTH_A_THREAD
+    if threads > 1:
+        threads = min(threads, usable_cores(_CORES))
+    rows = LANES * -(-count // (LANES * threads))
+    own, *others = ([each[n : n + rows] for each in given] for n in range(0, count, rows))
     running = [_workers(os.getpid()).submit(_in_turn, *share, outside, starts) for share in others]
     _in_turn(*own, outside, starts)
     for each in running:
         each.result()
-    return blocks[-1].transpose(0, 2, 1).reshape(-1, len(starts))[:count]
+    return totals
 
 
 @cache
@@ -75,10 +80,33 @@ def _workers(process: int) -> ThreadPoolExecutor:
 
 
 @compiled
-def _in_turn(sites: Any, mesh: Any, chamber: Any, times: Any, outside: Any, starts: Any) -> None:
-    """Each block's totals take the place of its times."""
-    for n in range(len(sites)):
-        times[n] = _integrate(sites[n], mesh[n], chamber[n], times[n], outside, starts)
+def _in_turn(
+    sites: Any, mesh: Any, chamber: Any, times: Any, totals: Any, outside: Any, starts: Any
+) -> None:
+    for first in range(0, len(sites), LANES):
+        block = _integrate(
+            _in_lanes(sites, first).reshape((-1, 3, LANES)),
+            _in_lanes(mesh, first).reshape((-1, 3, LANES)),
+            _in_lanes(chamber, first),
+            _in_lanes(times, first),
+            outside,
+            starts,
+        )
+        for lane in range(min(LANES, len(sites) - first)):
+            for step in range(len(block)):
+                totals[first + lane, step] = block[step, lane]
+
+
+@inlined
+def _in_lanes(members: Any, first: int) -> FloatArray:
+    """Some members as the last axis. The last of them also fills any lanes that are left."""
+    flat, size = members.ravel(), members.size // len(members)
+    block = np.empty((size, LANES))
+    for lane in range(LANES):
+        start = min(first + lane, len(members) - 1) * size
+        for entry in range(size):
+            block[entry, lane] = flat[start + entry]
+    return block
 
 
 @inlined
@@ -91,11 +119,11 @@ def _integrate(
     starts: Any,
 ) -> FloatArray:
     """As `stored`, with the members as the last axis."""
-    cells, kinds, tanks = len(mesh), len(sites), len(chamber) - 1
+    cells, kinds, tanks = len(mesh), len(sites), max(len(chamber) - 1, 0)
     widths, links = np.zeros((cells, LANES)), np.zeros((cells + 1, LANES))
     # The last four states. In each cell, entry 0 is the gas and the others are the kinds of site.
-    # Each tank of the chamber is one more cell, which no flux reaches.
-    past = np.zeros((_ORDER, cells + tanks, 1 + kinds, LANES))
+    # Each tank of the chamber is one more cell, which no flux reaches, and so is the last.
+    past = np.zeros((_ORDER, cells + tanks + 1, 1 + kinds, LANES))
     zero = load(links, (cells,))
     level = zero + outside[0]
     for tank in range(tanks):
@@ -124,9 +152,11 @@ def _integrate(
                 feed = load(past, (newest, source, 0)) if tank else zero + outside[index]
                 lag, before = load(chamber, (tank,)), load(known, (cells + tank, 0))
                 store(past, (newest, cells + tank, 0), (lag * before + step * feed) / (lag + step))
-            last = cells + tanks - 1
-            fast, slow = load(past, (newest, last - 1, 0)), load(past, (newest, last, 0))
-            level = slow + load(chamber, (tanks,)) * (fast - slow)
+            level = zero + outside[index]
+            if tanks:
+                last = cells + tanks - 1
+                fast, slow = load(past, (newest, last - 1, 0)), load(past, (newest, last, 0))
+                level = slow + load(chamber, (tanks,)) * (fast - slow)
             for _ in range(_MOST_ITERATIONS):
                 if not _newton(past[newest], known, step, level, sites, widths, links, work):
                     break

@@ -1,0 +1,1 @@
+"""The compiled solver for sites that fill up."""
