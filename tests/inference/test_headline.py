@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fitkit
-from fitkit.inference.profile import branch
+from fitkit.inference.profile import branch, profiler
 from tests.coverage import holds
 from tests.noises import simulated_blank, with_response
 from tests.records import noise, response
@@ -138,7 +138,9 @@ def test_a_half_time_before_the_first_reading_is_only_a_limit():
 
 
 def test_a_search_that_fails_is_no_limit(monkeypatch):
-    monkeypatch.setattr(branch, "_MOST_ATTEMPTS", -1)
+    monkeypatch.setattr(branch, "_MOST_ATTEMPTS", 2)
+    monkeypatch.setattr(profiler, "_ITERATIONS", 0)
+    monkeypatch.setattr(profiler, "_MOST_RESTARTS", 0)
     result = fitkit.fit(measured(response(TIME, 300, 1)), on=0)
     assert "interval_not_found" in result.codes
     assert "not_determined" not in result.codes

@@ -20,8 +20,8 @@ ONE_RECORD = [kind for kind in results.KINDS if kind is not results.series]
 
 @pytest.fixture
 def poor_start(monkeypatch):
-    def displaced(problem):
-        minima = search.search(problem)
+    def displaced(problem, like):
+        minima = search.search(problem, like)
         return replace(minima, points=minima.points[:1] + 0.7)
 
     monkeypatch.setattr(solving, "search", displaced)

@@ -9,7 +9,8 @@ from fitkit.inference.choice.scouting import scouted
 from fitkit.inference.choice.stepwise import Search
 from fitkit.inference.findings.of_fit import findings_of
 from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.optimise.solving import polished, solve
+from fitkit.inference.optimise.pieces import cancels
+from fitkit.inference.optimise.solving import polished, searched, solve
 from fitkit.inference.profile.intervals import profile_intervals
 from fitkit.models.terms import EFFECTIVE
 from fitkit.progress import counted
@@ -18,6 +19,8 @@ from fitkit.results.headline import is_narrow, quotable
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.preparation.planning import plan
 from fitkit.spec.spec import Family
+
+_ABOUT_EQUAL = 0.2  # in deviance
 
 
 def choose(
@@ -34,12 +37,10 @@ def choose(
     pairs = zip(plans, paper.optimum.problem.records, strict=True)
     plans = [replace(d, excluded=kept.data.excluded, noise=kept.data.noise) for d, kept in pairs]
     search = Search([plans], scouted(plans, settings), mechanism in ("entry", "mixed"))
-    search.run(families)
+    search.run(families, paper.optimum.searched)
 
     simplest, tied, others = _ranked(search.contenders() if search.trials else [paper])
-    chosen = (
-        paper if _is_same(simplest, paper) else Trial([polished(simplest.optimum)], simplest.added)
-    )
+    chosen = paper if _is_same(simplest, paper) else _as_if_named(simplest, plans)
     rest = (trial for trial in (*tied, *others) if trial is not simplest)
     listed = list(dict.fromkeys([chosen, paper, *(t for t in rest if not _is_same(t, paper))]))
     deltas = {t: t.criterion - min(each.criterion for each in listed) for t in listed}
@@ -53,14 +54,24 @@ def choose(
             parameters[trial] = whole[trial][0].parameters
         else:
             wanted = {"tau", *EFFECTIVE, *_still_quotable(chosen, parameters, tied)}
-            parameters[trial] = profile_intervals(polished(trial.optimum), wanted).parameters
+            parameters[trial] = profile_intervals(polished(trial.optimum, False), wanted).parameters
     listed.sort(key=deltas.__getitem__)
     ranking = [candidate(t.optimum, deltas[t], parameters.get(t, {}), t.added) for t in listed]
 
     result, optimum = whole[chosen]
     options = {"model": result.model, **chosen.added}
-    result = replace(result, choice=Choice(listed.index(chosen), search.fits, options))
+    result = replace(result, choice=Choice(listed.index(chosen), len(search.fitted), options))
     return with_ranking(result, ranking, list(_doubts(search, chosen))), optimum
+
+
+def _as_if_named(trial: Trial, records: Sequence[Measurement]) -> Trial:
+    """So that a fit with the chosen options gives the same result, unless this one is better."""
+    optimum = trial.optimum
+    if trial.is_partial:
+        whole = searched(records, trial.model, optimum.problem.settings)
+        if whole.deviance < optimum.deviance + _ABOUT_EQUAL and not cancels(whole):
+            optimum = whole
+    return Trial([polished(optimum)], trial.added)
 
 
 def _still_quotable(

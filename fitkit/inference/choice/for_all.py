@@ -41,7 +41,6 @@ def one_for_all(curves: Sequence[Measurement], families: Sequence[Family]) -> Fa
             "a model, or leave out --fix, --bounds, --drift and --step.",
             option="model",
         )
-    search.pass_on_pieces(families)
     least = min(trial.criterion for trial in search.trials)
     close = [t for t in search.contenders() if t.criterion - least <= _SLIGHTLY * len(curves)]
     if len(close) > 1 and all(trial.model.diffusive for trial in close):
@@ -56,5 +55,5 @@ def choice_note(chosen: Family, judges: str) -> str:
 
 
 def _determined(trial: Trial) -> int:
-    fits = (profile_intervals(polished(optimum), ["tau_eff"]) for optimum in trial.optima)
+    fits = (profile_intervals(polished(optimum, False), ["tau_eff"]) for optimum in trial.optima)
     return sum(is_narrow("tau_eff", [fit.parameters]) for fit in fits)

@@ -26,14 +26,19 @@ from fitkit.spec.spec import Family
 
 TIE = 6.0  # The relative likelihood of a model is then 5 %.
 PER_PARAMETER = 2
+FAR_BEHIND = 3.0  # times the sum of squares of another fit
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """One model with the options that the search `added`, and its fit of each set of records."""
+    """One model with the options that the search `added`, and its fit of each set of records.
+
+    It `is_partial` if it was searched from a simpler fit, and not from the whole grid.
+    """
 
     optima: list[Optimum]
     added: dict[str, Any]
+    is_partial: bool = False
 
     @property
     def optimum(self) -> Optimum:
@@ -58,12 +63,16 @@ class Trial:
 
     @property
     def records(self) -> list[tuple[Optimum, int]]:
-        return [(each, index) for each in self.optima for index in range(len(each.residuals))]
+        return [(each, index) for each in self.optima for index in each.indices]
 
     @property
     def leaves_a_pattern(self) -> bool:
+        """Its residuals are correlated, or far larger than those of the flexible curve."""
         return any(
-            noise.is_slow or noise.kind == "ar1" for each in self.optima for noise in each.apparent
+            (noise := each.apparent[index]).is_slow
+            or noise.kind == "ar1"
+            or each.squares[index] > FAR_BEHIND * each.problem.records[index].data.noise.squares
+            for each, index in self.records
         )
 
 
@@ -84,7 +93,7 @@ def on_the_same_rows(optima: list[Optimum]) -> list[Optimum]:
 
 
 def free_parameters(optimum: Optimum) -> int:
-    return round(sum(map(optimum.problem.free_parameters, range(len(optimum.residuals)))))
+    return round(sum(map(optimum.problem.free_parameters, optimum.indices)))
 
 
 def criterion(optimum: Optimum) -> float:

@@ -26,11 +26,12 @@ def scouted(records: Sequence[Measurement], asked: Settings) -> Trial | None:
         step=asked.step,
         bounds={k: v for k, v in asked.bounds.items() if k.partition("[")[0] in ("on", "off")},
     )
-    model, found = MODELS["exponential"].with_pieces(flat.pieces), []
+    model, found = MODELS["exponential"].with_pieces(flat.pieces), list[Trial]()
     for added in ({}, {"drift": True}, {"settling": True}):
         with suppress(InputError, FitError):
             settings = replace(flat, **added)  # type: ignore[arg-type]
-            trial = Trial([searched([data], model, settings) for data in records], added)
+            pairs = zip(records, found[0].optima if found else [None] * len(records), strict=True)
+            trial = Trial([searched([data], model, settings, like) for data, like in pairs], added)
             found += [] if trial.cancels else [trial]
         if found and not found[-1].leaves_a_pattern:
             break

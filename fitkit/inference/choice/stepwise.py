@@ -1,27 +1,30 @@
-"""The search of `auto`: each model in turn, with one piece after another while they pay.
+"""The search of `auto`: each model in turn, with one piece after another while the AIC falls.
 
-That is forward selection (Efroymson, in Mathematical Methods for Digital Computers, 1960).
+That is stepwise selection (Efroymson, in Mathematical Methods for Digital Computers, 1960).
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import reduce
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from fitkit.errors import FitError, InputError
-from fitkit.inference.choice.ranking import PER_PARAMETER, Trial
-from fitkit.inference.optimise.pieces import promised, with_piece
-from fitkit.inference.optimise.solving import searched
+from fitkit.inference.choice.ranking import FAR_BEHIND, PER_PARAMETER, Trial
+from fitkit.inference.optimise.pieces import ALL, expected_residuals, with_piece
+from fitkit.inference.optimise.search import Minima
+from fitkit.inference.optimise.solving import as_trial, searched
 from fitkit.progress import counted
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Family
 
 _MOST_TRIED = 2  # pieces in each round, the most promising first
 _BACKGROUND = {"drift", "settling"}  # A slow settling is a drift, so one of them is enough.
-# A piece is not tried if it promises a sum of squares so many times the least yet seen, unless it
-# also removes so much of the model's own.
-_OUT_OF_REACH = ((3.0, 0.5), (9.0, 0.9))
+# A piece is not tried if it is expected to leave so many times the least sum of squares yet seen,
+# unless it also removes so much of the model's own.
+_OUT_OF_REACH = ((FAR_BEHIND, 0.5), (FAR_BEHIND**2, 0.9))
 
 
 def best_of(trials: Sequence[Trial]) -> Trial:
@@ -39,25 +42,47 @@ class Search:
     scout: Trial | None
     points_to_the_entry: bool = False
     trials: list[Trial] = field(default_factory=list)
-    fits: int = 0
+    fitted: dict[Any, Trial] = field(default_factory=dict)  # also those whose terms cancel
 
-    def run(self, families: Sequence[Family]) -> None:
-        """The `families` come cheapest first."""
+    def run(self, families: Sequence[Family], first: Minima | None = None) -> None:
+        """The `families` come cheapest first. The `first` may have been searched already."""
+        waiting: list[Trial] = []
         for family in counted("Trying models", families):
-            if self._is_worth_trying(family) and (bare := self._fit(family)):
-                self._grow(bare)
+            # The best goes first, so that the others have its fit to catch up with.
+            while waiting and family.model.kinetics.stepped:
+                self._grow(waiting.pop(waiting.index(best_of(waiting))))
+            if first and family is families[0]:
+                waiting.append(self._noted(Trial([as_trial(first)], family.added)))
+            elif self._is_worth_trying(family) and (bare := self._fit(family)):
+                waiting.append(bare)
+        for bare in sorted(waiting, key=lambda trial: trial.criterion):
+            self._grow(bare)
+        if self.trials:
+            self._try_every_piece(best_of(self.trials))
+            self._try_fewer_pieces(best_of(self.trials), families)
+            self._pass_on_pieces(best_of(self.trials), families)
 
-    def pass_on_pieces(self, families: Sequence[Family]) -> None:
-        """Give the pieces of the best fit to the simpler models, which may not have promised to
-        gain from them at their own optimum."""
-        best = best_of(self.trials)
-        pieces = [piece for piece in best.optimum.problem.settings.extras if piece in best.added]
+    def _try_every_piece(self, best: Trial) -> None:
+        """A piece can lead to another minimum, which the score test does not foresee."""
+        if best.leaves_a_pattern:
+            self._grow(best, [piece for piece in self._expected_squares(best) if piece != ALL])
+
+    def _try_fewer_pieces(self, best: Trial, families: Sequence[Family]) -> None:
+        """Backward elimination, since a later piece can make an earlier one needless."""
+        pieces = _pieces(best)
+        own = {name: value for name, value in best.added.items() if name not in pieces}
+        bare = next(f for f in families if (f.model.name, f.added) == (best.model.name, own))
+        for fewer in combinations(pieces, len(pieces) - 1) if pieces else ():
+            self._fit(reduce(_with, fewer, bare), best)
+
+    def _pass_on_pieces(self, best: Trial, families: Sequence[Family]) -> None:
+        """Give the best fit's pieces to the linear models that were not far behind without them."""
+        bare = {trial.model.name: trial for trial in self.trials if not trial.added}
+        limit = FAR_BEHIND * _squares(bare.get(best.model.name, best))
         for family in families:
-            tried = [t for t in self.trials if t.model.name == family.model.name]
-            if tried and not family.added and not family.model.kinetics.stepped:
-                family = reduce(_with, pieces, family)
-                if not any(trial.added == family.added for trial in tried):
-                    self._fit(family)
+            own = bare.get(family.model.name)
+            if own and not (family.added or own.model.kinetics.stepped) and _squares(own) < limit:
+                self._fit(reduce(_with, _pieces(best), family), own)
 
     def contenders(self) -> list[Trial]:
         """Without those that only add to a better one: Occam's window (Madigan and Raftery, JASA
@@ -87,49 +112,68 @@ class Search:
         more_sites = any(trial.model.kinetics.stepped for trial in self.trials)
         return min(self.trials, key=_squares).leaves_a_pattern and (recovers or not more_sites)
 
-    def _grow(self, current: Trial) -> None:
-        # A model that is far off is no guide to the baseline, so the scout's is tried in any case.
-        seen = set(
-            self.scout.added
-            if self.scout and all(map(Measurement.has_baseline, self._records))
-            else ()
-        )
-        seen -= set(current.optimum.problem.settings.extras)
-        pieces: Iterable[str] = dict.fromkeys([*seen, *self._promising(current)])
+    def _grow(self, current: Trial, pieces: list[str] | None = None) -> None:
+        """Add the best of the `pieces`, and then of the promising ones, while that is better."""
+        if pieces is None:
+            # A poor model is no guide to the baseline, so the scout's is tried in any case.
+            has_baseline = all(map(Measurement.has_baseline, self._records))
+            seen = self.scout.added if self.scout and has_baseline else ()
+            own = current.optimum.problem.settings.extras
+            pieces = [piece for piece in seen if piece not in own] + self._promising(current)
+            pieces = list(dict.fromkeys(pieces))[:_MOST_TRIED]
         while pieces:
-            tried = (
-                self._fit(_with(current.family, piece)) for piece in list(pieces)[:_MOST_TRIED]
-            )
+            tried = (self._fit(_with(current.family, piece), current) for piece in pieces)
             best = best_of([current, *(each for each in tried if each and not each.cancels)])
-            current, pieces = best, [] if best is current else self._promising(best)
+            current, pieces = best, [] if best is current else self._promising(best)[:_MOST_TRIED]
+
+    def _expected_squares(self, trial: Trial) -> dict[str, list[float]]:
+        """For each piece that every record could tell from its response, and for `ALL` of them."""
+        each = [expected_residuals(*record, compressed=True) for record in trial.records]
+        has_background = trial.added.keys() & _BACKGROUND
+        return {
+            piece: [float(own[piece] @ own[piece]) for own in each]
+            for piece in each[0]
+            if all(piece in own for own in each) and not (has_background and piece in _BACKGROUND)
+        }
 
     def _promising(self, trial: Trial) -> list[str]:
-        """The pieces that every record could tell from its response, the best first."""
+        """The pieces that the score test expects to lower the criterion, the best first."""
         least = min(map(_squares, (trial, *self.trials, self.scout or trial)))
-        promises = [promised(*record) for record in trial.records]
         noises = [each.problem.records[index].data.noise for each, index in trial.records]
-        now, gains = sum(each.deviance for each in trial.optima), {}
-        for piece in promises[0]:
-            if piece in _BACKGROUND and trial.added.keys() & _BACKGROUND:
-                continue
-            left = [float(each[piece] @ each[piece]) for each in promises if piece in each]
-            if len(left) == len(promises) and all(
-                _typical(left) < max(behind * least, (1 - gain) * _squares(trial))
-                for behind, gain in _OUT_OF_REACH
-            ):
-                gains[piece] = now - sum(n.deviance(s) for n, s in zip(noises, left, strict=True))
-        worth = (piece for piece, gain in gains.items() if gain > PER_PARAMETER * len(promises))
+        now, expected = sum(each.deviance for each in trial.optima), self._expected_squares(trial)
+        could_win = _typical(expected.pop(ALL, [least])) < least
+        reach = min(max(far * least, (1 - gain) * _squares(trial)) for far, gain in _OUT_OF_REACH)
+        gains = {
+            piece: now - sum(noise.deviance(s) for noise, s in zip(noises, left, strict=True))
+            for piece, left in expected.items()
+            if could_win or _typical(left) < reach
+        }
+        worth = (piece for piece, gain in gains.items() if gain > PER_PARAMETER * len(noises))
         return sorted(worth, key=lambda piece: -gains[piece])
 
-    def _fit(self, family: Family) -> Trial | None:
-        self.fits += 1
+    def _fit(self, family: Family, like: Trial | None = None) -> Trial | None:
+        if (key := _key(family)) in self.fitted:
+            return self.fitted[key]
         try:
-            optima = [searched(each, family.model, family.settings) for each in self.sets]
+            pairs = zip(self.sets, like.optima if like else [None] * len(self.sets), strict=True)
+            optima = [searched(each, family.model, family.settings, own) for each, own in pairs]
         except (InputError, FitError):  # Such as too few points for so many parameters.
             return None
-        if not (trial := Trial(optima, family.added)).cancels:
+        return self._noted(Trial(optima, family.added, is_partial=like is not None))
+
+    def _noted(self, trial: Trial) -> Trial:
+        self.fitted[_key(trial.family)] = trial
+        if not trial.cancels:
             self.trials.append(trial)
         return trial
+
+
+def _pieces(trial: Trial) -> list[str]:
+    return [piece for piece in trial.added if piece in trial.optimum.problem.settings.extras]
+
+
+def _key(family: Family) -> Any:
+    return family.model.name, frozenset(family.added.items())
 
 
 def _typical(squares: Sequence[float]) -> float:

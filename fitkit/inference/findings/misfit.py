@@ -6,7 +6,7 @@ from contextlib import suppress
 from fitkit.errors import FitError, InputError, Notice
 from fitkit.inference.objective.problem import placed
 from fitkit.inference.optimise.optimum import Optimum, graded
-from fitkit.inference.optimise.pieces import cancels, promised, with_piece
+from fitkit.inference.optimise.pieces import cancels, expected_residuals, with_piece
 from fitkit.inference.optimise.solving import searched
 from fitkit.results.grading import LEAST_EXPLAINED
 
@@ -65,12 +65,12 @@ def _misses_with_a_piece(optimum: Optimum, index: int) -> Iterator[tuple[str, fl
     data = placed(problem, optimum.state, index)
     cheap = len(problem.records) == 1 and len(data.exposures) < 2
     refit = cheap and not problem.model.kinetics.stepped and optimum.grades[0].verdict == "poor"
-    for piece, left in promised(optimum, index).items():
+    for piece, left in expected_residuals(optimum, index).items():
         if not refit:
             curve = record.signal - left / record.weight
             yield piece, graded(problem, optimum.state, index, curve).miss
             continue
         with suppress(InputError, FitError):
-            new = searched([data], problem.model, with_piece(problem.settings, piece))
+            new = searched([data], problem.model, with_piece(problem.settings, piece), optimum)
             if not cancels(new):
                 yield piece, new.grades[0].miss

@@ -4,8 +4,6 @@ The correlation is estimated by restricted maximum likelihood (REML; Patterson a
 Biometrika 58, 545, 1971), with Satterthwaite's degrees of freedom (Biometrics Bull. 2, 110, 1946).
 """
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
@@ -64,11 +62,6 @@ def orthonormalising(gram: FloatArray, null: float = _NULL) -> FloatArray:
     strengths, directions = np.linalg.eigh(gram / np.outer(sizes, sizes))
     kept = strengths > null
     return (directions[:, kept] / np.sqrt(strengths[kept])).T / sizes
-
-
-def innovations(rows: FloatArray, rho: Any) -> FloatArray:
-    """The Prais–Winsten transform along each row, which makes AR(1) noise white."""
-    return np.hstack([rows[:, :1] * np.sqrt(1 - rho**2), rows[:, 1:] - rho * rows[:, :-1]])
 
 
 def student_factor(degrees: float) -> float:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -59,7 +60,7 @@ class Compressed:
         `rho` is one number, or one for each member of the batch. The sum of squared innovations
         is (1−ρ)² Σr² + ρ Σ(Δr)² + ρ(1−ρ)(r₁² + rₙ²), and each sum is reduced once.
         """
-        if not np.any(rho):
+        if not (rho.any() if isinstance(rho, np.ndarray) else rho):
             matrix, data = self._level
             return self._stretched(_apply(matrix, columns)), self._stretched(data[None])
         matrix, data, term = self._correlated
@@ -145,6 +146,24 @@ class Compressed:
         return self._raw or stop - start <= RAW_ROWS
 
 
+_in_use: WeakValueDictionary[Any, Compressed] = WeakValueDictionary()
+
+
+def compressed(
+    time: FloatArray,
+    signal: FloatArray,
+    weight: FloatArray,
+    switches: Mapping[float, bool] | None,
+    growth: float,
+) -> Compressed:
+    """All models that are being fitted to the same rows share one."""
+    rows = tuple(hash(each.tobytes()) for each in (time, signal, weight))
+    key = rows, switches and tuple(switches.items()), growth
+    return _in_use.get(key) or _in_use.setdefault(
+        key, Compressed(time, signal, weight, switches, growth)
+    )
+
+
 def _ar1_weights(rho: Any) -> FloatArray:
     rho = np.reshape(rho, (-1, 1))
     return np.hstack([1 - rho, np.sqrt(rho), np.sqrt(rho * (1 - rho))])
@@ -157,7 +176,7 @@ def _diagonal(blocks: list[FloatArray]) -> Any:
 def _apply(matrix: Any, columns: FloatArray) -> FloatArray:
     flat = columns.reshape(-1, columns.shape[-1])
     product = flat @ matrix.T if isinstance(matrix, np.ndarray) else (matrix @ flat.T).T
-    return np.reshape(product, (*columns.shape[:-1], matrix.shape[0]))
+    return product.reshape(*columns.shape[:-1], matrix.shape[0])
 
 
 def _block_edges(time: FloatArray, switches: Mapping[float, bool], growth: float) -> list[int]:

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -65,6 +66,12 @@ class Problem:
         vars(new).update(attributes)
         return new
 
+    def at_resolution(self, coarse: bool) -> "Problem":
+        """Itself, unless its model is quicker on a `coarse` grid."""
+        if not self.model.kinetics.stepped or self.records[0].stimulus.coarse == coarse:
+            return self
+        return self.changed(records=[record.at_resolution(coarse) for record in self.records])
+
     def compile(self, forms: Sequence[Form]) -> tuple[FloatArray, FloatArray]:
         """The matrix and offsets that give `forms` from an extended state."""
         matrix = np.zeros((len(forms), len(self.keys)))
@@ -108,7 +115,7 @@ class Problem:
                 slopes[:, column] += np.sum(change * weights, axis=1) / steps[..., column]
         return slopes
 
-    @property
+    @cached_property
     def _feeds_computed(self) -> FloatArray:
         return np.any([m[:, : self.state_size].any(axis=0) for *_, m, _ in self._computed], axis=0)
 
@@ -148,7 +155,7 @@ class Problem:
         return [x[start : start + rows] for start in range(0, len(x), rows)]
 
     def evaluate(self, x: FloatArray) -> Evaluation:
-        if len(batches := self.batches(x)) > 1:
+        if len(x) > _FEWEST_POINTS and len(batches := self.batches(x)) > 1:
             parts = [vars(self.evaluate(batch)).values() for batch in batches]
             return Evaluation(*map(np.concatenate, zip(*parts, strict=True)))
         residuals, state = [], [x]
@@ -160,11 +167,11 @@ class Problem:
             state.append(solution.linear)
             own = slice(start, start := start + solution.linear.shape[1])
             covariance[:, own, own] = solution.inverse_gram * noise**2
-        return Evaluation(np.hstack(residuals), np.hstack(state), covariance)
+        return Evaluation(np.concatenate(residuals, 1), np.concatenate(state, 1), covariance)
 
     def residuals(self, x: FloatArray) -> FloatArray:
         """The data's residuals, then those of the film's measured properties."""
-        return np.hstack([self.evaluate(x).residuals, x[:, self.known]])
+        return np.concatenate([self.evaluate(x).residuals, x[:, self.known]], 1)
 
     def costs(self, x: FloatArray) -> FloatArray:
         return sum_of_squares(self.residuals(x))
@@ -228,4 +235,4 @@ def placed(problem: Problem, x: FloatArray, index: int) -> Measurement:
 
 def sum_of_squares(residuals: FloatArray) -> FloatArray:
     """For each row; infinite where the model gave no curve."""
-    return np.nan_to_num(np.sum(residuals**2, axis=1), nan=np.inf, posinf=np.inf)
+    return np.fmin((residuals * residuals).sum(axis=1), np.inf)

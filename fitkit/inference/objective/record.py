@@ -4,14 +4,15 @@ That is variable projection (Golub and Pereyra, SIAM J. Numer. Anal. 10, 413, 19
 """
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.errors import InputError
-from fitkit.inference.objective.compression import RAW_ROWS, Compressed
+from fitkit.inference.objective.compression import RAW_ROWS, Compressed, compressed
 from fitkit.models.definition import Definition
 from fitkit.models.seam import Stimulus, Values
 from fitkit.models.signal import Signal
@@ -92,6 +93,12 @@ class Record:
         new.compressed = new._compressed()
         return new
 
+    def at_resolution(self, coarse: bool) -> "Record":
+        new = copy.copy(self)
+        new.stimulus = replace(self.stimulus, coarse=coarse)
+        new.predicted = Signal(self.model, new.stimulus, self.settings.extras)
+        return new
+
     def linearised(self, values: Values, rho: float) -> "Record":
         return self
 
@@ -115,7 +122,8 @@ class Record:
         for index in held:
             data = data - values[self.linear_names[index]][:, None] * columns[:, index]
         if held:
-            plain, columns = np.delete(plain, held, axis=1), np.delete(columns, held, axis=1)
+            free = [index for index in range(len(self.linear_names)) if index not in held]
+            plain, columns = plain[:, free], columns[:, free]
         inverse = inverse_gram(columns)
         linear = (inverse @ (columns @ data[:, :, None]))[:, :, 0]
         return Solution(data - (linear[:, None] @ columns)[:, 0], linear, inverse, plain)
@@ -128,11 +136,11 @@ class Record:
         may_move = {time: name in found for name, time in self.switches.items()}
         kinetics = self.model.kinetics
         if not (may_move and kinetics.compressible):
-            return Compressed(self.time, self.signal, self.weight, None, kinetics.block_growth)
+            return compressed(self.time, self.signal, self.weight, None, kinetics.block_growth)
         may_move = dict.fromkeys(self.stimulus.jumps, False) | may_move
         if self.settings.settling:  # The baseline bends most at the start.
             may_move.setdefault(0.0, False)
-        return Compressed(self.time, self.signal, self.weight, may_move, kinetics.block_growth)
+        return compressed(self.time, self.signal, self.weight, may_move, kinetics.block_growth)
 
     def _stimulus(self) -> Stimulus:
         data, switches = self.data, list(self.switches.values())
@@ -174,6 +182,11 @@ def inverse_gram(columns: FloatArray) -> FloatArray:
 
 
 def inverse_of(gram: FloatArray) -> FloatArray:
-    sizes = np.sqrt(np.abs(np.einsum("bii->bi", gram))) + 1e-100
+    sizes = np.sqrt(np.abs(gram.diagonal(axis1=1, axis2=2))) + 1e-100
     scale = sizes[:, :, None] * sizes[:, None]
-    return np.linalg.inv(gram / scale + _RIDGE * np.eye(gram.shape[1])) / scale
+    return np.linalg.inv(gram / scale + _ridge(gram.shape[1])) / scale
+
+
+@cache
+def _ridge(size: int) -> FloatArray:
+    return _RIDGE * np.eye(size)

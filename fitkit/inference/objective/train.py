@@ -112,6 +112,11 @@ class Train(Record):
                 break
         return record
 
+    def at_resolution(self, coarse: bool) -> "Record":
+        new: Any = super().at_resolution(coarse)
+        new._references, new._has_settled = {}, False
+        return new
+
     def linearised(self, values: Values, rho: float) -> "Train":
         """About the switch times as they are, for a fit that has been made."""
         record = self

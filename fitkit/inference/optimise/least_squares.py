@@ -24,14 +24,17 @@ _STEPPED_FTOL = 1e-7  # On a flat ridge, smaller gains are the stepper's roundin
 _CENTRAL_STEP = 1e-5
 
 
-def fit_from(minima: Minima) -> Optimum:
-    """Where the noise changes the weights, the starts first move until the two agree."""
+def fit_from(minima: Minima, all_digits: bool = True) -> Optimum:
+    """Where the noise changes the weights, the starts first move until the two agree.
+
+    Intervals alone do not need `all_digits` of the optimum.
+    """
     problem, points = minima.problem, minima.points.copy()
     if problem.settings.noise == "ar1" or len(problem.records) > 1:
         for _ in range(_REWEIGHINGS):
             problem = Optimum(Minima(problem, points)).problem
             points = descend_from(problem, points)
-    if not problem.size:
+    if not (problem.size and all_digits):
         return Optimum(Minima(problem, points), Convergence(True, 0))
     bounds = problem.low, problem.high
     tolerances = _TOLERANCES | ({"ftol": _STEPPED_FTOL} if problem.model.kinetics.stepped else {})

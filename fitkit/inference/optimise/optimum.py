@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.inference.noise.autoregressive import innovations, student_factor
+from fitkit.inference.noise.autoregressive import student_factor
 from fitkit.inference.noise.block_covariance import BlockNoise
 from fitkit.inference.noise.estimate import (
     Noise,
@@ -31,7 +31,7 @@ class Optimum:
     """The first of `minima`, examined on the full data.
 
     Its `problem` is weighed by the noise that it leaves, so that the sum of squares is a deviance.
-    A fit that is only a `trial` takes its record's noise as it is.
+    A fit that is only a `trial` takes its record's noise as it is, and needs no single rows.
     """
 
     def __init__(
@@ -40,50 +40,69 @@ class Optimum:
         self.searched, self._is_trial = minima, trial
         self.problem, self.minima, self.convergence = minima.problem, minima.points, convergence
         self.state = minima.state
-        self.residuals: list[FloatArray] = []
-        self.noises: list[Noise] = []
-        self.grades: list[Grade] = []
-        self.apparent: list[Noise] = []  # with any correlation, whichever noise was asked for
-        self.jacobians: list[FloatArray] = []
-        for index in range(len(self.problem.records)):
-            self._examine(index)
+        self.indices = range(len(self.problem.records))
+        # With any correlation, whichever noise was asked for, and then as it was asked for.
+        self.apparent, self.noises = map(list, zip(*map(self._noises, self.indices), strict=True))
         settings = self.problem.settings
         # A misfit is no noise: weighed by it, the record that fits best would take over a gain
         # that they share. They are then one measurement, as the cycles of one record are.
         patterned = any(noise.kind == "wander" for noise in self.noises)
         if "amplitude" in settings.shared and patterned:
-            self.noises = pooled(self.noises, [len(each) for each in self.residuals])
+            self.noises = pooled(self.noises, [len(r.time) for r in self.problem.records])
         rho = np.array([noise.rho if noise.kind == "ar1" else 0.0 for noise in self.noises])
         levels = [noise.sigma if noise.kind == "ar1" else noise.slow for noise in self.noises]
         self.problem = self.problem.changed(rho=rho, noise=levels * np.sqrt(1 - rho**2))
 
-    def _examine(self, index: int) -> None:
+    def _noises(self, index: int) -> tuple[Noise, Noise]:
         problem, record = self.problem, self.problem.records[index]
-        curve, jacobian = self.linearise(index, record.time)
-        jacobian *= record.weight
-        residuals = (record.signal - curve) * record.weight
-        degrees = len(residuals) - problem.free_parameters(index)
-        noise = with_lack_of_fit(record, float(residuals @ residuals))
+        degrees, kind = len(record.time) - problem.free_parameters(index), record.settings.noise
+        if kind == "ar1":
+            own = *self.linearised(index), degrees, record.noise_floor
+            return (correlated := autoregressive_noise(*own)), correlated
+        noise = with_lack_of_fit(record, self.squares[index])
         if not (noise and (noise.lack_of_fit or self._is_trial)):
             values = problem.curve_inputs(self.state[None], index)
-            noise = from_residuals(record, residuals, jacobian, degrees, values)
-        apparent = noise
-        if record.settings.noise == "white":
-            noise = white_noise(residuals, degrees, record.noise_floor)
-        if record.settings.noise == "ar1":
-            noise = apparent = autoregressive_noise(
-                residuals, jacobian, degrees, record.noise_floor
-            )
-        self.apparent.append(apparent)
-        self.residuals.append(residuals)
-        self.noises.append(noise)
-        self.grades.append(graded(problem, self.state, index, curve))
-        self.jacobians.append(jacobian)
+            noise = from_residuals(record, *self.linearised(index), degrees, values)
+        if kind == "white":
+            return noise, white_noise(self.residuals[index], degrees, record.noise_floor)
+        return noise, noise
+
+    @cached_property
+    def _curves(self) -> list[FloatArray]:
+        problem = self.searched.problem
+        return [problem.curve(self.state[None], index)[0] for index in self.indices]
+
+    @cached_property
+    def residuals(self) -> list[FloatArray]:
+        pairs = zip(self.problem.records, self._curves, strict=True)
+        return [(record.signal - curve) * record.weight for record, curve in pairs]
+
+    @cached_property
+    def grades(self) -> list[Grade]:
+        problem = self.searched.problem
+        return [graded(problem, self.state, *each) for each in enumerate(self._curves)]
+
+    def linearised(self, index: int) -> tuple[FloatArray, FloatArray]:
+        """The weighted residuals and the Jacobian of the curve, for every row."""
+        record = self.problem.records[index]
+        return self.residuals[index], self.linearise(index, record.time)[1] * record.weight
+
+    @cached_property
+    def at_nodes(self) -> list[FloatArray]:
+        """The curve and then its Jacobian, at the nodes of each compressed record."""
+        records = enumerate(self.problem.records)
+        return [np.vstack(self.linearise(i, record.compressed.nodes)) for i, record in records]
+
+    def compressed(self, index: int, rho: float = 0.0) -> tuple[FloatArray, FloatArray]:
+        """As `linearised`, in far fewer rows that have the same sums of products."""
+        rows, data = self.problem.records[index].compressed.whiten(self.at_nodes[index][None], rho)
+        return data[0] - rows[0, 0], rows[0, 1:]
 
     @cached_property
     def squares(self) -> list[float]:
-        pairs = zip(self.residuals, self.problem.records, strict=True)
-        return [max(float(r @ r), len(r) * record.noise_floor**2) for r, record in pairs]
+        left = [self.compressed(i)[0] for i in self.indices] if self._is_trial else self.residuals
+        pairs = zip(left, self.problem.records, strict=True)
+        return [max(float(r @ r), len(record.time) * record.noise_floor**2) for r, record in pairs]
 
     @cached_property
     def deviance(self) -> float:
@@ -163,9 +182,7 @@ class Optimum:
                 information += blocks.gram(rows)
                 scatter += blocks.between(rows) / level**2
                 continue
-            rows = self.jacobians[index] / level
-            if noise.kind == "ar1":
-                rows = innovations(rows, noise.rho)
+            rows = self.compressed(index, noise.rho if noise.kind == "ar1" else 0)[1] / level
             gram = rows @ rows.T
             information += gram
             scatter += gram
@@ -180,13 +197,18 @@ class Optimum:
             if noise.widens
         }
 
-    def noise_toward(self, states: FloatArray, of_a_level: Any = False) -> FloatArray:
+    @cached_property
+    def _shows_its_wander(self) -> list[bool]:
+        return [record.data.shows_its_wander() for record in self.problem.records]
+
+    def noise_toward(self, states: FloatArray, of_a_level: Any, problem: Problem) -> FloatArray:
         """The noise that hides the change from the optimum to each state, in the problem's units.
 
         Correlated noise hides a slow change of the curve better than a quick one. This is the
         vertical adjustment of Chandler and Bate (Biometrika 94, 167, 2007).
 
         `MOST_RMS` does not limit the change `of_a_level` where a record shows its sensor's wander.
+        The curves are those of `problem`, which may be coarse.
         """
         if not self.blocks:
             return np.full(len(states), self.student)
@@ -194,16 +216,15 @@ class Optimum:
         both = np.vstack([self.state, states])
         for index, record in enumerate(self.problem.records):
             level, blocks = self.problem.noise[index], self.blocks.get(index)
-            curves = (
-                self.problem.curve(both, index, blocks.times if blocks else record.time) / level
-            )
+            times = blocks.times if blocks else record.compressed.nodes
+            curves = problem.curve(both, index, times) / level
             changes = curves[1:] - curves[0]
             if blocks:
                 squares = blocks.squares(changes)
-                limited = ~(np.asarray(of_a_level) & record.data.shows_its_wander())
+                limited = ~(np.asarray(of_a_level) & self._shows_its_wander[index])
                 total += squares * blocks.variance(changes, limited) / level**2
             else:
-                squares = np.sum((changes * record.weight) ** 2, axis=1)
+                squares = np.sum(record.compressed.whiten(changes[None])[0][0] ** 2, axis=1)
                 total += squares
             size += squares
         return self.student * np.sqrt(total / size)

@@ -15,6 +15,7 @@ from fitkit.inference.optimise.optimum import Optimum
 from fitkit.models.chamber import filled
 from fitkit.spec.spec import Settings
 
+ALL = "all"
 _CANCELLING = 1.5  # times the signal's range, which a term cannot pass unless another opposes it
 _HIDDEN_STEP = 0.25  # of the signal's range
 _SETTLING_TIMES = (0.03, 0.1, 0.3, 1.0)  # shares of the record
@@ -29,25 +30,47 @@ def with_piece(settings: Settings, piece: str) -> Settings:
     return replace(settings, **{piece: True})  # type: ignore[arg-type]
 
 
-def promised(optimum: Optimum, index: int = 0) -> dict[str, FloatArray]:
-    """For each piece that the record could tell from the response, the residuals it would leave."""
-    jacobian, residuals = optimum.jacobians[index], optimum.residuals[index]
+def expected_residuals(
+    optimum: Optimum, index: int, compressed: bool = False
+) -> dict[str, FloatArray]:
+    """For each piece that the record could tell from the response, the residuals it would leave.
+
+    The best comes first. If they are `compressed`, only their sum of squares has a meaning,
+    and those with all pieces together come under `ALL`.
+    """
+    record = optimum.problem.records[index]
+    if compressed:
+        residuals, jacobian = optimum.compressed(index)
+        times, curve = record.compressed.nodes, optimum.at_nodes[index][0]
+    else:
+        residuals, jacobian = optimum.linearised(index)
+        times, curve = record.time, record.signal - residuals / record.weight
     basis = orthonormalising(jacobian @ jacobian.T) @ jacobian
     best: dict[str, FloatArray] = {}
-    for piece, column in _columns(optimum, index):
-        column = column * optimum.problem.records[index].weight
+    columns: dict[str, FloatArray] = {}
+    for piece, column in _columns(optimum, index, times, curve):
+        if compressed:
+            column = record.compressed.whiten(column[None, None])[0][0, 0]
+        else:
+            column = column * record.weight
         own = column - (basis @ column) @ basis
         gain = float(own @ residuals / (own @ own + 1e-12 * (column @ column) + 1e-300))
         left = residuals - (max(gain, 0) if piece == "lag" else gain) * own
         if piece not in best or left @ left < best[piece] @ best[piece]:
-            best[piece] = left
+            best[piece], columns[piece] = left, own
+    if compressed and columns:
+        together = np.array(list(columns.values()))
+        together = orthonormalising(together @ together.T) @ together
+        best[ALL] = residuals - (together @ residuals) @ together
     return dict(sorted(best.items(), key=lambda item: item[1] @ item[1]))
 
 
-def _columns(optimum: Optimum, index: int) -> Iterator[tuple[str, FloatArray]]:
+def _columns(
+    optimum: Optimum, index: int, time: FloatArray, curve: FloatArray
+) -> Iterator[tuple[str, FloatArray]]:
     problem = optimum.problem
     record, settings = problem.records[index], problem.settings
-    values, time = problem.curve_inputs(optimum.state[None], index), record.time
+    values = problem.curve_inputs(optimum.state[None], index)
     data = placed(problem, optimum.state, index)
     # With no baseline and no return to it, a drift is the slow end of the response by another name.
     if not settings.drift and (data.has_baseline() or len(data.switches()) != 1):
@@ -57,10 +80,9 @@ def _columns(optimum: Optimum, index: int) -> Iterator[tuple[str, FloatArray]]:
     if not settings.step:
         yield "step", record.predicted.response.medium(values, time)[0]
     if not (settings.fit_lag or settings.lag or data.chamber or record.model.kinetics.restarts):
-        curve = record.signal - optimum.residuals[index] / record.weight
         for lag in _LAGS:
             delays = -lag * record.span * np.log(_LAG_NODES)
-            yield "lag", sum(np.interp(time - d, time, curve) for d in delays) / len(delays) - curve
+            yield "lag", np.interp(time - delays[:, None], time, curve).mean(axis=0) - curve
 
 
 def _part_sizes(optimum: Optimum, index: int = 0) -> dict[str, float]:
@@ -83,7 +105,7 @@ def cancelling_terms(optimum: Optimum, index: int = 0) -> dict[str, float]:
 
 
 def cancels(optimum: Optimum) -> bool:
-    return any(cancelling_terms(optimum, index) for index in range(len(optimum.residuals)))
+    return any(cancelling_terms(optimum, index) for index in optimum.indices)
 
 
 def _hidden_step(optimum: Optimum, index: int) -> float:

@@ -1,6 +1,8 @@
 """Starting values: a grid, then descents from its best points, and trials of the switch times."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -8,18 +10,28 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.errors import FitError
+from fitkit.inference.noise.of_record import MISFIT_DEGREES
 from fitkit.inference.objective.problem import Problem, sum_of_squares
 from fitkit.inference.objective.record import trial_times
-from fitkit.inference.optimise.levenberg_marquardt import descend
+from fitkit.inference.optimise.levenberg_marquardt import (
+    DIFFERENCE,
+    FIRST_DAMPING,
+    Tolerance,
+    descend,
+)
 from fitkit.spec.quantities import ZERO
 
 METHOD = "a grid and Levenberg–Marquardt descents from several of its points"
 _KEPT_MINIMA, _APART = 6, 0.1  # Minima are distinct if some coordinate differs by so much.
 _ROUNDS, _SETTLED = 6, 1.1  # of refinement, until no noise level changes by this factor
 _TRUSTED_IN_TURN, _DOUBT = 4, 0.01  # records whose own start is tried, and the others' weight
+_FROM_THE_GRID, _INHERITED = 4, 2  # starts, where a similar fit is known
+_PROMISING = 3  # trials of each switch for which the shapes are fitted again
 _TRIAL_ITERATIONS, _FIRST_ITERATIONS = 4, 6
-_MOST_REFITTED = 4  # switches, in all records, for whose trials the shapes are fitted again
+_MOST_REFITTED = 4  # switches, in all records, up to which each is searched with the shapes
 _UNTELLING = 0.03  # the weight of a shape that can move along a ridge
+_LEAST_GAIN, _NEGLIGIBLE = 1e-3, 0.05  # in variances: of a reading, and of the lack of fit
+_CATCHING_UP = 0.1  # of its distance from the best, which a start must gain to go on
 _SAME_CURVE = 1e-4  # the sum of squared differences, as a share of that of the residuals
 
 
@@ -30,18 +42,23 @@ class Minima:
     problem: Problem
     points: FloatArray
 
-    @property
+    @cached_property
     def state(self) -> FloatArray:
         return self.problem.evaluate(self.points[:1]).state[0]
 
+    def values(self) -> dict[str, FloatArray]:
+        return self.problem.values(self.problem.evaluate(self.points).state)
 
-def search(problem: Problem) -> Minima:
-    starts = _starts(problem)
+
+def search(problem: Problem, like: Mapping[str, FloatArray] | None = None) -> Minima:
+    """Given the minima of a fit `like` this one, it starts from them and from few grid points."""
+    problem = problem.at_resolution(coarse=True)
+    starts = _starts(problem, like)
     problem = _weighed(problem, starts)
     if any(record.local_count for record in problem.records):
         # The first guesses of the local parameters may have misled the grid.
         problem = _settled(problem, descend_from(problem, starts, iterations=_FIRST_ITERATIONS)[0])
-        starts = _starts(problem)
+        starts = _starts(problem, like)
         problem = _weighed(problem, starts)
     if problem.is_switch.sum() > _MOST_REFITTED:
         return refine(problem, descend_from(problem, starts, ~problem.is_switch)[:1])
@@ -49,7 +66,10 @@ def search(problem: Problem) -> Minima:
 
 
 def refine(problem: Problem, points: FloatArray) -> Minima:
-    """Descend again until the noise levels and the switch times have settled."""
+    """Descend again until the noise levels and the switch times have settled.
+
+    After a search on a coarse grid, only the best minimum is moved onto the fine one.
+    """
     for _ in range(_ROUNDS):
         before = problem
         problem = weighed = _weighed(_settled(problem, points[0]), points[:1])
@@ -64,6 +84,9 @@ def refine(problem: Problem, points: FloatArray) -> Minima:
         change = np.max(np.abs(np.diff(np.log([problem.noise, *earlier]), axis=0)))
         if problem.records is before.records and change < np.log(_SETTLED):
             break
+    if (fine := problem.at_resolution(coarse=False)) is not problem:
+        best = descend_from(_weighed(fine, points[:1]), points[:1])
+        problem, points = _weighed(_settled(fine, best[0]), best), np.vstack([best, points[1:]])
     return Minima(problem, points)
 
 
@@ -82,7 +105,7 @@ def _weighed(problem: Problem, points: FloatArray) -> Problem:
     return problem.changed(noise=np.array(levels))
 
 
-def _starts(problem: Problem) -> FloatArray:
+def _starts(problem: Problem, like: Mapping[str, FloatArray] | None) -> FloatArray:
     """For each combination of the other shape parameters, the best τ on a grid."""
     inputs = [_grid_starts(problem, index) for index in range(len(problem.records))]
     # Records that share parameters disagree about them: trust all alike, then each in turn.
@@ -91,11 +114,22 @@ def _starts(problem: Problem) -> FloatArray:
     affordable = len(inputs) > 1 and not problem.model.kinetics.stepped
     trust = np.vstack([alike, in_turn]) if affordable else alike
     points = np.vstack([problem.point_from_inputs(inputs, weights) for weights in trust])
-    return (
-        points[np.unique(points.round(3), axis=0, return_index=True)[1]]
-        if problem.size
-        else points[:1]
-    )
+    if not problem.size:
+        return points[:1]
+    if like:
+        points = points[np.argsort(problem.costs(points))]
+        points = np.vstack([points[:_FROM_THE_GRID], *_inherited(problem, points, like)])
+    return points[np.unique(points.round(3), axis=0, return_index=True)[1]]
+
+
+def _inherited(
+    problem: Problem, points: FloatArray, like: Mapping[str, FloatArray]
+) -> Iterator[FloatArray]:
+    """The other fit's best minima, with the values that the `points` have for what it lacks."""
+    is_new = np.array([coordinate.key not in like for coordinate in problem.coordinates])
+    own = np.unique(points * is_new, axis=0)[:_FROM_THE_GRID]
+    for values in list(zip(*like.values(), strict=True))[:_INHERITED]:
+        yield np.where(is_new, own, problem.point_from_values(dict(zip(like, values, strict=True))))
 
 
 def _grid_starts(problem: Problem, index: int) -> dict[str, FloatArray]:
@@ -150,17 +184,27 @@ def _allowed(problem: Problem, index: int, names: list[str], grid: FloatArray) -
 
 
 def _with_best_switches(problem: Problem, x: FloatArray) -> FloatArray:
-    """Try each found switch between other samples, each of which makes a local minimum."""
-    few = problem.is_switch.sum() <= _MOST_REFITTED
-    for axis in np.flatnonzero(problem.is_switch).tolist():
-        trials = _switch_trials(problem, x, axis)
-        points = np.tile(x, (len(trials) + 1, 1))
-        points[1:, axis] = np.clip(trials, problem.low[axis], problem.high[axis])
-        if few:
-            x = descend_from(problem, points, ~problem.is_switch, _TRIAL_ITERATIONS)[0]
-        else:
-            x = points[np.argmin(problem.costs(points))]
-    return descend_from(problem, descend_from(problem, x[None]), ~problem.is_switch)
+    """Try each found switch between other samples, each of which makes a local minimum.
+
+    A linear refit of the other coordinates picks the trials that are worth a descent.
+    """
+    axes, others = np.flatnonzero(problem.is_switch), np.eye(problem.size)[~problem.is_switch]
+    times = np.array([np.r_[x[axis], _switch_trials(problem, x, axis)] for axis in axes.tolist()])
+    trials = np.tile(x, (*times.shape, 1))
+    trials[np.arange(len(axes)), :, axes] = times
+    trials = np.clip(trials, problem.low, problem.high)
+    rows = problem.residuals(np.vstack([x + DIFFERENCE * others, *trials]))
+    slopes, left = np.nan_to_num(rows[: len(others)] - rows[len(others)]), rows[len(others) :]
+    slopes /= DIFFERENCE
+    damped = slopes @ slopes.T + FIRST_DAMPING * np.eye(len(others))
+    left = left - left @ slopes.T @ np.linalg.pinv(damped, hermitian=True) @ slopes
+    order = np.argsort(sum_of_squares(left).reshape(times.shape), axis=1)[:, :_PROMISING]
+    promising = np.take_along_axis(trials, order[:, :, None], axis=1)
+    together = x + (promising[:, 0] - x).sum(axis=0)
+    tried = [x, together, *(promising if len(axes) <= _MOST_REFITTED else [])]
+    starts = np.unique(np.vstack(tried), axis=0)
+    best = descend_from(problem, starts, ~problem.is_switch, _TRIAL_ITERATIONS)[:1]
+    return descend_from(problem, descend_from(problem, best), ~problem.is_switch)
 
 
 def _switch_trials(problem: Problem, x: FloatArray, axis: int) -> FloatArray:
@@ -193,11 +237,27 @@ def descend_from(
         problem.high,
         movable=movable,
         iterations=iterations,
+        tolerance=_tolerance(problem),
     )
     return _distinct(problem, points, costs)
 
 
+def _tolerance(problem: Problem) -> Tolerance:
+    """It grows with the lack of fit, as a unit of deviance does, and for a start that is behind."""
+    noises = [record.data.noise for record in problem.records]
+    no_misfit = np.array([n.squares + n.chance * n.variance for n in noises]) @ problem.noise**-2
+
+    def tolerance(costs: FloatArray) -> FloatArray:
+        best = costs.min()
+        lack_of_fit = max(best - no_misfit, 0) / MISFIT_DEGREES / len(noises)
+        return _LEAST_GAIN + _NEGLIGIBLE * lack_of_fit + _CATCHING_UP * (costs - best)
+
+    return tolerance
+
+
 def _distinct(problem: Problem, points: FloatArray, costs: FloatArray | None = None) -> FloatArray:
+    if len(points) == 1:
+        return points
     # Where ridges are long, points far apart on one of them would crowd out the other minima.
     curves = problem.residuals(points) if problem.model.telling else None
     if costs is None:

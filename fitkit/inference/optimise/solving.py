@@ -36,14 +36,24 @@ def solve_as_placed(
     return fit_from(starting_values(measurements, model, settings))
 
 
-def searched(measurements: Sequence[Measurement], model: Definition, settings: Settings) -> Optimum:
-    """Near enough to the best fit to rank it; `polished` makes it that of `solve_as_placed`."""
-    minima = starting_values(measurements, model, settings)
-    return fit_from(minima) if settings.noise == "ar1" else Optimum(minima, trial=True)
+def searched(
+    measurements: Sequence[Measurement],
+    model: Definition,
+    settings: Settings,
+    like: Optimum | None = None,
+) -> Optimum:
+    """Near enough to the best fit to rank it. A simpler fit `like` it saves time."""
+    return as_trial(starting_values(measurements, model, settings, like))
 
 
-def polished(optimum: Optimum) -> Optimum:
-    return optimum if optimum.convergence else fit_from(optimum.searched)
+def as_trial(minima: Minima) -> Optimum:
+    return (
+        fit_from(minima) if minima.problem.settings.noise == "ar1" else Optimum(minima, trial=True)
+    )
+
+
+def polished(optimum: Optimum, all_digits: bool = True) -> Optimum:
+    return optimum if optimum.convergence else fit_from(optimum.searched, all_digits)
 
 
 def uptake_or_recovery(data: Measurement, model: Definition, settings: Settings) -> Measurement:
@@ -75,7 +85,10 @@ def problem_of(
 
 
 def starting_values(
-    measurements: Sequence[Measurement], model: Definition, settings: Settings
+    measurements: Sequence[Measurement],
+    model: Definition,
+    settings: Settings,
+    like: Optimum | None = None,
 ) -> Minima:
     problem = problem_of(measurements, model, settings)
     for index, record in enumerate(problem.records):
@@ -84,7 +97,7 @@ def starting_values(
                 f"{record.data.label} has too few points: {len(record.time)}, where this fit needs "
                 f"at least {needed}. Give the switch times, or choose a simpler model."
             )
-    return search(problem)
+    return search(problem, like.searched.values() if like else None)
 
 
 def _without_outliers(minima: Minima) -> Minima:

@@ -1,104 +1,127 @@
-"""One side of one profile likelihood: the points found so far, and where to look next.
+"""One side of one profile likelihood: how far it has come, and what to try next.
 
-The root of the deviance is the profile t function (Bates and Watts, Nonlinear Regression Analysis
-and Its Applications, 1988). It is nearly straight, so secants find the interval's end quickly.
+Correlated noise hides some changes of a curve better than others, so the noise by which an end is
+judged depends on where that end is. Each attempt assumes a noise, until the end agrees with it.
 """
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.inference.optimise.optimum import THRESHOLD
+from fitkit.inference.profile.constrained import NEARLY, TOLERANCE, Outcome
 
-_ROOT = THRESHOLD**0.5
 _FLAT = 0.1  # deviance below which a point at a bound still shows the profile, and not the bound
-_CLOSE, _NARROW = 0.015, 0.003  # The end is found: in standard errors, or by its relative bracket.
-_MOST_ATTEMPTS, _SECANTS_FIRST = 40, 4
-_SECANT_MARGIN, _BISECTION_MARGIN = 0.02, 0.35  # of the bracket, kept clear at each side
+_AGREES = 0.01  # relative difference of two noises
+_NO_PROGRESS = 0.01  # of the distance covered
+_TOO_FAR = 1.3 * THRESHOLD  # deviance from which a point is no start for the next attempt
+_MOST_ATTEMPTS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """A state, how much worse than the optimum it fits, and the noise by which that was judged."""
+    """A state, how much worse than the optimum it fits, and the noise by which that was judged.
+
+    `place` has its coordinates, and the shift of its linear parameters in the problem's noise.
+    """
 
     state: FloatArray
+    place: FloatArray
     deviance: float
     noise: float
-    at_bound: bool = False  # some coordinate is at the end of its range
+    at_bound: np.ndarray  # for each coordinate, whether it is at an end of its range
 
 
-@dataclass(eq=False)
-class Branch:
-    """Walks along `direction` · state, away from the optimum, which is the first of `points`."""
+@dataclass(frozen=True, eq=False)
+class Way:
+    """Along `direction` · state, away from the `origin`.
 
+    `scale` is the linear estimate of the end's distance. A gain below `precision` counts as none.
+    """
+
+    origin: Point
     direction: FloatArray
-    first_step: float
-    points: list[Point]
-    open: bool = False
-    failed: bool = False  # The search ran out of attempts, which shows no limit.
-    attempts: int = 0
-    beyond_end: list[Point] = field(default_factory=list)  # for drawing only
+    scale: float
+    precision: float
+    has_switches: bool  # among the coordinates
+    is_a_switch: bool
 
     def distance(self, point: Point) -> float:
-        return float(self.direction @ (point.state - self.points[0].state))
+        return float(self.direction @ (point.state - self.origin.state))
 
-    def bracket(self) -> tuple[Point, Point | None]:
-        """The farthest point inside the interval, and the nearest one beyond it."""
-        inside = max((p for p in self.points if p.deviance <= THRESHOLD), key=self.distance)
-        beyond = [p for p in self.points if self.distance(p) > self.distance(inside)]
-        return inside, min(beyond, key=self.distance, default=None)
 
-    def edge(self) -> Point:
-        """The point that best stands for the end of the interval."""
-        return min((p for p in self.bracket() if p), key=lambda p: abs(self._miss(p)))
+class Branch:
+    """`end` is the distance at which the deviance reaches the threshold, and `edge` is there."""
 
-    def end(self) -> float:
-        """The distance at which the deviance reaches the threshold."""
-        inside, outside = self.bracket()
-        near = self.distance(inside)
-        if outside is None:
-            miss = self._miss(inside)
-            return near * _ROOT / (_ROOT + miss) if miss > -_CLOSE else near
-        share = self._miss(inside) / (self._miss(inside) - self._miss(outside))
-        return near + share * (self.distance(outside) - near)
+    def __init__(self, way: Way, start: Point, noise: float = 0.0) -> None:
+        self.way, self.distance = way, way.distance
+        self.edge, self.end = start, 0.0
+        self.open = False
+        self.failed = False  # The search ran out of attempts, which shows no limit.
+        self.trail: list[FloatArray] = []  # places near the profile
+        self.drawn: list[Point] = []
+        # For the next attempt, if one is pending:
+        self.pending, self.holds_switches = True, False
+        self.start, self.noise = start, max(noise, start.noise)
+        self._inside = start if start.deviance <= THRESHOLD + NEARLY else way.origin
+        self._attempts, self._misses = 0, list[tuple[float, float]]()
+
+    def is_passed_by(self, distance: float) -> bool:
+        return distance > self.end + min(_NO_PROGRESS * abs(self.end), self.way.precision)
+
+    def resume(self) -> None:
+        self.pending, self.start, self._attempts = not self.open, self.edge, 0
+
+    def record(self, point: Point, outcome: Outcome) -> None:
+        """Take in one attempt, and decide on the next."""
+        way, end = self.way, outcome.value * self.way.scale
+        moved = not self._attempts or self.is_passed_by(end)
+        self.edge, self.end, self._attempts = point, end, self._attempts + 1
+        is_inside, is_lost = point.deviance < THRESHOLD, outcome.excess > NEARLY
+        is_short = is_inside and outcome.excess < -NEARLY  # It was not the noise that stopped it.
+        self._inside = point if is_inside else self._inside
+        self.start = self._inside if is_lost or point.deviance > _TOO_FAR else point
+        # A switch caught on a kink stalls the other coordinates, so they take turns without it.
+        stalled = way.has_switches and moved and (self.holds_switches or outcome.had_to_retreat)
+        self.holds_switches = stalled and not (self.holds_switches or way.is_a_switch)
+        renewed = not is_short and self._renew_noise(point, outcome.converged)
+        goes_on = outcome.unfinished and (moved or (is_short and not way.is_a_switch))
+        self.pending = goes_on or renewed or stalled or is_lost
+        if not self.pending:
+            own, others = np.split(way.direction, [len(point.at_bound)])
+            blocked = not (others.any() or own[~point.at_bound].any())
+            stopped = is_inside and outcome.excess < -TOLERANCE and not way.is_a_switch
+            self.open = blocked or (stopped and bool(point.at_bound.any()))
+        elif self._attempts > _MOST_ATTEMPTS:
+            self.pending, self.open, self.failed = False, is_short, is_short
+
+    def _renew_noise(self, point: Point, is_exact: bool) -> bool:
+        """A secant step on the logarithms, or a bisection where that would leave the bracket."""
+        assumed, miss = math.log(self.noise), math.log(point.noise / self.noise)
+        below = max((a for a, m in self._misses if m > 0 and a < assumed), default=-math.inf)
+        above = min((a for a, m in self._misses if m < 0 and a > assumed), default=math.inf)
+        gap = (above if miss > 0 else below) - assumed
+        if not min(abs(miss), abs(gap) / 2) > _AGREES:
+            return False
+        step = miss
+        if self._misses and (last := self._misses[-1])[0] != assumed:
+            step = miss / min(max((last[1] - miss) / (assumed - last[0]), 0.5), 3)
+        if is_exact or self._attempts > 2:
+            self._misses.append((assumed, miss))
+        self.noise = math.exp(assumed + (step if step / gap < 0.9 else gap / 2))
+        return True
 
     def drawable(self) -> list[Point]:
         """The points that show the profile, and not the search or the end of its range."""
+        points, allowed = [self.way.origin, self.edge, *self.drawn], _FLAT * self.open
         if self.open:
-            return [p for p in self.points if p.deviance <= (_FLAT if p.at_bound else THRESHOLD)]
+            points = [p for p in points if p.deviance <= (_FLAT if p.at_bound.any() else THRESHOLD)]
         # A point that lies above a farther one had not quite reached its minimum.
-        points = [(self.distance(point), point) for point in self.points + self.beyond_end]
+        pairs = [(self.distance(point), point) for point in points]
         return [
             p
-            for d, p in points
-            if not any(far > d > 0 and q.deviance < p.deviance for far, q in points)
+            for d, p in pairs
+            if not any(far > d > 0 and q.deviance < p.deviance - allowed for far, q in pairs)
         ]
-
-    def next_distance(self) -> float | None:
-        """Where to evaluate the profile next, or None when the end is known."""
-        if self.open or abs(self._miss(self.edge())) < _CLOSE:
-            return None
-        inside, outside = self.bracket()
-        near = self.distance(inside)
-        if outside is not None:
-            gap = self.distance(outside) - near
-            if gap < _NARROW * near or self.attempts > _MOST_ATTEMPTS:
-                return None
-            # Interpolation crawls where the profile bends sharply; then bisection is quicker.
-            by_secant = self.attempts < _SECANTS_FIRST or self.attempts % 2
-            margin = _SECANT_MARGIN if by_secant else _BISECTION_MARGIN
-            return float(np.clip(self.end(), near + margin * gap, near + (1 - margin) * gap))
-        if self.attempts > _MOST_ATTEMPTS:
-            self.open = self.failed = True
-            return None
-        if near <= 0:
-            return self.first_step
-        nearer = [p for p in self.points if self.distance(p) < 0.999 * near]
-        before = max(nearer, key=self.distance)
-        slope = (self._miss(inside) - self._miss(before)) / (near - self.distance(before))
-        longest = 2 * max(near, self.first_step)
-        return near + (min(-self._miss(inside) / slope, longest) if slope > 0 else longest)
-
-    def _miss(self, point: Point) -> float:
-        return max(point.deviance, 0) ** 0.5 - _ROOT

@@ -9,7 +9,7 @@ from fitkit.arrays import FloatArray
 from fitkit.inference.objective.problem import Problem
 from fitkit.inference.optimise.least_squares import fit_from
 from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
-from fitkit.inference.optimise.search import refine
+from fitkit.inference.optimise.search import Minima, descend_from, refine
 from fitkit.inference.profile.branch import Branch
 from fitkit.inference.profile.chamber import hidden_by_the_chamber
 from fitkit.inference.profile.local import RUNS_AWAY, with_local
@@ -20,7 +20,7 @@ from fitkit.spec.quantities import ZERO, Quantity, asked_key, from_scale, key_of
 
 _Z = THRESHOLD**0.5
 _MOST_PROFILED_LINEAR = 6  # With more linear parameters, theirs come from the covariance.
-_BETTER_FIT, _MOST_REFITS = 0.05, 3  # a fall in deviance for which the fit begins again
+_MOST_REFITS = 3
 _NO_RESTRAINT = 1e-5  # a precision that only keeps the covariance finite
 _BORNE_OUT = 0.25  # relative difference up to which the profile bears out the covariance
 
@@ -62,18 +62,25 @@ def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> 
             name = (np.round(row / factor, 9) + 0.0).tobytes()
             directions[name], links[quantity.key] = row / factor, (name, factor)
 
+    passed = np.zeros((0, problem.size))
     for attempt in range(_MOST_REFITS + 1):
-        profiler = Profiler(optimum, list(directions.values()))
-        profiler.run()
-        if profiler.best.deviance > -_BETTER_FIT or attempt == _MOST_REFITS:
+        profiler = Profiler(optimum, list(directions.values()), attempt < _MOST_REFITS)
+        profiler.run(np.vstack([optimum.minima[1:], passed]))
+        if not profiler.better:
             break
-        minima = np.vstack([profiler.best.state[: problem.size], optimum.minima])
-        optimum = fit_from(refine(optimum.problem, minima))
+        passed = np.array([branch.edge.place[:-1] for branch in profiler.branches])
+        minima = np.vstack([profiler.better.place[:-1], optimum.minima])
+        if any(record.data.found for record in problem.records):
+            optimum = fit_from(refine(optimum.problem, minima))
+        else:
+            optimum = fit_from(Minima(optimum.problem, descend_from(optimum.problem, minima)))
 
     branches = profiler.branches
     sides = {name: branches[2 * i : 2 * i + 2] for i, name in enumerate(directions)}
+    drawn = [q.key for q in quantities if only is None and q.role in ("shape", "computed")]
+    profiler.draw(list({side: 0 for key in drawn if key in links for side in sides[links[key][0]]}))
     state = profiler.origin.state
-    edges = np.array([state, *(branch.edge().state for branch in branches)])
+    edges = np.array([state, *(branch.edge.state for branch in branches)])
     errors = np.sqrt(np.maximum(optimum.variances(rows, optimum.covariance(_NO_RESTRAINT)), 0))
     bounds = problem.settings.bounds
     parameters, profiles, linear, failed = {}, {}, [], []
@@ -87,13 +94,13 @@ def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> 
         if quantity.key in links:
             name, factor = links[quantity.key]
             down, up = sides[name][:: 1 if factor > 0 else -1]
-            reach = [None if side.open else side.end() * abs(factor) for side in (down, up)]
+            reach = [None if side.open else max(side.end, 0) * abs(factor) for side in (down, up)]
             if quantity.role == "switch" and not asked_key(bounds, quantity.name, quantity.scope):
                 reach = _within_the_timeline(problem, quantity, centre, reach)
             if down.failed or up.failed:
                 reach = [None, None]
                 failed.append(quantity.key)
-            elif quantity.role in ("shape", "computed"):
+            elif quantity.key in drawn:
                 profiles[quantity.key] = _profile(quantity, centre, abs(factor), down, up)
         else:
             reach = _linear_reach(optimum, row, linear_error, branches)
@@ -107,7 +114,7 @@ def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> 
         open_edges = np.array([False, *(branch.open for branch in branches)])
         parameters, local = with_local(parameters, optimum, edges, open_edges)
         linear += local
-    noises = [branch.edge().noise for branch in branches if not branch.open]
+    noises = [branch.edge.noise for branch in branches if not branch.open]
     rim_noise = float(np.mean(noises or optimum.student))
     bounded = _at_firm_ends(optimum, edges)
     return Intervals(optimum, parameters, profiles, edges, bounded, rim_noise, linear, failed)
@@ -142,7 +149,7 @@ def _linear_reach(
     width = _Z * optimum.student * error
     for sign in (-1, 1):
         moves = [
-            (sign * float(row @ (b.edge().state - b.points[0].state)), b.open) for b in branches
+            (sign * float(row @ (b.edge.state - b.way.origin.state)), b.open) for b in branches
         ]
         large = RUNS_AWAY * max(
             abs(row[: len(optimum.state)] @ optimum.state),
