@@ -102,6 +102,7 @@ def test_the_latex_document_compiles(report, tmp_path):
     )
     assert run.returncode == 0 and "Overfull" not in run.stdout, run.stdout[-1500:]
     text = pdf_text(tmp_path / "campaign.pdf").replace(" ", "")
+    assert "U+" not in text
     assert all(part in text for part in ("#emph[x]", "input{y}", "<b>$x$", "mean±SD", "Newville"))
 
 

@@ -13,6 +13,8 @@ export function drawPlan() {
 }
 
 export function open() {
+  // A plan is for one curve, so a campaign leads to its list of curves.
+  if (!$("#section-plan")) return $("#outcome [data-row]").focus();
   $("#section-plan").open = true;
   $("#section-plan").scrollIntoView();
   $("[data-plan=thickness]").focus();

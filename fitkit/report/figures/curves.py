@@ -58,6 +58,15 @@ def residual_panel(record: RecordFit) -> Panel:
     return Panel(_time(record), y, [*_exposures(record), *_measured(record, residuals, y), _ZERO])
 
 
+def edge_note(panels: list[Panel]) -> str:
+    """A sentence for the caption, if a reading lies beyond the scale."""
+    for panel in panels:
+        for values in (each.columns()[1] for each in panel.series if each.kind == "outliers"):
+            if panel.y.limits and np.any(values.clip(*panel.y.limits) != values):
+                return " A cross on the edge of a panel is a reading beyond its scale."
+    return ""
+
+
 def _signal_axis(record: RecordFit, fitted: FloatArray) -> Axis:
     data = record.data
     shown = [without_glitches(data.signal[data.used()]), fitted]

@@ -222,7 +222,7 @@ def _panel(
     if not series:
         return None
     times = np.concatenate([each.x for each in series])
-    x = time_axis(times.min(), times.max(), "Time from the onset")
+    x = time_axis(times.min(), times.max(), "Time from onset")
     return Panel(x, _y_axis(exposures, shown, scale, symbol), series, shortened(title))
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from fitkit.report.content import facts
 from fitkit.report.content.markup import formula, listing
 from fitkit.report.content.names import described, label, symbol
@@ -239,20 +237,10 @@ def _depth(result: Findings) -> Iterator[Chart]:
 def _symbols_explained(chart: Chart) -> str:
     drawn = [each for panel in chart.panels for each in panel.series]
     text = " Bars are 95 % intervals." if any(each.kind == "intervals" for each in drawn) else ""
-    if _has_beyond(chart):
-        text += " A cross on the edge of a panel is a reading beyond its scale."
+    text += curves.edge_note(chart.panels)
     if any(each.style.get("marker") in ("^", "v") for each in drawn):
         text += " A hollow triangle is a limit, and points to the values allowed."
     return text
-
-
-def _has_beyond(chart: Chart) -> bool:
-    return any(
-        np.any(each.columns()[1].clip(*panel.y.limits) != each.columns()[1])
-        for panel in chart.panels
-        for each in panel.series
-        if each.kind == "outliers" and panel.y.limits
-    )
 
 
 def _binned(result: Findings) -> str:

@@ -14,9 +14,9 @@ from fitkit.results.findings import RecordFit
 
 _NAMES = ("first spectrum", "last spectrum")
 _MEASURES = {
-    "eot": "The signal is the effective optical thickness 2*nL* of each spectrum.",
-    "phase": "The signal is the shift of 2*nL* since the first spectrum. It comes from the phase "
-    "of the fringes at the marked peak.",
+    "eot": "The signal is the effective optical thickness, EOT = 2*nL*, of each spectrum.",
+    "phase": "The signal is the shift of EOT = 2*nL* since the first spectrum. It comes from the "
+    "phase of the fringes at the marked peak.",
     "peak": "The signal is the wavelength of the marked peak.",
     "dip": "The signal is the wavelength of the marked dip.",
     "": "The signal is the value at the marked position.",
@@ -68,13 +68,13 @@ def _transforms(shown: list[tuple[str, SampleSpectrum]]) -> Panel:
             Series("line", name, thickness, amplitude, _style(index)),
             Series(
                 "points",
-                formula("2*nL* = ") + f"{each.position:.1f} nm",
+                f"EOT {each.position:.1f} nm",
                 *peak,
                 mark | {"zorder": 4},
             ),
         ]
         highest = max(highest, amplitude.max())
-    x = Axis(formula("Optical thickness 2*nL*"), 1000, limits=(0, thickness[-1]), unit="µm")
+    x = Axis("Optical thickness", 1000, limits=(0, thickness[-1]), unit="µm")
     y = replace(value_axis("Fourier amplitude", "", highest), limits=(0, 1.08 * highest))
     return Panel(x, y, series)
 

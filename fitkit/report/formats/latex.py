@@ -27,6 +27,8 @@ _TEXT = {
     "µ": r"\textmu{}",
     "°": r"\textdegree{}",
     "©": r"\textcopyright{}",
+    "†": r"\dag{}",
+    "‡": r"\ddag{}",
     "‰": r"\textperthousand{}",
     "ß": r"\ss{}",
     **{
@@ -76,7 +78,8 @@ def latex_table(table: Table) -> str:
         notes = ["; ".join(f"{name}: {text}" for text, name in meanings.items()) + ".", *notes]
         header, *rows = ([row[0], *row[2:]] for row in [header, *rows])
         prose = [prose[0], *prose[2:]]
-    wrapped = rf">{{\raggedright\arraybackslash}}p{{{0.4 / (sum(prose) or 1):.2f}\linewidth}}"
+    share = 0.75 if len(header) == 2 else 0.4  # of the line, for the columns of prose
+    wrapped = rf">{{\raggedright\arraybackslash}}p{{{share / (sum(prose) or 1):.2f}\linewidth}}"
     columns = "".join(wrapped if each else "l" for each in prose)
     dense = len(header) > 5
     caption, label = latex(table.caption), rf"\label{{tab:{table.name}}}"

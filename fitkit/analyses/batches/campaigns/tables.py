@@ -45,8 +45,8 @@ def campaign_tables(rows: Sequence[Row]) -> list[Table]:
 def _groups(groups: list[Group], symbols: dict[str, str]) -> Table:
     rows, data = [], []
     for group in groups:
-        for place, (name, mean) in enumerate(group.means.items()):
-            title = "" if place else described(group.sample)
+        title = described(group.sample)
+        for name, mean in group.means.items():
             estimate, size = mean.estimate, 10.0 ** display_unit(mean.estimate)[1]
             scatter, own = (number(v and v / size, 2) for v in (mean.scatter, mean.own))
             mark = sensor_figures.mark(name, not group.not_levelled, bool(group.not_recovered))
@@ -56,7 +56,9 @@ def _groups(groups: list[Group], symbols: dict[str, str]) -> Table:
                 own,
                 shown(estimate).unit,
             ]
-            rows.append([title, symbols[name], *cells, str(mean.count)])
+            if estimate.status != "undetermined":
+                rows.append([title, symbols[name], *cells, str(mean.count)])
+                title = ""
             about: dict[str, Datum] = {"curves": group.curves, "unreliable": group.left_out}
             about["not_levelled_off"] = group.not_levelled * (mark == sensor_figures.NOT_LEVELLED)
             about["not_recovered"] = group.not_recovered * (mark == sensor_figures.NOT_RECOVERED)
@@ -64,6 +66,8 @@ def _groups(groups: list[Group], symbols: dict[str, str]) -> Table:
             data.append({**group.sample, "quantity": name, **_numbers(mean), **about})
     notes = [_EXCEEDS] if any(m.exceeds for g in groups for m in g.means.values()) else []
     notes += sensor_figures.mark_notes(row[2] for row in rows)
+    if len(rows) < len(data):
+        notes.append("Means that are not determined are left out here. The CSV file lists them.")
     if mixed := [described(group.sample) for group in groups if len(group.models) > 1]:
         notes.append(
             f"The fitted means of {listing(mixed)} mix curves that got different models. "

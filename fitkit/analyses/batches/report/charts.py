@@ -52,8 +52,6 @@ def _fits(campaign: Campaign) -> Chart:
         replace(curves.fit_panel(result.records[0]), title=shortened(campaign.title(row), 30))
         for row, result in fits[:MOST_PANELS]
     ]
-    caption = (
-        "The data (points) and the fit (line) of each curve. A cross on the edge of a panel is a "
-        f"reading beyond its scale.{first_of(len(fits), 'curves')}"
-    )
+    caption = f"The data (points) and the fit (line) of each curve.{first_of(len(fits), 'curves')}"
+    caption += curves.edge_note(panels)
     return Chart("fits", "Fits", caption, panels)

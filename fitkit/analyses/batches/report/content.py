@@ -56,7 +56,11 @@ def _answer(campaign: Campaign, tables: list[Table]) -> Iterator[tuple[str, list
     fits, named = [row.summary for row in rows if row.summary], {t.name: t for t in tables}
     yield "Calibration", _some(list(_calibrations(rows)))
     responding = [r.records[0] for _, r in campaign.fits if "no_response" not in r.codes]
-    yield "Response", sensor_figures.response_lines(responding) if responding else []
+    lines = sensor_figures.response_lines(responding) if responding else []
+    has_series = any(len({c.concentration for c in r.cycles}) > 1 for r in responding)
+    if lines and has_series and len(responding) > 1:
+        lines.append("These are for the largest concentration of each curve.")
+    yield "Response", lines
     if table := named.get("mechanism"):
         yield "Mechanism", _some([": ".join(row).removeprefix("all: ") for row in table.rows])
     columns = listing([column.heading for column in headline.quoted_columns(rows)])

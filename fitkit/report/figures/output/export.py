@@ -14,6 +14,7 @@ import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from fitkit.report.content.markup import formula, plain
 from fitkit.report.figures.chart import Axis, Chart, Panel
@@ -84,10 +85,13 @@ def compose(chart: Chart, width: float, simulated: bool) -> Figure:
     legend: Legend = {}
     for panel, ax, (row, _) in zip(chart.panels, axes, cells, strict=True):
         room = (inches / columns - 0.5) / 0.38, (heights[row] - 0.2) / 0.22
-        across, up = (int(np.clip(count, 3, 8)) for count in room)
+        across, up = (
+            int(np.clip(count, 3 if chart.layout == "corner" else 4, 8)) for count in room
+        )
         for name, artists in draw(panel, ax, (across, up)).items():
             legend[name] = artists | legend.get(name, {})
-        _wrap_label(ax, heights[row])
+        _wrap(ax.xaxis.label, inches / columns - 0.3)
+        _wrap(ax.yaxis.label, heights[row])
     if chart.layout == "corner":
         tidy_corner(axes, 7 if inches > _TWO_COLUMNS else 5.5)
     elif chart.layout != "grid":
@@ -151,12 +155,12 @@ def _grid(chart: Chart, width: float) -> tuple[list[Cell], list[float]]:
     return [divmod(place, columns) for place in range(count)], [height] * rows
 
 
-def _wrap_label(ax: Axes, height: float) -> None:
-    """A y label that is longer than its panel gets two lines."""
-    words = ax.get_ylabel().split(" ")
-    if len(words) > 1 and 0.064 * len(re.sub(r"\\mathrm|[$_^{}]", "", ax.get_ylabel())) > height:
+def _wrap(label: Text, room: float) -> None:
+    """An axis label that is longer than its panel gets two lines."""
+    words = label.get_text().split(" ")
+    if len(words) > 1 and 0.062 * len(re.sub(r"\\mathrm|[$_^{}]", "", label.get_text())) > room:
         cuts = [(" ".join(words[:cut]), " ".join(words[cut:])) for cut in range(1, len(words))]
-        ax.set_ylabel("\n".join(min(cuts, key=lambda lines: max(map(len, lines)))))
+        label.set_text("\n".join(min(cuts, key=lambda lines: max(map(len, lines)))))
 
 
 def _share_time(axes: list[Axes]) -> None:
