@@ -16,9 +16,19 @@ _PULSE = 0.1  # s after which a step that is still running calls back again
 _PATIENCE = 0.5  # s of work before a bar that nobody asked for appears
 
 
+@dataclass(frozen=True)
+class Draft:
+    """The best fit so far, with the curve of its first record."""
+
+    label: str
+    time: Any
+    value: Any
+
+
 @dataclass
 class _Listener:
     callback: Callback
+    on_draft: Callable[[Draft], object] | None = None
     last: tuple[str, int, int] = ("Starting", 0, 1)
     told_at: float = 0.0
 
@@ -27,13 +37,15 @@ _listener: ContextVar[_Listener | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
-def reporting(progress: Progress) -> Iterator[None]:
+def reporting(
+    progress: Progress, on_draft: Callable[[Draft], object] | None = None
+) -> Iterator[None]:
     """Report to a callback, or to a bar: with None, only in a terminal or a notebook."""
     watched = (sys.stderr is not None and sys.stderr.isatty()) or "ipykernel" in sys.modules
     with ExitStack() as stack:
         listener = None
         if callable(progress):
-            listener = _Listener(progress)
+            listener = _Listener(progress, on_draft)
         elif progress or (progress is None and watched):
             listener = _Listener(_bar(stack, delay=0 if progress else _PATIENCE))
         stack.callback(_listener.reset, _listener.set(listener))
@@ -49,6 +61,12 @@ def advance(stage: str, done: int, total: int) -> None:
     if listener := _listener.get():
         listener.last, listener.told_at = (stage, done, total), time.monotonic()
         listener.callback(stage, done, total)
+
+
+def show_draft(make: Callable[[], Draft]) -> None:
+    """It is only made if somebody looks at it."""
+    if (listener := _listener.get()) and listener.on_draft:
+        listener.on_draft(make())
 
 
 def pulse() -> None:

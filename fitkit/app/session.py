@@ -3,7 +3,9 @@
 import asyncio
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 from fitkit.app import pages, traces
@@ -18,10 +20,12 @@ from fitkit.app.tasks.opening import Dropped
 from fitkit.app.tasks.running import Outcome
 from fitkit.app.worker import Watch, Worker
 from fitkit.errors import Cancelled, FitError, InputError
+from fitkit.progress import Draft
 from fitkit.results.findings import RecordFit
 from fitkit.spec.checking import only
 
 T = TypeVar("T")
+_PLAINER = {"Profiling": "Finding the intervals"}
 
 
 class Session:
@@ -34,8 +38,9 @@ class Session:
         self._drops = defaultdict[int, Dropped](Dropped)
         self._reader, self._fitter = Worker(opening.__name__), Worker(campaign.__name__)
         self._reading = Watch()
-        self._job: tuple[Watch, asyncio.Task[None], int] | None = None
+        self._job: tuple[Watch, asyncio.Task[None], Form] | None = None
         self._failure: Exception | None = None
+        self._preparing: asyncio.Task[None] | None = None
 
     @property
     def _form(self) -> Form:
@@ -57,9 +62,22 @@ class Session:
     def progress(self) -> dict[str, Any] | None:
         if not self._job:
             return None
-        watch, _, drop = self._job
-        stage = watch.stage if drop == self._form.drop else f"The earlier file: {watch.stage}"
-        return asdict(watch) | {"stage": stage, "outcome": self.shelf.number}
+        watch, _, form = self._job
+        stage = _PLAINER.get(watch.stage, watch.stage)
+        stage = stage if form.drop == self._form.drop else f"The earlier file: {stage}"
+        best = self._draft and self._draft.label
+        return vars(watch) | {"stage": stage, "draft": best, "outcome": self.shelf.number}
+
+    @property
+    def _draft(self) -> Draft | None:
+        """The best fit so far, if it is of the curve that is shown."""
+        if not self._job:
+            return None
+        (watch, _, form), mine = self._job, self._form
+        if form.mode == "each" or form.drop != mine.drop or not (form.curves and mine.curves):
+            return None
+        first = form.visible if form.mode == "one" else replace(form, shown=0).visible
+        return watch.draft if reading_of(first) == reading_of(mine.visible) else None
 
     def state(self) -> dict[str, Any]:
         form, look, outcome = self._form, self._look, self.shelf.current
@@ -83,6 +101,7 @@ class Session:
                 credit=dropped.credit.get(form.visible.get("file", "")),
                 notes=dropped.notes if form.curves else [],
                 unused=form.unused,
+                figures=[] if fit and is_fresh else look.figures,
             ),
             "spectra": look.reading.spectra,
             "marks": marks,
@@ -101,9 +120,9 @@ class Session:
         }
 
     def view(self, span: traces.Span) -> dict[str, Any] | None:
-        fit = self._record()
+        fit, draft = self._record(), self._draft
         data = self._look.reading.transient or (fit and fit.data)
-        return traces.curve_view(data, fit, span) if data else None
+        return traces.curve_view(data, None if draft else fit, span, draft) if data else None
 
     async def choices(self) -> dict[str, Any]:
         if not self._form.curves or self._look.reading.spectra is not None:
@@ -177,7 +196,7 @@ class Session:
         if not (made or order.form.curves) or (compare and order.form.mode != "one"):
             raise InputError("Open a measurement first. Models are compared on one curve.")
         watch, self._failure = Watch(), None
-        self._job = watch, asyncio.create_task(self._carry_out(watch, order, made)), order.form.drop
+        self._job = watch, asyncio.create_task(self._carry_out(watch, order, made)), order.form
 
     def plan(self, number: int, sent: dict[str, Any]) -> None:
         if self._job:
@@ -186,7 +205,7 @@ class Session:
             raise InputError("A plan is for one result. Open one of the campaign's curves first.")
         texts = {name: str(sent.get(name, "")).strip() for name in planning.FIELDS}
         watch, self._failure = Watch(), None
-        self._job = watch, asyncio.create_task(self._plan(watch, number, texts)), self._form.drop
+        self._job = watch, asyncio.create_task(self._plan(watch, number, texts)), self._form
 
     async def plan_files(self, number: int, rank: int) -> bytes:
         if not ((planned := self.shelf[number].planned) and planned.plan):
@@ -247,6 +266,12 @@ class Session:
         self._drops[drop] = dropped
         self.shelf.number = None
         await self._show(form)
+        self._preparing = self._preparing or asyncio.create_task(self._prepare_the_solver())
+
+    async def _prepare_the_solver(self) -> None:
+        """While the user looks at the first curve. If this fails, a fit will say why."""
+        with suppress(FitError, Cancelled):
+            await self._fitter.run(Watch(), Path(), running.prepare_the_solver)
 
     async def _show(self, form: Form) -> None:
         self._look, self._failure, self.revision = Look(form), None, self.revision + 1

@@ -6,6 +6,7 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.transient import Transient
+from fitkit.progress import Draft
 from fitkit.report.content.markup import plain
 from fitkit.report.figures.scales import shortened, time_unit, value_axis, without_glitches
 from fitkit.report.figures.thinning import bin_starts, extreme_rows
@@ -32,7 +33,9 @@ def line(x: FloatArray, y: FloatArray, span: Span = WHOLE, bins: int = BINS) -> 
     return {"x": x[rows].tolist(), "y": y[rows].tolist(), "thinned": bool(is_thinned)}
 
 
-def curve_view(data: Transient | Measurement, fit: RecordFit | None, span: Span) -> dict[str, Any]:
+def curve_view(
+    data: Transient | Measurement, fit: RecordFit | None, span: Span, draft: Draft | None = None
+) -> dict[str, Any]:
     """Times are in s. The page shows them in `unit`, which is `size` s long."""
     first, last = data.time[[0, -1]].tolist()
     # A unit's multiples are no help far from zero.
@@ -46,6 +49,8 @@ def curve_view(data: Transient | Measurement, fit: RecordFit | None, span: Span)
         "steady": axis([steady.min(), steady.max()]).tolist(),  # the range without glitches
         "data": line(data.time, axis(data.signal), span),
     }
+    if draft:
+        view["draft"] = line(draft.time, axis(draft.value), span) | {"label": draft.label}
     if fit:
         curve, used = fit.curve, fit.data.used()
         rows, aside = rows_in_view(curve.time, curve.value, span), fit.data.excluded

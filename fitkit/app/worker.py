@@ -8,14 +8,14 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import chdir, suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
 
 from fitkit.errors import Cancelled, FitError, InputError
 from fitkit.processes import follow_parent, quiet_resource_tracker
-from fitkit.progress import reporting
+from fitkit.progress import Draft, reporting
 
 T = TypeVar("T")
 _GLANCE = 0.05  # s between looks at whether to stop, and between reports
@@ -34,6 +34,7 @@ class Watch:
     done: int = 0
     total: int = 0
     cancelled: bool = False
+    draft: Draft | None = None
 
 
 class Worker:
@@ -88,9 +89,12 @@ class Worker:
                 raise EOFError
             if self._pipe.poll(_GLANCE):
                 message = self._pipe.recv()
-                if not isinstance(message, Watch):
+                if isinstance(message, Draft):
+                    watch.draft = message
+                elif isinstance(message, Watch):
+                    watch.stage, watch.done, watch.total = astuple(message)[:3]
+                else:
                     return message
-                watch.stage, watch.done, watch.total = message.stage, message.done, message.total
             elif not self._process.is_alive():  # Its own children may hold the pipe open.
                 raise EOFError
 
@@ -125,7 +129,7 @@ def _attempt(
             told = time.monotonic()
 
     try:
-        with chdir(folder), reporting(tell):
+        with chdir(folder), reporting(tell, pipe.send):
             return None, task(*arguments)
     except (InputError, FitError, Cancelled) as error:
         return error, None

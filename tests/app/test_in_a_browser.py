@@ -36,6 +36,7 @@ def test_a_plain_csv(tab, tmp_path):
     (data,), _ = tab.drawn()
     assert data["y"] == fitkit.read(path).signal.tolist()
     assert "301 points" in tab.text("#about") and tab.page.is_visible("#simulated")
+    assert "Response time" in tab.text("#read-off")
 
     tab.page.select_option("[data-name=thickness] .unit", "nm")
     tab.type("thickness", "2000 ± 100")
@@ -49,7 +50,7 @@ def test_a_plain_csv(tab, tmp_path):
     tab.press("#fit")
     options = {"thickness": "2+-0.1 um", "window": window, "exclude": exclude}
     found = same_as(fitkit.fit(fitkit.read(path), "auto", **options), tab)
-    assert found.choice and found.records[0].data.omitted
+    assert found.choice and found.records[0].data.omitted and not tab.page.is_visible("#read-off")
     assert "optical-uptake.csv" in PdfReader(tab.download("report.pdf")).pages[0].extract_text()
     tab.press("#section-parameters summary")
     assert pd.read_csv(tab.download("tables/parameters.csv")).parameter.isin(["D"]).any()

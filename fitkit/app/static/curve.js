@@ -1,7 +1,7 @@
 // The curve, its fit and the residuals. The server sends only what the zoom has in view.
 
 import { $, kept, on } from "./dom.js";
-import { COLOURS, Plot, axis, extent, padded } from "./plot.js";
+import { COLOURS, Plot, axis, escaped, extent, padded } from "./plot.js";
 import { get, state, tell } from "./server.js";
 import { Times } from "./times.js";
 
@@ -34,7 +34,7 @@ export async function drawCurve() {
   $("#curve").hidden = !view;
   if (!view) return;
   $("#simulated").hidden = !view.simulated;
-  for (const series of [view.data, view.fit, view.fit?.residuals, view.fit?.aside]) {
+  for (const series of [view.data, view.draft, view.fit, view.fit?.residuals, view.fit?.aside]) {
     if (series) series.x = series.x.map((time) => time / view.time.size);
   }
   times = new Times(state.marks, view.time);
@@ -53,7 +53,7 @@ export async function drawCurve() {
     }),
     shapes: times.shapes(),
     dragmode: tool() === "zoom" ? "zoom" : "select",
-    showlegend: Boolean(fit),
+    showlegend: Boolean(fit || view.draft),
   };
   const label = `${view.label} against time${fit ? ", with the fit and its residuals" : ""}`;
   await plot.draw(label, traces(), layout, state.form.curves.length ? times.handles() : []);
@@ -81,7 +81,13 @@ function points({ x, y, thinned }, more) {
 }
 
 function traces() {
-  const { data, fit } = view;
+  const { data, fit, draft } = view;
+  if (draft) {
+    const line = { color: COLOURS.blue, width: 2, dash: "dash" };
+    const name = `best fit so far: ${escaped(draft.label)}`;
+    const { x, y } = draft;
+    return [points(data, { name: "data" }), { x, y, mode: "lines", hoverinfo: "skip", line, name }];
+  }
   if (!fit) return [points(data)];
   const quiet = { x: fit.x, mode: "lines", hoverinfo: "skip" };
   const line = { color: COLOURS.blue, width: 2, dash: state.stale ? "dot" : "solid" };

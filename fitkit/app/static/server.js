@@ -98,13 +98,16 @@ export async function during(label, work) {
   }
 }
 
+const howMuchIsLeft = ({ done, total }) =>
+  total > 1 && done < total ? `: ${total - done} of ${total} left` : "";
+
 export function showProgress() {
   const fit = state?.progress && { ...state.progress, label: state.progress.stage };
   const activity = fit || [...activities].at(-1);
   $("#status").classList.toggle("busy", Boolean(activity));
   $("#status progress").hidden = !activity;
   $("#cancel").hidden = !activity || !(fit || activity.label === "Reading");
-  const text = activity ? `${activity.label}…` : "";
+  const text = activity ? `${activity.label}${fit ? howMuchIsLeft(fit) : ""}…` : "";
   if ($("#activity").textContent !== text) $("#activity").textContent = text;
   if (activity?.total > 1) $("#status progress").value = activity.done / activity.total;
   else $("#status progress").removeAttribute("value");
@@ -117,9 +120,11 @@ async function watch() {
   do {
     await new Promise((resume) => setTimeout(resume, GLANCE));
     progress = await get("progress").catch(() => null);
+    const hasNewDraft = progress?.draft !== state.progress?.draft;
     if (progress) state.progress = progress;
-    // The fit is shown while its posterior is sampled.
-    if (progress && progress.outcome !== state.outcome) await change(() => get("state"));
+    // The best fit so far is drawn, and a fit is shown while its posterior is sampled.
+    if (progress && (hasNewDraft || progress.outcome !== state.outcome))
+      await change(() => get("state"));
     showProgress();
   } while (progress);
   watching = false;

@@ -19,6 +19,7 @@ from fitkit.data.spectra.reduction import Reduction
 from fitkit.data.tables.labels import join_label
 from fitkit.data.transient import Transient
 from fitkit.errors import InputError
+from fitkit.report.content.sensor_figures import calibration_lines, response_lines
 from fitkit.report.figures.scales import without_glitches
 from fitkit.spec.checking import make_spec, only
 from fitkit.spec.mistakes import Mistakes
@@ -41,12 +42,16 @@ class Reading:
 
 @dataclass(frozen=True)
 class Look:
-    """`problem` is what would stop a fit of the `form`, and `marks` are the times to draw, in s."""
+    """`problem` is what would stop a fit of the `form`, and `marks` are the times to draw, in s.
+
+    `figures` are the marked-up lines with what is read off the data.
+    """
 
     form: Form
     reading: Reading = field(default_factory=Reading)
     problem: Exception | None = None
     marks: dict[str, Any] = field(default_factory=dict)
+    figures: list[str] = field(default_factory=list)
 
 
 def look(form: Form) -> Look:
@@ -58,7 +63,7 @@ def look(form: Form) -> Look:
     found = reading(texts)
     if not found.transient:
         return Look(form, found, mistakes[0][1] if mistakes else found.error)
-    marks = _given_marks(texts)
+    marks, figures = _given_marks(texts), []
     with mistakes.at("options", None):
         asked = Order(form).asked()
         if form.mode == "each":
@@ -73,8 +78,10 @@ def look(form: Form) -> Look:
         spec = _spec(timing | reading_of(texts))
         with suppress(InputError):  # Their number can decide between two likely sets of times.
             spec = _spec(timing | reading_of(texts) | only(texts, ["concentration"]))
-        marks |= switch_marks(observe_record(found.transient, spec.records[0]).data)
-    return Look(form, found, mistakes[0][1] if mistakes else None, marks)
+        observed = observe_record(found.transient, spec.records[0])
+        marks |= switch_marks(observed.data)
+        figures = response_lines([observed]) + calibration_lines(observed)
+    return Look(form, found, mistakes[0][1] if mistakes else None, marks, figures)
 
 
 def reading(texts: Texts) -> Reading:

@@ -1,5 +1,6 @@
 """Fits, posteriors and reports: the library's calls, and what the page shows of their results."""
 
+import threading
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -45,6 +46,13 @@ class Outcome:
     campaign: int | None = None
     planned: planning.Planned | None = None
     figures: Figures = field(default_factory=Figures)
+
+
+def prepare_the_solver() -> None:
+    """Numba compiles it, or loads it from the disk, beside any fit that starts meanwhile."""
+    from fitkit.models.filling.marching import compile_now
+
+    threading.Thread(target=compile_now, daemon=True).start()
 
 
 def fit(number: int, order: Order, credit: Texts) -> Outcome:

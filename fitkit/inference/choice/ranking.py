@@ -13,13 +13,14 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.errors import Notice
-from fitkit.inference.findings.bands import linear_band
+from fitkit.inference.findings.bands import drawing_times, linear_band
 from fitkit.inference.objective.problem import placed
 from fitkit.inference.optimise.optimum import Optimum
 from fitkit.inference.optimise.pieces import cancels
 from fitkit.inference.optimise.solving import solve_as_placed
 from fitkit.models.definition import Definition
-from fitkit.results.findings import Candidate, Findings, Parameter
+from fitkit.progress import Draft
+from fitkit.results.findings import Candidate, Findings, Parameter, model_label
 from fitkit.results.grading import worst
 from fitkit.results.warning_kinds import by_importance
 from fitkit.spec.spec import Family
@@ -60,6 +61,13 @@ class Trial:
     def cancels(self) -> bool:
         """In over a tenth of its fits. One odd curve of many does not rule a model out."""
         return 10 * sum(map(cancels, self.optima)) > len(self.optima)
+
+    def draft(self) -> Draft:
+        problem, state = self.optimum.problem, self.optimum.state
+        record = problem.records[0]
+        times = drawing_times(record, placed(problem, state, 0))
+        curve = problem.curve(state[None], 0, times)[0] + record.centre
+        return Draft(model_label(self.model.name, self.added), times + record.origin, curve)
 
     @property
     def records(self) -> list[tuple[Optimum, int]]:

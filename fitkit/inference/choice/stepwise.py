@@ -16,7 +16,7 @@ from fitkit.inference.choice.ranking import FAR_BEHIND, PER_PARAMETER, Trial
 from fitkit.inference.optimise.pieces import ALL, expected_residuals, with_piece
 from fitkit.inference.optimise.search import Minima
 from fitkit.inference.optimise.solving import as_trial, searched
-from fitkit.progress import counted
+from fitkit.progress import counted, show_draft
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Family
 
@@ -165,6 +165,8 @@ class Search:
         self.fitted[_key(trial.family)] = trial
         if not trial.cancels:
             self.trials.append(trial)
+            if best_of(self.trials) is trial:
+                show_draft(trial.draft)
         return trial
 
 

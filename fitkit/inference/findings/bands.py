@@ -23,7 +23,7 @@ _MOST_AFTER, _FEWEST_AFTER, _MOST_TIMES = 50, 20, 5000  # after each switch, and
 def linear_band(optimum: Optimum, index: int, data: Measurement) -> Curve:
     """By the delta method. The curve is well determined even where its parameters are not."""
     problem, record = optimum.problem, optimum.problem.records[index]
-    times = _drawing_times(record, data)
+    times = drawing_times(record, data)
     curve, jacobian = optimum.linearise(index, times, shifted=False)
     covariance, switches = optimum.covariance(_RESTRAINT), np.flatnonzero(problem.is_switch)
     within = np.linalg.pinv(covariance[np.ix_(switches, switches)], hermitian=True)
@@ -45,7 +45,7 @@ def linear_band(optimum: Optimum, index: int, data: Measurement) -> Curve:
 def posterior_band(problem: Problem, index: int, best: FloatArray, states: FloatArray) -> Curve:
     """The curve of the `best` state, within the quantiles of those of `states`."""
     record, switches = problem.records[index], np.flatnonzero(problem.is_switch)
-    times, held = _drawing_times(record, record.data), states.copy()
+    times, held = drawing_times(record, record.data), states.copy()
     held[:, switches] = best[:, switches]
     values = problem.curve_inputs(np.vstack([best, held]), index)
     if "switches" in values:
@@ -85,7 +85,7 @@ def _banded(
     return Curve(times + record.origin, curve, *(curve + bands * np.c_[[-1, 1, -1, 1]]))
 
 
-def _drawing_times(record: Record, data: Measurement) -> FloatArray:
+def drawing_times(record: Record, data: Measurement) -> FloatArray:
     if not data.exposures:
         rows = np.linspace(0, len(data.time) - 1, _DRIVEN_TIMES).astype(int)
         return np.unique(data.time[rows]) - record.origin

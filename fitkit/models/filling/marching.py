@@ -85,6 +85,15 @@ class MeasuredInput(Steps):
         return interpolated(shares, self._place(times))[:, None]
 
 
+def compile_now() -> None:
+    """Call each compiled function once, with arrays of the kinds that a fit passes."""
+    times = np.linspace(0, 1, 5)[None]
+    sites, no_chamber = np.ones((1, 1, 3)), np.zeros((1, 0))
+    totals = stored(sites, open_cell(1), no_chamber, times, np.ones(5), np.arange(5) == 0)
+    in_phases(totals, np.array([[0.0, 1.0]]), times[0], 1.0, 1.0, 1.0)
+    interpolated(totals, times[0])
+
+
 def one_step(film: Film, values: Values, delays: FloatArray, rising: bool) -> FloatArray:
     """A step to the reference concentration, or a purge from it, at delays of any range."""
     rates = [delta + sink / beta if rising else delta for sink, delta, beta in film.sites(values)]
