@@ -52,7 +52,8 @@ class Definition:
     `equation` is for the methods text, and `sensed` labels a depth profile. If `diffusive`, τ is
     L²/D. On a `ridge`, a shape can grow together with τ and leave the curve as it is.
     `trials` are sets of starting shapes, each with the `tau` that makes the response last about 1.
-    Where the user holds a parameter, they keep the `telling` quantities, by those weights.
+    `identifiable` weights the quantities that a curve determines best. If the user fixes a
+    parameter, the trials are adjusted so that these quantities change least.
     `quickest` is the least τ to search, in sampling steps. `added` names the `pieces` in use.
     It `contains` some models as special cases. `time_scale` says what τ is, if it is not L²/D,
     and `time_material` names the property of the material from which it then follows.
@@ -68,7 +69,7 @@ class Definition:
     ridge: bool = False
     sensed: str = "Concentration, *c*/*c*_{0}"
     trials: Sequence[Mapping[str, float]] = ({"tau": 1.0},)
-    telling: Mapping[str, float] = field(default_factory=dict)
+    identifiable: Mapping[str, float] = field(default_factory=dict)
     quickest: float = _SHORTEST_TIME
     pieces: Mapping[str, Piece] = field(default_factory=dict)
     added: tuple[str, ...] = ()

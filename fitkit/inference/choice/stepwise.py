@@ -24,7 +24,7 @@ _MOST_TRIED = 2  # pieces in each round, the most promising first
 _BACKGROUND = {"drift", "settling"}  # A slow settling is a drift, so one of them is enough.
 # A piece is not tried if it is expected to leave so many times the least sum of squares yet seen,
 # unless it also removes so much of the model's own.
-_OUT_OF_REACH = ((FAR_BEHIND, 0.5), (FAR_BEHIND**2, 0.9))
+_SKIP_LIMITS = ((FAR_BEHIND, 0.5), (FAR_BEHIND**2, 0.9))
 
 
 def best_of(trials: Sequence[Trial]) -> Trial:
@@ -142,7 +142,7 @@ class Search:
         noises = [each.problem.records[index].data.noise for each, index in trial.records]
         now, expected = sum(each.deviance for each in trial.optima), self._expected_squares(trial)
         could_win = _typical(expected.pop(ALL, [least])) < least
-        reach = min(max(far * least, (1 - gain) * _squares(trial)) for far, gain in _OUT_OF_REACH)
+        reach = min(max(far * least, (1 - gain) * _squares(trial)) for far, gain in _SKIP_LIMITS)
         gains = {
             piece: now - sum(noise.deviance(s) for noise, s in zip(noises, left, strict=True))
             for piece, left in expected.items()

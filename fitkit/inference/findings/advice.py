@@ -55,7 +55,7 @@ def rival_notices(optimum: Optimum, parameters: Mapping[str, Parameter]) -> list
         return []
     costs = problem.costs(optimum.minima)
     values = problem.values(problem.evaluate(optimum.minima).state)
-    rates = [key for key in problem.model.telling if key in parameters]
+    rates = [key for key in problem.model.identifiable if key in parameters]
     for row in np.flatnonzero(costs - costs[0] < THRESHOLD):
         apart = [
             f"{values[key][row] / p.value:.2g} times the {key}"

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Collection, Sequence
 
+from fitkit.inference.objective.cycle_series import CycleSeries
 from fitkit.inference.objective.record import Record
-from fitkit.inference.objective.train import Train
 from fitkit.models.definition import Definition
 from fitkit.models.seam import MOST_APART
 from fitkit.spec.concentrations import Level, largest_level
@@ -22,8 +22,10 @@ def make_records(
     priors: Collection[str] = (),
 ) -> list[Record]:
     """Where cycles do not add up, all records refer to the largest concentration of any."""
-    wishes = [*settings.fix, *settings.bounds, *settings.shared, *priors]
-    own_gains = model.kinetics.additive and not any(w.startswith("amplitude") for w in wishes)
+    constrained = [*settings.fix, *settings.bounds, *settings.shared, *priors]
+    own_gains = model.kinetics.additive and not any(
+        key.startswith("amplitude") for key in constrained
+    )
     records = []
     for data in measurements:
         reference = largest_level([data] if model.kinetics.additive else measurements)
@@ -49,5 +51,5 @@ def _record(
             low, high = settings.bounds.get(asked_key(settings.bounds, name, scope) or "", ends)
             limits[key] = -math.inf if low is None else low, math.inf if high is None else high
     if limits or summed:
-        return Train(data, model, settings, reference, limits, summed)
+        return CycleSeries(data, model, settings, reference, limits, summed)
     return Record(data, model, settings, reference)

@@ -46,7 +46,7 @@ class Layout:
 
     def __init__(self, records: Sequence[Record], priors: Collection[str] = ()) -> None:
         self.records, self.settings = records, records[0].settings
-        self._wishes: dict[str, Any] = {
+        self._constraints: dict[str, Any] = {
             "fix": self.settings.fix,
             "bounds": self.settings.bounds,
             "priors": priors,
@@ -68,7 +68,7 @@ class Layout:
         self._listed += series + incidental
         self.quantities = {quantity.key: quantity for quantity in self._listed}
         # Only the data say which cycles and switches there are.
-        for option, keys in self._wishes.items():
+        for option, keys in self._constraints.items():
             with concerning(option):
                 check_names(keys, self._listed)
 
@@ -80,7 +80,7 @@ class Layout:
             record.model, self.settings, film, record.reference, record.data.optical
         )
         # Each quantity of the basis is one linear equation for the shape parameters.
-        basis = shape_basis(quantities, self.settings, self._wishes["priors"], scope)
+        basis = shape_basis(quantities, self.settings, self._constraints["priors"], scope)
         sides = [
             self._place(replace(quantities[name], scope=scope), record)
             + quantities[name].form.substitute(dict.fromkeys(ranges, Form())) * -1
@@ -221,7 +221,7 @@ class Layout:
             shown = f"{unit or '1'}/s" if name == "drift" else unit
             quantity = Quantity(name, "" if shared else scope, shown, "linear", "linear", Form())
             offset = record.centre if name == "baseline" else 0.0
-            if shared or any(asked_key(wish, name, scope) for wish in self._wishes.values()):
+            if shared or any(asked_key(keys, name, scope) for keys in self._constraints.values()):
                 swing = max(float(np.ptp(r.signal)) for r in (self.records if shared else [record]))
                 size = swing / record.span if name == "drift" else swing
                 form = self._constrain(
@@ -253,7 +253,8 @@ class Layout:
                 size = (edges[place + 1] - edges[place - 1]) * _SWITCH_STEP
                 low, high, origin = record.origin + np.array([low, high, time])
                 if not any(
-                    asked_key(w, quantity.name, quantity.scope) for w in self._wishes.values()
+                    asked_key(keys, quantity.name, quantity.scope)
+                    for keys in self._constraints.values()
                 ):
                     low, high = np.clip([low, high], *found.get(local, (None, None)))
                 form = self._constrain(quantity, Coordinate(quantity.key, low, high, origin, size))

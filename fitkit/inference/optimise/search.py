@@ -29,7 +29,7 @@ _FROM_THE_GRID, _INHERITED = 4, 2  # starts, where a similar fit is known
 _PROMISING = 3  # trials of each switch for which the shapes are fitted again
 _TRIAL_ITERATIONS, _FIRST_ITERATIONS = 4, 6
 _MOST_REFITTED = 4  # switches, in all records, up to which each is searched with the shapes
-_UNTELLING = 0.03  # the weight of a shape that can move along a ridge
+_RIDGE_WEIGHT = 0.03  # the weight of a shape that can move along a ridge
 _LEAST_GAIN, _NEGLIGIBLE = 1e-3, 0.05  # in variances: of a reading, and of the lack of fit
 _CATCHING_UP = 0.1  # of its distance from the best, which a start must gain to go on
 _SAME_CURVE = 1e-4  # the sum of squared differences, as a share of that of the residuals
@@ -144,7 +144,7 @@ def _grid_starts(problem: Problem, index: int) -> dict[str, FloatArray]:
     )
     grid = np.repeat(grid[:, None], len(times), axis=1)
     grid[:, :, names.index(time_scale)] *= times
-    if record.model.telling:
+    if record.model.identifiable:
         grid = _allowed(problem, index, names, grid)
     for column, name in enumerate(names):
         if not problem.layout.inputs[index][name].form.terms:
@@ -173,8 +173,8 @@ def _allowed(problem: Problem, index: int, names: list[str], grid: FloatArray) -
     """The shapes that obey what the user has fixed, and whose curves are most like the grid's."""
     matrix, offsets = problem.compile([problem.layout.inputs[index][name].form for name in names])
     matrix, model = matrix[:, : problem.size][:, ~problem.known], problem.model
-    rows = list(_UNTELLING * np.eye(len(names)))
-    for name, weight in model.telling.items():
+    rows = list(_RIDGE_WEIGHT * np.eye(len(names)))
+    for name, weight in model.identifiable.items():
         powers = getattr(model.derived.get(name), "powers", {name: 1})
         rows.append(weight * np.array([powers.get(each, 0) for each in names]))
     at_zero = offsets < np.log(ZERO) / 2
@@ -259,7 +259,7 @@ def _distinct(problem: Problem, points: FloatArray, costs: FloatArray | None = N
     if len(points) == 1:
         return points
     # Where ridges are long, points far apart on one of them would crowd out the other minima.
-    curves = problem.residuals(points) if problem.model.telling else None
+    curves = problem.residuals(points) if problem.model.identifiable else None
     if costs is None:
         costs = problem.costs(points) if curves is None else sum_of_squares(curves)
     order = np.argsort(costs).tolist()

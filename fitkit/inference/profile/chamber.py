@@ -119,7 +119,7 @@ def hidden_by_the_chamber(
         for name in sources & problem.layout.computed.keys():
             sources |= {term for q in problem.layout.computed[name][1] for term in q.form.terms}
         own = [pace for pace, keys in zip(paces, moved, strict=True) if keys & sources & fitted]
-        is_binding = quantity.name in (*problem.model.telling, "K", "K_2", "saturation")
+        is_binding = quantity.name in (*problem.model.identifiable, "K", "K_2", "saturation")
         hidden = [p for p in own if p and p.follows_the_cell and not (p.filling and is_binding)]
         is_kinetic = quantity.role in ("shape", "computed") and quantity.name != "tau_base"
         if own and own == hidden and is_kinetic and parameter.status != "fixed":

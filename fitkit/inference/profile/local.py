@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from fitkit.arrays import FloatArray
+from fitkit.inference.objective.cycle_series import CycleSeries
 from fitkit.inference.objective.problem import Problem
-from fitkit.inference.objective.train import Train
 from fitkit.inference.optimise.optimum import THRESHOLD, Optimum
 from fitkit.models.seam import cycle_key
 from fitkit.results.findings import Parameter, status_of
@@ -26,7 +26,7 @@ def with_local(
     """All parameters, and the keys that were added. The first of the `edges` is the optimum."""
     problem, added = optimum.problem, dict[str, Parameter]()
     in_place: dict[str, dict[str, Parameter]] = {}
-    for index, record in _trains(problem):
+    for index, record in _cycle_series(problem):
         values = np.hstack(record.local_values(problem.curve_inputs(edges, index)))
         errors = np.concatenate(_own_errors(optimum, index, record))
         large = RUNS_AWAY * np.maximum(np.abs(values[0]), np.ptp(record.signal))
@@ -66,7 +66,7 @@ def local_draws(
     That scatter is independent from one parameter to the next.
     """
     draws = {}
-    for index, record in _trains(problem):
+    for index, record in _cycle_series(problem):
         batches = (problem.curve_inputs(batch, index) for batch in problem.batches(states))
         values = np.vstack([np.hstack(record.local_values(batch)) for batch in batches])
         for names, column in zip(_names(problem, record), values.T, strict=True):
@@ -79,23 +79,23 @@ def local_draws(
 def own_gains_error(optimum: Optimum, index: int, times: FloatArray) -> FloatArray:
     """Of the curve, from the errors that its local gains have with all else held."""
     record = optimum.problem.records[index]
-    if not isinstance(record, Train) or record.gains is None:
+    if not isinstance(record, CycleSeries) or record.gains is None:
         return np.zeros(len(times))
     errors = _own_errors(optimum, index, record)[1]
     return _change(optimum, index, record, 0.0, errors * (-1) ** np.arange(len(errors)), times)[0]
 
 
-def _trains(problem: Problem) -> Iterator[tuple[int, Train]]:
-    return ((i, each) for i, each in enumerate(problem.records) if isinstance(each, Train))
+def _cycle_series(problem: Problem) -> Iterator[tuple[int, CycleSeries]]:
+    return ((i, each) for i, each in enumerate(problem.records) if isinstance(each, CycleSeries))
 
 
-def _names(problem: Problem, record: Train) -> list[tuple[str, str]]:
+def _names(problem: Problem, record: CycleSeries) -> list[tuple[str, str]]:
     count = 0 if record.gains is None else len(record.gains)
     gains = [cycle_key("amplitude", index, count) for index in range(count)]
     return [problem.layout.split(record, name) for name in (*record.found, *gains)]
 
 
-def _own_errors(optimum: Optimum, index: int, record: Train) -> tuple[FloatArray, FloatArray]:
+def _own_errors(optimum: Optimum, index: int, record: CycleSeries) -> tuple[FloatArray, FloatArray]:
     """Slow noise counts along the change that each estimate follows, for some and between them."""
     problem = optimum.problem
     switches, gains = record.local_covariances(problem.rho[index])
@@ -122,7 +122,7 @@ def _own_errors(optimum: Optimum, index: int, record: Train) -> tuple[FloatArray
 def _change(
     optimum: Optimum,
     index: int,
-    record: Train,
+    record: CycleSeries,
     shifts: FloatArray | float,
     amplitudes: FloatArray,
     times: FloatArray,

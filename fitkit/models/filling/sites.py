@@ -94,7 +94,7 @@ def fields(kinds: int) -> dict[str, Any]:
         "shapes": shapes,
         "derived": derived | {STORAGE: storage, "saturation": saturation},
         "trials": [_timed(kinetics, trial) for trial in _trials(kinds)],
-        "telling": {name: 1.0 for name in rates if not name.startswith("K")} | {"alpha": 0.3},
+        "identifiable": {name: 1.0 for name in rates if not name.startswith("K")} | {"alpha": 0.3},
         "quickest": _QUICKEST,
         "diffusive": True,
         "ridge": True,
@@ -122,7 +122,7 @@ def surface_fields() -> dict[str, Any]:
         "time_scale": "binding time, 1/(*k*_{on} *c*_{0})",
         "time_material": "k_on",
         "trials": [{"tau": 1 + each, "delta": each} for each in (0.003, 0.1, 1, 10)],
-        "telling": {"k_on": 1.0, "k_d": 1.0},
+        "identifiable": {"k_on": 1.0, "k_d": 1.0},
         "ridge": True,
     }
 

@@ -44,7 +44,7 @@ class _Reference:
     shifts: FloatArray
 
 
-class Train(Record):
+class CycleSeries(Record):
     """`found` switches are local, and so are the gains if it is `summed`."""
 
     def __init__(
@@ -86,7 +86,7 @@ class Train(Record):
         times = np.where(is_near, np.maximum(times, row), times)
         return self._with(values, times, self._stepped_gains(values, gains))
 
-    def settled(self, values: Values, rho: float) -> "Train":
+    def settled(self, values: Values, rho: float) -> "CycleSeries":
         """Linearised anew, unless that would gain nothing. `values` are those of one point."""
         record = self._at(self._times, self.gains, self._solved(values, rho))
         record = record if self._about is None else self
@@ -117,7 +117,7 @@ class Train(Record):
         new._references, new._has_settled = {}, False
         return new
 
-    def linearised(self, values: Values, rho: float) -> "Train":
+    def linearised(self, values: Values, rho: float) -> "CycleSeries":
         """About the switch times as they are, for a fit that has been made."""
         record = self
         for _ in range(_MOST_PASSES):
@@ -157,7 +157,7 @@ class Train(Record):
     def _times(self) -> FloatArray:
         return np.array([self.switches[name] for name in self.found])
 
-    def _at(self, times: FloatArray, gains: FloatArray | None, about: Values) -> "Train":
+    def _at(self, times: FloatArray, gains: FloatArray | None, about: Values) -> "CycleSeries":
         new = copy.copy(self)
         new._times, new._about, new._references = times, about, {}
         new._has_settled = False
@@ -168,7 +168,7 @@ class Train(Record):
             new.compressed, new._compressed_at = new._compressed(), times
         return new
 
-    def _normalised(self) -> "Train":
+    def _normalised(self) -> "CycleSeries":
         """With the gain 1 at the largest concentration, so that `amplitude` is that exposure's."""
         if self.gains is None or self._about is None:
             return self
