@@ -103,6 +103,34 @@ def test_a_folder_of_runs_is_a_campaign(here):
     assert form.mode == "each"
 
 
+def test_files_that_hold_no_curve_are_left_out_and_named(here):
+    def table(heading, count):
+        width = heading.count(",") + 1
+        rows = (",".join(str(n * (k + 1) + k) for k in range(width)) for n in range(1, count + 1))
+        return "\n".join([heading, *rows])
+
+    others = {
+        "about.txt": "Four sensors in NO2.\nMeasured in 2021.",
+        "few.csv": table("Time (s),R", 4),
+        "results.csv": table("cycle,conc,ch1 resp,ch1 respTime,ch1 recTime", 17),
+        "schedule.txt": "The exposures:\n\n" + table("conc (ppm),startTime,endTime", 6),
+    }
+    curves = {
+        "bare.csv": "\n".join(f"{n},{n * n}" for n in range(5)),
+        "counted.csv": table("cycle,Time (s),Start time (s),R", 8),
+        "damaged.xlsx": "PK\x03\x04",
+        "log.csv": table("cycle,Start time (s),End time (s),R", 200),
+        "sampled.csv": table("Start time (s),End time (s),R", 8),
+        "sideways.csv": "Time (s),0,1,2,3,4,5\nR,1,2,4,5,5,5",
+        "untimed.csv": table("R", 8),
+    }
+    for name, text in (others | curves).items():
+        (here / name).write_text(text)
+    dropped = opening.dropped()
+    assert [curve["file"] for curve in dropped.form.curves] == list(curves)
+    assert f"hold no curve: {', '.join(others)}." in dropped.notes[0]
+
+
 def test_a_folder_with_a_study_in_it_opens_as_that(here):
     write_run("unpacked/data/a.csv", 30)
     (here / "unpacked/study.toml").write_text("file = 'data\\a.csv'\ndrift = true")

@@ -14,6 +14,7 @@ from fitkit.app.fields import DECLARED, FIELDS
 from fitkit.app.form import Form, Texts, texts_of
 from fitkit.app.scratch import contents, unused
 from fitkit.app.tasks.looking import reading
+from fitkit.app.tasks.side_files import holds_no_transient
 from fitkit.data.datasets import catalogue, load_dataset
 from fitkit.data.spectra.folder import list_files, natural_key, some
 from fitkit.data.tables.finder import holds_readings
@@ -92,6 +93,14 @@ def curves_of(names: list[str]) -> tuple[list[Texts], list[str]]:
         notes.append(
             f"These files are not curves, and are offered in the fields under Spectra: {others}."
         )
+    elif len(paths) > 1:
+        curves = [path for path in paths if not holds_no_transient(path)]
+        if curves and curves != paths:
+            others = ", ".join(path.name for path in paths if path not in curves)
+            notes.append(
+                f"Left out files that hold no curve: {others}. To open one anyway, drop it alone."
+            )
+            paths = curves
     return [{"file": path.as_posix()} for path in runs or paths], notes
 
 

@@ -21,7 +21,7 @@ from fitkit.spec.preparation.apparatus import check_depth
 from fitkit.spec.spec import RecordSpec, Settings
 
 NOT_OF_A_BLANK = frozenset({"error", "input", "times"})  # reading options
-_FEWEST_POINTS, _FEWEST_BLANK_POINTS = 5, 30
+FEWEST_POINTS, _FEWEST_BLANK_POINTS = 5, 30
 _MOST_EXPOSURES = 1000
 _MOST_DRIVEN_ROWS = 200_000
 
@@ -98,10 +98,10 @@ def _with_omissions(data: Measurement, stretches: list[tuple[float, float]]) -> 
             notices.append(Notice("empty_stretch", message))
     data = replace(data, omitted=omitted)
     offered = data.offered()
-    if len(np.unique(data.time[offered])) < _FEWEST_POINTS or np.ptp(data.signal[offered]) == 0:
+    if len(np.unique(data.time[offered])) < FEWEST_POINTS or np.ptp(data.signal[offered]) == 0:
         raise InputError(
             f"--exclude leaves {offered.sum()} points of {data.label}, but a fit needs at least "
-            f"{_FEWEST_POINTS} that vary. Exclude less: the data run from {first:g} to {last:g} s.",
+            f"{FEWEST_POINTS} that vary. Exclude less: the data run from {first:g} to {last:g} s.",
             option="exclude",
         )
     if omitted:
@@ -180,7 +180,7 @@ def at_concentrations(exposures: list[Exposure], spec: RecordSpec) -> list[Expos
 
 
 def _check_data(data: Measurement, transient: Transient) -> None:
-    if (count := np.count_nonzero(np.diff(data.time)) + bool(len(data.time))) < _FEWEST_POINTS:
+    if (count := np.count_nonzero(np.diff(data.time)) + bool(len(data.time))) < FEWEST_POINTS:
         windowed = len(data.time) < len(transient)
         way_out = (
             f"Widen the window: the record spans {transient.time[0]:g} to {transient.time[-1]:g} s."
@@ -189,7 +189,7 @@ def _check_data(data: Measurement, transient: Transient) -> None:
         )
         raise InputError(
             f"{data.label} has too few points: {count} different times, but a fit needs at "
-            f"least {_FEWEST_POINTS}. {way_out}",
+            f"least {FEWEST_POINTS}. {way_out}",
             option="window" if windowed else None,
         )
     if np.ptp(data.signal) == 0:
