@@ -115,6 +115,26 @@ def test_same_model_fits_all_alike_and_without_it_a_group_says_that_it_mixes(tmp
     assert "different models" not in run.out
 
 
+@pytest.mark.parametrize("own", [{}, {"pattern": "{thickness}um"}])
+def test_no_warning_advises_auto_after_auto_has_chosen_for_all(tmp_path, monkeypatch, own):
+    def first_family(jobs):
+        return jobs[0].recipe.spec.families[0], 1
+
+    monkeypatch.setattr("fitkit.analyses.batches.running.chosen_for", first_family)
+    time = np.linspace(-100, 900, 60)
+    wavy = response(time, 400) + 0.2 * np.sin(time / 60) * (time > 0)
+    write(tmp_path, "5um.csv", fitkit.Transient(time, wavy))
+
+    def warnings(model, out):
+        options = {"on": 0, "workers": 1, "same_model": True, "out": tmp_path / out, **own}
+        fitkit.batch(tmp_path / "5um.csv", model, **options)
+        return "".join(path.read_text("utf-8") for path in (tmp_path / out).glob("batch.html"))
+
+    advice = "to find a better model"
+    assert advice in warnings("wall", "named")
+    assert "does not fit" in (chosen := warnings("auto", "chosen")) and advice not in chosen
+
+
 def test_auto_chooses_one_model_for_a_staircase():
     result = fitkit.fit(staircase(LEVELS[:3], jitter=0.01), "auto", staircase=True)
     assert (result.model, result.settings.extras) == ("diffusion", [])

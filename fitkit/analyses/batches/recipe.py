@@ -66,16 +66,22 @@ class Recipe:
         if not own:
             return self
         model = {} if self.spec.families else {"model": self.model}
-        return replace(self, spec=make_spec(self.given | model | dict(own), _OFFERED))
+        spec = make_spec(self.given | model | dict(own), _OFFERED)
+        return replace(self, spec=_as_searched(spec) if self.spec.fits[0][1].searched else spec)
 
     def with_model(self, options: Mapping[str, Any]) -> "Recipe":
         """With the model that `auto` chose."""
         given = self.given | dict(options)
-        return replace(self, spec=make_spec(given, _OFFERED), given=given)
+        return replace(self, spec=_as_searched(make_spec(given, _OFFERED)), given=given)
 
     @property
     def is_spectra(self) -> bool:
         return any(name in self.reading for name in SPECTRA_OPTIONS)
+
+
+def _as_searched(spec: Spec) -> Spec:
+    """Record that `auto` chose the model, so that no warning advises `auto` again."""
+    return replace(spec, fits=[(model, replace(s, searched=True)) for model, s in spec.fits])
 
 
 def make_recipe(asked: Mapping[str, Any]) -> Recipe:
