@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import fitkit
+from fitkit.inference.findings.advice import limit_notices
+from fitkit.models.registry import MODELS
+from fitkit.results.findings import Parameter
 from tests.inference.test_fit import TIME, assert_recovers, record
 from tests.inference.test_real_data import codes
 from tests.records import response, uptake_record
@@ -17,6 +20,15 @@ def test_clean_records_are_rarely_warned_about():
         for seed in range(60)
     ]
     assert sum(map(bool, warned)) <= 6
+
+
+@pytest.mark.parametrize(
+    ("model", "called"), [("two-exponentials", "r"), ("two-sites", "the ratio of the on-rates")]
+)
+def test_a_limit_is_called_by_its_symbol_or_its_meaning(model, called):
+    ratio = Parameter(10, None, 3, None, "", "lower_limit", "ratio")
+    (notice,) = limit_notices({"ratio": ratio}, MODELS[model], set(), searched=True)
+    assert notice.message.startswith(f"The data give only a lower limit on {called}. ")
 
 
 def test_correlated_noise_is_not_called_a_misfit():

@@ -112,6 +112,16 @@ def _cause(
 
 
 def _listing(model: Definition, parameters: list[Parameter]) -> str:
-    """A Greek letter reads well in plain text; any other symbol gives way to the name."""
-    symbols = {p.name: model.term(p.name).symbol.strip("*") for p in parameters}
-    return ", ".join(s if len(s) == 1 and not s.isascii() else n for n, s in symbols.items())
+    return ", ".join(_called(model, name) for name in dict.fromkeys(p.name for p in parameters))
+
+
+def _called(model: Definition, name: str) -> str:
+    """The symbol if it is one letter, and otherwise the meaning.
+
+    A key such as `tau_eff` stays, because pages replace it with its symbol.
+    """
+    term = model.term(name)
+    symbol = term.symbol.strip("*")
+    if len(symbol) == 1:
+        return symbol
+    return name if "_" in name or symbol in ("", name) else f"the {term.meaning}"
