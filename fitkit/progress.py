@@ -1,4 +1,4 @@
-"""Long work tells a callback how far it is. An exception from the callback stops the work."""
+"""Progress reports to a callback. An exception from the callback stops the work."""
 
 import sys
 import time
@@ -13,7 +13,7 @@ Progress = bool | Callback | None
 T = TypeVar("T")
 
 _PULSE = 0.1  # s after which a step that is still running calls back again
-_PATIENCE = 0.5  # s of work before a bar that nobody asked for appears
+_PATIENCE = 0.5  # s of work before the default bar appears
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def advance(stage: str, done: int, total: int) -> None:
 
 
 def show_draft(make: Callable[[], Draft]) -> None:
-    """It is only made if somebody looks at it."""
+    """`make` is called only if a listener shows drafts."""
     if (listener := _listener.get()) and listener.on_draft:
         listener.on_draft(make())
 

@@ -46,8 +46,8 @@ def fit(
     `radius` and `temperature` may carry a standard uncertainty: "5.0+-0.2 um". Lists are Python's,
     and `fix` and `bounds` are such as {"alpha": 0} and {"tau": ("1 s", None)}.
 
-    `progress` shows a bar, by default only where someone is watching. It may instead be a function
-    of (stage, done, total), which stops the work by raising `fitkit.Cancelled`.
+    `progress` shows a bar, by default only in a terminal or a notebook. It may instead be a
+    function of (stage, done, total), which stops the work by raising `fitkit.Cancelled`.
     """
     leading = {name: value for name, value in locals().items() if name in FITTING}
     spec = make_spec({"model": model, **leading, **options}, FITTING)

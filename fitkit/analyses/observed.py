@@ -1,4 +1,4 @@
-"""A record's figures for sensor papers, from its data and from what the user said, with no fit."""
+"""The sensor figures of a record, such as response and t90, from its data and options alone."""
 
 from dataclasses import dataclass, replace
 
@@ -29,7 +29,7 @@ def read_record(record: RecordSpec) -> Transient:
 
 
 def observe_record(transient: Transient, record: RecordSpec) -> Observed:
-    """The figures stand even if the concentrations do not match the exposures."""
+    """The figures are computed even if the concentrations do not match the exposures."""
     try:
         return observe(timed(transient, record))
     except InputError as error:
@@ -63,7 +63,7 @@ def observe(data: Measurement) -> Observed:
 
 
 def _as_far_as_seen(cycle: CycleFigures, data: Measurement) -> CycleFigures:
-    """A time that ends in an omitted stretch or a pause would be an interpolation."""
+    """Drop any time that ends in an omitted stretch or a pause, because it is not measured."""
 
     def hidden(switch: float | None, delay: float | None) -> bool:
         if switch is None or delay is None:

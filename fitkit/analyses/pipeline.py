@@ -93,7 +93,7 @@ def _staircase(transient: Transient, spec: Spec) -> Findings:
 
 
 def curves_to_choose_by(transient: Transient, spec: Spec) -> list[Measurement]:
-    """A staircase has one for each step."""
+    """The curves from which `auto` chooses a model. A staircase has one for each step."""
     (model, settings), (record,) = spec.fits[0], spec.records
     if not record.staircase:
         return [plan(prepared(transient, record, spec), model, settings)]
@@ -102,7 +102,7 @@ def curves_to_choose_by(transient: Transient, spec: Spec) -> list[Measurement]:
 
 
 def prepared(transient: Transient, record: RecordSpec, spec: Spec) -> Measurement:
-    """With all that holds for the record whatever the model."""
+    """The measurement with all that does not depend on the model, such as switches and noise."""
     model, settings = spec.fits[0]
     data = with_optics(timed(transient, record), transient, record, settings)
     if settings.loss == "robust":  # It counts the glitches among its own outliers.
@@ -135,7 +135,7 @@ def _best_fit(spec: Spec, measurements: list[Measurement]) -> tuple[Findings, Op
 
 
 def _with_figures(result: Findings, measurements: list[Measurement]) -> Findings:
-    """They come from the data and the timeline alone, so that no model can move them."""
+    """Add the sensor figures. They come from the data and the timeline, and not from the model."""
     fits = [
         replace(fit, cycles=seen.cycles, calibration=seen.calibration)
         for fit, seen in zip(result.records, map(observe, measurements), strict=True)
@@ -151,7 +151,7 @@ def _with_figures(result: Findings, measurements: list[Measurement]) -> Findings
 def _distinctly_labelled(
     records: list[RecordSpec], transients: Sequence[Transient]
 ) -> list[RecordSpec]:
-    """A label is the scope of a record's own parameters."""
+    """Make the labels unique, because each is the scope of its record's own parameters."""
     if not all(isinstance(transient, Transient) for transient in transients):
         raise InputError(
             "A fit needs a Transient. Use fitkit.read(file) or fitkit.Transient(time, signal)."

@@ -1,4 +1,4 @@
-"""The conditions under which every analysis runs."""
+"""The thread limit and the handling of numerical errors for every analysis."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ def numerics() -> Iterator[None]:
             yield
         except np.linalg.LinAlgError as error:
             raise FitError(
-                f"The fit broke down numerically ({error}). Check any fixed values, bounds and "
+                f"The fit failed numerically ({error}). Check any fixed values, bounds and "
                 "the error column, or choose a simpler model."
             ) from error
 

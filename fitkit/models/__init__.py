@@ -1,4 +1,4 @@
-"""The models, and the seam through which a fit sees them."""
+"""The models, and the interface through which a fit uses them."""
 
 import fitkit
 

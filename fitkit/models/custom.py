@@ -70,7 +70,7 @@ def define_model(
 
 
 def _safe_at_zero(transfer: Callable[..., Any], z: Any, **shapes: Any) -> Any:
-    """A formula such as (q coth q − 1)/q² loses its digits near 0, so its limit stands in there."""
+    """Use the limit near z = 0, where a formula such as (q coth q − 1)/q² loses its digits."""
     limit, smallest, _ = _limit(transfer, shapes)
     with np.errstate(all="ignore"):
         return np.where(np.abs(z) <= smallest, limit, transfer(z, **shapes))

@@ -1,4 +1,4 @@
-"""What a model consists of: its kinetics, its parameters, and the words for both."""
+"""The definition of a model: its kinetics, its parameters and their descriptions."""
 
 import math
 import re
@@ -80,7 +80,7 @@ class Definition:
 
     @property
     def stores(self) -> bool:
-        """Whether it models what slows the gas, so that its D is the pore's own."""
+        """Whether it models the storage that slows the gas, so that its D is that of the pore."""
         return STORAGE in self.derived
 
     @cached_property
@@ -107,7 +107,7 @@ class Definition:
         )
 
     def with_path(self, formula: str) -> str:
-        """With the path in the place of the thickness L."""
+        """The formula with the diffusion path in place of the thickness L."""
         path = self.kinetics.path
         return formula if path == 1 else re.sub(r"\*L\*|\bL\b", rf"(\g<0>/{1 / path:g})", formula)
 
@@ -145,12 +145,12 @@ class Definition:
         if kind == "separate" and kind not in self.pieces:
             message = f"The recovery of '{self.name}' follows from its equations."
             raise InputError(
-                f"{message} For a time of its own, choose a curve such as exponential.",
+                f"{message} For a separate recovery time, choose a curve such as exponential.",
                 option=option,
             )
 
     def with_pieces(self, names: Collection[str]) -> "Definition":
-        """With those of the pieces that it has."""
+        """The model with the named pieces added, as far as it supports them."""
         model = self
         for name in (n for n in self.pieces if n in names and n not in self.added):
             piece, kinetics = self.pieces[name], model.kinetics
@@ -165,7 +165,7 @@ class Definition:
         return model
 
     def having(self, parameters: Collection[str]) -> "Definition":
-        """With the pieces to which any of these parameters belong."""
+        """The model with the pieces to which any of these parameters belong."""
         own = {name: {*piece.shapes, *piece.derived} for name, piece in self.pieces.items()}
         return self.with_pieces([name for name in own if own[name].intersection(parameters)])
 

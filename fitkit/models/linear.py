@@ -1,4 +1,4 @@
-"""Kinetics that are linear in the concentration, so that one transfer function says it all."""
+"""Kinetics that are linear in the concentration, and so are defined by one transfer function."""
 
 from __future__ import annotations
 

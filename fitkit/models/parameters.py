@@ -15,7 +15,7 @@ WALL_ALPHA = replace(
     ALPHA,
     if_large="The shape of the curve gives one rate, k, which may be that of adsorption or of the "
     "chamber. A thinner film may give D and α.",
-    if_small="Adsorption is too weak to bend the curve. A thicker film may show it.",
+    if_small="Adsorption is too weak to change the shape of the curve. A thicker film may show it.",
 )
 TIP = Shape(
     1e-4, 1e4, (0.1, 1, 10), prior_knee=1.0, widest=(0, 1e6), material="k_tip",

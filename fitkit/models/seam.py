@@ -1,4 +1,4 @@
-"""All that a fit knows of a model's mathematics.
+"""The interface between a fit and a model's mathematics.
 
 `Kinetics` bind to a `Stimulus`, and the `Response` gives the columns that linear gains multiply.
 """
@@ -34,7 +34,7 @@ def cycle_key(name: str, index: int, count: int) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Stimulus:
-    """What the film has met: exposures at absolute concentrations, or else a `measured` input.
+    """The film's input: exposures at absolute concentrations, or else a `measured` input.
 
     A response counts its times from `origin`, as `measured` (times, levels) does. It takes the
     switch times named in `moving` from the values, and must hold for delays after a switch up to
@@ -148,7 +148,7 @@ class Response(Protocol):
 
 
 class Kinetics(ABC):
-    """A family of equations. `fitkit.uptake` and its kin take t/τ, and a depth if it has one."""
+    """A family of equations. `fitkit.uptake` and similar functions take t/τ, and any depth."""
 
     additive: bool = False  # the responses to several exposures add up
     compressible: bool = False  # away from the switches, its curves are smooth in log time
@@ -158,7 +158,7 @@ class Kinetics(ABC):
     has_depth: bool = False
     has_free_recovery: bool = False  # it has a sink that a purge may turn off
     restarts: bool = False  # it describes a recovery from an ideal switch, and follows no input
-    desorbs: bool = False  # its own desorption leaves a free recovery no meaning
+    desorbs: bool = False  # it models desorption itself, so a free recovery does not apply
     has_layers: bool = False  # it can give the mean between two depths
     dimension: int = 1  # 2 in a cylinder, and 3 in a sphere
     path: float = 1.0  # the length along which the medium diffuses, over the thickness

@@ -47,8 +47,8 @@ class Signal:
             response.total(values, times)[:, None] if self._summed else response.film(values, times)
         )
         if DEPTHS[0] in values and np.all(values[DEPTHS[0]] > _BURIED):
-            # Until the medium reaches a buried layer there is only rounding, which a free gain
-            # would blow up into a curve.
+            # Before the medium reaches a buried layer, its response is only rounding error. A free
+            # gain would amplify that into a curve.
             size = np.abs(film)
             film = np.sign(film) * np.clip(2 * (size - _ROUNDING), 0, size)
         columns = np.empty((len(film), len(self.linear_names), len(times)))

@@ -74,7 +74,7 @@ class StepResponses:
             return self._spread(tau, shapes["width"]) * self.chamber(values)
         z = np.empty((len(tau), len(self.contour.nodes) + 1), dtype=complex)
         z[:, 0], z[:, 1:] = ORIGIN, self.contour.nodes * tau
-        # A user's function may fail in corners of its range; the search then steers clear of them.
+        # A user's function may fail in parts of its range. The search then avoids them.
         with np.errstate(all="ignore"):
             gain = self._transfer(z, **shapes)
             return gain[:, 1:] * (self.chamber(values) / gain[:, :1].real)

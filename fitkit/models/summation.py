@@ -14,7 +14,7 @@ from fitkit.physics.treecode import Columns, Tree
 Respond = Callable[[Values], Callable[[FloatArray, Any, Any], Any]]
 
 _MEMBERS, _VALUES = 16, 30_000  # in one call, which keeps the work in the cache
-_KEPT = 3  # A fit comes back to its nodes, its blocks of noise and its rows.
+_KEPT = 3  # A fit reuses three sets of times: its nodes, its noise blocks and its rows.
 
 
 class Summation:
@@ -58,7 +58,7 @@ class Summation:
 
         owners, slots, _ = found = _kept(self._pairs, key + np.array(reach).tobytes(), pairs)
         response, responses = respond(values), np.empty((len(values["tau"]), len(slots)))
-        # A switch that never came is put where it changes nothing, or is mended below.
+        # A missing switch is put where it has no effect, or is corrected below.
         ons, offs = (
             np.maximum(ons, -self._stimulus.latest),
             np.minimum(offs, max(times[-1], ons.max())),

@@ -72,7 +72,7 @@ class Steps:
 
 
 class Restarting(Steps):
-    """A recovery that starts from the level reached, with a time of its own, and may leave some."""
+    """A recovery from the level reached, with its own time constant. It may be incomplete."""
 
     def _respond(self, values: Values) -> Callable[[FloatArray, Any, Any], Any]:
         uptake = self._steps.uptake(values)
@@ -118,7 +118,7 @@ class MeasuredInput(Steps):
 
 
 def linear_medium(stimulus: Stimulus) -> Callable[[Values, FloatArray], FloatArray]:
-    """The medium is linear whatever the film is. It is bound when it is first asked for."""
+    """The medium's response, which is linear for every film. It is bound on first use."""
     kind = Steps if stimulus.measured is None else MeasuredInput
     bound = cache(lambda: kind(stimulus, partial(StepResponses, (None, None, None), ())))
     return lambda values, times: bound().medium(values, times)

@@ -14,7 +14,7 @@ from fitkit.physics.knudsen import DIFFUSIVITY_CONVENTIONS
 Scale = Literal["log", "logit", "linear"]
 # Numbers that the user gives through other options. No parameter can have a space in its name.
 SITE_DENSITY, KNUDSEN_FACTOR, REFERENCE = "site density", "Knudsen factor", "reference level"
-STORAGE = "own retardation"  # what a model that stores gas computes of itself
+STORAGE = "own retardation"  # the retardation that a model with storage computes itself
 
 
 @dataclass(frozen=True, kw_only=True)

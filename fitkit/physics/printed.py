@@ -1,6 +1,6 @@
 """The forms AS PRINTED in Acquaroli, arXiv:1907.10411, where they differ from the solutions.
 
-They serve to reproduce the paper's figures. Do not fit with them: docs/theory.md lists their
+They serve to reproduce Acquaroli's figures. Do not fit with them: docs/theory.md lists their
 errors. `t` and `x` are as in `fitkit.uptake`, with t ≥ 0. A series is cut after `terms` terms,
 which leaves an error of about 0.2/terms in a mean and ripples near the mouth in a profile.
 """
@@ -23,7 +23,7 @@ _TERMS = 5000
 
 
 def similarity(t: ArrayLike, x: ArrayLike | None = None) -> Any:
-    """As printed, with x for x² in the exponent. The printed mean is that of the mended form."""
+    """As printed, with x for x² in the exponent. The printed mean is that of the correct form."""
     if x is None:
         return constant_flux(t)
     times, depths = _coordinates(t, x)

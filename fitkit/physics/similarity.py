@@ -23,7 +23,7 @@ def constant_concentration(t: ArrayLike, x: ArrayLike | None = None) -> Any:
 
 
 def constant_flux(t: ArrayLike, x: ArrayLike | None = None) -> Any:
-    """A flux of √π/2 enters, so that the mouth is at √t: the paper's solution, mended."""
+    """A flux of √π/2 enters, so the mouth is at √t: the solution of Acquaroli (2019), corrected."""
     started, root, u = _similarity_variable(t, x)
     values = root * (np.exp(-(u**2)) - np.sqrt(np.pi) * u * erfc(u))
     if x is None:

@@ -20,7 +20,7 @@ _SCORE_STEP, _LOG_TIME_STEP, _LAST_SCORE = 0.5 / 0.7, 0.5, 6
 _WIDEST = 10.0  # τ then spans 50 decades, and the rule's cost grows with the width
 # The sphere's mean in powers of q², where its closed form loses digits.
 _SPHERE, _SMALL = (-1382 / 212837625, 2 / 31185, -1 / 1575, 2 / 315, -1 / 15, 1), 0.05
-# A layer so many decay lengths deep gets next to no gas, and its inversion loses its digits.
+# A layer this many decay lengths deep gets almost no gas, and its inversion loses its digits.
 _UNREACHED = 11
 _LARGE = 1e5  # q, from which three terms give the ratio of the Bessel functions
 

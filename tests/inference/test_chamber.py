@@ -134,7 +134,7 @@ def test_saturating_sites_follow_the_cell():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"chamber": cells.noisy(TIME, 0 * TIME, 1, 0)}, "no response that stands clear"),
+        ({"chamber": cells.noisy(TIME, 0 * TIME, 1, 0)}, "no response clearly above its noise"),
         ({"chamber": cells.noisy(TIME, cells.two_tanks(TIME + 9), 0.002, 0)}, "no baseline"),
         ({"chamber": 9}, "use `lag`"),
         ({"chamber": "missing.csv"}, "Cannot read the chamber's reference"),

@@ -163,7 +163,7 @@ def test_a_prior_on_any_parameter_multiplies_the_likelihood(fitted, sampled, nam
         ({"alpha": "beta(1, 2)"}, "Write uniform"),
         ({"alpha": "uniform(2, 1)"}, "must exceed"),
         ({"alpha": "log-uniform(0, 1)"}, "positive"),
-        ({"alpha": "uniform(-2, -1)"}, "no possible value"),
+        ({"alpha": "uniform(-2, -1)"}, "no allowed value"),
         ({"gamma": "uniform(1, 2)"}, "no parameter 'gamma'"),
         ({"on": "uniform(1, 2)"}, "was given"),
     ],

@@ -1,4 +1,4 @@
-"""Which numbers are only limits, and why. Only a plan can say which run would settle them."""
+"""Warnings about parameters that the data do not determine, with the likely cause."""
 
 from collections.abc import Mapping, Sequence
 
@@ -22,8 +22,8 @@ _SHAPE_STATES = {
 def limit_notices(
     parameters: Mapping[str, Parameter], model: Definition, codes: set[str], searched: bool
 ) -> list[Notice]:
-    """One warning that names what the data leave open, what they do give, and the way forward."""
-    # D says what τ says, and is what the user came for.
+    """One warning that lists the undetermined and the determined parameters, with advice."""
+    # D and τ hold the same information, and users want D.
     pace = "D" if any(p.name == "D" for p in parameters.values()) else "tau"
     rates = [name for name, rule in model.derived.items() if rule.rank == "main"]
     names = dict.fromkeys([pace, *model.shapes, *rates, "lag", "E_a", "amplitude"])
@@ -41,7 +41,7 @@ def limit_notices(
     known = [p for p in watched if p.status == "determined" and p.name != "amplitude"]
     message = f"The data give {' and '.join(gaps)}."
     message += f" They do determine {_listing(model, known)}." if known else ""
-    if not codes & {"misfit", *CHAMBER_LIMITS}:  # Those warnings say what to mend first.
+    if not codes & {"misfit", *CHAMBER_LIMITS}:  # Those warnings give their own advice.
         message = " ".join(
             filter(None, [message, _cause(loose, known, model, codes, searched), _PLAN])
         )
@@ -49,7 +49,7 @@ def limit_notices(
 
 
 def rival_notices(optimum: Optimum, parameters: Mapping[str, Parameter]) -> list[Notice]:
-    """Warn of another minimum that only the fine detail of the residuals rules out."""
+    """Warn of another minimum whose sum of squares is nearly as low."""
     problem = optimum.problem
     if not problem.model.kinetics.stepped:
         return []
@@ -65,18 +65,18 @@ def rival_notices(optimum: Optimum, parameters: Mapping[str, Parameter]) -> list
         if apart:
             message = (
                 f"A quite different fit is nearly as good, with {' and '.join(apart)}. Longer "
-                "exposures or more concentrations may tell them apart. --fix can rule one out on "
-                "physical grounds."
+                "exposures or more concentrations may show which is right. If one is not "
+                "physical, exclude it with --fix."
             )
             return [Notice("rival_fit", message)]
     return []
 
 
 def bound_notices(keys: Sequence[str], settings: Settings) -> list[Notice]:
-    """Warn of the user's own bounds where an interval runs into them."""
+    """Warn if an interval reaches a bound that the user gave."""
     touched = [key for key in keys if {key, key.partition("[")[0]} & settings.bounds.keys()]
     message = (
-        f"The fit runs into your bounds on {', '.join(touched)}, so the other intervals hold only "
+        f"The fit reaches your bounds on {', '.join(touched)}, so the other intervals hold only "
         "within those bounds. Widen them, or state them with the result."
     )
     return [Notice("at_bound", message)] if touched else []
@@ -93,7 +93,7 @@ def _cause(
     if "too_fast" in codes:
         return "The response is too fast for the sampling."
     if "amplitude" in status or ("too_short" in codes and model.kinetics.has_free_recovery):
-        return "The record does not show the level at which the signal ends."
+        return "The record does not show the final level of the signal."
     for name, shape in model.shapes.items():
         rate_is_known = any(p.name == shape.material for p in known)
         if shape.if_large and status.get(name) == "lower_limit" and rate_is_known:
@@ -103,9 +103,9 @@ def _cause(
     if model.stores and status.keys() & {"D", "tau"}:
         determined = {p.name for p in known}
         if determined & {"D_eff", "tau_eff"}:
-            return "Storage and diffusion trade against each other in this curve."
+            return "This curve does not determine adsorption and diffusion separately."
         if "k_on" in determined:
-            return "Binding, not diffusion, sets the pace."
+            return "The rate is limited by binding, not by diffusion."
     if "lag" in status:
         return "Measure the chamber's lag with a fast sensor, and give it with --lag."
     return "" if searched else "--model auto looks for a simpler model."

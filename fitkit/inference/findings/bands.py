@@ -15,7 +15,7 @@ from fitkit.inference.profile.local import own_gains_error
 from fitkit.results.findings import Curve
 from fitkit.spec.measurement import Measurement
 
-_RESTRAINT = 0.1  # a precision that keeps the band from following a ridge beyond its linear part
+_RESTRAINT = 0.1  # a prior precision that keeps the band finite along a ridge
 _EVEN_TIMES, _DRIVEN_TIMES = 200, 1500
 _MOST_AFTER, _FEWEST_AFTER, _MOST_TIMES = 50, 20, 5000  # after each switch, and after all
 
@@ -43,7 +43,7 @@ def linear_band(optimum: Optimum, index: int, data: Measurement) -> Curve:
 
 
 def posterior_band(problem: Problem, index: int, best: FloatArray, states: FloatArray) -> Curve:
-    """The curve of the `best` state, within the quantiles of those of `states`."""
+    """The curve of the `best` state, with a band from the quantiles of the curves of `states`."""
     record, switches = problem.records[index], np.flatnonzero(problem.is_switch)
     times, held = drawing_times(record, record.data), states.copy()
     held[:, switches] = best[:, switches]
@@ -51,7 +51,7 @@ def posterior_band(problem: Problem, index: int, best: FloatArray, states: Float
     if "switches" in values:
         values["switches"] = values["switches"][:1]
     curves = record.predicted.curve(values, times) + record.centre
-    # The other parameters of a sample make up for its own switch times, which regression undoes.
+    # A sample's other parameters compensate for its switch times. Regression removes that.
     shifts = (states - best)[:, switches]
     effects = np.linalg.lstsq(shifts - shifts.mean(axis=0), curves[1:] - curves[1:].mean(axis=0))[0]
     low, high = np.quantile(curves[1:] - shifts @ effects, [0.025, 0.975], axis=0)
@@ -68,9 +68,9 @@ def _banded(
     reaches: FloatArray,
     residuals: FloatArray,
 ) -> Curve:
-    """The curve `reaches` down and up. A new reading also scatters about it as the `residuals` do.
+    """`reaches` are the band's widths below and above. The prediction band adds the `residuals`.
 
-    Where the data hold the curve too loosely for that, a band is as wide as their whole range.
+    No band is wider than the range of the data.
     """
     record = problem.records[index]
     degrees = len(residuals) - problem.free_parameters(index)

@@ -14,7 +14,7 @@ from fitkit.inference.profile.chamber import chamber_notices
 from fitkit.results.warning_kinds import TOO_NARROW
 from fitkit.spec.measurement import Measurement
 
-# The deviance that a response can gain on pure noise: at all, per amplitude and per found switch.
+# The deviance that a fit can gain on pure noise: a constant, per amplitude and per found switch.
 _BY_CHANCE = np.array([14, 2, 5])
 # With this ratio of sums of squares and this many rows, the response needs no test.
 _CLEAR_RESPONSE, _CLEAR_ROWS = 2, 30

@@ -53,7 +53,7 @@ def joined(
 
 
 def _parameters(parts: list[Part]) -> dict[str, Parameter]:
-    """Only what was given, and alike for all steps, goes without a step's number."""
+    """Only a fixed value that is the same in all steps has no step number."""
     common = {
         key: parameter
         for key, parameter in parts[0].result.parameters.items()
@@ -76,7 +76,7 @@ def _record(whole: Measurement, parts: list[Part]) -> RecordFit:
         time = fit.data.time
         rows = np.searchsorted(whole.time, time[0], "right") - np.sum(time == time[0])
         rows = rows + np.arange(len(time))
-        # A step's baseline is also the end of the step before, to which it is left.
+        # A step's baseline overlaps the end of the previous step, which keeps those rows.
         tail, own = whole.signal[rows] - fit.data.signal, ~covered[rows]
         fitted[rows[own]], covered[rows] = (fit.fitted + tail)[own], True
         excluded += [int(rows[row]) for row in fit.data.excluded if own[row]]
@@ -94,7 +94,7 @@ def _record(whole: Measurement, parts: list[Part]) -> RecordFit:
 
 
 def _warnings(parts: list[Part]) -> Iterator[Notice]:
-    """One for each code, in the words of the first step that has it."""
+    """One warning for each code, with the message of the first step that has it."""
     found: dict[str, dict[int, str]] = {}
     for part in parts:
         for notice in part.result.warnings:
@@ -124,7 +124,7 @@ def _with_isotherm(parts: list[Part]) -> list[Part]:
 
 
 def _change(part: Part) -> tuple[float, list[float]] | None:
-    """From level to level, with its standard error and the reach of its interval down and up."""
+    """The change between equilibria, its standard error, and its interval's two half-widths."""
     gain, drive = part.result.parameters["amplitude"], part.result.records[0].data.input
     assert drive is not None and part.level_before is not None and part.level_after is not None
     if gain.low is None or gain.high is None or part.result.codes & _CANCELLING:

@@ -12,7 +12,7 @@ from fitkit.results.grading import LEAST_EXPLAINED
 
 _FLAGS = {"lag": "--lag fit"}
 _NONLINEAR = 1.3  # a ratio of resistances beyond which the choice of transform shapes the curve
-_USEFUL_SHARE = 0.5  # an addition is advised only if it leaves less of the miss than this
+_USEFUL_SHARE = 0.5  # An option is advised only if it leaves less than this share of the misfit.
 
 
 def verdict_notices(optimum: Optimum, index: int, codes: set[str]) -> Iterator[Notice]:
@@ -44,12 +44,12 @@ def _advice(optimum: Optimum, index: int) -> Iterator[str]:
             misses
             and misses[piece := min(misses, key=misses.__getitem__)] < _USEFUL_SHARE * grade.miss
         ):
-            yield f"Adding {_FLAGS.get(piece, f'--{piece}')} should remove most of that."
+            yield f"Adding {_FLAGS.get(piece, f'--{piece}')} should remove most of the misfit."
         yield "Try --model auto to find a better model."
         return
     positive = data.signal.min() > 0
     if positive and "Ω" in data.unit and data.signal.max() > _NONLINEAR * data.signal.min():
-        yield "A resistance that changes so much is seldom linear. Try --transform log."
+        yield "Such a large change in resistance is seldom linear. Try --transform log."
     levels = {each.concentration for each in data.exposures}
     if len(data.exposures) > 1 and levels == {None}:
         yield "If the exposures differ, give each one's --concentration."
@@ -60,7 +60,7 @@ def _advice(optimum: Optimum, index: int) -> Iterator[str]:
 
 
 def _misses_with_a_piece(optimum: Optimum, index: int) -> Iterator[tuple[str, float]]:
-    """To first order. That says little of a fit that is far off, so a cheap one is made again."""
+    """The misfit with each piece: to first order, or by a refit if the fit is poor and cheap."""
     problem, record = optimum.problem, optimum.problem.records[index]
     data = placed(problem, optimum.state, index)
     cheap = len(problem.records) == 1 and len(data.exposures) < 2

@@ -35,7 +35,7 @@ def notes(
 
 def _temperature_note(exponent: Parameter, is_knudsen: bool) -> str:
     if exponent.low is None or exponent.high is None:
-        aim = "test D ∝ √T" if is_knudsen else "tell how D grows with T"
+        aim = "test D ∝ √T" if is_knudsen else "show how D grows with T"
         return f"The series cannot {aim}. Cover a wider range of temperatures."
     verdict = "agrees with" if exponent.low <= 0.5 <= exponent.high else "rules out"
     growth = f"D grows as T to the power {exponent.low:.2f} to {exponent.high:.2f} (95 %)"
@@ -58,7 +58,7 @@ def _diffusivity_notes(
         note = "D_Kn is an effective value: gas that the film stores makes it smaller."
         if model.stores:
             note = (
-                "The curve shows D_eff. D_Kn is the pore's own diffusivity only if the model "
+                "The curve determines D_eff. D_Kn is the pore's own diffusivity only if the model "
                 "includes everything that slows the gas."
             )
         if "D_pore" in names:
@@ -93,7 +93,7 @@ def _ratio_meaning(ratio: Parameter) -> str:
     if high < _FAR_BELOW:
         return (
             "D is far below theory. Either adsorption slows the gas, or the curve shows the "
-            "chamber filling. A thickness series tells which."
+            "chamber filling. A thickness series shows which is the cause."
         )
     if low > _ABOVE:
         return "D is too far above theory for Knudsen flow. Check the thickness and time unit."

@@ -116,7 +116,7 @@ def _of_curves_that_fit(
     points: FloatArray,
     fit: Findings,
 ) -> dict[str, Parameter]:
-    """The shapes' intervals, ended at the last sample within `MOST_RMS` of the best fit."""
+    """The shapes' intervals, limited to the samples whose rms is within `MOST_RMS` of the best."""
     x = np.vstack([problem.point_from_values(fit.starts[0]), points[:, : problem.size]])
     squares = np.concatenate([problem.costs(batch) for batch in problem.batches(x)])
     if not (fits := squares[1:] <= MOST_RMS**2 * squares[0]).any():
@@ -135,7 +135,7 @@ def _of_curves_that_fit(
 
 
 def _warnings(fit: Findings, sampled: dict[str, Parameter], density: Density) -> list[Notice]:
-    """The fit's warnings, brought up to date."""
+    """The fit's warnings, updated for the posterior."""
     warnings = [notice for notice in fit.warnings if notice.code != "not_determined"]
     # With the user's own priors, only the fit can say what the data alone determine.
     judged = sampled

@@ -109,7 +109,7 @@ def _method(intervals: Intervals) -> Method:
 
 
 def in_order(parameters: dict[str, Parameter]) -> dict[str, Parameter]:
-    """Later additions come last, since programs may rely on the places of the others."""
+    """Newer parameters come last, because programs may rely on the order of the others."""
     later = [*EFFECTIVE, *HALF_TIME, "thickness_exponent"]
     return dict(
         sorted(parameters.items(), key=lambda p: (p[1].name in later[2:], p[1].name in later))

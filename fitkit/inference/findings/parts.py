@@ -63,7 +63,7 @@ def add_parts(result: Findings, optimum: Optimum) -> Findings:
 
 
 def _stretches(result: Findings, optimum: Optimum) -> Iterator[tuple[int, PartPhase, Measurement]]:
-    """Each cycle or phase, less the fitted tails of the exposures before it."""
+    """Each cycle or phase, minus the fitted tails of the earlier exposures."""
     data, record = result.records[0].data, optimum.problem.records[0]
     values = optimum.problem.curve_inputs(optimum.state[None], 0)
     purge_start = data.time[0]

@@ -10,11 +10,11 @@ from fitkit.errors import Notice
 from fitkit.inference.mcmc.density import Density
 from fitkit.results.findings import Parameter, Profile, status_of
 
-# Samples pile up at an end of the prior if this share lies in that last part of their range.
+# Samples pile up at an end of the prior if this share of them lies in this part of their range.
 _PILE_UP, _LAST_PART = 0.005, 0.05
 _NEAR_PART = 0.25  # of their range, in which a trend is sought
 _CORRELATED = 0.6  # rank correlation above which a quantity follows the one that piles up
-_HARDLY_DISFAVOURED = 1.0  # a deviance; an end that the data set would have 3.84
+_HARDLY_DISFAVOURED = 1.0  # a deviance; at an end that the data determine, it would be 3.84
 
 
 def summarise(
@@ -24,7 +24,7 @@ def summarise(
     density: Density,
     points: FloatArray,
 ) -> tuple[dict[str, Parameter], list[Notice]]:
-    """Medians and central 95 % intervals, open on each side that only the prior closes."""
+    """Medians and central 95 % intervals. An end that only the prior sets is left open."""
     near_ends = _samples_near_prior_ends(density, points)
     parameters, prior_set = dict(fitted), []
     for key, values in draws.items():

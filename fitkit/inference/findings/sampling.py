@@ -24,7 +24,7 @@ from fitkit.spec.preparation.steps import check_step_keys, for_step
 from fitkit.spec.spec import Sampling
 
 _OF_A_POSTERIOR = ("prior_limited", "posterior_differs", "not_converged")
-# Many walkers cost little while a call's overhead outweighs the arithmetic on its few entries.
+# Extra walkers cost little while the overhead of a call exceeds its arithmetic.
 _MANY_WALKERS, _FEW_ENTRIES, _FEW_WALKERS, _WALKERS_PER_COORDINATE = 96, 3000, 36, 6
 
 
@@ -56,7 +56,7 @@ def sampled(result: Findings, model: Definition, sampling: Sampling) -> Findings
 
 
 def _chosen_alone(result: Findings, model: Definition) -> Findings:
-    """With the intervals of the chosen model alone, which is the one that is sampled."""
+    """The result with the intervals of the chosen model, because only that model is sampled."""
     parts = [replace(part, result=_chosen_alone(part.result, model)) for part in result.parts]
     own = result.comparison[result.choice.place].parameters if result.choice else {}
     return replace(result, parameters=result.parameters | own, parts=parts, definition=model)
@@ -102,7 +102,7 @@ def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings
     for key in priors:
         if not any(key in (c.key, problem.quantities[c.key].name) for c in problem.coordinates):
             raise InputError(
-                f"{key} was given, not fitted, so it cannot have a prior. Drop one.",
+                f"{key} was given, so it cannot have a prior. Remove the value or the prior.",
                 option="priors",
             )
     if not density.size:
@@ -117,7 +117,7 @@ def _sample(result: Findings, model: Definition, sampling: Sampling) -> Findings
 
 
 def rebuilt(result: Findings, model: Definition, priors: Collection[str] = ()) -> Problem:
-    """The problem of a result, with any local parameters made linear about the fit."""
+    """The problem of a result, with any local parameters linearised at the fit."""
     problem = problem_of([r.data for r in result.records], model, result.settings, priors)
     best = problem.point_from_values(result.starts[0])[None]
     rhos = [0.0 if fit.misfit_sigma else fit.rho for fit in result.records]
@@ -136,7 +136,7 @@ def _walker_count(density: Density) -> int:
 
 
 def _monitored(density: Density) -> FloatArray:
-    """Each coordinate, and each derived quantity that mixes several."""
+    """The quantities to check for convergence: coordinates, and combinations of them."""
     problem = density.problem
     forms = [
         q.form for q in problem.quantities.values() if q.role == "shape" and len(q.form.terms) > 1

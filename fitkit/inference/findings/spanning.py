@@ -1,4 +1,4 @@
-"""Intervals that hold whichever of the tied models is right, and the headline that follows."""
+"""Intervals that cover all tied models, and the headline from those intervals."""
 
 import math
 from dataclasses import replace
@@ -23,7 +23,7 @@ def summed_up(result: Findings) -> Findings:
     else:
         result = with_headline(with_mechanism(with_half_times(result)), result.definition)
     result = replace(result, notes=list(dict.fromkeys(map(as_keywords, result.notes))))
-    # Every model fits a film that only follows its cell, so their span would say nothing.
+    # If the film only follows its chamber, every model fits, and their union has no meaning.
     return _spanning(result) if result.choice and result.mechanism != "chamber" else result
 
 
@@ -48,7 +48,7 @@ def _spanning(result: Findings) -> Findings:
             for end in [inner] if result.definition.stores else ["low", "high"]:
                 ends[end] = getattr(effective, end) and ends[end]
             parameters[key] = own.between(**ends)
-    # A profile is of one model, and no longer shows an interval that has changed.
+    # A profile belongs to one model, so it does not match an interval that was widened.
     profiles = {k: v for k, v in result.profiles.items() if parameters[k] == result.parameters[k]}
     warnings = result.warnings
     if any(each.status != result.parameters[key].status for key, each in parameters.items()):

@@ -1,4 +1,4 @@
-"""Each step of a staircase fitted in turn, less the tails of the steps before it."""
+"""Fit each step of a staircase in turn, after subtracting the tails of the earlier steps."""
 
 from dataclasses import replace
 
@@ -61,7 +61,7 @@ def _settings_of(step: Step, settings: Settings) -> Settings:
 
 
 def _tail(optimum: Optimum, times: FloatArray) -> FloatArray:
-    """The film's response at `times`, had the input stayed as it was at the first of them."""
+    """The film's response at `times`, if the input had stayed constant from the first of them."""
     record = optimum.problem.records[0]
     assert record.stimulus.measured
     time, level = record.stimulus.measured
@@ -91,13 +91,13 @@ def _large_tail(optimum: Optimum, tail: FloatArray) -> list[Notice]:
     message = (
         "Earlier steps had not settled. Their fitted tails were subtracted, and are "
         f"{100 * np.ptp(tail) / response:.0f} % of this step's response. The intervals do not "
-        "include the error of that. Hold each level for longer."
+        "include the error of that subtraction. Hold each level for longer."
     )
     return [Notice("earlier_tail", message)]
 
 
 def _noisy_input(result: Findings, whole: Measurement, step: Step) -> list[Notice]:
-    """The fit takes the input as exact, which holds while its noise is the smaller one."""
+    """Warn if the input is noisier than the signal, because the fit treats the input as exact."""
     assert whole.input is not None and step.data.input is not None
     share = scatter(whole.input[step.rows]) / float(np.ptp(step.data.input))
     gain = max(abs(p.value) for p in result.parameters.values() if p.name in ("amplitude", "step"))

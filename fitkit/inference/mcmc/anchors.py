@@ -1,7 +1,7 @@
 """Laplace approximations to the posterior (Tierney and Kadane, JASA 81, 82, 1986) along its ridges.
 
 A ridge or a plateau can hold a small share of the posterior far from its peak. A warm-up seldom
-finds it, and a walker that does find it sticks there, unless the proposal knows of it.
+finds it, and a walker that finds it gets stuck, unless the proposal covers that region.
 """
 
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _MOST_AXES, _MOST_ANCHORS, _RIM_ANCHORS = 5, 30, 8
 _NEGLIGIBLE = 16.0  # ln of the ratio of masses beyond which an anchor is dropped
 _LEAST_PRECISION = 3  # keeps an anchor on a flat ridge about as wide as the spacing
 _CANDIDATES = 4  # draws for each walker
-_NO_ROOM = "The priors leave no room near the fit. Widen them, or check their units."
+_NO_ROOM = "The priors exclude all values near the fit. Widen them, or check their units."
 
 
 @dataclass(frozen=True)
@@ -43,11 +43,11 @@ def find_anchors(result: Findings, density: Density) -> Anchors:
     nudged = x[:, None] + DIFFERENCE * np.eye(problem.size + 1, problem.size, -1)
     rows = problem.residuals(np.concatenate(nudged)).reshape(*nudged.shape[:2], -1)
     slopes = np.nan_to_num((rows[:, 1:] - rows[:, :1]) / DIFFERENCE)
-    from_range = 12 / (density.high - density.low) ** 2  # a uniform prior's
+    from_range = 12 / (density.high - density.low) ** 2  # the precision of a uniform prior
     precision = np.tile(np.diag(_LEAST_PRECISION + from_range), (len(x), 1, 1))
     precision[:, : problem.size, : problem.size] += slopes @ slopes.transpose(0, 2, 1)
     for axis, prior in density.priors.items():
-        # A normal prior's range is some ten deviations.
+        # The range of a normal prior is about ten standard deviations.
         precision[:, axis, axis] += 100 * prior.normal / (density.high - density.low)[axis] ** 2
     for axis, index in enumerate(density.correlated, start=problem.size):
         rho = min(result.records[index].rho, 0.999)

@@ -92,7 +92,7 @@ def run_chain(
                 SAMPLER.autocorrelation_times, SAMPLER.effective_samples / len(walkers)
             )
             if needed > _SLOW and restarts < _MOST_RESTARTS and sampler.iteration < most_steps:
-                # The chain found places that the proposal serves badly: learn them, and start anew.
+                # The proposal covers some visited regions badly. Fit it again, and restart.
                 visited = np.vstack([recent, sampler.get_chain(flat=True)])
                 warm_up, restarts, walkers = warm_up + sampler.iteration, restarts + 1, state.coords
                 sampler = _sampler(density, walkers, MixtureProposal(visited, anchors, rng), rng)
@@ -111,7 +111,7 @@ def run_chain(
 def _sampler(
     density: LogDensity, walkers: FloatArray, jump: MixtureProposal | None, rng: np.random.Generator
 ) -> emcee.EnsembleSampler:
-    # DESnookerMove is biased in emcee 3.1.6, so it has no place here.
+    # DESnookerMove is not used, because it is biased in emcee 3.1.6.
     moves = [(emcee.moves.DEMove(), _EVOLUTION)]
     if jump:
         moves.append((emcee.moves.MHMove(jump), 1 - _EVOLUTION))
@@ -129,7 +129,7 @@ def _advance(
 
 
 def _without_strays(sampler: emcee.EnsembleSampler, rng: np.random.Generator) -> FloatArray:
-    """The last walkers, with any that lag far below the rest moved to where others have been."""
+    """The last walkers. Any with a very low density is moved to a point that another visited."""
     points, densities = sampler.get_chain(), sampler.get_log_prob()
     walkers = points[-1].copy()
     floor = np.quantile(densities[-1], 0.8) - _STRAY - _STRAY_PER_COORDINATE * walkers.shape[1]
@@ -143,6 +143,6 @@ def _autocorrelation_time(chain: FloatArray) -> float:
     if len(chain) < 2 or np.any(np.ptp(chain, axis=0) == 0):
         return float(len(chain))
     within = np.max(emcee.autocorr.integrated_time(chain, tol=0))
-    # Walkers that stay in different places each look well mixed; their means give that away.
+    # Walkers stuck in different places each look well mixed, but their means differ.
     between = len(chain) * np.max(chain.mean(axis=0).var(axis=0) / chain.var(axis=(0, 1)))
     return float(max(within, between / 2, 1))

@@ -88,7 +88,7 @@ class Density:
     def complete(
         self, points: FloatArray, rng: np.random.Generator | None
     ) -> tuple[FloatArray, FloatArray]:
-        """States and noise levels (points, records): drawn given each point, or else the best."""
+        """States and noise levels (points, records): drawn at each point, or the best fit."""
         states, sigmas = [], []
         for batch in self.problem.batches(points):
             linear, levels = [], []

@@ -47,7 +47,7 @@ class MixtureProposal:
         self._fit(
             white, np.vstack([shares, np.full(len(white), _DEFENSIVE_SHARE)]), _DEFENSIVE_VARIANCE
         )
-        # The square root gives faint anchors more than their share, which is the safe error.
+        # The square root overweights small anchors, which is safer than missing them.
         weights = np.exp(anchors.log_masses / 2)
         self._set(
             np.r_[self._weights, _ANCHOR_SHARE * weights / weights.sum()],

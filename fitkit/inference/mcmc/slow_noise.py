@@ -1,8 +1,8 @@
-"""A likelihood for a wander or a misfit, which keeps the least-squares estimate.
+"""A likelihood that allows for baseline wander or misfit, and keeps the least-squares estimate.
 
-The exact likelihood of slow noise would follow the data's slopes, leave their level, and be sure
-of it, wherever the model is a little wrong. Here the residuals along the fit's own directions get
-the covariance that this noise gives them, and the rest a raised white level. That is the curvature
+If the model is slightly wrong, the exact likelihood of slow noise fits the slopes of the data but
+not their level, with too narrow intervals. Here the residuals along the fit's own directions get
+the covariance of that noise, and the rest get a higher white noise. This is the curvature
 adjustment of Ribatet, Cooley and Davison (Statistica Sinica 22, 813, 2012), made in data space.
 """
 
@@ -39,7 +39,7 @@ def adjusted(problem: Problem, result: Findings) -> Problem:
         along = slopes @ (to_basis @ slopes).T
         covariance = blocks.between(in_blocks / sizes[:, None], limited=False)
         limited = _limited(covariance, np.linalg.pinv(along)[:, : problem.size], blocks.most)
-        if record.data.shows_its_wander():  # What only moves the levels is then not limited.
+        if record.data.shows_its_wander():  # Changes of the levels alone are then not limited.
             levels = along[problem.solved_slice(index)]
             onto = np.linalg.pinv(levels) @ levels
             limited += onto @ (covariance - limited) @ onto
@@ -50,7 +50,7 @@ def adjusted(problem: Problem, result: Findings) -> Problem:
 
 
 def _limited(covariance: FloatArray, profiles: FloatArray, most: float) -> FloatArray:
-    """With its largest variances cut, until none along the `profiles` (columns) is above `most`."""
+    """Reduce the largest variances until none along the `profiles` (columns) exceeds `most`."""
     variances, axes = np.linalg.eigh(covariance)
     shares = (profiles.T @ axes) ** 2 / (np.sum(profiles**2, axis=0)[:, None] + 1e-300)
     cuts = np.minimum(variances, np.geomspace(most, max(variances[-1], most), _CUTS)[:, None])

@@ -1,1 +1,1 @@
-"""Step 2: what residuals say about the noise, and about the model."""
+"""Step 2: estimating the noise and the lack of fit from residuals."""

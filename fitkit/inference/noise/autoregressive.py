@@ -9,7 +9,7 @@ from scipy import special
 
 from fitkit.arrays import FloatArray
 
-FEWEST_DEGREES = 4.0  # Student's factor soars below this
+FEWEST_DEGREES = 4.0  # Student's factor grows steeply below this
 _NULL = 1e-11  # an eigenvalue of the columns' correlation matrix below which it is rounding
 _GRID, _LONGEST_MEMORY = 24, 1 / 3  # values of ρ that are tried, up to 1/(1 − ρ) of so many rows
 
@@ -47,7 +47,7 @@ class Regression:
         memory = np.linspace(0, self.longest_memory, _GRID)
         left, determinant = self.left(-np.expm1(-memory))
         deviance = (self.count - self.rank) * np.log(left[:, -1, -1]) + determinant
-        # The grid is too coarse for a long record, so a parabola interpolates the least.
+        # The grid is too coarse for a long record, so a parabola interpolates the minimum.
         near = int(np.clip(np.argmin(deviance), 1, _GRID - 2))
         before, middle, after = deviance[near - 1 : near + 2]
         slope, bend = (after - before) / 2, max(before - 2 * middle + after, 1e-12)

@@ -1,4 +1,4 @@
-"""How much correlated noise can mimic a given change of the curve."""
+"""The variance of correlated noise along a given change of the curve."""
 
 from typing import Any
 
@@ -43,9 +43,7 @@ class BlockNoise:
         self._tails = noise.sigma * (1 - rho**self._lengths) / (1 - rho)
         own = self._lengths * (1 + rho) - 2 * rho * self._tails / noise.sigma
         self._rho, self._own = rho, noise.sigma**2 * own / (1 - rho)
-        if (
-            len(switches) > _RESOLVED_SWITCHES
-        ):  # What is quicker than the last mode counts as white.
+        if len(switches) > _RESOLVED_SWITCHES:  # Noise faster than the last mode counts as white.
             self._own += noise.wander[-1] * self._lengths
         self._own += noise.lack_of_fit * self._lengths
         self._recursion = np.array([np.ones(len(starts)), -(rho**self._lengths)])
@@ -67,7 +65,7 @@ class BlockNoise:
         """The covariance of the noise's projections on the rows of `changes`."""
         weighted = changes * self._weight
         slow = np.add.reduceat(weighted * self._lengths, self._groups, axis=1) @ self._wander
-        # What the scatter remembers of all blocks up to each one follows a linear recursion.
+        # The AR(1) contribution of all earlier blocks follows a linear recursion.
         ends = weighted * self._tails
         memory = linalg.solve_banded((1, 0), self._recursion, ends.T, check_finite=False)
         across = self._rho * ends[:, 1:] @ memory[:-1]

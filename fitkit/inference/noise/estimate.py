@@ -1,4 +1,4 @@
-"""The one noise that stands for all that some residuals allow."""
+"""One noise model that represents all those that are consistent with the residuals."""
 
 from dataclasses import dataclass, field, replace
 
@@ -49,12 +49,12 @@ class Noise:
 
     @property
     def long_run(self) -> float:
-        """The variance of the white noise that would blur a slow feature as the AR(1) part does."""
+        """The variance of white noise with the same effect on a slow feature as the AR(1) part."""
         return self.sigma**2 * (1 + self.rho) / (1 - self.rho)
 
     @property
     def slow(self) -> float:
-        """The white noise that would blur a response about as much as all of this does."""
+        """The white noise that has about the same effect on a response as all parts together."""
         return float(np.sqrt(self.long_run + self.wander[_SLOW_MODE] + self.lack_of_fit))
 
     @property
@@ -63,12 +63,12 @@ class Noise:
 
     @property
     def is_slow(self) -> bool:
-        """Whether it widens the intervals enough to be worth a word."""
+        """Whether it widens the intervals enough to tell the user."""
         return self.widens and self.slow > _WIDER * self.sigma
 
     def extended(self, longer: float, growth: float) -> "Noise":
         """For a record so many times `longer`, whose variance is greater by the factor `growth`."""
-        # A cosine of the whole record is a lower one of its first part, and none is lower than one.
+        # Each mode of the whole record is a lower mode of its first part, but at least mode 1.
         logs = np.interp(np.log(MODES / longer), np.log(MODES), np.log(self.wander + 1e-300))
         return replace(self, sigma=float(self.sigma * growth**0.5), wander=growth * np.exp(logs))
 
@@ -92,7 +92,7 @@ def autoregressive_noise(
 def estimate_noise(
     stretch: Stretch, degrees: float, kind: str, floor: float, blank: Stretch | None = None
 ) -> Noise:
-    """It allows for slow noise as far as that shows, or in any case if the `kind` is `wander`."""
+    """Allow for slow noise as far as the residuals show it, or always if `kind` is `wander`."""
     residuals = stretch.residuals
     plain = white_noise(residuals, degrees, floor)
     if plain.sigma <= floor or degrees < FEWEST_FOR_TESTS:
@@ -104,7 +104,7 @@ def estimate_noise(
     correlated = found.probability[~found.is_white & ~found.wanders].sum()
     share = 1.0 if kind == "wander" else _onset(correlated + wander, white, _ODDS)
     if length > 1 and Regression(residuals, stretch.weight[None]).correlation()[1] > SIGNIFICANT:
-        share = 1.0  # Means hide a short correlation.
+        share = 1.0  # Binning hides a short correlation.
     if not share:
         return plain
     wandering = (
@@ -120,7 +120,7 @@ def estimate_noise(
 
 
 def _most_wander(stretch: Stretch) -> float:
-    """The variance along the slowest shapes that the record bears out.
+    """The largest variance along the slowest shapes that the record supports.
 
     A curve absorbs the slowest noise, so only the baseline before the exposure can show more.
     """
@@ -134,7 +134,7 @@ def _most_wander(stretch: Stretch) -> float:
 
 
 def _part_way(white: Noise, slow: Noise, share: float, floor: float) -> Noise:
-    """Between the two, in the logarithm of each variance, as widths are compared."""
+    """Interpolate between the two noises, in the logarithm of each variance."""
     sigma = max(white.sigma * (slow.sigma / white.sigma) ** share, floor)
     memory = ((1 + slow.rho) / (1 - slow.rho)) ** share
     slope, *wander = (1 + np.r_[slow.slope, slow.wander] / slow.long_run) ** share - 1
@@ -181,9 +181,9 @@ def _binned(stretch: Stretch) -> tuple[int, Stretch]:
 
 
 def _representative(draws: Hypotheses, degrees: float, within: float, length: int) -> Noise:
-    """The noise that has the 95 % reach of their mixture, at each mode.
+    """The noise with the same 95 % range as the mixture of the `draws`, at each mode.
 
-    They are of bins of `length` rows, which leave out the variance `within` them.
+    The draws describe bins of `length` rows, and omit the variance `within` the bins.
     """
     logs = np.log(draws.long_run)
     long_run = float(np.exp(logs.mean()))

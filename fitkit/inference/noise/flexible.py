@@ -1,4 +1,4 @@
-"""A curve that follows any smooth response and assumes no model. What it leaves is noise.
+"""A model-free curve that follows any smooth response. Its residuals estimate the noise.
 
 Between two switches it is a polynomial, in a time that is stretched where the response is quick.
 The baseline is a line. Under a measured input, it is a sum of that input behind several lags.
@@ -21,14 +21,14 @@ _MOST_TERMS = 20  # in one phase
 _HIGHEST_RHO = 0.95
 _PER_TERM = 3  # Akaike's is 2; with that, too many terms follow the noise
 _MOST_ROWS = 2000  # at once, which bounds the memory
-_LAGS = np.array([4, 2, 6, 0, 3, 5, 1, 7, 8]) / 8  # from a step to the record, the telling first
+_LAGS = np.array([4, 2, 6, 0, 3, 5, 1, 7, 8]) / 8  # from one step to the record, most useful first
 
 Basis = Callable[[np.ndarray], FloatArray]  # rows of the record → (terms, rows)
 
 
 @dataclass(frozen=True)
 class Phase:
-    """The `rows` of the record that one piece of the curve covers, and what it leaves of them."""
+    """The `rows` of the record that one piece of the curve covers, and their residuals."""
 
     rows: np.ndarray
     residuals: FloatArray
@@ -98,7 +98,7 @@ def _driven(data: Measurement, rows: np.ndarray) -> Phase:
 
 
 def _fitted(data: Measurement, rows: np.ndarray, basis: Basis, fewest: int) -> Phase:
-    """With as many of the first terms as stand out of the noise, and a level after each jump."""
+    """Fit as many leading terms as are significant, and a new level after each jump."""
     times = data.time[rows[[0, -1]]]
     jumps = np.array([jump.start for jump in data.jumps if times[0] <= jump.start < times[1]])
 

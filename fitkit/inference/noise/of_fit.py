@@ -28,9 +28,9 @@ def with_lack_of_fit(record: Record, squares: float) -> Noise | None:
 def from_residuals(
     record: Record, residuals: FloatArray, columns: FloatArray, degrees: float, values: Values
 ) -> Noise:
-    """Of a fit with no lack of fit. They show the slowest noise, which a flexible curve absorbs."""
+    """The noise from a good fit's residuals. A flexible curve would absorb its slowest part."""
     rows, settings = len(residuals), record.settings
-    if record.gains is not None:  # Each cycle's gain absorbs slow noise, so the first cycles do.
+    if record.gains is not None:  # Local gains absorb slow noise, so the first cycles suffice.
         gains = _first_gains(record, values)
         rows = gains.shape[1]
         columns = np.vstack([columns[:, :rows], gains])

@@ -1,8 +1,8 @@
-"""The noise of a record, estimated once and with no model, and the one rule for "fits better".
+"""The model-free noise of a record, and the deviance by which all fits are compared.
 
-A rise in the sum of squares counts in units of a variance: that of the noise which could mimic it,
+A rise in the sum of squares is divided by a variance: that of the noise along a typical response,
 plus the lack-of-fit mean square of the curve (Draper and Smith, Applied Regression Analysis, 1998).
-The lack of fit is what a curve misses beyond the flexible one, and beyond chance.
+The lack of fit is the excess over the flexible curve's sum of squares that chance does not explain.
 """
 
 from dataclasses import dataclass, replace
@@ -29,8 +29,8 @@ _MOST_PHASES = 9  # from which the noise is estimated
 
 @dataclass(frozen=True)
 class RecordNoise:
-    """`squares` are those that the flexible curve leaves, and `chance` how many more a true model
-    may leave, in units of the `variance` of the noise along a typical feature of a response.
+    """`squares` is the residual sum of squares of the flexible curve. A true model may exceed it by
+    `chance` times the `variance` of the noise along a typical feature of a response.
 
     A record with too few rows to show its noise has no `noise`.
     """
@@ -45,10 +45,10 @@ class RecordNoise:
         return max(squares - self.squares - self.chance * self.variance, 0) / MISFIT_DEGREES
 
     def deviance(self, squares: float) -> float:
-        """Of a curve with the sum of squares S, up to a constant: the integral of dS/variance.
+        """The deviance for the sum of squares S, up to a constant: the integral of dS/variance.
 
-        That variance is never above S over `MISFIT_DEGREES`, so no wander excuses a curve that is
-        plainly worse. Below the flexible curve it falls with S, as in Akaike's n ln S.
+        The variance is at most S/`MISFIT_DEGREES`, so that wander cannot hide a clearly worse fit.
+        Below the flexible curve's S, it falls with S, as in Akaike's n ln S.
         """
         knee = self.squares + self.chance * self.variance
         least = min(max(self.squares, MISFIT_DEGREES * self.variance), knee)
@@ -64,7 +64,7 @@ def with_noise(data: Measurement, kind: str) -> Measurement:
 
 def _estimated(data: Measurement, kind: str) -> RecordNoise:
     phases, used = list(flexible_phases(data)), data.used()
-    if not used.any():  # The fit refuses it, and says why.
+    if not used.any():  # The fit raises the error for this.
         return RecordNoise(None, 1.0, 1.0, 0.0)
     floor, count = noise_floor(data), int(used.sum())
     terms, covered = sum(p.terms for p in phases), sum(len(p.rows) for p in phases)

@@ -13,7 +13,7 @@ _NEIGHBOURS, _FROM_NEIGHBOURS = 11, 0.8  # an outlier's least distance from them
 
 
 def find_outliers(residuals: FloatArray, floor: float) -> list[int]:
-    """Rows far from both the curve and their neighbours, so that a misfit is not taken for them."""
+    """Rows far from both the curve and their neighbours. A smooth misfit gives no outliers."""
     count = len(residuals)
     if count < FEWEST_FOR_TESTS:
         return []

@@ -3,8 +3,8 @@
 The baseline is a random slope and a sum of cosines in time whose variances follow a power law, as
 red noise is in pulsar timing (Lentati et al., Phys. Rev. D 87, 104021, 2013). That holds at uneven
 times, and costs time linear in the record. A fit absorbs the slowest noise, so the likelihood is
-the restricted one, and the slowest modes are known only through the law: hence no best estimate
-is taken, but a grid of all that the residuals allow.
+the restricted one, and the slowest modes are known only through the power law. The result is
+therefore a posterior on a grid, and not a single best estimate.
 """
 
 from collections.abc import Callable
@@ -24,7 +24,7 @@ _NEAR_MEMORIES = np.linspace(-2.5, 2.5, 5)  # standard errors round an estimate 
 _MORE_MODES, _MOST_MODES, ROWS_PER_TERM = 24, 120, 3  # The first are beyond the fitted terms.
 _DRAWS = 400
 # A blank is compared with the record at these modes, to within this ln of a variance. The doubt
-# is the prior probability that it says nothing, as where a misfit is larger than the noise.
+# is the prior probability that the blank does not apply, as when a misfit exceeds the noise.
 _COMPARED_MODES, _BLANK_TOLERANCE, _BLANK_DOUBT = np.array([1.0, 8.0]), 0.7, 0.05
 
 
@@ -45,7 +45,7 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Hypotheses:
-    """Noises, each with a probability. `wander` and `slope` are in units of `long_run`."""
+    """Noise models, each with a probability. `wander` and `slope` are in units of `long_run`."""
 
     rho: FloatArray
     exponent: FloatArray
@@ -68,12 +68,12 @@ class Hypotheses:
         return self.long_run[:, None] * (1 + wander)
 
     def held_to(self, most: float) -> "Hypotheses":
-        """With no more than this variance in the first cosine and the slope together."""
+        """Limit the total variance of the first cosine and the slope to `most`."""
         share = most / np.maximum(self.long_run * (self.wander + self.slope), most)
         return replace(self, wander=share * self.wander, slope=share * self.slope)
 
     def drawn(self, among: np.ndarray | bool = True) -> "Hypotheses":
-        """Equally likely ones that stand for all, by systematic resampling."""
+        """An equally weighted sample of the hypotheses, by systematic resampling."""
         total = np.cumsum(self.probability * among)
         rows = np.searchsorted(total, total[-1] * (np.arange(_DRAWS) + 0.5) / _DRAWS)
         *columns, _ = (column[rows] for column in vars(self).values())
@@ -86,7 +86,7 @@ def slow_shapes(place: FloatArray, modes: FloatArray) -> FloatArray:
 
 
 def posterior(stretch: Stretch, blank: Stretch | None = None) -> Hypotheses:
-    """Beforehand, white noise is as likely as all the others together."""
+    """The prior gives white noise the same probability as all other hypotheses together."""
     count = len(stretch.time)
     fitted = stretch.columns(np.arange(count))
     wanted = min(_MORE_MODES + len(fitted), _MOST_MODES)
@@ -163,7 +163,7 @@ def _restricted(
 
 
 def _like_the_blank(found: Hypotheses, stretch: Stretch, blank: Stretch) -> FloatArray:
-    """The factor on each prior probability, by how near the two spectral densities are."""
+    """A factor for each prior probability, from how well its spectrum matches the blank's."""
 
     def densities(each: Hypotheses, own: Stretch) -> FloatArray:
         longer = np.ptp(stretch.time) / np.ptp(own.time)

@@ -1,1 +1,1 @@
-"""Step 1: the residuals, as a function of the numbers that a fit moves."""
+"""Step 1: the residuals, as a function of the fitted coordinates."""

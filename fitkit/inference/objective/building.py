@@ -1,4 +1,4 @@
-"""Which kind of record a measurement becomes."""
+"""Build a `Record` or a `CycleSeries` from each measurement."""
 
 import math
 from collections.abc import Collection, Sequence

@@ -156,7 +156,7 @@ def compressed(
     switches: Mapping[float, bool] | None,
     growth: float,
 ) -> Compressed:
-    """All models that are being fitted to the same rows share one."""
+    """Cached, so that all models fitted to the same rows share one compression."""
     rows = tuple(hash(each.tobytes()) for each in (time, signal, weight))
     key = rows, switches and tuple(switches.items()), growth
     return _in_use.get(key) or _in_use.setdefault(

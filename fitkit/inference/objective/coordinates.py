@@ -1,11 +1,11 @@
-"""The numbers that the optimiser and the sampler move, and their ranges."""
+"""The variables of the optimiser and the sampler, and their ranges."""
 
 from dataclasses import dataclass, replace
 
 from fitkit.errors import InputError
 from fitkit.spec.quantities import Quantity, to_scale
 
-_ROOM = 10  # sizes by which a soft end makes way for a user's bound that lies beyond it
+_ROOM = 10  # in sizes: how far a soft end moves past a user's bound that lies beyond it
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Coordinate:
     known: bool = False
 
     def within(self, quantity: Quantity, low: float | None, high: float | None) -> "Coordinate":
-        """Within the user's own ends, which replace soft ones and narrow firm ones."""
+        """Apply the user's bounds, which replace soft ends and narrow firm ends."""
         new, room = self, _ROOM * self.size
         if low is not None and (low > 0 or quantity.scale == "linear"):
             end = float(to_scale(low, quantity.scale))
@@ -40,6 +40,6 @@ class Coordinate:
             new = replace(new, low=bottom, high=end, soft_high=False)
         if new.low >= new.high or (high is not None and high <= 0 and quantity.scale != "linear"):
             raise InputError(
-                f"The range given for {quantity.key} holds no possible value. Widen it."
+                f"The range given for {quantity.key} contains no allowed value. Widen it."
             )
         return new

@@ -1,4 +1,4 @@
-"""A record of many cycles, whose own gains and switch times are no coordinates of the fit.
+"""A record of many cycles, whose gains and switch times are not coordinates of the fit.
 
 They are linearised about their best values and eliminated from the residuals, which is variable
 projection with Kaufman's simplification (BIT 15, 49, 1975). So each one counts in every interval,
@@ -25,13 +25,13 @@ from fitkit.spec.concentrations import Level
 from fitkit.spec.measurement import LEAD, Measurement
 from fitkit.spec.spec import Settings
 
-# Switches that are so many apart move in one curve, and their effects are told apart by where they
-# are (Curtis, Powell and Reid, J. Inst. Math. Appl. 13, 117, 1974): for slopes, and for trials.
+# Switches this far apart are perturbed in one curve, and their effects are separated by position
+# (Curtis, Powell and Reid, J. Inst. Math. Appl. 13, 117, 1974): for slopes, and for trials.
 _APART_FOR_SLOPES, _APART_FOR_TRIALS = 8, 4
 _NUDGE = 1e-3  # of a sampling step
 _JUST_BEFORE = 0.03  # likewise
 _FINE_TRIALS = np.outer([-1, 1], [0.015, 0.05, 0.15]).ravel()  # likewise
-_SETTLED = 0.3, 0.02  # a fall in deviance that is not worth another pass: at all, and per parameter
+_SETTLED = 0.3, 0.02  # the least gain in deviance for another pass: a constant, and per parameter
 _MOST_PASSES = 3
 
 
@@ -87,7 +87,7 @@ class CycleSeries(Record):
         return self._with(values, times, self._stepped_gains(values, gains))
 
     def settled(self, values: Values, rho: float) -> "CycleSeries":
-        """Linearised anew, unless that would gain nothing. `values` are those of one point."""
+        """Linearise again at one point's `values`, unless that would not improve the fit."""
         record = self._at(self._times, self.gains, self._solved(values, rho))
         record = record if self._about is None else self
         assert record._about is not None
@@ -118,7 +118,7 @@ class CycleSeries(Record):
         return new
 
     def linearised(self, values: Values, rho: float) -> "CycleSeries":
-        """About the switch times as they are, for a fit that has been made."""
+        """Linearise at the current switch times, for a finished fit."""
         record = self
         for _ in range(_MOST_PASSES):
             record = record._at(record._times, record.gains, record._solved(values, rho))
@@ -218,7 +218,7 @@ class CycleSeries(Record):
         return values.get("gains", self.gains) + steps / (values["amplitude"][:, None] + 1e-300)
 
     def _reference(self, rho: Any) -> _Reference:
-        """A batch of correlations is near the `usual_rho`, whose fit is best to first order."""
+        """A batch of correlations uses the fit at `usual_rho`, which is right to first order."""
         rho = self.usual_rho if np.ndim(rho) else float(rho)
         if rho not in self._references:
             assert self._about is not None
@@ -232,12 +232,12 @@ class CycleSeries(Record):
         return self._references[rho]
 
     def _switch_columns(self, values: Values) -> sparse.csr_array:
-        """The curve's slope by each switch."""
+        """The derivative of the curve with respect to each switch time."""
         nodes, count = self.compressed.nodes, len(self.found)
         if not count:
             return sparse.csr_array((len(nodes), 0))
         turn, colour = np.divmod(np.arange(count), _APART_FOR_SLOPES)
-        # Alternate signs keep what lasts of each shift from piling up.
+        # Alternating signs keep the lasting effects of the shifts from adding up.
         nudges = _NUDGE * self._sampling_steps() * (-1) ** turn
         shifts = nudges * (colour == np.unique(colour)[:, None])
         both = self.predicted.curve(self._with(values, self._times + np.r_[shifts, -shifts]), nodes)
@@ -283,7 +283,7 @@ class CycleSeries(Record):
 
 
 def _first_gains(data: Measurement) -> FloatArray:
-    """In proportion to the concentrations, or alike."""
+    """Gains in proportion to the concentrations, or else equal gains."""
     levels = np.array(
         [1 if each.concentration is None else each.concentration for each in data.exposures]
     )

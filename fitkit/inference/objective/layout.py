@@ -1,4 +1,4 @@
-"""Which numbers a fit moves, and how every parameter of every record follows from them."""
+"""The coordinates of a fit, and how every parameter of every record follows from them."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -67,7 +67,7 @@ class Layout:
             inputs |= self._chamber(record) | self._depth(record)
         self._listed += series + incidental
         self.quantities = {quantity.key: quantity for quantity in self._listed}
-        # Only the data say which cycles and switches there are.
+        # The cycles and switches are known only once the data are read.
         for option, keys in self._constraints.items():
             with concerning(option):
                 check_names(keys, self._listed)
@@ -93,7 +93,7 @@ class Layout:
         }
         quantities = {n: replace(q, form=q.form.substitute(shapes)) for n, q in quantities.items()}
         self.inputs[index] |= {n: quantities[n] for n in [*ranges, "lag"] if n in quantities}
-        # What is divided by a parameter fixed at 0 has no value.
+        # A quantity that is divided by a parameter fixed at 0 has no value.
         return {n: q for n, q in quantities.items() if q.form.constant < -math.log(ZERO) / 2}
 
     def _resolve(self, quantities: dict[str, Quantity], amplitude: Quantity) -> None:
@@ -172,7 +172,7 @@ class Layout:
         return Form({key: 1})
 
     def _chamber(self, record: Record) -> dict[str, Quantity]:
-        """Its tanks, from one known coordinate for each principal axis of their covariance."""
+        """The chamber's tanks, from one known coordinate per principal axis of their covariance."""
         if not (chamber := record.data.chamber):
             return {}
         first = [other.data.chamber for other in self.records].index(chamber)
@@ -190,7 +190,7 @@ class Layout:
         return tanks
 
     def _depth(self, record: Record) -> dict[str, Quantity]:
-        """Over the thickness, whose uncertainty a depth in metres therefore carries."""
+        """Depths as shares of the thickness. A depth in metres inherits its uncertainty."""
         if not ((depth := record.data.depth) and record.model.kinetics.has_layers):
             return {}
         per = self._film(record, "thickness") * -1 if depth.is_length else Form()

@@ -1,4 +1,4 @@
-"""The parameters that each cycle has its own of, made linear and eliminated.
+"""Linearise and eliminate the local parameters: each cycle's own gain and switch times.
 
 A switch mostly affects the rows after it, so the switches' normal equations are banded. The gains
 are eliminated after them, by their Schur complement.
@@ -54,13 +54,13 @@ class Local:
         return switches - self._coupling @ gains, gains
 
     def mimicked(self, white: FloatArray) -> FloatArray:
-        """(nodes, columns): as much of each white column as these parameters can make."""
+        """(nodes, columns): the projection of each white column on these parameters' columns."""
         switches, gains = self.fitted(white)
         curves = self._switches @ switches
         return curves if self._columns is None else curves + self._columns.times(gains)
 
     def without(self, curves: FloatArray) -> FloatArray:
-        """What is left of `curves`, whose last axis is the nodes."""
+        """`curves` minus that projection. Their last axis is the nodes."""
         flat = curves.reshape(-1, curves.shape[-1]).T
         return curves - self.mimicked(self._whitening @ flat).T.reshape(curves.shape)
 

@@ -67,7 +67,7 @@ class Problem:
         return new
 
     def at_resolution(self, coarse: bool) -> "Problem":
-        """Itself, unless its model is quicker on a `coarse` grid."""
+        """The problem on a `coarse` grid, or itself if its model is no faster on one."""
         if not self.model.kinetics.stepped or self.records[0].stimulus.coarse == coarse:
             return self
         return self.changed(records=[record.at_resolution(coarse) for record in self.records])
@@ -84,7 +84,7 @@ class Problem:
         return matrix, offsets
 
     def extended(self, states: FloatArray) -> FloatArray:
-        """With the computed quantities, each on its scale, made afresh."""
+        """The states with the computed quantities added, each on its own scale."""
         if not self._computed:
             return states
         extended = np.zeros((len(states), len(self.keys)))
@@ -120,7 +120,7 @@ class Problem:
         return np.any([m[:, : self.state_size].any(axis=0) for *_, m, _ in self._computed], axis=0)
 
     def inputs(self, x: FloatArray, index: int) -> dict[str, FloatArray]:
-        """The values that a record's curve takes, but for the solved ones."""
+        """The inputs of a record's curve, without the solved linear parameters."""
         matrix, offsets = self._maps[index]
         scaled = matrix[:, : self.size] @ x[:, : self.size].T + offsets[:, None]
         quantities = self.layout.inputs[index].items()

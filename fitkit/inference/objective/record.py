@@ -83,7 +83,7 @@ class Record:
         self.compressed = self._compressed()
 
     def settled(self, values: Values, rho: float) -> "Record":
-        """Compressed again if a switch has left the rows that were kept whole for it."""
+        """Compress again if a switch has moved out of the uncompressed rows around it."""
         now = {name: float(values[name][0]) for name in self.moving}
         rows = np.searchsorted(self.time, [list(now.values()), [self.switches[n] for n in now]])
         if np.all(np.abs(rows[0] - rows[1]) <= RAW_ROWS // 2):
@@ -106,7 +106,7 @@ class Record:
         return values
 
     def freed(self, columns: FloatArray, rho: Any = 0.0) -> FloatArray:
-        """Curves at the nodes, less what the local parameters can mimic."""
+        """Curves at the nodes, minus their projection on the local parameters."""
         return columns
 
     def amplitudes(self, values: Values) -> FloatArray:

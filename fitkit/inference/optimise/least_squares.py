@@ -25,7 +25,7 @@ _CENTRAL_STEP = 1e-5
 
 
 def fit_from(minima: Minima, all_digits: bool = True) -> Optimum:
-    """Where the noise changes the weights, the starts first move until the two agree.
+    """If the noise changes the weights, first refine the starts until noise and fit agree.
 
     Intervals alone do not need `all_digits` of the optimum.
     """
@@ -58,7 +58,7 @@ def minimise(
     def evaluate(values: Any) -> FloatArray:
         nonlocal best
         pulse()
-        # A fit that lmfit gives up ends on its last trial, which may be far worse.
+        # An aborted lmfit run returns its last trial, which may be far worse than its best.
         left = residuals((x := point(values))[None])[0]
         best = (float(left @ left), x) if left @ left < best[0] else best
         return left

@@ -36,7 +36,7 @@ def descend(
 ) -> tuple[FloatArray, FloatArray]:
     """The best point reached from each start, within the bounds, and its sum of squares.
 
-    A member stops when its next step promises less than `tolerance`, or its last few gained less.
+    A member stops when the predicted gain, or that of its last few steps, is below `tolerance`.
     """
     count, size = starts.shape
     axes = np.arange(size) if movable is None else np.flatnonzero(movable)
@@ -136,14 +136,14 @@ def bounded_solve(
 
 
 def sizes(x: FloatArray, unbounded: Any) -> FloatArray:
-    """The unit of a step. An unbounded coordinate is no logarithm, so its unit grows with it."""
+    """The unit of a step. An unbounded coordinate is linear, so its unit grows with its value."""
     return np.maximum(np.abs(x) * (unbounded / LONGEST_STEP), 1)
 
 
 def shortened(
     step: FloatArray, room: tuple[FloatArray, FloatArray], size: FloatArray
 ) -> FloatArray:
-    """So that it stays within the bounds, and is not longer than `LONGEST_STEP`."""
+    """Shorten the step to stay within the bounds and within `LONGEST_STEP`."""
     allowed = np.minimum(np.where(step > 0, room[1], -room[0]), LONGEST_STEP * size)
     overshoot = (np.abs(step) / np.maximum(allowed, 1e-12)).max(axis=1, keepdims=True)
     return step / np.maximum(overshoot, 1)

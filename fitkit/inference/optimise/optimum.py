@@ -30,8 +30,8 @@ MOST_RMS = 2.5
 class Optimum:
     """The first of `minima`, examined on the full data.
 
-    Its `problem` is weighed by the noise that it leaves, so that the sum of squares is a deviance.
-    A fit that is only a `trial` takes its record's noise as it is, and needs no single rows.
+    Its `problem` is weighted by the residual noise, so that the sum of squares is a deviance.
+    A `trial` fit uses its record's model-free noise, and needs only the compressed rows.
     """
 
     def __init__(
@@ -44,8 +44,8 @@ class Optimum:
         # With any correlation, whichever noise was asked for, and then as it was asked for.
         self.apparent, self.noises = map(list, zip(*map(self._noises, self.indices), strict=True))
         settings = self.problem.settings
-        # A misfit is no noise: weighed by it, the record that fits best would take over a gain
-        # that they share. They are then one measurement, as the cycles of one record are.
+        # Misfit is left out of these weights, or the record that fits best would dominate a
+        # shared gain. The records count as one measurement, like the cycles of one record.
         patterned = any(noise.kind == "wander" for noise in self.noises)
         if "amplitude" in settings.shared and patterned:
             self.noises = pooled(self.noises, [len(r.time) for r in self.problem.records])

@@ -1,4 +1,4 @@
-"""What one more piece would do for a fit, and whether the pieces that it has cancel each other.
+"""The expected gain from adding a piece to a model, and terms of a fit that cancel each other.
 
 The gain is that of the linearised fit: Rao's score test (Proc. Camb. Philos. Soc. 44, 50, 1948).
 """
@@ -16,7 +16,7 @@ from fitkit.models.chamber import filled
 from fitkit.spec.spec import Settings
 
 ALL = "all"
-_CANCELLING = 1.5  # times the signal's range, which a term cannot pass unless another opposes it
+_CANCELLING = 1.5  # times the signal's range; a larger term must be cancelled by another
 _HIDDEN_STEP = 0.25  # of the signal's range
 _SETTLING_TIMES = (0.03, 0.1, 0.3, 1.0)  # shares of the record
 _LAGS = (0.0003, 0.003, 0.03)  # likewise
@@ -33,7 +33,7 @@ def with_piece(settings: Settings, piece: str) -> Settings:
 def expected_residuals(
     optimum: Optimum, index: int, compressed: bool = False
 ) -> dict[str, FloatArray]:
-    """For each piece that the record could tell from the response, the residuals it would leave.
+    """The expected residuals with each piece that the record can separate from the response.
 
     The best comes first. If they are `compressed`, only their sum of squares has a meaning,
     and those with all pieces together come under `ALL`.
@@ -72,7 +72,7 @@ def _columns(
     record, settings = problem.records[index], problem.settings
     values = problem.curve_inputs(optimum.state[None], index)
     data = placed(problem, optimum.state, index)
-    # With no baseline and no return to it, a drift is the slow end of the response by another name.
+    # With no baseline before or after, a drift cannot be separated from a slow response.
     if not settings.drift and (data.has_baseline() or len(data.switches()) != 1):
         yield "drift", time
     if not settings.settling and data.has_baseline():
@@ -98,7 +98,7 @@ def _part_sizes(optimum: Optimum, index: int = 0) -> dict[str, float]:
 
 
 def cancelling_terms(optimum: Optimum, index: int = 0) -> dict[str, float]:
-    """Those that another term opposes, each with its cancelled part over the signal's range."""
+    """The terms that another opposes, each with its cancelled part over the signal's range."""
     found = {name: size for name, size in _part_sizes(optimum, index).items() if size > _CANCELLING}
     hidden = _hidden_step(optimum, index)
     return found | ({"step": hidden} if hidden > _HIDDEN_STEP else {})
@@ -109,7 +109,7 @@ def cancels(optimum: Optimum) -> bool:
 
 
 def _hidden_step(optimum: Optimum, index: int) -> float:
-    """A step against the response makes the curve turn back. This is the part that does not."""
+    """The part of an opposing step that the response cancels, so that the curve hides it."""
     record = optimum.problem.records[index]
     if not record.settings.step:
         return 0.0

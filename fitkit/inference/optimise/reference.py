@@ -44,7 +44,7 @@ _WAY_OUT = "Give a record of a fast sensor in the same cell, with a baseline and
 
 
 class _Readings(NamedTuple):
-    """A reference as a key, since every model and every curve of a batch asks for the same one."""
+    """A reference as a cache key, because all models and all curves of a batch share it."""
 
     time: bytes
     signal: bytes
@@ -85,8 +85,8 @@ def with_chamber(data: Measurement) -> Measurement:
 def _with_free_arrivals(data: Measurement, half_time: float) -> Measurement:
     """A reference on its own clock cannot show the delay from the valve to the cell.
 
-    That delay would pass for the film's time, so the fit may move given switches too. It may move
-    any switch earlier, since the timeline finds a slow start late.
+    That delay would be attributed to the film, so the fit may also move given switches. It may move
+    any switch earlier, because the timeline finds a slow start late.
     """
 
     def widened(time: float | None, ends: Ends | None) -> Ends | None:
@@ -116,7 +116,7 @@ def _measured(readings: _Readings) -> tuple[Chamber, list[str]]:
         off, following = data.exposures[0].off or 0, data.exposures[1].on or 0
         data = timed(whole, replace(spec, window=(-np.inf, off + _PURGE * (following - off))))
     if _UNCLEAR & {notice.code for notice in data.notices}:
-        raise InputError(f"It shows no response that stands clear of its noise. {_WAY_OUT}")
+        raise InputError(f"It shows no response clearly above its noise. {_WAY_OUT}")
     if len(data.switches()) <= MOST_FREE_SWITCHES:  # The timeline finds a slow start late.
         free = {"on_range": (None, None), "off_range": (None, None)}
         data = replace(data, exposures=[replace(each, **free) for each in data.exposures])  # type: ignore[arg-type]
@@ -134,7 +134,7 @@ def _measured(readings: _Readings) -> tuple[Chamber, list[str]]:
 
 
 def _best_fit(data: Measurement) -> tuple[Optimum, int]:
-    """With the stages of its inlet, which are added while each addition lowers the criterion."""
+    """The best fit and its number of inlet stages. Stages are added while the criterion falls."""
     data = with_noise(plan(data, cell_model(False, 0), Settings()), "auto")
 
     def trial(two_tanks: bool, stages: int, drift: bool) -> _Trial:
@@ -185,7 +185,7 @@ def _described(optimum: Optimum, stages: int) -> Chamber:
 
 
 def _covariance(optimum: Optimum, rows: FloatArray) -> FloatArray:
-    """Of the `rows`, with each long axis cut where the reference rules it out on both sides.
+    """The covariance of the `rows`, with each long axis shortened to what the reference allows.
 
     Two equal times in a row have no effect on the curve to first order, so the linear covariance
     alone would allow cells that the reference does not.

@@ -42,7 +42,7 @@ def searched(
     settings: Settings,
     like: Optimum | None = None,
 ) -> Optimum:
-    """Near enough to the best fit to rank it. A simpler fit `like` it saves time."""
+    """A fit that is precise enough for ranking. Starting from a simpler fit `like` saves time."""
     return as_trial(starting_values(measurements, model, settings, like))
 
 
@@ -57,7 +57,7 @@ def polished(optimum: Optimum, all_digits: bool = True) -> Optimum:
 
 
 def uptake_or_recovery(data: Measurement, model: Definition, settings: Settings) -> Measurement:
-    """A lone found change looks like an uptake. Only a free recovery has a shape of its own."""
+    """Decide if a single change is an uptake or a free recovery. Other recoveries mirror uptake."""
     lone = data.exposures[0] if len(data.exposures) == 1 else None
     if not lone or not lone.on_range or lone.off is not None:
         return data

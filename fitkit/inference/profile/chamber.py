@@ -1,7 +1,7 @@
-"""A film that is no slower than its reference shows only the cell, so its pace has only a limit.
+"""If a film is no slower than its reference, the cell limits the rate, and D has only a limit.
 
-Half-times decide that, and not the profiles: a model with enough freedom would find some pace in
-the small differences between two runs.
+The test uses half-times and not profiles, because a flexible model would fit a rate to the small
+differences between two runs.
 """
 
 import math
@@ -70,12 +70,12 @@ def pace_of(optimum: Optimum, index: int) -> Pace | None:
         if alone * slowing > _REPEATABLE * chamber.half_time:
             break
     cell, seen, error = chamber.half_time, half_time(values), 0.0
-    # The fit cannot be quicker than its cell, so the data are asked wherever they can tell.
+    # The fit cannot be faster than its cell, so use the data's half-time where possible.
     if cycle := _strongest_rise(placed(problem, optimum.state, index)):
         length = (cycle.off or record.data.time[-1]) - (cycle.on or 0)
         cell = tanks.rise_time(chamber.values, length=length)
         seen, error = cycle.half_time or 0, cycle.errors["half_time"]
-        # A fit hides a slow reference by an early onset. The timeline's is late, but not by much.
+        # A fit compensates a slow reference with an early onset. The timeline's is a little late.
         if record.data.found and (as_found := _strongest_rise(record.data)):
             seen = min(seen, (as_found.half_time or 0) + tanks.rise_time(chamber.values, _NOTICED))
     margin = THRESHOLD**0.5 * math.hypot(error, chamber.half_time_error) + _REPEATABLE * cell
@@ -104,7 +104,7 @@ def _is_filling(record: Record, values: Values) -> bool:
 def hidden_by_the_chamber(
     parameters: Mapping[str, Parameter], optimum: Optimum
 ) -> dict[str, Parameter]:
-    """As limits, the parameters that only such films tell of."""
+    """Turn into limits the parameters that come only from films limited by their cell."""
     problem = optimum.problem
     paces = [pace_of(optimum, index) for index in range(len(problem.records))]
     moved = [
@@ -128,7 +128,10 @@ def hidden_by_the_chamber(
 
 
 def _stretch(pace: Pace) -> float:
-    """How many times slower than fitted the film may be. A slower reference explains nothing."""
+    """The factor by which the film may be slower than fitted.
+
+    If the reference is slower than the film, the whole observed half-time may be the film's own.
+    """
     return (pace.seen if pace.outruns_the_cell else _REPEATABLE * pace.cell) / pace.alone
 
 
@@ -142,7 +145,7 @@ def _as_a_limit(parameter: Parameter, stretch: float) -> Parameter:
 
 
 def no_tighter(sampled: Mapping[str, Parameter], fit: Findings) -> dict[str, Parameter]:
-    """A posterior does not know that two runs may differ, so it keeps the fit's looser limits."""
+    """Keep the fit's wider limits, because the posterior ignores differences between runs."""
     kept = dict(sampled)
     for key, before in fit.parameters.items() if fit.codes & CHAMBER_LIMITS else ():
         if before.status == sampled[key].status == "upper_limit":
@@ -161,14 +164,15 @@ def chamber_notices(optimum: Optimum, index: int) -> list[Notice]:
     if pace.outruns_the_cell:
         message = (
             f"The reference is slower than the film, with {times}. Unless the film's sites fill "
-            "up, the reference does not show this cell, and D has only a limit. Check its time "
+            "up, the reference does not describe this cell, and D has only a limit. Check its time "
             "unit and its flow, or use a faster sensor."
         )
         notices.append(Notice("chamber_slower", message))
     elif pace.follows_the_cell:
         message = (
-            f"The film is no slower than its reference, with {times}. The cell sets the pace, so "
-            "the film's own has only a limit. Use a thicker film, a smaller cell or a higher flow."
+            f"The film is no slower than its reference, with {times}. The cell limits the rate, so "
+            "the data give only a limit for the film's rate. Use a thicker film, a smaller "
+            "cell or a higher flow."
         )
         notices.append(Notice("chamber_limited", message))
     if chamber.half_time / _RESOLVED < chamber.interval > pace.seen / _NEGLIGIBLE:

@@ -22,7 +22,7 @@ _Z = THRESHOLD**0.5
 _MOST_PROFILED_LINEAR = 6  # With more linear parameters, theirs come from the covariance.
 _MOST_REFITS = 3
 _NO_RESTRAINT = 1e-5  # a precision that only keeps the covariance finite
-_BORNE_OUT = 0.25  # relative difference up to which the profile bears out the covariance
+_BORNE_OUT = 0.25  # relative difference up to which the profile confirms the covariance
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Intervals:
 
 
 def profile_intervals(optimum: Optimum, only: Collection[str] | None = None) -> Intervals:
-    """Profile around `optimum`, or around a better one if the profiles come upon it."""
+    """Profile around `optimum`, or around a better one if the profiles find it."""
     problem = optimum.problem
     quantities = [q for q in problem.quantities.values() if q.role not in ("hidden", "local")]
     quantities = [q for q in quantities if only is None or q.name in only]
@@ -128,7 +128,7 @@ def _is_fitted(optimum: Optimum, row: FloatArray) -> bool:
 def _within_the_timeline(
     problem: Problem, switch: Quantity, centre: float, reach: list[float | None]
 ) -> list[float | None]:
-    """Where the fit leaves a found time open, the range in which it was found closes it."""
+    """Close the open ends of a found switch time with the range from the timeline."""
     ranges = {
         key_of(*problem.layout.split(record, name)): ends
         for record in problem.records
@@ -144,7 +144,7 @@ def _within_the_timeline(
 def _linear_reach(
     optimum: Optimum, row: FloatArray, error: float, branches: list[Branch]
 ) -> list[float | None]:
-    """The covariance interval, stretched over wherever the other profiles took this quantity."""
+    """The covariance interval, widened to cover this quantity's values on the other profiles."""
     reach: list[float | None] = []
     width = _Z * optimum.student * error
     for sign in (-1, 1):
@@ -175,7 +175,7 @@ def _fitted(
     high = None if up is None else float(from_scale(centre + up, quantity.scale))
     stderr = None
     if down is not None and up is not None:
-        # The curvature gives the conventional standard error, where the profile bears it out.
+        # The curvature gives the conventional standard error, if the profile confirms it.
         from_profile = (down + up) / (2 * _Z * student)
         agree = abs(linear_error - from_profile) < _BORNE_OUT * from_profile
         error = linear_error if agree else from_profile

@@ -1,6 +1,6 @@
-"""Intervals and samples of the parameters that each cycle of a long record has its own of.
+"""Intervals and samples of the local parameters: each cycle's own gain and switch times.
 
-Each has an error of its own with the rest held, and also follows the rest along their profiles.
+Each has a conditional error, and also varies with the other parameters along their profiles.
 """
 
 from collections.abc import Iterator, Mapping
@@ -61,7 +61,7 @@ def with_local(
 def local_draws(
     problem: Problem, states: FloatArray, fitted: Mapping[str, Parameter], rng: np.random.Generator
 ) -> dict[str, FloatArray]:
-    """Each one's best value in each state, with as much scatter as makes up its fitted error.
+    """Each local parameter's best value in each state, plus scatter to match its fitted error.
 
     That scatter is independent from one parameter to the next.
     """
@@ -77,7 +77,7 @@ def local_draws(
 
 
 def own_gains_error(optimum: Optimum, index: int, times: FloatArray) -> FloatArray:
-    """Of the curve, from the errors that its local gains have with all else held."""
+    """The error of the curve from the conditional errors of its local gains."""
     record = optimum.problem.records[index]
     if not isinstance(record, CycleSeries) or record.gains is None:
         return np.zeros(len(times))
@@ -96,7 +96,7 @@ def _names(problem: Problem, record: CycleSeries) -> list[tuple[str, str]]:
 
 
 def _own_errors(optimum: Optimum, index: int, record: CycleSeries) -> tuple[FloatArray, FloatArray]:
-    """Slow noise counts along the change that each estimate follows, for some and between them."""
+    """Conditional errors. The effect of slow noise is computed for some, and interpolated."""
     problem = optimum.problem
     switches, gains = record.local_covariances(problem.rho[index])
     errors = [problem.noise[index] * np.sqrt(np.abs(v)) for v in (switches, np.diag(gains))]

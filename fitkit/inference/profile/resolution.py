@@ -1,4 +1,4 @@
-"""A time far below the sampling interval is not measured, whatever a model makes of it."""
+"""A time far below the sampling interval is reported only as an upper limit."""
 
 import math
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ def without_unresolved_times(
     """Each such time as an upper limit, and each power of it, such as D, as a limit too."""
     shortest = _RESOLVED * min(record.finest_step for record in problem.records)
     film = {name for record in problem.records for name in record.data.film}
-    # As the model defines them. Held parameters would tie even a resolved rate to such a time.
+    # Use the model's own definitions: fixed parameters could link a resolved rate to such a time.
     defined = possible_quantities(problem.model, problem.settings, film)
     fitted = {k: p for k, p in parameters.items() if p.status != "fixed" and p.name in defined}
     limits = {}

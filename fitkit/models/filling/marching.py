@@ -1,4 +1,4 @@
-"""Saturating sites under a stimulus: the grids that the stepper marches on, and its output.
+"""Saturating sites under a stimulus: the stepper's time grids, and its output.
 
 No grid in time depends on the parameters, so the curves are smooth in them.
 """

@@ -74,7 +74,7 @@ _SATURATION: dict[str, Any] = {
 
 
 def fields(kinds: int) -> dict[str, Any]:
-    """Those of the model's definition."""
+    """The fields of the model's `Definition`."""
     kinetics = Saturating(_sites)
     shapes = {"alpha": _ALPHA, "delta": _DELTA, "capacity": _CAPACITY}
     rates = dict(_RATES)
@@ -87,7 +87,7 @@ def fields(kinds: int) -> dict[str, Any]:
     )
     storage = Computed(kinetics.retardation, list(shapes), rank="hidden")
     derived = adsorption(**rates)
-    # Beside k_on and the capacity, the rate of empty sites only restates them.
+    # The rate of empty sites follows from k_on and the capacity.
     derived["k"] = replace(derived["k"], rank="restated")
     return {
         "kinetics": kinetics,

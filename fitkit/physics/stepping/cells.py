@@ -1,4 +1,4 @@
-"""The finite volumes on which the stepper marches, as (members, cells, 3).
+"""The finite volumes of the stepper, as (members, cells, 3).
 
 Each cell has its volume, the conductance of its outer face, and its weight in the signal.
 """
