@@ -50,9 +50,9 @@ def scaled_time_panel(result: Findings) -> Panel:
         until = np.inf if cycle.off is None else cycle.off
         rows = np.flatnonzero(data.used() & (data.time > cycle.on) & (data.time <= until))
         rows = rows[np.unique(np.geomspace(1, len(rows), _MOST_POINTS).astype(int) - 1)]
-        share = (
-            data.signal[rows] - np.interp(cycle.on, record.curve.time, record.curve.value)
-        ) / cycle.change
+        # At the on time itself, a fitted √t onset may already have risen by a tenth.
+        before = max(int(data.time.searchsorted(cycle.on, side="right")) - 1, 0)
+        share = (data.signal[rows] - record.fitted[before]) / cycle.change
         name = f"{exact(thickness.value / _MICROMETRE, 3)} µm"
         scaled = (data.time[rows] - cycle.on) / (thickness.value / _MICROMETRE) ** 2
         drawn.append(Series("line", name, scaled, share, line_style(len(drawn))))
