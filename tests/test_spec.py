@@ -1,5 +1,6 @@
 """One spec stands behind Python, the command line, study files and batches."""
 
+import importlib
 import inspect
 import json
 import pickle
@@ -40,6 +41,8 @@ def every_way(run, options, toml):
 
 
 def test_every_way_in_asks_for_the_same_fit(run, cli, monkeypatch):
+    # Imported later, it would keep the patched function, and its own check would count as a fit.
+    importlib.import_module("fitkit.analyses.fitting")
     seen, prepared = [], pipeline.prepared
 
     def watched(transient, record, spec):
