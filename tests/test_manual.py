@@ -14,6 +14,7 @@ from matplotlib import pyplot
 
 import fitkit
 from fitkit.cli.app import app
+from fitkit.report.figures.thicknesses import scaled_time_panel
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted(
@@ -109,6 +110,8 @@ def test_the_guide_to_a_thickness_series_finds_the_pores(follow):
     assert result.mechanism == "pores"
     assert result.parameters["thickness_exponent"].value == pytest.approx(2, abs=0.05)
     assert result.parameters["D"].value == pytest.approx(2e-13, rel=0.02, abs=0)
+    ends = [curve.y[-5:].mean() for curve in scaled_time_panel(result).series]
+    assert ends == pytest.approx([1, 1, 1], abs=0.01)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
