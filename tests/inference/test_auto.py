@@ -131,3 +131,21 @@ def test_a_recovery_that_is_slower_than_the_uptake_keeps_its_switches():
     result = fitkit.fit(measured(clean), "auto")
     assert result.rms < 0.01
     assert list(result.records[0].data.switches().values()) == pytest.approx([0, 400], abs=2)
+
+
+def test_a_found_onset_does_not_hide_the_model_with_no_alpha(reference):
+    """A step at the first reading gains nothing to first order, so the score test skips it."""
+    result = fitkit.fit(fitkit.read(reference / "data/psi-protein/eot.csv"), "auto")
+    assert chosen(result).label == "spread + step" and "alpha" not in result.headline
+
+
+def test_a_piece_that_leads_to_another_minimum_is_found(reference):
+    whole = fitkit.read(reference / "data/chemiresistors/sample1/dataSample_1.dat", signal=4)
+    rows = (whole.time > 32_100) & (whole.time < 35_880)
+    cycle, times = (
+        fitkit.Transient(whole.time[rows], whole.signal[rows]),
+        {"on": 32400, "off": 33000},
+    )
+    result = fitkit.fit(cycle, "auto", **times)
+    assert chosen(result).label == "two-sites + drift"
+    assert result.rms < fitkit.fit(cycle, "two-sites", **times).rms / 3
