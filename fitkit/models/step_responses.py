@@ -43,7 +43,7 @@ class StepResponses:
         self._transfer, self._step, self._free_recovery = formulas
         self._shapes, self.earliest, self.latest = shapes, earliest, latest
         self.contour = _contour(earliest, latest * np.exp(2 * _TABLE_STEP), tolerance)
-        self._spread = SpreadTable(self._transfer, self.contour.nodes) if spreads else None
+        self._spread = _spread_table(self._transfer, self.contour) if spreads else None
 
     def uptake(self, values: Values) -> Step:
         """The rise from 0 to 1 after the concentration is switched on."""
@@ -127,6 +127,11 @@ class StepResponses:
 
 # All models that are fitted to one record share these.
 _contour = lru_cache(maxsize=16)(Contour)
+
+
+@lru_cache(maxsize=4)
+def _spread_table(transfer: Formula, contour: Contour) -> SpreadTable:
+    return SpreadTable(transfer, contour.nodes)
 
 
 @lru_cache(maxsize=32)

@@ -22,7 +22,7 @@ class SpreadTable:
 
     def __init__(self, transfer: Any, nodes: ComplexArray) -> None:
         self._transfer, self._nodes = transfer, nodes
-        self._first, self._table = 0, np.zeros((0, 2 * len(nodes)))
+        self._table = 0, np.zeros((0, 2 * len(nodes)))  # its first step, and its rows
 
     def __call__(self, tau: FloatArray, width: FloatArray) -> ComplexArray:
         """Both are columns."""
@@ -39,13 +39,14 @@ class SpreadTable:
     def _tabulated(self, centre: FloatArray, width: FloatArray) -> ComplexArray:
         first = int((centre - _LAST_SCORE * width).min() // _STEP)
         stop = int((centre + _LAST_SCORE * width).max() // _STEP) + 2
-        if first < self._first or stop > self._first + len(self._table):
-            known = (self._first, self._first + len(self._table)) if len(self._table) else ()
+        start, rows = self._table
+        if first < start or stop > start + len(rows):
+            known = (start, start + len(rows)) if len(rows) else ()
             steps = np.arange(min((first - _MARGIN, *known)), max((stop + _MARGIN, *known)))
             pores = self._transfer(np.exp(_STEP * steps)[:, None] * self._nodes)
-            self._first, self._table = int(steps[0]), pores.view(float)
+            self._table = start, rows = int(steps[0]), pores.view(float)
         scores = (_STEP * np.arange(first, stop) - centre) / width
         # The floor keeps subnormal numbers, which are slow, out of the product.
         weights = np.exp(np.maximum(scores * scores * -0.5, -100))
-        gains = weights @ self._table[first - self._first : stop - self._first]
+        gains = weights @ rows[first - start : stop - start]
         return (gains / weights.sum(axis=1, keepdims=True)).view(complex)

@@ -62,10 +62,10 @@ def search(problem: Problem, like: Mapping[str, FloatArray] | None = None) -> Mi
         problem = _weighed(problem, starts)
     if problem.is_switch.sum() > _MOST_REFITTED:
         return refine(problem, descend_from(problem, starts, ~problem.is_switch)[:1])
-    return refine(problem, descend_from(problem, starts))
+    return refine(problem, descend_from(problem, starts), are_minima=len(problem.records) == 1)
 
 
-def refine(problem: Problem, points: FloatArray) -> Minima:
+def refine(problem: Problem, points: FloatArray, are_minima: bool = False) -> Minima:
     """Descend again until the noise levels and the switch times have settled.
 
     After a search on a coarse grid, only the best minimum is moved onto the fine one.
@@ -73,7 +73,9 @@ def refine(problem: Problem, points: FloatArray) -> Minima:
     for _ in range(_ROUNDS):
         before = problem
         problem = weighed = _weighed(_settled(problem, points[0]), points[:1])
-        points = descend_from(problem, points)
+        if not (are_minima and problem.records is before.records):
+            points = descend_from(problem, points)
+        are_minima = False
         if problem.is_switch.any():
             points = _distinct(
                 problem, np.vstack([_with_best_switches(problem, points[0]), points])
@@ -246,11 +248,13 @@ def _tolerance(problem: Problem) -> Tolerance:
     """It grows with the lack of fit, as a unit of deviance does, and for a start that is behind."""
     noises = [record.data.noise for record in problem.records]
     no_misfit = np.array([n.squares + n.chance * n.variance for n in noises]) @ problem.noise**-2
+    rows = sum(len(record.time) for record in problem.records)
 
     def tolerance(costs: FloatArray) -> FloatArray:
         best = costs.min()
         lack_of_fit = max(best - no_misfit, 0) / MISFIT_DEGREES / len(noises)
-        return _LEAST_GAIN + _NEGLIGIBLE * lack_of_fit + _CATCHING_UP * (costs - best)
+        variance = min(best / rows, 1)  # The noise level was taken from a worse start.
+        return _LEAST_GAIN * variance + _NEGLIGIBLE * lack_of_fit + _CATCHING_UP * (costs - best)
 
     return tolerance
 
