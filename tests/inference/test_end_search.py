@@ -56,6 +56,11 @@ def test_a_flat_valley_ends_at_the_bound_with_the_best_fit_there():
     assert found.excess == pytest.approx(-LIMIT, abs=0.05)
 
 
+def test_a_start_just_inside_a_bound_still_moves():
+    found = end_of(lambda x: x, np.array([1.0, -1.0]), low=-1e-8)
+    assert found.converged and found.value == pytest.approx(LIMIT**0.5, rel=0.01)
+
+
 def test_the_ends_of_saturating_sites_are_those_of_the_fine_grid():
     """The noise is so low that the coarse grid's error is several standard errors."""
     time = np.linspace(-20, 600, 400)

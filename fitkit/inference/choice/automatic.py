@@ -1,4 +1,4 @@
-"""`auto`: the simplest physical model that the data support, with the paper's beside it."""
+"""`auto`: the simplest physical model that the data support, with Acquaroli's beside it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -26,29 +26,31 @@ _ABOUT_EQUAL = 0.2  # in deviance
 def choose(
     records: Sequence[Measurement], families: Sequence[Family], mechanism: str
 ) -> tuple[Findings, Optimum]:
-    """The first of the `families` is the paper's model, which is fitted and shown in any case.
+    """The first of the `families` is that of Acquaroli (2019), which is shown in any case.
 
     Several `records` are fitted together, and their evidence adds up.
     """
     model, settings, _ = families[0]
     plans = [plan(data, model, settings) for data in records]
-    paper = Trial([solve(plans, model, settings)], {})
+    acquaroli = Trial([solve(plans, model, settings)], {})
     # All fits keep the rows that this one kept, or their sums of squares would not compare.
-    pairs = zip(plans, paper.optimum.problem.records, strict=True)
+    pairs = zip(plans, acquaroli.optimum.problem.records, strict=True)
     plans = [replace(d, excluded=kept.data.excluded, noise=kept.data.noise) for d, kept in pairs]
     search = Search([plans], scouted(plans, settings), mechanism in ("entry", "mixed"))
-    search.run(families, paper.optimum.searched)
+    search.run(families, acquaroli.optimum.searched)
 
-    simplest, tied, others = _ranked(search.contenders() if search.trials else [paper])
-    chosen = paper if _is_same(simplest, paper) else _as_if_named(simplest, plans)
+    simplest, tied, others = _ranked(search.contenders() if search.trials else [acquaroli])
+    chosen = acquaroli if _is_same(simplest, acquaroli) else _as_if_named(simplest, plans)
     rest = (trial for trial in (*tied, *others) if trial is not simplest)
-    listed = list(dict.fromkeys([chosen, paper, *(t for t in rest if not _is_same(t, paper))]))
+    listed = list(
+        dict.fromkeys([chosen, acquaroli, *(t for t in rest if not _is_same(t, acquaroli))])
+    )
     deltas = {t: t.criterion - min(each.criterion for each in listed) for t in listed}
 
     tied = [trial for trial in listed if deltas[trial] <= TIE]
     parameters, whole = {}, {}
-    for trial in counted("Profiling", list(dict.fromkeys([chosen, paper, *tied]))):
-        if trial in (chosen, paper):
+    for trial in counted("Profiling", list(dict.fromkeys([chosen, acquaroli, *tied]))):
+        if trial in (chosen, acquaroli):
             intervals = profile_intervals(trial.optimum)
             whole[trial] = findings_of(intervals), intervals.optimum
             parameters[trial] = whole[trial][0].parameters

@@ -93,7 +93,8 @@ class Branch:
             own, others = np.split(way.direction, [len(point.at_bound)])
             blocked = not (others.any() or own[~point.at_bound].any())
             stopped = is_inside and outcome.excess < -TOLERANCE and not way.is_a_switch
-            self.open = blocked or (stopped and bool(point.at_bound.any()))
+            # An end that the data did not set is no limit.
+            self.open = blocked or (stopped and bool(is_short or point.at_bound.any()))
         elif self._attempts > _MOST_ATTEMPTS:
             self.pending, self.open, self.failed = False, is_short, is_short
 
