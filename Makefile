@@ -12,6 +12,7 @@ demo: $(VENV)/.run
 
 test: $(VENV)/.test
 	$(BIN)/python -m compileall -q fitkit
+	$(BIN)/python -c "from fitkit.models.filling.marching import compile_now; compile_now()"
 	$(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: $(VENV)/.test

@@ -103,7 +103,7 @@ def timed(transient, model, **options):
 
 
 def cost_study():
-    """Against the dearest of the fits that it lists, which are some of those that it tried."""
+    """Against the slowest of the fits that it lists, which are some of those that it tried."""
     times = np.linspace(-100, 900, 1000)
     rise = -np.expm1(-np.clip(times, 0, 400) / 60)
     curves = {
@@ -112,7 +112,7 @@ def cost_study():
         + 0.2 * ((times > 0) & (times <= 400)),
         "Slow, partial recovery": rise * (0.3 + 0.7 * np.exp(-np.maximum(times - 400, 0) / 150)),
     }
-    heading("Cycle", "Times", "`auto` (s)", "Fits", "Dearest fit", "Alone (s)", "Ratio")
+    heading("Cycle", "Times", "`auto` (s)", "Fits", "Slowest fit", "Alone (s)", "Ratio")
     for name, clean in curves.items():
         scatter = 0.005 * noise(np.random.default_rng(0), len(times))
         transient = fitkit.Transient(times, clean + scatter, simulated=True)

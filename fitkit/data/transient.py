@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from fitkit.arrays import FloatArray
 from fitkit.data.choices import Transform
 from fitkit.data.numeric import as_numbers, as_seconds
-from fitkit.data.optical import Optical, SampleSpectra
+from fitkit.data.optical import Optical
 from fitkit.data.processing import Processing, Step
+from fitkit.data.sample_spectra import SampleSpectra
 from fitkit.data.tables.labels import join_label
 from fitkit.data.transforms import transform_named, transform_signal
 from fitkit.errors import InputError, Notice

@@ -8,8 +8,9 @@ import numpy as np
 
 from fitkit.arrays import FloatArray
 from fitkit.data.exposures.schedule import Ends, Exposure, moments
-from fitkit.data.optical import Optical, SampleSpectra
+from fitkit.data.optical import Optical
 from fitkit.data.processing import Processing
+from fitkit.data.sample_spectra import SampleSpectra
 from fitkit.data.timeline.record import Jump
 from fitkit.errors import Notice
 from fitkit.models.seam import cycle_key

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 from urllib.parse import parse_qs, quote, urlsplit
 
 ROOT = Path(__file__).parents[2]
+_PATH = os.pathsep.join([str(ROOT), str(ROOT / "tests/startup")])
 
 
 class Served:
@@ -29,7 +30,7 @@ class Served:
                     *(arguments or ["--no-browser", "--port=0"]),
                 ],
                 cwd=folder,
-                env=os.environ | {"PYTHONPATH": str(ROOT), "TMPDIR": str(self.temp)} | environment,
+                env=os.environ | {"PYTHONPATH": _PATH, "TMPDIR": str(self.temp)} | environment,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,

@@ -45,12 +45,15 @@ def test_a_fit_that_does_not_converge_says_so(poor_start, monkeypatch):
     assert "had not converged" in " ".join(methods(result))
 
 
-def test_the_methods_and_the_readme_say_what_the_result_records():
-    result, readme = results.sampled(), " ".join((ROOT / "README.md").read_text("utf-8").split())
+def test_the_methods_and_the_manual_say_what_the_result_records():
+    result, manual = (
+        results.sampled(),
+        " ".join((ROOT / "docs/intervals.md").read_text("utf-8").split()),
+    )
     method = result.method
     assert method.noise_tests == [["correlation", "wander"]]
     for phrase in (method.search, method.optimiser):
-        assert phrase in readme and phrase in " ".join(methods(result))
+        assert phrase in manual and phrase in " ".join(methods(result))
     sampler = replace(method.sampler, moves={"hops": 1.0}, effective_samples=77)
     other = replace(method, optimiser="a guess", sampler=sampler, noise_tests=[[]])
     text = " ".join(methods(replace(result, method=other)))

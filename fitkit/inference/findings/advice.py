@@ -124,4 +124,5 @@ def _called(model: Definition, name: str) -> str:
     symbol = term.symbol.strip("*")
     if len(symbol) == 1:
         return symbol
-    return name if "_" in name or symbol in ("", name) else f"the {term.meaning}"
+    is_a_symbol = len(name) == 1 or "_" in name or symbol in ("", name)
+    return name if is_a_symbol else f"the {term.meaning.partition(',')[0]}"

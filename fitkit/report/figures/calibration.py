@@ -112,11 +112,11 @@ def _points(responses: Responses, levels: dict[float, list[float]], sign: float)
     if len(responses.devices) == 1:
         pairs = [(c.concentration, getattr(c, responses.quantity)) for c in responses.devices[0]]
         x, y = np.array([pair for pair in pairs if None not in pair], dtype=float).T
-        return [Series("points", "measured", x, sign * y, _MEAN)]
+        return [Series("points", "data", x, sign * y, _MEAN)]
     means = sign * np.array([np.mean(values) for values in levels.values()])
     spread = np.array([np.std(v, ddof=1) if v[1:] else np.nan for v in levels.values()])
     if np.isnan(spread).all():
-        return [Series("points", "measured", list(levels), means, _MEAN)]
+        return [Series("points", "data", list(levels), means, _MEAN)]
     x, y = np.array([(level, value) for level, own in levels.items() for value in own]).T
     return [
         Series(

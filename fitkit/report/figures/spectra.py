@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.data.optical import SampleSpectrum
+from fitkit.data.sample_spectra import SampleSpectrum
 from fitkit.report.content.markup import formula
 from fitkit.report.content.numbers import exact, with_unit
 from fitkit.report.figures.chart import GREY, INK, Axis, Chart, Panel, Series, line_style

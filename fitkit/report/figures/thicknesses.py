@@ -24,9 +24,7 @@ def half_time_panel(series: Sequence[Pace], title: str = "") -> Panel:
     ).T
     reach = np.exp(np.minimum(1.96 * errors / times, 3))
     drawn = [
-        Series(
-            "intervals", "measured", sizes, [times, times / reach, times * reach], point_style(0)
-        )
+        Series("intervals", "data", sizes, [times, times / reach, times * reach], point_style(0))
     ]
     ends, middle = np.array([sizes.min(), sizes.max()]), np.exp(np.log([sizes, times]).mean(axis=1))
     for slope in (2, 1, 0):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fitkit.arrays import FloatArray
-from fitkit.data.optical import SampleSpectra, SampleSpectrum
+from fitkit.data.sample_spectra import SampleSpectra, SampleSpectrum
 from fitkit.data.spectra.measures.base import Measure
 from fitkit.data.spectra.measures.simple import ValueAt
 from fitkit.data.spectra.measures.thickness import OpticalThickness
