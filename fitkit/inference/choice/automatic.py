@@ -69,7 +69,7 @@ def choose(
 def _as_if_named(trial: Trial, records: Sequence[Measurement]) -> Trial:
     """So that a fit with the chosen options gives the same result, unless this one is better."""
     optimum = trial.optimum
-    if trial.is_partial:
+    if optimum.searched.is_partial:
         whole = searched(records, trial.model, optimum.problem.settings)
         if whole.deviance < optimum.deviance + _ABOUT_EQUAL and not cancels(whole):
             optimum = whole

@@ -32,14 +32,10 @@ FAR_BEHIND = 3.0  # times the sum of squares of another fit
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """One model with the options that the search `added`, and its fit of each set of records.
-
-    It `is_partial` if it was searched from a simpler fit, and not from the whole grid.
-    """
+    """One model with the options that the search `added`, and its fit of each set of records."""
 
     optima: list[Optimum]
     added: dict[str, Any]
-    is_partial: bool = False
 
     @property
     def optimum(self) -> Optimum:
@@ -75,13 +71,15 @@ class Trial:
 
     @property
     def leaves_a_pattern(self) -> bool:
-        """Its residuals are correlated, or far larger than those of the flexible curve."""
-        return any(
-            (noise := each.apparent[index]).is_slow
-            or noise.kind == "ar1"
-            or each.squares[index] > FAR_BEHIND * each.problem.records[index].data.noise.squares
-            for each, index in self.records
-        )
+        """Its residuals are correlated, whether through the noise or through a misfit."""
+        noises = (noise for each in self.optima for noise in each.apparent)
+        return any(noise.is_slow or noise.kind == "ar1" for noise in noises) or self.lacks_fit
+
+    @property
+    def lacks_fit(self) -> bool:
+        """It misses more than the noise explains, or far more than the flexible curve."""
+        pairs = ((each.problem.records[n].data.noise, each.squares[n]) for each, n in self.records)
+        return any(own.lack_of_fit(left) or left > FAR_BEHIND * own.squares for own, left in pairs)
 
 
 def on_the_same_rows(optima: list[Optimum]) -> list[Optimum]:

@@ -27,7 +27,8 @@ def scouted(records: Sequence[Measurement], asked: Settings) -> Trial | None:
         bounds={k: v for k, v in asked.bounds.items() if k.partition("[")[0] in ("on", "off")},
     )
     model, found = MODELS["exponential"].with_pieces(flat.pieces), list[Trial]()
-    for added in ({}, {"drift": True}, {"settling": True}):
+    baselines = [{}, {"drift": True}, {"settling": True}]
+    for added in baselines if any(map(Measurement.has_baseline, records)) else baselines[:2]:
         with suppress(InputError, FitError):
             settings = replace(flat, **added)  # type: ignore[arg-type]
             pairs = zip(records, found[0].optima if found else [None] * len(records), strict=True)

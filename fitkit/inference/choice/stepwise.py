@@ -110,7 +110,8 @@ class Search:
             return True
         # These are costly, and each kind of site shows only in what the simpler models leave.
         more_sites = any(trial.model.kinetics.stepped for trial in self.trials)
-        return min(self.trials, key=_squares).leaves_a_pattern and (recovers or not more_sites)
+        closest = min(self.trials, key=_squares)
+        return closest.leaves_a_pattern if recovers else closest.lacks_fit and not more_sites
 
     def _grow(self, current: Trial, pieces: list[str] | None = None) -> None:
         """Add the best of the `pieces`, and then of the promising ones, while that is better."""
@@ -159,7 +160,7 @@ class Search:
             optima = [searched(each, family.model, family.settings, own) for each, own in pairs]
         except (InputError, FitError):  # Such as too few points for so many parameters.
             return None
-        return self._noted(Trial(optima, family.added, is_partial=like is not None))
+        return self._noted(Trial(optima, family.added))
 
     def _noted(self, trial: Trial) -> Trial:
         self.fitted[_key(trial.family)] = trial

@@ -1,7 +1,7 @@
 """Starting values: a grid, then descents from its best points, and trials of the switch times."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -37,10 +37,14 @@ _SAME_CURVE = 1e-4  # the sum of squared differences, as a share of that of the 
 
 @dataclass(frozen=True)
 class Minima:
-    """Distinct local minima, the best first, and the problem that they are minima of."""
+    """Distinct local minima, the best first, and the problem that they are minima of.
+
+    It `is_partial` if the search began from a similar fit, and not from the whole grid.
+    """
 
     problem: Problem
     points: FloatArray
+    is_partial: bool = False
 
     @cached_property
     def state(self) -> FloatArray:
@@ -53,21 +57,24 @@ class Minima:
 def search(problem: Problem, like: Mapping[str, FloatArray] | None = None) -> Minima:
     """Given the minima of a fit `like` this one, it starts from them and from few grid points."""
     problem = problem.at_resolution(coarse=True)
-    starts = _starts(problem, like)
+    starts, is_partial = _starts(problem, like)
     problem = _weighed(problem, starts)
     if any(record.local_count for record in problem.records):
         # The first guesses of the local parameters may have misled the grid.
         problem = _settled(problem, descend_from(problem, starts, iterations=_FIRST_ITERATIONS)[0])
-        starts = _starts(problem, like)
+        starts, is_partial = _starts(problem, like)
         problem = _weighed(problem, starts)
     if problem.is_switch.sum() > _MOST_REFITTED:
-        return refine(problem, descend_from(problem, starts, ~problem.is_switch)[:1])
-    return refine(problem, descend_from(problem, starts), are_minima=len(problem.records) == 1)
+        minima = refine(problem, descend_from(problem, starts, ~problem.is_switch)[:1])
+    else:
+        minima = refine(problem, descend_from(problem, starts), len(problem.records) == 1)
+    return replace(minima, is_partial=is_partial)
 
 
 def refine(problem: Problem, points: FloatArray, are_minima: bool = False) -> Minima:
     """Descend again until the noise levels and the switch times have settled.
 
+    Points that `are_minima` already need no first descent.
     After a search on a coarse grid, only the best minimum is moved onto the fine one.
     """
     for _ in range(_ROUNDS):
@@ -107,8 +114,11 @@ def _weighed(problem: Problem, points: FloatArray) -> Problem:
     return problem.changed(noise=np.array(levels))
 
 
-def _starts(problem: Problem, like: Mapping[str, FloatArray] | None) -> FloatArray:
-    """For each combination of the other shape parameters, the best τ on a grid."""
+def _starts(problem: Problem, like: Mapping[str, FloatArray] | None) -> tuple[FloatArray, bool]:
+    """For each combination of the other shape parameters, the best τ on a grid.
+
+    Also returns whether the fit `like` this one took the place of most of those.
+    """
     inputs = [_grid_starts(problem, index) for index in range(len(problem.records))]
     # Records that share parameters disagree about them: trust all alike, then each in turn.
     alike = np.ones((1, len(inputs)))
@@ -117,11 +127,13 @@ def _starts(problem: Problem, like: Mapping[str, FloatArray] | None) -> FloatArr
     trust = np.vstack([alike, in_turn]) if affordable else alike
     points = np.vstack([problem.point_from_inputs(inputs, weights) for weights in trust])
     if not problem.size:
-        return points[:1]
+        return points[:1], False
+    if len(points) <= _FROM_THE_GRID and not problem.is_switch.any():
+        like = None
     if like:
         points = points[np.argsort(problem.costs(points))]
         points = np.vstack([points[:_FROM_THE_GRID], *_inherited(problem, points, like)])
-    return points[np.unique(points.round(3), axis=0, return_index=True)[1]]
+    return points[np.unique(points.round(3), axis=0, return_index=True)[1]], bool(like)
 
 
 def _inherited(
