@@ -82,6 +82,7 @@ def follow(cli, tmp_path, monkeypatch):
     return run_page
 
 
+@pytest.mark.usefixtures("without_pictures")
 def test_the_readme_writes_the_demo(follow):
     follow("README.md")
     assert Path("fitkit-demo/measured/report.html").exists()

@@ -1,6 +1,7 @@
 """Chromium, from a dropped file to a downloaded report, against the library's own numbers."""
 
 import re
+import tomllib
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -12,21 +13,24 @@ from pypdf import PdfReader
 import fitkit
 from fitkit.report.content.markup import typeset
 from fitkit.report.content.tables import all_tables
+from fitkit.report.transient_csv import transient_csv
 from tests.batch.files import rise, write_spectra, write_table
+from tests.planned import Film
 
 DATASETS = Path(__file__).parents[2] / "datasets"
 
 
-def same_as(expected, tab):
-    """The result file, the table on the page and the table in the report are all the library's."""
+def same_as(expected, tab, with_report=False):
+    """The result file, the table on the page and the table in any report are the library's."""
     found = fitkit.load(tab.download("result.json"))
     assert found.parameters == expected.parameters and found.verdict == expected.verdict
     assert f"Verdict: {expected.verdict}." in tab.text(".verdict")
     shown = tab.text("#section-parameters tbody")
-    report = re.sub("<[^>]+>", "", tab.download("report.html").read_text("utf-8"))
+    report = tab.download("report.html").read_text("utf-8") if with_report else ""
+    report = re.sub("<[^>]+>", "", report).replace("&gt;", ">").replace("&lt;", "<")
     for row in all_tables(expected)[0].rows:
         text = "".join(part for cell in row for _, part in typeset(cell))
-        assert text in shown and text in report.replace("&gt;", ">").replace("&lt;", "<")
+        assert text in shown and (text in report or not with_report)
     return found
 
 
@@ -49,7 +53,7 @@ def test_a_plain_csv(tab, tmp_path):
     assert all(130 < float(end) < 165 for end in re.findall(r"[\d.]+", exclude))
     tab.press("#fit")
     options = {"thickness": "2+-0.1 um", "window": window, "exclude": exclude}
-    found = same_as(fitkit.fit(fitkit.read(path), "auto", **options), tab)
+    found = same_as(fitkit.fit(fitkit.read(path), "auto", **options), tab, with_report=True)
     assert found.choice and found.records[0].data.omitted and not tab.page.is_visible("#read-off")
     assert "optical-uptake.csv" in PdfReader(tab.download("report.pdf")).pages[0].extract_text()
     tab.press("#section-parameters summary")
@@ -300,3 +304,31 @@ def test_picking_channels_keeps_the_list_and_another_tab_is_not_overwritten(tab,
     tab.type("radius", "6")
     assert "Another tab" in tab.text("#failure")
     assert (tab.value("window"), tab.value("radius")) == (":300", "")
+
+
+def test_a_limit_leads_to_a_plan_and_its_files(tab, tmp_path):
+    path = tmp_path / "ridge.csv"
+    path.write_text("".join(transient_csv(Film().run(8e-6, 50, 550, 2))))
+    tab.drop(path)
+    tab.page.select_option("[data-name=thickness] .unit", "µm")
+    tab.type("thickness", "8")
+    tab.type("on", "50")
+    tab.choose("model", "wall")
+    tab.press("#fit")
+    tab.press("#outcome .advice[data-field=plan]")
+    tab.page.fill("[data-plan=want]", "<b>x</b>")
+    tab.press("#plan")
+    assert "no parameter '<b>x</b>'" in tab.text("#plan-answer .error")
+
+    tab.page.fill("[data-plan=want]", "D")
+    tab.page.fill("[data-plan=thickness]", "0.3:20 µm")
+    tab.press("#plan")
+    result = fitkit.fit(fitkit.read(path), on=50, thickness="8 um")
+    expected = fitkit.plan(result, "D", thickness="0.3:20 um")
+    tab.page.reload()
+    tab.wait()
+    assert expected.advice[0] in tab.text("#plan-answer")
+    assert tab.page.input_value("[data-plan=thickness]") == "0.3:20 µm"
+    with ZipFile(tab.download("plan-run-2.zip")) as files:
+        study = tomllib.loads(files.read("study.toml").decode())
+    assert study["record"][1]["thickness"] == expected.experiments[1].thickness
