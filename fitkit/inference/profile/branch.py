@@ -14,7 +14,7 @@ from fitkit.inference.optimise.optimum import THRESHOLD
 from fitkit.inference.profile.constrained import NEARLY, TOLERANCE, Outcome
 
 _FLAT = 0.1  # deviance below which a point at a bound still shows the profile, and not the bound
-_AGREES = 0.01  # relative difference of two noises
+_AGREES = 0.02  # relative difference of two noises
 _NO_PROGRESS = 0.01  # of the distance covered
 _TOO_FAR = 1.3 * THRESHOLD  # deviance from which a point is no start for the next attempt
 _MOST_ATTEMPTS = 12
@@ -72,7 +72,7 @@ class Branch:
         return distance > self.end + min(_NO_PROGRESS * abs(self.end), self.way.precision)
 
     def resume(self) -> None:
-        self.pending, self.start, self._attempts = not self.open, self.edge, 0
+        self.pending, self.start, self._attempts = True, self.edge, 0
 
     def record(self, point: Point, outcome: Outcome) -> None:
         """Take in one attempt, and decide on the next."""

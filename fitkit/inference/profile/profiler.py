@@ -20,6 +20,7 @@ _BETTER_FIT = 0.05  # a fall in deviance for which the fit begins again
 _RIVAL = 4 * THRESHOLD  # deviance below which another minimum is worth starting from
 _QUADRATIC = 0.25  # relative distance of an end from its linear estimate, for a regular profile
 _PRECISION = 0.02  # of a coordinate's unit, or of the signal's range
+_SAME_DEVIANCE = 0.1
 _MOST_RESTARTS = 3
 _BEYOND_SOFT_ENDS = 3.0  # in coordinates
 _PAST_THE_END, _PAST_A_FAR_END = 0.3, 0.5  # of an end's distance, and of its linear estimate
@@ -72,9 +73,18 @@ class Profiler:
             return
         self._look_past_the_ends()
         if self._region.problem is not self._optimum.problem:
-            for branch in self.branches:
+            self._move_to_the_fine_grid()
+
+    def _move_to_the_fine_grid(self) -> None:
+        """The search goes on for each end whose deviance is not the same there."""
+        fine, closed = Region(self._optimum, coarse=False), [b for b in self.branches if not b.open]
+        places = np.array([branch.edge.place for branch in closed])
+        for branch, point in zip(
+            closed, fine.points(places, closed) if closed else [], strict=True
+        ):
+            if abs(point.deviance - branch.edge.deviance) > _SAME_DEVIANCE:
                 branch.resume()
-            self._finish(self.branches, Region(self._optimum, coarse=False))
+        self._finish(closed, fine)
 
     def draw(self, branches: Sequence[Branch]) -> None:
         """Add points to show each profile by: on the way to its end, and one beyond."""
