@@ -58,7 +58,7 @@ def rival_notices(optimum: Optimum, parameters: Mapping[str, Parameter]) -> list
     rates = [key for key in problem.model.identifiable if key in parameters]
     for row in np.flatnonzero(costs - costs[0] < THRESHOLD):
         apart = [
-            f"{values[key][row] / p.value:.2g} times the {key}"
+            f"{float(f'{values[key][row] / p.value:.2g}'):g} times the {key}"
             for key, p in ((key, parameters[key]) for key in rates)
             if p.low and p.high and not p.low / _APART < values[key][row] < p.high * _APART
         ]

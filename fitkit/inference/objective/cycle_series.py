@@ -114,7 +114,7 @@ class CycleSeries(Record):
 
     def at_resolution(self, coarse: bool) -> "Record":
         new: Any = super().at_resolution(coarse)
-        new._references, new._has_settled = {}, False
+        new._references = {}
         return new
 
     def linearised(self, values: Values, rho: float) -> "CycleSeries":

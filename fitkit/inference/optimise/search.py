@@ -59,10 +59,10 @@ def search(problem: Problem, like: Mapping[str, FloatArray] | None = None) -> Mi
     problem = problem.at_resolution(coarse=True)
     starts, is_partial = _starts(problem, like)
     problem = _weighed(problem, starts)
-    if any(record.local_count for record in problem.records):
+    if not like and any(record.local_count for record in problem.records):
         # The first guesses of the local parameters may have misled the grid.
         problem = _settled(problem, descend_from(problem, starts, iterations=_FIRST_ITERATIONS)[0])
-        starts, is_partial = _starts(problem, like)
+        starts, _ = _starts(problem, None)
         problem = _weighed(problem, starts)
     if problem.is_switch.sum() > _MOST_REFITTED:
         minima = refine(problem, descend_from(problem, starts, ~problem.is_switch)[:1])
@@ -128,7 +128,7 @@ def _starts(problem: Problem, like: Mapping[str, FloatArray] | None) -> tuple[Fl
     points = np.vstack([problem.point_from_inputs(inputs, weights) for weights in trust])
     if not problem.size:
         return points[:1], False
-    if len(points) <= _FROM_THE_GRID and not problem.is_switch.any():
+    if len(points) <= _FROM_THE_GRID and not any(r.data.found for r in problem.records):
         like = None
     if like:
         points = points[np.argsort(problem.costs(points))]

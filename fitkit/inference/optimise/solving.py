@@ -90,6 +90,11 @@ def starting_values(
     settings: Settings,
     like: Optimum | None = None,
 ) -> Minima:
+    if like:  # The switch times of many cycles are costly to find, and are no coordinates.
+        measurements = [
+            data.with_switches(record.data.switches()) if record.local_count else data
+            for data, record in zip(measurements, like.problem.records, strict=True)
+        ]
     problem = problem_of(measurements, model, settings)
     for index, record in enumerate(problem.records):
         if (needed := int(np.ceil(problem.free_parameters(index))) + 2) > len(record.time):

@@ -150,10 +150,11 @@ def choice(result: Findings) -> Iterator[str]:
         return
     if result.choice:
         yield (
-            "The model was chosen by forward selection. Each physical model was fitted. An instant "
-            "step, a chamber lag or a moving baseline was then added, while each addition lowered "
-            "Akaike's information criterion (AIC). Fits whose terms cancelled each other were "
-            "dropped. The simplest of the best models was chosen."
+            "The model was chosen by stepwise selection. Each physical model was fitted. An "
+            "instant step, a chamber lag or a moving baseline was then added, while each addition "
+            "lowered Akaike's information criterion (AIC). The additions of the best model were "
+            "also tried on the simpler models. Fits whose terms cancelled each other were dropped. "
+            "The simplest of the best models was chosen."
         )
     else:
         names = listing([f"‘{name}’" for name in sorted(each.label for each in ranking)])
