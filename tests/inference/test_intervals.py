@@ -85,6 +85,16 @@ def test_correlated_noise_widens_the_intervals(noise):
     assert "too narrow" in white.warnings[0].message
 
 
+@pytest.mark.parametrize("seed", [1200, 1201, 1207, 1210])
+def test_the_interval_of_tau_holds_the_fit_at_the_limit_of_alpha(seed):
+    """The best α is 0, where τ does not change with it, and correlated noise hides τ better."""
+    record = uptake_record(seed, alpha=0.3, rho=0.8)
+    found = fitkit.fit(record, on=0).parameters
+    assert found["alpha"].value < 0.01
+    at_the_limit = fitkit.fit(record, on=0, fix={"alpha": found["alpha"].high}).parameters
+    assert found["tau"].high > 0.99 * at_the_limit["tau"].value
+
+
 @pytest.mark.parametrize(("alpha", "rho", "known"), [(0.3, 0, False), (1, 0.8, True), (8, 0, True)])
 def test_intervals_cover_the_truth(alpha, rho, known):
     found = coverage(range(40), alpha, rho, known)

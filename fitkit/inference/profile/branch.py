@@ -71,6 +71,11 @@ class Branch:
     def is_passed_by(self, distance: float) -> bool:
         return distance > self.end + min(_NO_PROGRESS * abs(self.end), self.way.precision)
 
+    @property
+    def surely(self) -> float:
+        """The distance of its last point that was inside."""
+        return self.distance(self._inside)
+
     def resume(self) -> None:
         self.pending, self.start, self._attempts = True, self.edge, 0
 

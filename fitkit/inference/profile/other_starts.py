@@ -33,7 +33,11 @@ def other_searches(
         if branch.way.is_a_switch:
             yield from _past_the_kinks(problem, branch, own, branch in changed)
         else:
-            yield from (Branch(branch.way, start, branch.noise) for start in own)
+            # A start beyond the end knows the noise there better.
+            yield from (
+                Branch(branch.way, s, branch.noise * (not branch.is_passed_by(branch.distance(s))))
+                for s in own
+            )
 
 
 def _the_likeliest(branch: Branch, starts: list[Point]) -> list[Point]:

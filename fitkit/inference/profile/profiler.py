@@ -134,22 +134,32 @@ class Profiler:
             return []
         self._attempt(others, self._region, _ITERATIONS_FROM_AFAR)
         now = {branch.way: branch for branch in self.branches}
+        # For each end: the farthest inside, and the farthest that a wrong noise took too far.
         farthest = {
-            other.way: other
+            (other.way, other.edge.deviance < THRESHOLD + NEARLY): other
             for other in sorted(others, key=lambda other: other.end)
             if now[other.way].is_passed_by(other.end)
-            and other.edge.deviance < THRESHOLD + NEARLY * (not other.way.is_a_switch)
+            and other.edge.deviance < (THRESHOLD if other.way.is_a_switch else _RIVAL)
         }
-        self._finish(list(farthest.values()), self._region)
-        winners = [
-            other
-            for way, other in farthest.items()
-            if now[way].is_passed_by(other.end) or (other.open and not other.failed)
-        ]
-        for winner in winners:
-            winner.trail, now[winner.way] = now[winner.way].trail + winner.trail, winner
+        # One that began inside and beyond the end goes on in any case.
+        ahead = [other for other in others if now[other.way].is_passed_by(other.surely)]
+        going = list(
+            dict.fromkeys(
+                [
+                    *farthest.values(),
+                    *{o.way: o for o in sorted(ahead, key=lambda o: o.surely)}.values(),
+                ]
+            )
+        )
+        self._finish(going, self._region)
+        for other in going:
+            earlier = now[other.way]
+            if not earlier.open and (
+                earlier.is_passed_by(other.end) or (other.open and not other.failed)
+            ):
+                other.trail, now[other.way] = earlier.trail + other.trail, other
         self.branches = list(now.values())
-        return winners
+        return [other for other in going if now[other.way] is other]
 
     def _look_past_the_ends(self) -> None:
         """An end that moves when the search range grows was set by the range, not by the data."""
