@@ -1,10 +1,9 @@
 """The verdict and `auto`: python -m benchmarks.choice [STUDY ...]
 
-The studies are thresholds, mixed, repeatability, cost and real, which needs FITKIT_REFERENCE_DIR.
+The studies are thresholds, mixed, repeatability and real, which needs FITKIT_REFERENCE_DIR.
 """
 
 import os
-import time
 from itertools import pairwise
 from pathlib import Path
 
@@ -14,7 +13,7 @@ import fitkit
 from benchmarks.validation import each, heading, row, run
 from fitkit.results.grading import GOOD_MISS, POOR_MISS
 from tests.coverage import holds
-from tests.records import mixed_record, noise, response
+from tests.records import mixed_record
 from tests.sisters import SISTERS, sister_film
 
 CASES = (
@@ -96,37 +95,6 @@ def repeatability_study(count=20):
         )
 
 
-def timed(transient, model, **options):
-    start = time.perf_counter()
-    result = fitkit.fit(transient, model, **options)
-    return time.perf_counter() - start, result
-
-
-def cost_study():
-    """Against the slowest of the fits that it lists, which are some of those that it tried."""
-    times = np.linspace(-100, 900, 1000)
-    rise = -np.expm1(-np.clip(times, 0, 400) / 60)
-    curves = {
-        "`wall`": response(times, 300, 1, off=400),
-        "`reversible` with a step": response(times, 80, 1, "reversible", off=400, delta=0.7)
-        + 0.2 * ((times > 0) & (times <= 400)),
-        "Slow, partial recovery": rise * (0.3 + 0.7 * np.exp(-np.maximum(times - 400, 0) / 150)),
-    }
-    heading("Cycle", "Times", "`auto` (s)", "Fits", "Slowest fit", "Alone (s)", "Ratio")
-    for name, clean in curves.items():
-        scatter = 0.005 * noise(np.random.default_rng(0), len(times))
-        transient = fitkit.Transient(times, clean + scatter, simulated=True)
-        for how, options in {"given": {"on": 0, "off": 400}, "found": {}}.items():
-            fitkit.fit(transient, "langmuir", on=0, off=400)  # It compiles the solver.
-            whole, result = timed(transient, "auto", **options)
-            alone, label = max(
-                (timed(transient, fit.model, **options | fit.added)[0], fit.label)
-                for fit in result.comparison
-            )
-            cells = f"`{label}`", f"{alone:.2f}", f"{whole / alone:.1f}"
-            row(name, how, f"{whole:.2f}", result.choice.fits, *cells)
-
-
 def on_file(path, options):
     transient = fitkit.read(path)
     result = fitkit.fit(transient, "auto", **options)
@@ -155,7 +123,6 @@ STUDIES = {
     "thresholds": thresholds_study,
     "mixed": mixed_study,
     "repeatability": repeatability_study,
-    "cost": cost_study,
     "real": real_study,
 }
 

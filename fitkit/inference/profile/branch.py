@@ -72,7 +72,7 @@ class Branch:
         return distance > self.end + min(_NO_PROGRESS * abs(self.end), self.way.precision)
 
     @property
-    def surely(self) -> float:
+    def inside_until(self) -> float:
         """The distance of its last point that was inside."""
         return self.distance(self._inside)
 

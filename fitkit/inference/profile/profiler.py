@@ -142,15 +142,12 @@ class Profiler:
             and other.edge.deviance < (THRESHOLD if other.way.is_a_switch else _RIVAL)
         }
         # One that began inside and beyond the end goes on in any case.
-        ahead = [other for other in others if now[other.way].is_passed_by(other.surely)]
-        going = list(
-            dict.fromkeys(
-                [
-                    *farthest.values(),
-                    *{o.way: o for o in sorted(ahead, key=lambda o: o.surely)}.values(),
-                ]
-            )
-        )
+        ahead = {
+            other.way: other
+            for other in sorted(others, key=lambda other: other.inside_until)
+            if now[other.way].is_passed_by(other.inside_until)
+        }
+        going = list(dict.fromkeys([*farthest.values(), *ahead.values()]))
         self._finish(going, self._region)
         for other in going:
             earlier = now[other.way]
