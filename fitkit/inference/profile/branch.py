@@ -65,7 +65,9 @@ class Branch:
         # For the next attempt, if one is pending:
         self.pending, self.holds_switches = True, False
         self.start, self.noise = start, max(noise, start.noise)
-        self._inside = start if start.deviance <= THRESHOLD + NEARLY else way.origin
+        # A level's end, which has a shift, was judged by a noise that holds for levels alone.
+        is_inside = start.deviance <= THRESHOLD + NEARLY and not start.place[-1]
+        self._inside = start if is_inside else way.origin
         self._attempts, self._misses = 0, list[tuple[float, float]]()
 
     def is_passed_by(self, distance: float) -> bool:

@@ -134,12 +134,11 @@ class Profiler:
             return []
         self._attempt(others, self._region, _ITERATIONS_FROM_AFAR)
         now = {branch.way: branch for branch in self.branches}
-        # For each end: the farthest inside, and the farthest that a wrong noise took too far.
         farthest = {
-            (other.way, other.edge.deviance < THRESHOLD + NEARLY): other
+            other.way: other
             for other in sorted(others, key=lambda other: other.end)
             if now[other.way].is_passed_by(other.end)
-            and other.edge.deviance < (THRESHOLD if other.way.is_a_switch else _RIVAL)
+            and other.edge.deviance < THRESHOLD + NEARLY * (not other.way.is_a_switch)
         }
         # One that began inside and beyond the end goes on in any case.
         ahead = {
@@ -151,6 +150,8 @@ class Profiler:
         self._finish(going, self._region)
         for other in going:
             earlier = now[other.way]
+            if other.edge.deviance > THRESHOLD + NEARLY:  # It never came back inside.
+                continue
             if not earlier.open and (
                 earlier.is_passed_by(other.end) or (other.open and not other.failed)
             ):
