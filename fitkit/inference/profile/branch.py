@@ -39,12 +39,14 @@ class Way:
     """Along `direction` · state, away from the `origin`.
 
     `scale` is the linear estimate of the end's distance. A gain below `precision` counts as none.
+    An end beyond the `horizon` is no limit.
     """
 
     origin: Point
     direction: FloatArray
     scale: float
     precision: float
+    horizon: float
     has_switches: bool  # among the coordinates
     is_a_switch: bool
 
@@ -85,6 +87,8 @@ class Branch:
         """Take in one attempt, and decide on the next."""
         way, end = self.way, outcome.value * self.way.scale
         moved = not self._attempts or self.is_passed_by(end)
+        # If an end stays where it was, more attempts with another noise will not move it.
+        changed = moved or self.is_passed_by(2 * self.end - end)
         self.edge, self.end, self._attempts = point, end, self._attempts + 1
         is_inside, is_lost = point.deviance < THRESHOLD, outcome.excess > NEARLY
         is_short = is_inside and outcome.excess < -NEARLY  # It was not the noise that stopped it.
@@ -95,8 +99,10 @@ class Branch:
         self.holds_switches = stalled and not (self.holds_switches or way.is_a_switch)
         renewed = not is_short and self._renew_noise(point, outcome.converged)
         goes_on = outcome.unfinished and (moved or (is_short and not way.is_a_switch))
-        self.pending = goes_on or renewed or stalled or is_lost
-        if not self.pending:
+        self.pending = goes_on or stalled or (changed and (renewed or is_lost))
+        if point.deviance < THRESHOLD + NEARLY and end > way.horizon:
+            self.pending, self.open = False, True
+        elif not self.pending:
             own, others = np.split(way.direction, [len(point.at_bound)])
             blocked = not (others.any() or own[~point.at_bound].any())
             stopped = is_inside and outcome.excess < -TOLERANCE and not way.is_a_switch

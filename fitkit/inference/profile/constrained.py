@@ -25,6 +25,7 @@ NEARLY = 0.4  # excess over the limit at which a point still shows where the end
 _LAST_ADVANCE = 0.02  # A longer one is along a flat valley, and must be evaluated.
 _CAUTION = 0.3  # share of the advance that is made from a point outside the limit
 _CLIFF = 2e-3  # of the distance covered; a failed step this short ends the search
+_MOST_DAMPING = 1e7  # The shift is not damped, so its step alone could fail for ever.
 _ROUNDING, _NO_STEP, _OUTSIDE = 1e-12, 1e-7, -1e100
 
 
@@ -150,7 +151,8 @@ class EndSearch:
         self._retreated[members] = True
         proposal = self._propose(members)
         least = np.minimum(_CLIFF * np.abs(best[:, 0, -1]), self._precision[members])
-        return proposal.step, (np.abs(proposal.advance) < least) & (self._merit[members] > _OUTSIDE)
+        is_stuck = (np.abs(proposal.advance) < least) & (self._merit[members] > _OUTSIDE)
+        return proposal.step, is_stuck | (self._damping[members] > _MOST_DAMPING)
 
     def _linearise(self, members: Any) -> FloatArray:
         """The Gauss–Newton matrix, with one more column for the quantity and its slopes."""

@@ -25,8 +25,7 @@ def other_searches(
             branch.way.direction, slice(problem.size, problem.state_size)
         ).any()
         own = [] if is_linear else [start for start in starts if start is not branch.edge]
-        if own and problem.model.kinetics.stepped:
-            own = _the_likeliest(branch, own)
+        own = own and _the_likeliest(branch, own)
         if branch.is_passed_by(branch.distance(ahead := max(new, key=branch.distance))):
             own = [*own, ahead]
         own = [start for start in dict.fromkeys(own) if start is not branch.edge]
@@ -41,7 +40,7 @@ def other_searches(
 
 
 def _the_likeliest(branch: Branch, starts: list[Point]) -> list[Point]:
-    """Where curves are costly: the starts nearest this end, and the one least like it."""
+    """The starts nearest this end, and the one least like it."""
     unlike = max(starts, key=lambda start: np.sum((start.place - branch.edge.place)[:-1] ** 2))
     return [*sorted(starts, key=branch.distance)[-2:], unlike]
 

@@ -20,6 +20,7 @@ _BETTER_FIT = 0.05  # a fall in deviance for which the fit begins again
 _RIVAL = 4 * THRESHOLD  # deviance below which another minimum is worth starting from
 _QUADRATIC = 0.25  # relative distance of an end from its linear estimate, for a regular profile
 _PRECISION = 0.02  # of a coordinate's unit, or of the signal's range
+_HORIZON = 100  # times the largest of a level, its linear error and the signal's range
 _SAME_DEVIANCE = 0.1
 _MOST_RESTARTS = 3
 _BEYOND_SOFT_ENDS = 3.0  # in coordinates
@@ -39,20 +40,25 @@ class Profiler:
         self.origin, problem = self._region.origin, optimum.problem
         covariance = optimum.covariance(_FIRST_RESTRAINT) * THRESHOLD * optimum.student**2
         swing = min(float(np.ptp(record.signal)) for record in problem.records)
-        self._ways = [
-            Way(
-                self.origin,
-                sign * direction,
-                scale=max(variance, 1e-300) ** 0.5,
-                precision=_PRECISION * (1 if direction[: problem.size].any() else swing),
-                has_switches=bool(problem.is_switch.any()),
-                is_a_switch=bool(direction[: problem.size][problem.is_switch].any()),
-            )
-            for direction, variance in zip(
-                directions, optimum.variances(directions, covariance), strict=True
-            )
-            for sign in (-1, 1)
-        ]
+        self._ways: list[Way] = []
+        for direction, variance in zip(
+            directions, optimum.variances(directions, covariance), strict=True
+        ):
+            coordinates, scale = direction[: problem.size], max(variance, 1e-300) ** 0.5
+            is_a_level = not coordinates.any()
+            size = max(swing, abs(direction @ self.origin.state), scale)
+            self._ways += [
+                Way(
+                    self.origin,
+                    sign * direction,
+                    scale=scale,
+                    precision=_PRECISION * (swing if is_a_level else 1),
+                    horizon=_HORIZON * size if is_a_level else np.inf,
+                    has_switches=bool(problem.is_switch.any()),
+                    is_a_switch=bool(coordinates[problem.is_switch].any()),
+                )
+                for sign in (-1, 1)
+            ]
         self.branches: list[Branch] = []
         self.better: Point | None = None
 
@@ -64,15 +70,14 @@ class Profiler:
         inside = [self.origin, *(point for point in others if point.deviance < THRESHOLD)]
         self.branches = [Branch(way, max(inside, key=way.distance)) for way in self._ways]
         self._finish(self.branches, self._region)
+        self._look_past_the_ends(self.branches)
         rivals, changed = [point for point in others if point.deviance < _RIVAL], self.branches
         for _ in range(_MOST_RESTARTS if rivals or not self._is_regular() else 0):
             if self.better or not (changed := self._try_other_starts(changed, rivals)):
                 break
+            self._look_past_the_ends(changed)
             rivals = []
-        if self.better:
-            return
-        self._look_past_the_ends()
-        if self._region.problem is not self._optimum.problem:
+        if not self.better and self._region.problem is not self._optimum.problem:
             self._move_to_the_fine_grid()
 
     def _move_to_the_fine_grid(self) -> None:
@@ -116,7 +121,7 @@ class Profiler:
 
     def _attempt(self, branches: Sequence[Branch], region: Region, iterations: int) -> None:
         search = region.search(branches)
-        outcomes = search.run(iterations)
+        outcomes = search.run(iterations, [b.way.horizon / b.way.scale for b in branches])
         places = [*map(as_place, search.points, branches), np.append(search.lowest[:-1], 0)]
         *points, lowest = region.points(np.array(places), [*branches, branches[0]])
         if self._may_stop and lowest.deviance < -_BETTER_FIT:
@@ -159,12 +164,12 @@ class Profiler:
         self.branches = list(now.values())
         return [other for other in going if now[other.way] is other]
 
-    def _look_past_the_ends(self) -> None:
+    def _look_past_the_ends(self, branches: Sequence[Branch]) -> None:
         """An end that moves when the search range grows was set by the range, not by the data."""
         coordinates = self._region.problem.coordinates
         soft = np.reshape([(c.soft_low, c.soft_high) for c in coordinates], (-1, 2)).T
-        closed = [b for b in self.branches if not b.open and (b.edge.at_bound & soft.any(0)).any()]
-        if not closed:
+        closed = [b for b in branches if not b.open and (b.edge.at_bound & soft.any(0)).any()]
+        if self.better or not closed:
             return
         ends = np.array([branch.end / branch.way.scale for branch in closed])
         enough = ends + np.minimum(_PAST_THE_END * ends, _PAST_A_FAR_END)
@@ -176,3 +181,4 @@ class Profiler:
         ):
             still_inside = outcome.unfinished and outcome.excess < -NEARLY
             branch.open = bool(outcome.value > needed or still_inside)
+            branch.holds_switches = False
