@@ -42,25 +42,37 @@ class Search:
     scout: Trial | None
     points_to_the_entry: bool = False
     trials: list[Trial] = field(default_factory=list)
-    fitted: dict[Any, Trial] = field(default_factory=dict)  # also those whose terms cancel
+    # Also those whose terms cancel, and None for those that could not be fitted.
+    fitted: dict[Any, Trial | None] = field(default_factory=dict)
 
     def run(self, families: Sequence[Family], first: Minima | None = None) -> None:
         """The `families` come cheapest first. The `first` may have been searched already."""
         waiting: list[Trial] = []
         for family in counted("Trying models", families):
-            # The best goes first, so that the others have its fit to catch up with.
-            while waiting and family.model.kinetics.stepped:
-                self._grow(waiting.pop(waiting.index(best_of(waiting))))
+            if family.model.kinetics.stepped:
+                # It is costly, so the cheaper ones that may be enough get their pieces first.
+                enough = [trial for trial in waiting if self._may_reach_the_noise(trial)]
+                waiting = [trial for trial in waiting if trial not in enough]
+                self._grow_each(enough)
             if first and family is families[0]:
                 waiting.append(self._noted(Trial([as_trial(first)], family.added)))
             elif self._is_worth_trying(family) and (bare := self._fit(family)):
                 waiting.append(bare)
-        for bare in sorted(waiting, key=lambda trial: trial.criterion):
-            self._grow(bare)
+        self._grow_each(waiting)
         if self.trials:
             self._try_every_piece(best_of(self.trials))
             self._try_fewer_pieces(best_of(self.trials), families)
             self._pass_on_pieces(best_of(self.trials), families)
+
+    def _grow_each(self, trials: Sequence[Trial]) -> None:
+        """The best goes first, so that the others have its fit to catch up with."""
+        for trial in sorted(trials, key=lambda trial: trial.criterion):
+            self._grow(trial)
+
+    def _may_reach_the_noise(self, trial: Trial) -> bool:
+        expected = self._expected_squares(trial).get(ALL, [_squares(trial)])
+        flexible = [each.problem.records[n].data.noise.squares for each, n in trial.records]
+        return _typical(expected) < FAR_BEHIND**2 * _typical(flexible)
 
     def _try_every_piece(self, best: Trial) -> None:
         """A piece can lead to another minimum, which the score test does not foresee."""
@@ -159,7 +171,7 @@ class Search:
             pairs = zip(self.sets, like.optima if like else [None] * len(self.sets), strict=True)
             optima = [searched(each, family.model, family.settings, own) for each, own in pairs]
         except (InputError, FitError):  # Such as too few points for so many parameters.
-            return None
+            return self.fitted.setdefault(key, None)
         return self._noted(Trial(optima, family.added))
 
     def _noted(self, trial: Trial) -> Trial:
