@@ -5,7 +5,7 @@ therefore fixes, bounds, shares and profiles any of them.
 """
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -84,7 +84,7 @@ def from_scale(value: Any, scale: Scale) -> Any:
     return expit(value) if scale == "logit" else value
 
 
-def compute(rule: Computed, sources: Sequence[Any]) -> Any:
+def compute(rule: Computed, sources: Iterable[Any]) -> Any:
     """Evaluate `rule`. The result is on the rule's scale."""
     return to_scale(rule.function(dict(zip(rule.sources, sources, strict=True))), rule.scale)
 

@@ -12,7 +12,7 @@ from fitkit.arrays import FloatArray
 from fitkit.inference.objective.layout import Layout
 from fitkit.inference.objective.record import Record
 from fitkit.spec.measurement import Measurement
-from fitkit.spec.quantities import Form, compute, from_scale, to_scale
+from fitkit.spec.quantities import Form, Quantity, compute, from_scale, to_scale
 
 _BATCH_VALUES = 400_000  # design-matrix entries per call, which bounds the memory
 _FEWEST_POINTS, _FEWEST_CURVES = 4, 16  # Members of a batch share some of the work.
@@ -30,6 +30,22 @@ class Evaluation:
     residuals: FloatArray
     state: FloatArray
     linear_covariance: FloatArray
+
+
+class _Mapping:
+    """From extended states to some quantities, with one matrix product."""
+
+    def __init__(self, quantities: Collection[Quantity], problem: "Problem") -> None:
+        self.matrix, self.offsets = problem.compile([quantity.form for quantity in quantities])
+        scales = np.array([quantity.scale for quantity in quantities])
+        self._rows = {s: np.flatnonzero(scales == s) for s in ("log", "logit") if s in scales}
+
+    def __call__(self, states: FloatArray) -> FloatArray:
+        """(quantities, batch), in SI. The states may end before the entries that none needs."""
+        values = self.matrix[:, : states.shape[1]] @ states.T + self.offsets[:, None]
+        for scale, rows in self._rows.items():
+            values[rows] = from_scale(values[rows], scale)
+        return values
 
 
 class Problem:
@@ -54,10 +70,9 @@ class Problem:
         self.is_switch = np.array([role == "switch" for role in roles], dtype=bool)
         self.noise = np.array([float(np.std(r.signal * r.weight)) for r in records])
         self.rho = np.zeros(len(records))
-        self._maps = [self.compile([q.form for q in each.values()]) for each in self.layout.inputs]
+        self._maps = [_Mapping(each.values(), self) for each in self.layout.inputs]
         self._computed = [
-            (rule, [q.scale for q in sources], *self.compile([q.form for q in sources]))
-            for rule, sources in self.layout.computed.values()
+            (rule, _Mapping(own, self)) for rule, own in self.layout.computed.values()
         ]
 
     def changed(self, **attributes: Any) -> "Problem":
@@ -89,42 +104,37 @@ class Problem:
             return states
         extended = np.zeros((len(states), len(self.keys)))
         extended[:, : self.state_size] = states[:, : self.state_size]
-        for column, (rule, scales, matrix, offsets) in enumerate(self._computed, self.state_size):
-            sources = map(from_scale, matrix @ extended.T + offsets[:, None], scales)
-            extended[:, column] = compute(rule, list(sources))
+        for column, (rule, sources) in enumerate(self._computed, self.state_size):
+            extended[:, column] = compute(rule, sources(extended))
         return extended
 
-    def gradients(
+    def with_gradients(
         self, states: FloatArray, directions: FloatArray, steps: FloatArray
-    ) -> FloatArray:
-        """The slope of direction · extended state by the last entries of each state.
+    ) -> tuple[FloatArray, FloatArray]:
+        """The extended states, and the slope of direction · state by the last entries of each.
 
         `steps` are the changes of those entries that differences take: the sizes of their errors.
         """
-        first = self.state_size - steps.shape[-1]
-        slopes, weights = (
-            directions[:, first : self.state_size].copy(),
-            directions[:, self.state_size :],
-        )
-        if weights.any():
-            here, steps = self.extended(states), _NUDGE * steps + 1e-100
-            for column in np.flatnonzero(self._feeds_computed[first:]):
-                moved = here.copy()
-                moved[:, first + column] += steps[..., column]
-                change = (self.extended(moved) - here)[:, self.state_size :]
-                slopes[:, column] += np.sum(change * weights, axis=1) / steps[..., column]
-        return slopes
+        size, first = self.state_size, self.state_size - steps.shape[-1]
+        slopes, weights = directions[:, first:size].copy(), directions[:, size:]
+        if not weights.any():
+            return self.extended(states), slopes
+        columns = np.flatnonzero(self._feeds_computed[first:])
+        steps = np.atleast_2d(_NUDGE * steps[..., columns] + 1e-100)
+        moved = states[None].repeat(1 + len(columns), axis=0)
+        moved[1 + np.arange(len(columns)), :, first + columns] += steps.T
+        each = self.extended(moved.reshape(-1, size)).reshape(len(moved), len(states), -1)
+        slopes[:, columns] += ((each[1:] - each[0])[:, :, size:] * weights).sum(axis=2).T / steps
+        return each[0], slopes
 
     @cached_property
     def _feeds_computed(self) -> FloatArray:
-        return np.any([m[:, : self.state_size].any(axis=0) for *_, m, _ in self._computed], axis=0)
+        return np.vstack([own.matrix for _, own in self._computed])[:, : self.state_size].any(0)
 
     def inputs(self, x: FloatArray, index: int) -> dict[str, FloatArray]:
         """The inputs of a record's curve, without the solved linear parameters."""
-        matrix, offsets = self._maps[index]
-        scaled = matrix[:, : self.size] @ x[:, : self.size].T + offsets[:, None]
-        quantities = self.layout.inputs[index].items()
-        return {n: from_scale(row, q.scale) for (n, q), row in zip(quantities, scaled, strict=True)}
+        values = self._maps[index](x[:, : self.size])
+        return dict(zip(self.layout.inputs[index], values, strict=True))
 
     def solved_names(self, index: int) -> list[str]:
         return [n for n in self.records[index].linear_names if n not in self.layout.inputs[index]]
@@ -182,11 +192,11 @@ class Problem:
         """The points that come nearest to giving each record these inputs."""
         free = np.flatnonzero(~self.known)
         rows, targets = [], []
-        for (matrix, offsets), own, values, weight in zip(
+        for mapping, own, values, weight in zip(
             self._maps, self.layout.inputs, inputs, weights, strict=True
         ):
             for row, offset, (name, quantity) in zip(
-                matrix[:, free], offsets, own.items(), strict=True
+                mapping.matrix[:, free], mapping.offsets, own.items(), strict=True
             ):
                 scale = weight / (np.max(np.abs(row), initial=0) or np.inf)
                 rows.append(row * scale)
@@ -197,10 +207,8 @@ class Problem:
 
     def values(self, states: FloatArray) -> dict[str, FloatArray]:
         """Every quantity, in SI."""
-        matrix, offsets = self.compile([quantity.form for quantity in self.quantities.values()])
-        scaled = matrix @ self.extended(states).T + offsets[:, None]
-        pairs = zip(self.quantities.items(), scaled, strict=True)
-        return {key: from_scale(row, quantity.scale) for (key, quantity), row in pairs}
+        values = _Mapping(self.quantities.values(), self)(self.extended(states))
+        return dict(zip(self.quantities, values, strict=True))
 
     def point_from_values(self, values: Mapping[str, float]) -> FloatArray:
         x = [
@@ -213,15 +221,15 @@ class Problem:
 
     def free_parameters(self, index: int) -> float:
         """How many numbers were fitted to one record; a shared one is split among its records."""
-        own = [
-            np.any(m[:, : self.size] != 0, axis=0) & ~self.known & ~self.is_switch
-            for m, _ in self._maps
-        ]
-        share = np.sum(own[index] / np.maximum(np.sum(own, axis=0), 1))
         record = self.records[index]
-        return float(
-            share + len(self.solved_names(index)) + len(record.moving) + record.local_count
-        )
+        linear = len(self.solved_names(index))
+        return float(self._shares[index] + linear + len(record.moving) + record.local_count)
+
+    @cached_property
+    def _shares(self) -> FloatArray:
+        own = np.array([mapping.matrix[:, : self.size].any(axis=0) for mapping in self._maps])
+        own &= ~self.known & ~self.is_switch
+        return (own / np.maximum(own.sum(axis=0), 1)).sum(axis=1)
 
 
 def placed(problem: Problem, x: FloatArray, index: int) -> Measurement:

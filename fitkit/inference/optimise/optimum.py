@@ -169,7 +169,7 @@ class Optimum:
         ways = np.reshape(directions, (-1, len(self.problem.keys)))
         errors = np.sqrt(np.abs(np.diag(covariance)))
         errors[: self.problem.size] = np.minimum(errors[: self.problem.size], 1)
-        slopes = self.problem.gradients(np.tile(self.state, (len(ways), 1)), ways, errors)
+        slopes = self.problem.with_gradients(np.tile(self.state, (len(ways), 1)), ways, errors)[1]
         return np.array([slope @ covariance @ slope for slope in slopes])
 
     @cached_property

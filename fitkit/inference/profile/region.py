@@ -38,11 +38,12 @@ class Region:
 
         def measure(x: FloatArray, members: Any) -> tuple[FloatArray, FloatArray, FloatArray]:
             evaluation, along, noise = self._evaluate(x), directions[members], noises[members]
-            value = ((problem.extended(evaluation.state) - self.origin.state) * along).sum(axis=1)
+            states, error, _ = self._with_linear_error(evaluation, along)
+            value = ((states - self.origin.state) * along).sum(axis=1)
             residuals = evaluation.residuals / noise[:, None]
             if problem.known.any():
                 residuals = np.hstack([residuals, x[:, problem.known]])
-            return residuals, value, self._linear_error(evaluation, along)[0] * noise
+            return residuals, value, error * noise
 
         starts = np.array([(b.start if b.pending else b.edge).place for b in branches])
         starts[:, -1] /= noises
@@ -62,7 +63,7 @@ class Region:
         of_a_level: Any = False
         if branches:
             directions = _directions(branches)
-            error, gain = self._linear_error(evaluation, directions)
+            _, error, gain = self._with_linear_error(evaluation, directions)
             shift = places[:, -1] * (error > 0)
             states[:, size:] += gain * (shift / (error + 1e-150))[:, None]
             data += shift**2
@@ -79,14 +80,15 @@ class Region:
         residuals, state = self._defect
         return Evaluation(own.residuals + residuals, own.state + state, own.linear_covariance)
 
-    def _linear_error(
+    def _with_linear_error(
         self, at: Evaluation, directions: FloatArray
-    ) -> tuple[FloatArray, FloatArray]:
-        """Each quantity's error from the linear parameters, and its covariance with them."""
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The extended states, each quantity's error from the linear parameters, and its
+        covariance with them."""
         errors = np.sqrt(np.abs(at.linear_covariance.diagonal(axis1=1, axis2=2)))
-        slopes = self.problem.gradients(at.state, directions, errors)
-        gain = (at.linear_covariance @ slopes[:, :, None])[:, :, 0]
-        return np.sqrt(np.maximum((gain * slopes).sum(axis=1), 0)), gain
+        states, slopes = self.problem.with_gradients(at.state, directions, errors)
+        gain = np.einsum("bij,bj->bi", at.linear_covariance, slopes)
+        return states, np.sqrt(np.maximum((gain * slopes).sum(axis=1), 0)), gain
 
     def _at_bound(self, places: FloatArray) -> np.ndarray:
         x = places[..., :-1]
