@@ -15,6 +15,7 @@ TOLERANCE = 0.001  # of the signal's range; finer detail is ignored even if the 
 _FEWEST_BLOCKS = 64
 _SIGNIFICANT = 4  # standard deviations
 _QUIET_SHARE, _QUIET_IN_SIGMAS = 0.4, 0.524  # a quantile of |noise| that the switches do not reach
+_WALK = np.log(2) / 2  # the growth of a random walk in ln(noise), when the scale doubles
 _MOST_GROWTH = 1.5  # of the noise when the scale doubles; a random walk has √2
 
 
@@ -34,10 +35,9 @@ class Blocks:
         """
         known = np.log(self.noise_by_scale)
         scale, top = np.log2(np.maximum(rows, 1)), len(known) - 1
-        growth = np.clip(
-            (known[-1] - known[max(top - 2, 0)]) / max(min(top, 2), 1), 0, np.log(2) / 2
-        )
-        return np.exp(np.interp(scale, range(top + 1), known) + growth * np.maximum(scale - top, 0))
+        growth = (known[-1] - known[max(top - 2, 0)]) / max(min(top, 2), 1)
+        beyond = min(max(growth, 0), _WALK) * np.maximum(scale - top, 0)
+        return np.exp(np.interp(scale, np.arange(top + 1.0), known) + beyond)
 
 
 def in_blocks(time: FloatArray, signal: FloatArray, rounding: float) -> Blocks:

@@ -18,6 +18,7 @@ UNSEEN = 0.6  # the weight of a switch with no baseline before it
 _LEAST_RECOVERY, _IN_SIGMAS = 0.025, 8  # of the uptake, and of the noise
 _STILL, _LEAST_PLATEAU = 0.02, 0.15  # shares of a change: in its last third of time, and in all
 _FEWEST_AHEAD, _PAIRS = 60, 50_000  # cuts that one exposure may span, and pairs that are tried
+_PAIRS_AT_ONCE = 2000  # which bounds the memory
 _MOST_UNSEEN_DRIFT = 0.15  # of the uptake, during the exposure
 _ROWS_TO_STOP = 16  # With fewer rows, every exposure seems to stop suddenly.
 _PLACES = np.linspace(0, 1, 30)[:, None]
@@ -76,28 +77,30 @@ class Trend:
         uptake[0] -= [2 * seen[inner[:j], j - inner[:j]].max(initial=0) for j in range(width)]
 
         recovery, drift = np.zeros_like(uptake), -sign * self._drift(self.time[events[:-1]])
-        for end in range(1, last):
-            rows = np.arange(max(end - width, 0), end)
-            rows = rows[uptake[rows, end - rows - 1] > noise[rows, end - rows - 1]]
-            if len(rows):
-                pairs = rows, end - rows - 1
-                about = uptake[pairs], length[pairs], fallen[pairs], drift[rows]
-                recovery[pairs] = self._recovery(events[end], sign, *about)
+        rows, columns = np.nonzero((uptake > noise) & (ahead < last))
+        by_end = np.argsort(rows + columns, kind="stable")
+        for start in range(0, len(by_end), _PAIRS_AT_ONCE):
+            own = by_end[start : start + _PAIRS_AT_ONCE]
+            pairs = rows[own], columns[own]
+            about = uptake[pairs], length[pairs], fallen[pairs], drift[rows[own]]
+            recovery[pairs] = self._recovery(events[ends[pairs]], sign, *about)
         late = np.maximum(sign * (self.at(stop) - self.at(stop - length / 4)), 0)
         return Candidates(ends, uptake, recovery, late, noise, length, rise_time)
 
     def _recovery(
         self,
-        block: int,
+        block: np.ndarray,
         sign: int,
         uptake: FloatArray,
         length: FloatArray,
         fallen: FloatArray,
         drift: FloatArray,
     ) -> FloatArray:
-        """The score of an off switch at `block`, for each exposure `length`. 0 if it is unclear."""
+        """The score of each exposure's off switch, or 0 if it is unclear. `block` is sorted."""
         time, near = self.time[block], length / 32
-        fall = self.departure(block, -sign, 2 * length)
+        ends, firsts = np.unique(block, return_index=True)
+        each = zip(ends, np.split(2 * length, firsts[1:]), strict=True)
+        fall = Departure(*np.hstack([self.departure(end, -sign, own) for end, own in each]))
         falling = np.minimum(fall.score, 2 * fall.certain)
         # A film that does not recover shows its off switch only as a sudden stop. The slopes after
         # it skip the nearest rows, in case the cut is slightly misplaced.

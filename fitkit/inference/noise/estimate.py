@@ -206,10 +206,11 @@ def _representative(draws: Hypotheses, degrees: float, within: float, length: in
 
 def _mixed(variances: FloatArray) -> FloatArray:
     """For each column, the variance of the Gaussian with the 95 % range of their mixture."""
-    logs = np.log(variances)
+    _, rows, counts = np.unique(variances.sum(axis=1), return_index=True, return_counts=True)
+    logs, weights = np.log(variances[rows]), counts / len(variances)  # Most draws are repeats.
     low, high = logs.min(axis=0), logs.max(axis=0)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        covered = special.ndtr(special.ndtri(0.975) * np.exp((middle - logs) / 2)).mean(axis=0)
+        covered = weights @ special.ndtr(special.ndtri(0.975) * np.exp((middle - logs) / 2))
         low, high = np.where(covered < 0.975, (middle, high), (low, middle))
     return np.exp((low + high) / 2)

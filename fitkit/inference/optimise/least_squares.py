@@ -17,7 +17,6 @@ from fitkit.results.method import Convergence
 Batched = Callable[[FloatArray], FloatArray]  # a row of values for each row of points
 
 OPTIMISER = "the trust-region reflective method"
-_REWEIGHINGS = 2
 # Tight enough for the seven digits of certified regressions.
 _TOLERANCES = {"ftol": 1e-14, "xtol": 1e-10, "gtol": 1e-7, "max_nfev": 500}
 _STEPPED_FTOL = 1e-7  # On a flat ridge, smaller gains are the stepper's rounding.
@@ -31,8 +30,8 @@ def fit_from(minima: Minima, all_digits: bool = True) -> Optimum:
     """
     problem, points = minima.problem, minima.points.copy()
     if problem.settings.noise == "ar1" or len(problem.records) > 1:
-        for _ in range(_REWEIGHINGS):
-            problem = Optimum(Minima(problem, points)).problem
+        for is_first in (True, False):  # The model-free noise is enough to begin with.
+            problem = Optimum(Minima(problem, points), trial=is_first).problem
             points = descend_from(problem, points)
     if not (problem.size and all_digits):
         return Optimum(Minima(problem, points), Convergence(True, 0))
