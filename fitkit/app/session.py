@@ -2,9 +2,10 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -189,42 +190,47 @@ class Session:
         return await self._read(number, campaign.with_page, number, outcome, settings, folder)
 
     def run(self, compare: bool, sampled: bool) -> None:
-        if self._job:
-            raise InputError("A fit is running. Wait for it, or cancel it.")
         order, last = Order(self._form, compare, sampled), self.shelf.current
         made = last if sampled and last and last.result and self._is_fresh() else None
         if not (made or order.form.curves) or (compare and order.form.mode != "one"):
             raise InputError("Open a measurement first. Models are compared on one curve.")
-        watch, self._failure = Watch(), None
-        self._job = watch, asyncio.create_task(self._carry_out(watch, order, made)), order.form
+        self._start(partial(self._carry_out, order, made))
 
     def plan(self, number: int, sent: dict[str, Any]) -> None:
-        if self._job:
-            raise InputError("A fit is running. Wait for it, or cancel it.")
         if not self.shelf[number].result:
             raise InputError("A plan is for one result. Open one of the campaign's curves first.")
         texts = {name: str(sent.get(name, "")).strip() for name in planning.FIELDS}
-        watch, self._failure = Watch(), None
-        self._job = watch, asyncio.create_task(self._plan(watch, number, texts)), self._form
+        self._start(partial(self._plan, number, texts))
 
     async def plan_files(self, number: int, rank: int) -> bytes:
         if not ((planned := self.shelf[number].planned) and planned.plan):
             raise InputError("This result has no plan yet. Press Plan first.")
         return await self._read(self._form.drop, planning.archive, planned.plan, rank)
 
-    async def _plan(self, watch: Watch, number: int, texts: dict[str, str]) -> None:
-        try:
-            outcome, folder = self.shelf[number], self.scratch.folder(self._form.drop)
-            planned = await self._fitter.run(watch, folder, planning.plan, outcome.result, texts)
-            self.shelf.add(number, replace(self.shelf[number], planned=planned), show=False)
-        except (InputError, FitError) as error:
-            self._failure = error
-        except Cancelled:
-            pass
-        finally:
-            self._job = None
+    def _start(self, work: Callable[[Watch], Awaitable[None]]) -> None:
+        """One job runs at a time."""
+        if self._job:
+            raise InputError("A fit is running. Wait for it, or cancel it.")
+        watch, self._failure = Watch(), None
 
-    async def _carry_out(self, watch: Watch, order: Order, made: Outcome | None) -> None:
+        async def job() -> None:
+            try:
+                await work(watch)
+            except (InputError, FitError) as error:
+                self._failure = error
+            except Cancelled:
+                pass
+            finally:
+                self._job = None
+
+        self._job = watch, asyncio.create_task(job()), self._form
+
+    async def _plan(self, number: int, texts: dict[str, str], watch: Watch) -> None:
+        outcome, folder = self.shelf[number], self.scratch.folder(self._form.drop)
+        planned = await self._fitter.run(watch, folder, planning.plan, outcome.result, texts)
+        self.shelf.add(number, replace(self.shelf[number], planned=planned), show=False)
+
+    async def _carry_out(self, order: Order, made: Outcome | None, watch: Watch) -> None:
         """A posterior starts from a fit, which is `made` first and stays if that is cancelled."""
         form = order.form
 
@@ -238,21 +244,14 @@ class Session:
             self.shelf.add(number, outcome, show=form.drop == self._form.drop)
             return outcome
 
-        try:
-            if form.mode == "each":
-                await outcome_of(campaign.campaign, order, self.scratch)
-                return
-            credit = self._drops[form.drop].credit
-            made = made or await outcome_of(running.fit, replace(order, sampled=False), credit)
-            if order.sampled:
-                again = made.order and replace(made.order, form=form, sampled=True)
-                await outcome_of(running.sample, again, made.result, form.options)
-        except (InputError, FitError) as error:
-            self._failure = error
-        except Cancelled:
-            pass
-        finally:
-            self._job = None
+        if form.mode == "each":
+            await outcome_of(campaign.campaign, order, self.scratch)
+            return
+        credit = self._drops[form.drop].credit
+        made = made or await outcome_of(running.fit, replace(order, sampled=False), credit)
+        if order.sampled:
+            again = made.order and replace(made.order, form=form, sampled=True)
+            await outcome_of(running.sample, again, made.result, form.options)
 
     async def _open(self, drop: int, dropped: Dropped) -> None:
         if dropped.results:
