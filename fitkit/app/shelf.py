@@ -10,6 +10,7 @@ from fitkit.app.tasks.running import Outcome, write_report
 from fitkit.app.worker import Watch, Worker
 from fitkit.errors import InputError
 from fitkit.files import write_atomically
+from fitkit.report.destination import RESULT
 
 EVERYTHING, LATEX, _RESULTS = "everything.zip", "latex.zip", "results"
 _MOST_KEPT = 30
@@ -65,7 +66,9 @@ class Shelf:
         async with self._writing:
             outcome, folder = self[number], self._scratch.folder(number)
             is_ready = name in outcome.inputs or name in outcome.rows or name.startswith("batch")
-            if outcome.figures.drawn and number not in self._written and not is_ready:
+            if name == RESULT and outcome.result:  # It need not wait for the figures.
+                await asyncio.to_thread(outcome.result.save, folder / RESULT)
+            elif outcome.figures.drawn and number not in self._written and not is_ready:
                 report = outcome.result, folder, outcome.figures.style.settings
                 await self._writer.run(Watch(), folder.parent, write_report, *report)
                 self._written.add(number)
