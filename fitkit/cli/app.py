@@ -6,7 +6,8 @@ import glob
 import io
 import os
 import sys
-from typing import Annotated
+from functools import cache
+from typing import Annotated, Any
 
 import typer
 
@@ -78,6 +79,11 @@ def _expand_wildcards(typed: list[str]) -> list[str]:
     return arguments
 
 
+@cache
+def _command() -> Any:
+    return typer.main.get_command(app)
+
+
 def _will_report(arguments: list[str]) -> bool:
     has_folder = any(word.startswith("--out") for word in arguments)
     return has_folder and arguments[0] in ("fit", "compare", "study", "report", "demo")
@@ -100,7 +106,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         # Typer's own expansion would treat run[1].csv as a pattern, and open run1.csv.
-        app(args=arguments, prog_name="fitkit", obj=arguments, windows_expand_args=False)
+        _command()(args=arguments, prog_name="fitkit", obj=arguments, windows_expand_args=False)
     except (InputError, FitError) as error:
         print(f"Error: {as_flags(str(error))}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -43,9 +43,10 @@ def _is_alike(other: Transient, own: Transient) -> bool:
 def _clarity(transient: Transient) -> float:
     """The signal's departure from a straight line, divided by its roughness."""
     signal = transient.signal
-    means = np.array(
-        [np.median(part) for part in np.array_split(signal, min(_BLOCKS, len(signal)))]
-    )
+    # As `np.array_split` would cut it: some blocks that are one row longer, and then the others.
+    rows, longer = divmod(len(signal), min(_BLOCKS, len(signal)))
+    parts = zip(np.split(signal, [longer * (rows + 1)]), (rows + 1, rows), strict=True)
+    means = np.concatenate([np.median(part.reshape(-1, size), axis=1) for part, size in parts])
     swing = np.ptp(means - np.linspace(means[0], means[-1], len(means)))
     rough = np.abs(np.diff(means, 3))
     return float(swing / np.median(rough[rough > 0])) if rough.any() else 0.0

@@ -22,6 +22,7 @@ _WIDEST = 10.0  # τ then spans 50 decades, and the rule's cost grows with the w
 _SPHERE, _SMALL = (-1382 / 212837625, 2 / 31185, -1 / 1575, 2 / 315, -1 / 15, 1), 0.05
 # A layer this many decay lengths deep gets almost no gas, and its inversion loses its digits.
 _UNREACHED = 11
+_TANH_IS_ONE = 19  # to the last digit; that spares the costly function at half of the nodes
 _LARGE = 1e5  # q, from which three terms give the ratio of the Bessel functions
 
 
@@ -51,7 +52,7 @@ def pore(z: Any, sink: Any = 0.0, tip: Any = 0.0, x: Any = None, dimension: int 
     if dimension > 1:
         return _cylinder(q) if dimension == 2 else _sphere(q)
     if x is None and np.ndim(tip) == 0 and tip == 0:
-        return np.tanh(q) / q
+        return _tanh(q) / q
     if x is None:
         decay = np.expm1(-q)
         ramp = -decay / q
@@ -69,6 +70,10 @@ def pore(z: Any, sink: Any = 0.0, tip: Any = 0.0, x: Any = None, dimension: int 
     at_the_top = np.exp(-q * top) * _mean_decay(q * width)
     at_the_top = np.where(np.sqrt(sink) * top > _UNREACHED, np.nan, at_the_top)
     return at_the_top * standing_wave(1 - top - width / 2) / standing_wave(1)
+
+
+def _tanh(q: Any) -> Any:
+    return np.tanh(q, out=np.ones_like(q), where=q.real < _TANH_IS_ONE)
 
 
 def _mean_decay(exponent: Any) -> Any:

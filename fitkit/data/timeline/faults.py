@@ -72,6 +72,8 @@ def bad_first_rows(signal: FloatArray) -> int:
     if not most:
         return 0
     later = np.ptp(signal[most:])
+    if np.ptp(signal[: most + 2 * _NEAR]) <= _WILD_SIZE * later:
+        return 0
     for first in range(most, 0, -1):
         settled = signal[first : first + 2 * _NEAR]
         departures = np.abs(signal[:first] - np.median(settled))

@@ -15,15 +15,15 @@ from fitkit.report.content.table import Table
 from fitkit.report.formats.page import templates
 
 _PACKAGE = "fitkit.analyses.batches.output"
+_TEMPLATES = templates(_PACKAGE)
+_TEMPLATES.filters["exact"] = exact
 _CHOSEN = "the simplest physical model that each curve supports"
 
 
 def overview_page(rows: list[Row], campaign: list[Table], recipe: Recipe, notes: list[str]) -> str:
     script = (files(_PACKAGE) / "templates/overview.js").read_text("utf-8")
-    environment = templates(_PACKAGE)
-    environment.filters["exact"] = exact
     options = recipe.options | (recipe.sampling or {})
-    return environment.get_template("overview.html").render(
+    return _TEMPLATES.get_template("overview.html").render(
         rows=rows,
         campaign=campaign,
         plots=_plots(rows) if campaign else {},
