@@ -11,6 +11,7 @@ import numpy as np
 from fitkit.arrays import FloatArray
 from fitkit.inference.objective.layout import Layout
 from fitkit.inference.objective.record import Record
+from fitkit.models.terms import Scale
 from fitkit.spec.measurement import Measurement
 from fitkit.spec.quantities import Form, Quantity, compute, from_scale, to_scale
 
@@ -38,7 +39,8 @@ class _Mapping:
     def __init__(self, quantities: Collection[Quantity], problem: "Problem") -> None:
         self.matrix, self.offsets = problem.compile([quantity.form for quantity in quantities])
         scales = np.array([quantity.scale for quantity in quantities])
-        self._rows = {s: np.flatnonzero(scales == s) for s in ("log", "logit") if s in scales}
+        curved: tuple[Scale, ...] = ("log", "logit")
+        self._rows = {scale: np.flatnonzero(scales == scale) for scale in curved if scale in scales}
 
     def __call__(self, states: FloatArray) -> FloatArray:
         """(quantities, batch), in SI. The states may end before the entries that none needs."""
@@ -128,7 +130,7 @@ class Problem:
         return each[0], slopes
 
     @cached_property
-    def _feeds_computed(self) -> FloatArray:
+    def _feeds_computed(self) -> Any:
         return np.vstack([own.matrix for _, own in self._computed])[:, : self.state_size].any(0)
 
     def inputs(self, x: FloatArray, index: int) -> dict[str, FloatArray]:

@@ -46,7 +46,7 @@ class Profiler:
         ):
             coordinates, scale = direction[: problem.size], max(variance, 1e-300) ** 0.5
             is_a_level = not coordinates.any()
-            size = max(swing, abs(direction @ self.origin.state), scale)
+            size = max(swing, abs(float(direction @ self.origin.state)), scale)
             self._ways += [
                 Way(
                     self.origin,
