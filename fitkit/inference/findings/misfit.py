@@ -69,7 +69,7 @@ def _misses_with_a_piece(optimum: Optimum, index: int) -> Iterator[tuple[str, fl
         if not refit:
             curve = record.signal - left / record.weight
             yield piece, graded(problem, optimum.state, index, curve).miss
-            continue
+            return  # The best comes first.
         with suppress(InputError, FitError):
             new = searched([data], problem.model, with_piece(problem.settings, piece), optimum)
             if not cancels(new):

@@ -123,10 +123,10 @@ class Record:
             data = data - values[self.linear_names[index]][:, None] * columns[:, index]
         if held:
             free = [index for index in range(len(self.linear_names)) if index not in held]
-            plain, columns = plain[:, free], columns[:, free]
+            plain, columns = plain.take(free, axis=1), columns.take(free, axis=1)
         inverse = inverse_gram(columns)
         linear = (inverse @ (columns @ data[:, :, None]))[:, :, 0]
-        return Solution(data - (linear[:, None] @ columns)[:, 0], linear, inverse, plain)
+        return Solution(data - np.einsum("bp,bpn->bn", linear, columns), linear, inverse, plain)
 
     def _whitened(self, plain: FloatArray, rho: Any) -> tuple[FloatArray, FloatArray]:
         return self.compressed.whiten(plain, rho)
@@ -182,6 +182,8 @@ def inverse_gram(columns: FloatArray) -> FloatArray:
 
 
 def inverse_of(gram: FloatArray) -> FloatArray:
+    if gram.shape[1] == 1:
+        return 1 / (gram + _RIDGE * 1e-200)
     sizes = np.sqrt(np.abs(gram.diagonal(axis1=1, axis2=2))) + 1e-100
     scale = sizes[:, :, None] * sizes[:, None]
     return np.linalg.inv(gram / scale + _ridge(gram.shape[1])) / scale

@@ -6,6 +6,7 @@ Math. Program. Study 16, 1, 1982).
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,9 @@ FIRST_DAMPING, LEAST_DAMPING, RAISE, LOWER = 0.1, 1e-3, 6, 5
 PATIENCE = 2  # uphill steps allowed in a row; they cut the corners of a curved valley
 _WINDOW = PATIENCE + 3  # iterations over which progress is judged
 _AT_BOUND, _HUGE = 5e-7, 1e150  # lmfit leaves a point just inside a bound, and never on it.
+
+
+_identity = cache(np.eye)
 
 
 def descend(
@@ -103,7 +107,7 @@ def differenced(rows: FloatArray) -> FloatArray:
 def gauss_newton(rows: FloatArray) -> FloatArray:
     """[[sum of squares, gradient], [gradient, curvature]]; huge where the model gave no curve."""
     local = rows @ rows.transpose(0, 2, 1)
-    return np.where(np.abs(local) < _HUGE, local, _HUGE)
+    return local if local.max(initial=0) < _HUGE else np.where(np.abs(local) < _HUGE, local, _HUGE)
 
 
 def bounded_solve(
@@ -118,10 +122,12 @@ def bounded_solve(
     A coordinate that the step would push past its bound is held: an active-set method. `room` has
     the distances to the bounds, and `damping` one value for each coordinate or for all.
     """
-    identity = np.eye(curvature.shape[1])
+    identity = _identity(curvature.shape[1])
     damping = damping + 1e-13 * curvature.trace(axis1=1, axis2=2)[:, None]
     system = curvature + damping[:, None] * identity
     at_low, at_high = room[0] > -_AT_BOUND, room[1] < _AT_BOUND
+    if not (at_low | at_high).any():
+        return (solutions := np.linalg.solve(system, sides)), step_from(solutions)
     held = at_low & at_high
     while True:
         if held.any():

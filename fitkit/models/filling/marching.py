@@ -3,7 +3,7 @@
 No grid in time depends on the parameters, so the curves are smooth in them.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -61,7 +61,7 @@ class Steps:
 
     def film(self, values: Values, times: FloatArray) -> FloatArray:
         edges, levels = self._stimulus.phases(values)
-        edges = np.hstack([edges, edges[:, :1] + self._stimulus.latest])
+        edges = np.concatenate([edges, edges[:, :1] + self._stimulus.latest], axis=1)
         return _phases(self._film, values, edges, levels, self._grid, times)[:, None]
 
     def reached(self, values: Values, delays: FloatArray) -> FloatArray:
@@ -120,12 +120,17 @@ def _phases(
 ) -> FloatArray:
     """`edges` has the switches and the end, for all members or for each. `levels` has one more."""
     shares, lengths = _phase_grid(grid), np.maximum(edges[:, 1:] - edges[:, :-1], 1e-300)
-    count, phases = len(shares), lengths.shape[1]
+    steps = (lengths[:, :, None] * shares).reshape(len(edges), -1)
+    marched = _march(film, values, grid, steps, *_schedule(len(shares), tuple(levels)))
+    return in_phases(marched, edges, times, *map(float, grid[1:]))
+
+
+@lru_cache(maxsize=64)
+def _schedule(count: int, levels: tuple[float, ...]) -> tuple[FloatArray, np.ndarray]:
+    """For `count` steps in each phase: the concentration outside, and whether a phase starts."""
     outside = np.array(levels[1:], dtype=float).repeat(count)
     outside[0] = levels[0]
-    steps = (lengths[:, :, None] * shares).reshape(len(edges), -1)
-    marched = _march(film, values, grid, steps, outside, np.arange(phases * count) % count == 0)
-    return in_phases(marched, edges, times, *map(float, grid[1:]))
+    return outside, np.arange(len(outside)) % count == 0
 
 
 def _march(
@@ -134,26 +139,28 @@ def _march(
     """What is stored at each step, over the steady state at the reference concentration."""
     tau = values["tau"][:, None]
     sites = np.array(film.sites(values)).transpose(2, 0, 1).copy()
-    sink, delta = sites[:, :, 0].copy(), sites[:, :, 1]
+    sink = sites[:, :, 0].copy()
     sites[:, :, 0] = rate = sink / sites[:, :, 2]
-    depth = np.ones_like(tau)
-    if not outside[0]:
+    settling = rate + sites[:, :, 1]
+    if outside[0]:
+        depth = np.ones_like(tau)
+    else:
         # The wave number at the record's length, with the sites' chord for their slope.
         s = tau / (times[0, :-1] @ starts[1:] + times[0, -1])
-        square = s + (sink * s / (s + delta + rate)).sum(axis=1, keepdims=True)
+        square = s + s * (sink / (s + settling)).sum(axis=1, keepdims=True)
         depth = np.minimum(_PENETRATION / np.sqrt(square), 1)
     chamber = np.zeros((len(tau), 0))
     if has_chamber(values):
         *fillings, share = tanks(values)
-        chamber = np.hstack([*(time / tau for time in fillings), np.broadcast_to(share, tau.shape)])
-    barrier = values["barrier"][:, None] if "barrier" in values else 0
+        chamber = np.concatenate([*(time / tau for time in fillings), share + 0 * tau], axis=1)
+    barrier = values["barrier"][:, None] if "barrier" in values else None
     cells = (
         open_cell(len(tau))
         if film.is_open
         else pore_cells(grid.cells, depth, barrier, film.dimension, film.layer(values))
     )
     totals = stored(sites, cells, chamber, times / tau, outside, starts)
-    return totals / (1 + (sink / (delta + rate)).sum(axis=1, keepdims=True))
+    return totals / (1 + (sink / settling).sum(axis=1, keepdims=True))
 
 
 @cache

@@ -19,25 +19,30 @@ def pore_cells(
     count: int, reach: FloatArray, barrier: Any, dimension: int, layer: Layer | None
 ) -> FloatArray:
     """From the mouth to the depth `reach`, a column. The others are as in `transfer.py`."""
-    faces, widths, spacings = _mesh(count)
-    volumes, gaps, areas = reach * widths, reach * spacings, np.ones(1)
-    gaps[:, :1] += barrier
+    faces, lengths = _mesh(count)
+    cells = reach[:, :, None] * lengths
+    volumes, gaps, weights = cells[:, :, 0], cells[:, :, 1], cells[:, :, 2]
+    areas: Any = 1.0
+    if barrier is not None:
+        gaps[:, :1] += barrier
     if dimension > 1:
         outer, inner = 1 - reach * faces[:-1], 1 - reach * faces[1:]
         volumes *= sum(outer**k * inner ** (dimension - 1 - k) for k in range(dimension))
-        areas = dimension * outer ** (dimension - 1)
-    weights = volumes
+        weights[:], areas = volumes, dimension * outer ** (dimension - 1)
     if layer:
         shares = _above(count, layer.bottom, reach) - _above(count, layer.top, reach)
-        weights = volumes * shares / (layer.bottom - layer.top)
-    return np.stack([volumes, areas / gaps, weights], axis=2)
+        weights *= shares / (layer.bottom - layer.top)
+    np.divide(areas, gaps, out=gaps)
+    return cells
 
 
 @cache
-def _mesh(count: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The faces, the widths, and each centre's distance from the one before or from the mouth."""
+def _mesh(count: int) -> tuple[FloatArray, FloatArray]:
+    """The faces, and for each cell: its width, its centre's distance from the one before or from
+    the mouth, and its width again."""
     points = np.linspace(0, 1, 2 * count + 1) ** _GRADING
-    return points[::2], np.diff(points[::2]), np.diff(points[1::2], prepend=0)
+    widths = np.diff(points[::2])
+    return points[::2], np.column_stack([widths, np.diff(points[1::2], prepend=0), widths])
 
 
 def _above(count: int, depth: FloatArray, reach: FloatArray) -> FloatArray:

@@ -29,7 +29,7 @@ def in_phases(
     count = table.shape[1] // phases
     scale = (count - 1) / step_number(1.0, even, graded, first_root)
     curves = np.empty((len(table), len(times)))
-    places, offsets = np.empty(len(times)), np.empty(len(times), dtype=np.intp)
+    weights, firsts = np.empty((len(times), 4)), np.empty(len(times), dtype=np.uintp)
     for row in range(len(table)):
         if row == 0 or (len(edges) > 1 and _differ(edges[row], edges[row - 1])):
             phase = 0
@@ -40,10 +40,9 @@ def in_phases(
                     phase += 1
                 length = max(edges[row, phase + 1] - edges[row, phase], 1e-300)
                 root = np.sqrt(min(max(times[n] - edges[row, phase], 0.0), length) / length)
-                places[n] = scale * step_number(root, even, graded, first_root)
-                offsets[n] = phase * count
-        for n in range(len(times)):
-            curves[row, n] = _cubic(table, row, offsets[n], count, places[n])
+                place = scale * step_number(root, even, graded, first_root)
+                firsts[n] = phase * count + _set_weights(weights, n, count, place)
+        _apply_weights(table, row, weights, firsts, curves)
     return curves
 
 
@@ -51,9 +50,11 @@ def in_phases(
 def interpolated(table: FloatArray, places: FloatArray) -> FloatArray:
     """Each row at the same fractional step numbers."""
     curves = np.empty((len(table), len(places)))
+    weights, firsts = np.empty((len(places), 4)), np.empty(len(places), dtype=np.uintp)
+    for n in range(len(places)):
+        firsts[n] = _set_weights(weights, n, table.shape[1], places[n])
     for row in range(len(table)):
-        for n in range(len(places)):
-            curves[row, n] = _cubic(table, row, 0, table.shape[1], places[n])
+        _apply_weights(table, row, weights, firsts, curves)
     return curves
 
 
@@ -66,9 +67,22 @@ def _differ(one: FloatArray, other: FloatArray) -> bool:
 
 
 @inlined
-def _cubic(table: FloatArray, row: int, offset: int, count: int, place: float) -> float:
+def _set_weights(weights: FloatArray, n: int, count: int, place: float) -> int:
+    """Those of four of the `count` steps, at a fractional step. Returns the first of the four."""
     first = min(max(int(place) - 1, 0), count - 4)
-    u, n = place - first, first + offset
-    a, b, c, d = table[row, n], table[row, n + 1], table[row, n + 2], table[row, n + 3]
-    near, far = u * (u - 1), (u - 2) * (u - 3)
-    return float(far * (3 * b * u - a * (u - 1)) + near * (d * (u - 2) - 3 * c * (u - 3))) * (1 / 6)
+    u = place - first
+    near, far = u * (u - 1) * (1 / 6), (u - 2) * (u - 3) * (1 / 6)
+    weights[n, 0], weights[n, 1] = far * (1 - u), far * 3 * u
+    weights[n, 2], weights[n, 3] = near * 3 * (3 - u), near * (u - 2)
+    return first
+
+
+@inlined
+def _apply_weights(
+    table: FloatArray, row: int, weights: FloatArray, firsts: Any, curves: FloatArray
+) -> None:
+    for n in range(len(firsts)):
+        total = 0.0
+        for k in range(4):
+            total += weights[n, k] * table[row, firsts[n] + np.uintp(k)]
+        curves[row, n] = total

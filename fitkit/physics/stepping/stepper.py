@@ -62,8 +62,10 @@ def stored(
     count, totals = len(sites), np.empty(times.shape)
     given = sites, mesh, chamber, times, totals
     threads = 1 + times.size * mesh.shape[1] // _WORTH_A_THREAD
-    if threads > 1:
-        threads = min(threads, usable_cores(_CORES))
+    if threads == 1:
+        _in_turn(*given, outside, starts)
+        return totals
+    threads = min(threads, usable_cores(_CORES))
     rows = LANES * -(-count // (LANES * threads))
     own, *others = ([each[n : n + rows] for each in given] for n in range(0, count, rows))
     running = [_workers(os.getpid()).submit(_in_turn, *share, outside, starts) for share in others]
