@@ -14,7 +14,7 @@ from fitkit.inference.optimise.optimum import THRESHOLD
 from fitkit.inference.profile.constrained import NEARLY, TOLERANCE, Outcome
 
 _FLAT = 0.1  # deviance below which a point at a bound still shows the profile, and not the bound
-_AGREES = 0.02  # relative difference of two noises
+_AGREES = 0.02  # relative difference of two noises, or of two levels
 _NO_PROGRESS = 0.01  # of the distance covered
 _TOO_FAR = 1.3 * THRESHOLD  # deviance from which a point is no start for the next attempt
 _MOST_ATTEMPTS = 12
@@ -72,8 +72,17 @@ class Branch:
         self._inside = start if is_inside else way.origin
         self._attempts, self._misses = 0, list[tuple[float, float]]()
 
+    @property
+    def precision(self) -> float:
+        """A level is no logarithm, so its precision grows with its size at the end."""
+        way = self.way
+        if math.isinf(way.horizon):
+            return way.precision
+        level = float(way.direction @ way.origin.state) + self.end
+        return max(way.precision, _AGREES * abs(level))
+
     def is_passed_by(self, distance: float) -> bool:
-        return distance > self.end + min(_NO_PROGRESS * abs(self.end), self.way.precision)
+        return distance > self.end + min(_NO_PROGRESS * abs(self.end), self.precision)
 
     @property
     def inside_until(self) -> float:

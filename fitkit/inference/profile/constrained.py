@@ -116,7 +116,8 @@ class EndSearch:
         excess = cost - self._limits[active]
         inside, on_the_profile = excess < NEARLY, slack < TOLERANCE
         at_the_end = on_the_profile & (np.abs(excess) < TOLERANCE)
-        at_the_end &= np.abs(advance) < np.minimum(_LAST_ADVANCE, self._precision[active])
+        negligible = _LAST_ADVANCE * np.maximum(value / 2, 1)
+        at_the_end &= np.abs(advance) < np.minimum(negligible, self._precision[active])
         # Any point inside is better than any outside. One just outside counts for less.
         own = np.where(inside, value + 2 * np.minimum(advance, 0), _OUTSIDE * (1 + cost))
         is_better = (own > merit) | (at_the_end & (value + advance > merit))

@@ -25,6 +25,7 @@ _SAME_DEVIANCE = 0.1
 _MOST_RESTARTS = 3
 _BEYOND_SOFT_ENDS = 3.0  # in coordinates
 _PAST_THE_END, _PAST_A_FAR_END = 0.3, 0.5  # of an end's distance, and of its linear estimate
+_PRECISIONS_PAST = 5
 _MOST_DRAWN = 6  # points of a trail
 
 
@@ -171,8 +172,7 @@ class Profiler:
         closed = [b for b in branches if not b.open and (b.edge.at_bound & soft.any(0)).any()]
         if self.better or not closed:
             return
-        ends = np.array([branch.end / branch.way.scale for branch in closed])
-        enough = ends + np.minimum(_PAST_THE_END * ends, _PAST_A_FAR_END)
+        enough = np.array([_clearly_past(branch) / branch.way.scale for branch in closed])
         for branch in closed:
             branch.holds_switches = not branch.way.is_a_switch
         search = self._region.search(closed, room=_BEYOND_SOFT_ENDS * soft)
@@ -182,3 +182,8 @@ class Profiler:
             still_inside = outcome.unfinished and outcome.excess < -NEARLY
             branch.open = bool(outcome.value > needed or still_inside)
             branch.holds_switches = False
+
+
+def _clearly_past(branch: Branch) -> float:
+    far = max(_PAST_A_FAR_END * branch.way.scale, _PRECISIONS_PAST * branch.precision)
+    return branch.end + min(_PAST_THE_END * branch.end, far)

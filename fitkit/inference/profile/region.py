@@ -51,7 +51,7 @@ class Region:
         low = np.where(held, starts[:, :-1], problem.low - room[0])
         high = np.where(held, starts[:, :-1], problem.high + room[1])
         limits = self._lowest[0] / noises**2 + self._lowest[1] + level * THRESHOLD
-        precision = np.array([branch.way.precision / branch.way.scale for branch in branches])
+        precision = np.array([branch.precision / branch.way.scale for branch in branches])
         return EndSearch(measure, starts, limits, (low, high), precision)
 
     def points(self, places: FloatArray, branches: Sequence[Branch] = ()) -> list[Point]:
