@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import fitkit
+from tests import saturating_solver
 from tests.coverage import holds
 from tests.records import mixed_record, noise, response
 
@@ -149,3 +150,11 @@ def test_a_piece_that_leads_to_another_minimum_is_found(reference):
     result = fitkit.fit(cycle, "auto", **times)
     assert chosen(result).label == "two-sites + drift"
     assert result.rms < fitkit.fit(cycle, "two-sites", **times).rms / 3
+
+
+def test_models_that_cannot_catch_up_are_given_few_additions():
+    """Trying each model's promising additions takes over 20 fits."""
+    clean = saturating_solver.signal(TIME, [(0, 300, 1.0)], 5.0, [(2.0, 0.02, 20.0)])
+    result = fitkit.fit(measured(clean, 0.001), "auto", on=0, off=300)
+    assert (chosen(result).label, result.verdict) == ("langmuir", "good")
+    assert result.choice.fits <= 15

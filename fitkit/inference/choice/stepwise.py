@@ -128,16 +128,21 @@ class Search:
     def _grow(self, current: Trial, pieces: list[str] | None = None) -> None:
         """Add the best of the `pieces`, and then of the promising ones, while that is better."""
         if pieces is None:
-            # A poor model is no guide to the baseline, so the scout's is tried in any case.
-            has_baseline = all(map(Measurement.has_baseline, self._records))
-            seen = self.scout.added if self.scout and has_baseline else ()
             own = current.optimum.problem.settings.extras
-            pieces = [piece for piece in seen if piece not in own] + self._promising(current)
+            pieces = [piece for piece in self._of_the_baseline() if piece not in own]
+            pieces += self._promising(current)
             pieces = list(dict.fromkeys(pieces))[:_MOST_TRIED]
         while pieces:
             tried = (self._fit(_with(current.family, piece), current) for piece in pieces)
             best = best_of([current, *(each for each in tried if each and not each.cancels)])
             current, pieces = best, [] if best is current else self._promising(best)[:_MOST_TRIED]
+
+    def _of_the_baseline(self) -> list[str]:
+        """A poor model is no guide to the baseline. The scout is one, until it is far behind."""
+        if not (self.scout and all(map(Measurement.has_baseline, self._records))):
+            return []
+        is_behind = any(FAR_BEHIND * _squares(t) < _squares(self.scout) for t in self.trials)
+        return [] if is_behind else list(self.scout.added)
 
     def _expected_squares(self, trial: Trial) -> dict[str, list[float]]:
         """For each piece that every record could tell from its response, and for `ALL` of them."""
