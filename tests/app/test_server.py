@@ -95,9 +95,17 @@ def test_no_name_leads_out_of_its_folder(opened):
     for path in ("static/..%2Fform.py", "static/../form.py", f"outcomes/{number}/..%2F..%2Fin-use"):
         assert opened.raw("GET", f"/{opened.token}/{path}").status in (400, 404)
     assert "error" in opened.ask("recall", {"outcome": number, "row": f"../{number}/result.json"})
+
+
+def test_a_result_file_comes_before_the_figures_and_the_zip_holds_it(opened):
+    number = opened.run()["outcome"]
+    saved = opened.file("result.json")
+    assert not list(opened.temp.glob(f"*/work/{number}/figures"))
     with zipfile.ZipFile(io.BytesIO(opened.file("everything.zip"))) as archive:
+        assert archive.read("results/result.json") == saved
         assert {"run.csv", "study.toml", "results/report.pdf"} <= set(archive.namelist())
         assert not any(str(opened.temp).encode() in archive.read(n) for n in archive.namelist())
+    assert list(opened.temp.glob(f"*/work/{number}/figures"))
 
 
 @pytest.mark.parametrize(

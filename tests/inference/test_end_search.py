@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import fitkit
-from fitkit.inference.profile.constrained import EndSearch
+from fitkit.inference.profile.branch import Branch, Point, Way
+from fitkit.inference.profile.constrained import EndSearch, Outcome
 from tests import saturating_solver
 
 LIMIT = 3.84
@@ -59,6 +60,31 @@ def test_a_flat_valley_ends_at_the_bound_with_the_best_fit_there():
 def test_a_start_just_inside_a_bound_still_moves():
     found = end_of(lambda x: x, np.array([1.0, -1.0]), low=-1e-8)
     assert found.converged and found.value == pytest.approx(LIMIT**0.5, rel=0.01)
+
+
+def point_at(distance, deviance):
+    state = np.array([0.0, distance])
+    return Point(state, np.zeros(2), deviance, 1.0, np.zeros(1, bool))
+
+
+def branch_of_a_level():
+    origin = point_at(0, 0)
+    return Branch(Way(origin, np.array([0, 1.0]), 1.0, 0.02, 100.0, False, False), origin)
+
+
+@pytest.mark.parametrize(("end", "is_open"), [(50, False), (500, True)])
+def test_a_level_that_fits_beyond_the_horizon_has_no_limit(end, is_open):
+    branch = branch_of_a_level()
+    branch.record(point_at(end, LIMIT), Outcome(end, 0.0, True, False, False))
+    assert (branch.pending, branch.open) == (False, is_open)
+
+
+def test_a_search_that_is_lost_in_the_same_place_twice_is_not_repeated():
+    branch, pending = branch_of_a_level(), []
+    for end in (5, 3, 3):
+        branch.record(point_at(end, 2 * LIMIT), Outcome(end, LIMIT, False, False, False))
+        pending.append(branch.pending)
+    assert pending == [True, True, False]
 
 
 def test_the_ends_of_saturating_sites_are_those_of_the_fine_grid():
