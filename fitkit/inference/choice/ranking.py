@@ -16,7 +16,7 @@ from fitkit.errors import Notice
 from fitkit.inference.findings.bands import drawing_times, linear_band
 from fitkit.inference.objective.problem import placed
 from fitkit.inference.optimise.optimum import Optimum
-from fitkit.inference.optimise.pieces import cancels
+from fitkit.inference.optimise.pieces import cancels, expected_residuals
 from fitkit.inference.optimise.solving import solve_as_placed
 from fitkit.models.definition import Definition
 from fitkit.progress import Draft
@@ -28,6 +28,7 @@ from fitkit.spec.spec import Family
 TIE = 6.0  # The relative likelihood of a model is then 5 %.
 PER_PARAMETER = 2
 FAR_BEHIND = 3.0  # times the sum of squares of another fit
+_BACKGROUND = {"drift", "settling"}  # A slow settling is a drift, so one of them is enough.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,17 @@ class Trial:
     def cancels(self) -> bool:
         """In over a tenth of its fits. One odd curve of many does not rule a model out."""
         return 10 * sum(map(cancels, self.optima)) > len(self.optima)
+
+    @cached_property
+    def expected_squares(self) -> dict[str, list[float]]:
+        """For each piece that every record could tell from its response, and for `ALL` of them."""
+        each = [expected_residuals(*record, compressed=True) for record in self.records]
+        has_background = self.added.keys() & _BACKGROUND
+        return {
+            piece: [float(own[piece] @ own[piece]) for own in each]
+            for piece in each[0]
+            if all(piece in own for own in each) and not (has_background and piece in _BACKGROUND)
+        }
 
     def draft(self) -> Draft:
         problem, state = self.optimum.problem, self.optimum.state

@@ -7,13 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import combinations
+from statistics import geometric_mean
 from typing import Any
-
-import numpy as np
 
 from fitkit.errors import FitError, InputError
 from fitkit.inference.choice.ranking import FAR_BEHIND, PER_PARAMETER, Trial
-from fitkit.inference.optimise.pieces import ALL, expected_residuals, with_piece
+from fitkit.inference.optimise.pieces import ALL, with_piece
 from fitkit.inference.optimise.search import Minima
 from fitkit.inference.optimise.solving import as_trial, searched
 from fitkit.progress import counted, show_draft
@@ -21,7 +20,6 @@ from fitkit.spec.measurement import Measurement
 from fitkit.spec.spec import Family
 
 _MOST_TRIED = 2  # pieces in each round, the most promising first
-_BACKGROUND = {"drift", "settling"}  # A slow settling is a drift, so one of them is enough.
 # A piece is not tried if it is expected to leave so many times the least sum of squares yet seen,
 # unless it also removes so much of the model's own.
 _SKIP_LIMITS = ((FAR_BEHIND, 0.5), (FAR_BEHIND**2, 0.9))
@@ -70,14 +68,14 @@ class Search:
             self._grow(trial)
 
     def _may_reach_the_noise(self, trial: Trial) -> bool:
-        expected = self._expected_squares(trial).get(ALL, [_squares(trial)])
+        expected = trial.expected_squares.get(ALL, [_squares(trial)])
         flexible = [each.problem.records[n].data.noise.squares for each, n in trial.records]
         return _typical(expected) < FAR_BEHIND**2 * _typical(flexible)
 
     def _try_every_piece(self, best: Trial) -> None:
         """A piece can lead to another minimum, which the score test does not foresee."""
         if best.leaves_a_pattern:
-            self._grow(best, [piece for piece in self._expected_squares(best) if piece != ALL])
+            self._grow(best, [piece for piece in best.expected_squares if piece != ALL])
 
     def _try_fewer_pieces(self, best: Trial, families: Sequence[Family]) -> None:
         """Backward elimination, since a later piece can make an earlier one needless."""
@@ -144,21 +142,11 @@ class Search:
         is_behind = any(FAR_BEHIND * _squares(t) < _squares(self.scout) for t in self.trials)
         return [] if is_behind else list(self.scout.added)
 
-    def _expected_squares(self, trial: Trial) -> dict[str, list[float]]:
-        """For each piece that every record could tell from its response, and for `ALL` of them."""
-        each = [expected_residuals(*record, compressed=True) for record in trial.records]
-        has_background = trial.added.keys() & _BACKGROUND
-        return {
-            piece: [float(own[piece] @ own[piece]) for own in each]
-            for piece in each[0]
-            if all(piece in own for own in each) and not (has_background and piece in _BACKGROUND)
-        }
-
     def _promising(self, trial: Trial) -> list[str]:
         """The pieces that the score test expects to lower the criterion, the best first."""
         least = min(map(_squares, (trial, *self.trials, self.scout or trial)))
         noises = [each.problem.records[index].data.noise for each, index in trial.records]
-        now, expected = sum(each.deviance for each in trial.optima), self._expected_squares(trial)
+        now, expected = sum(each.deviance for each in trial.optima), dict(trial.expected_squares)
         could_win = _typical(expected.pop(ALL, [least])) < least
         reach = min(max(far * least, (1 - gain) * _squares(trial)) for far, gain in _SKIP_LIMITS)
         gains = {
@@ -198,7 +186,7 @@ def _key(family: Family) -> Any:
 
 def _typical(squares: Sequence[float]) -> float:
     """The geometric mean, since records may differ in their units."""
-    return float(np.exp(np.mean(np.log(np.maximum(squares, 1e-300)))))
+    return geometric_mean(max(each, 1e-300) for each in squares)
 
 
 def _squares(trial: Trial) -> float:

@@ -23,8 +23,6 @@ FIRST_DAMPING, LEAST_DAMPING, RAISE, LOWER = 0.1, 1e-3, 6, 5
 PATIENCE = 2  # uphill steps allowed in a row; they cut the corners of a curved valley
 _WINDOW = PATIENCE + 3  # iterations over which progress is judged
 _AT_BOUND, _HUGE = 5e-7, 1e150  # lmfit leaves a point just inside a bound, and never on it.
-
-
 _identity = cache(np.eye)
 
 

@@ -47,11 +47,15 @@ class Minima:
     is_partial: bool = False
 
     @cached_property
+    def _states(self) -> FloatArray:
+        return self.problem.evaluate(self.points).state
+
+    @cached_property
     def state(self) -> FloatArray:
         return self.problem.evaluate(self.points[:1]).state[0]
 
     def values(self) -> dict[str, FloatArray]:
-        return self.problem.values(self.problem.evaluate(self.points).state)
+        return self.problem.values(self._states)
 
 
 def search(problem: Problem, like: Mapping[str, FloatArray] | None = None) -> Minima:
@@ -78,7 +82,7 @@ def refine(problem: Problem, points: FloatArray, are_minima: bool = False) -> Mi
     After a search on a coarse grid, only the best minimum is moved onto the fine one.
     """
     for _ in range(_ROUNDS):
-        before = problem
+        before, began = problem, points
         problem = weighed = _weighed(_settled(problem, points[0]), points[:1])
         if not (are_minima and problem.records is before.records):
             points = descend_from(problem, points)
@@ -87,6 +91,8 @@ def refine(problem: Problem, points: FloatArray, are_minima: bool = False) -> Mi
             points = _distinct(
                 problem, np.vstack([_with_best_switches(problem, points[0]), points])
             )
+        if points is began and problem.records is before.records and len(problem.records) == 1:
+            break
         problem = _weighed(_settled(problem, points[0]), points[:1])
         # Only among several records does the noise that a descent began with move the optimum.
         earlier = [weighed.noise, before.noise] if len(problem.records) > 1 else [weighed.noise]
