@@ -5,6 +5,7 @@ The third differences of the means are wavelet coefficients. They give the noise
 it. So the number of blocks follows the shape of the record, and not its sampling rate.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,5 +72,9 @@ def _means(values: FloatArray, starts: np.ndarray) -> FloatArray:
 def _third_differences(time: FloatArray, values: FloatArray) -> FloatArray:
     """Divided differences, scaled so that white noise keeps its standard deviation."""
     t, y = ([each[k : len(each) - 3 + k] for k in range(4)] for each in (time, values))
-    weights = [1 / np.prod([t[k] - t[m] for m in range(4) if m != k], axis=0) for k in range(4)]
-    return np.sum(np.multiply(weights, y), axis=0) / np.linalg.norm(weights, axis=0)
+    total, squares = np.zeros((2, len(t[0])))
+    for k in range(4):  # One at a time, since this is the peak of memory on a long record.
+        weight = 1 / math.prod(t[k] - t[m] for m in range(4) if m != k)
+        total += weight * y[k]
+        squares += weight**2
+    return total / np.sqrt(squares)
