@@ -91,8 +91,6 @@ def test_a_film_that_ages_is_caught():
 
 
 def test_cycles_and_their_parts_are_sampled():
-    sampled = fitkit.sample(
-        fitkit.fit(run(), on=ONS[:2], window=(None, ONS[2] - 1), cycles="each"), seed=1
-    )
+    sampled = fitkit.sample(fitkit.fit(run(), on=ONS, cycles="each"), seed=1)
     assert_recovers(sampled, tau=500, alpha=1)
     assert all(each.posterior.converged for each in [sampled, *(p.result for p in sampled.parts)])

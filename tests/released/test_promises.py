@@ -119,7 +119,7 @@ def test_a_stored_result_gives_a_report_and_a_posterior(path, tmp_path, cli, wit
     assert cli("report", path, "--out", tmp_path).status == 0
     assert "least squares" in (tmp_path / "methods.md").read_text("utf-8")
     stored = fitkit.load(path)
-    tau = fitkit.sample(stored, seed=1, max_steps=40).parameters["tau"]
+    tau = fitkit.sample(stored, seed=1).parameters["tau"]
     assert stored.parameters["tau"].low < tau.value < stored.parameters["tau"].high
 
 
