@@ -206,8 +206,8 @@ def _representative(draws: Hypotheses, degrees: float, within: float, length: in
 
 def _mixed(variances: FloatArray) -> FloatArray:
     """For each column, the variance of the Gaussian with the 95 % range of their mixture."""
-    _, rows, counts = np.unique(variances.sum(axis=1), return_index=True, return_counts=True)
-    logs, weights = np.log(variances[rows]), counts / len(variances)  # Most draws are repeats.
+    distinct, counts = np.unique(variances, axis=0, return_counts=True)  # Most draws are repeats.
+    logs, weights = np.log(distinct), counts / len(variances)
     low, high = logs.min(axis=0), logs.max(axis=0)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2

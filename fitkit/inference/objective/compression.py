@@ -15,7 +15,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy import sparse
+from scipy import linalg, sparse
 
 from fitkit.arrays import FloatArray
 
@@ -115,8 +115,9 @@ class Compressed:
         # One more row holds the scatter that no smooth curve can remove.
         matrices[-1] = np.vstack([matrices[-1], np.zeros(matrices[-1].shape[1])])
         data.append(np.sqrt([rest]))
-        matrix = _diagonal(matrices)
-        return matrix.toarray() if len(self.nodes) <= _DENSE_NODES else matrix, np.concatenate(data)
+        if len(self.nodes) <= _DENSE_NODES:
+            return linalg.block_diag(*matrices), np.concatenate(data)
+        return _diagonal(matrices), np.concatenate(data)
 
     def _border_rows(self, block: int) -> FloatArray:
         start, stop = self._edges[block : block + 2]
@@ -169,12 +170,7 @@ def _ar1_weights(rho: Any) -> FloatArray:
 
 
 def _diagonal(blocks: list[FloatArray]) -> Any:
-    """As `sparse.block_diag`, without its cost for each block."""
-    corners = np.cumsum([(0, 0), *(block.shape for block in blocks)], axis=0)
-    places = [np.nonzero(block) for block in blocks]
-    values = np.concatenate([block[own] for block, own in zip(blocks, places, strict=True)])
-    rows, columns = np.hstack(places) + corners[:-1].T.repeat([len(r) for r, _ in places], axis=1)
-    return sparse.csr_array((values, (rows, columns)), shape=tuple(corners[-1]))
+    return sparse.block_diag([sparse.coo_array(block) for block in blocks], format="csr")
 
 
 def _apply(matrix: Any, columns: FloatArray) -> FloatArray:
