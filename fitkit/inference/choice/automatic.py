@@ -62,7 +62,8 @@ def choose(
 
     result, optimum = whole[chosen]
     options = {"model": result.model, **chosen.added}
-    result = replace(result, choice=Choice(listed.index(chosen), len(search.fitted), options))
+    fits = sum(trial is not None for trial in search.fitted.values())
+    result = replace(result, choice=Choice(listed.index(chosen), fits, options))
     return with_ranking(result, ranking, list(_doubts(search, chosen))), optimum
 
 
