@@ -182,7 +182,7 @@ def inverse_gram(columns: FloatArray) -> FloatArray:
 
 
 def inverse_of(gram: FloatArray) -> FloatArray:
-    if gram.shape[1] == 1:
+    if gram.shape[1] == 1:  # The same result as below, also for a column that vanishes.
         return 1 / (gram + _RIDGE * 1e-200)
     sizes = np.sqrt(np.abs(gram.diagonal(axis1=1, axis2=2))) + 1e-100
     scale = sizes[:, :, None] * sizes[:, None]

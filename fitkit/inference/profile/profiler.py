@@ -25,7 +25,7 @@ _SAME_DEVIANCE = 0.1
 _MOST_RESTARTS = 3
 _BEYOND_SOFT_ENDS = 3.0  # in coordinates
 _PAST_THE_END, _PAST_A_FAR_END = 0.3, 0.5  # of an end's distance, and of its linear estimate
-_PRECISIONS_PAST = 5
+_PRECISIONS_PAST = 5  # A smaller move may only be the rest of the search for that end.
 _MOST_DRAWN = 6  # points of a trail
 
 

@@ -141,13 +141,13 @@ def _march(
     sites = np.array(film.sites(values)).transpose(2, 0, 1).copy()
     sink = sites[:, :, 0].copy()
     sites[:, :, 0] = rate = sink / sites[:, :, 2]
-    settling = rate + sites[:, :, 1]
+    relaxation = rate + sites[:, :, 1]
     if outside[0]:
         depth = np.ones_like(tau)
     else:
         # The wave number at the record's length, with the sites' chord for their slope.
         s = tau / (times[0, :-1] @ starts[1:] + times[0, -1])
-        square = s + s * (sink / (s + settling)).sum(axis=1, keepdims=True)
+        square = s + s * (sink / (s + relaxation)).sum(axis=1, keepdims=True)
         depth = np.minimum(_PENETRATION / np.sqrt(square), 1)
     chamber = np.zeros((len(tau), 0))
     if has_chamber(values):
@@ -160,7 +160,7 @@ def _march(
         else pore_cells(grid.cells, depth, barrier, film.dimension, film.layer(values))
     )
     totals = stored(sites, cells, chamber, times / tau, outside, starts)
-    return totals / (1 + (sink / settling).sum(axis=1, keepdims=True))
+    return totals / (1 + (sink / relaxation).sum(axis=1, keepdims=True))
 
 
 @cache
